@@ -1,0 +1,18 @@
+"""What the grader says of one answer."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["correct", "partial", "incorrect", "blank", "unreadable", "review"]
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """The judgement of one answer. All text is plain, and may quote what was typed."""
+
+    status: Status
+    score: float  # share of the points, from 0 to 1
+    read_as: str  # the answer in printed notation; empty if blank or unreadable
+    feedback: str
+    diagnosis: str = ""  # a stable name for what went wrong, such as "sign" or "missing-z"
+    position: int | None = None  # where in the typed text an unreadable answer fails

@@ -1,0 +1,1 @@
+"""Exam files, the assignment of variants and the frozen exam."""

@@ -1,0 +1,1 @@
+"""Diagrams and plots, laid out as plain shapes that any renderer can draw."""

@@ -1,0 +1,71 @@
+"""A figure is a list of shapes. Lengths are millimetres, from the bottom left corner."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Point = tuple[float, float]
+Pen = Literal["normal", "thin", "dashed", "grid", "accent"]
+Fill = Literal["none", "white", "ink"]  # "ink" is the pen's own colour
+
+LABEL_POINTS = 10.0  # font size of a label
+SMALL_LABEL_POINTS = 8.0
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """Straight segments through the points."""
+
+    points: tuple[Point, ...]
+    pen: Pen = "normal"
+    shape: Literal["line"] = "line"
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Cubic Bézier pieces: a start, then two controls and an end for each piece."""
+
+    points: tuple[Point, ...]
+    pen: Pen = "normal"
+    shape: Literal["curve"] = "curve"
+
+
+@dataclass(frozen=True, slots=True)
+class Polygon:
+    """A closed outline: a block, a gain triangle or an arrowhead."""
+
+    points: tuple[Point, ...]
+    pen: Pen = "normal"
+    fill: Fill = "none"
+    shape: Literal["polygon"] = "polygon"
+
+
+@dataclass(frozen=True, slots=True)
+class Circle:
+    centre: Point
+    radius: float
+    pen: Pen = "normal"
+    fill: Fill = "none"
+    shape: Literal["circle"] = "circle"
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    """LaTeX mathematics in text style, with the centre of its box at `centre`."""
+
+    centre: Point
+    latex: str
+    small: bool = False
+    shape: Literal["label"] = "label"
+
+
+Shape = Line | Curve | Polygon | Circle | Label
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    """Shapes, drawn in order, all inside `width` by `height`."""
+
+    width: float
+    height: float
+    shapes: tuple[Shape, ...]
+    description: str  # plain text that can stand in for the picture

@@ -1,0 +1,1 @@
+"""Marks for a class: batches, the instructor's decisions and statistics."""

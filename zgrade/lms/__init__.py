@@ -1,0 +1,1 @@
+"""Tables in, gradebooks and questions out."""

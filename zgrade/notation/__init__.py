@@ -1,0 +1,1 @@
+"""Text to expression tree and back."""

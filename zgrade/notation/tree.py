@@ -1,0 +1,140 @@
+"""The expression tree. It keeps the shape that was typed, since form can earn marks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    """A literal, never negative. `decimal` is its spelling if typed as 0.50 or 5e-1."""
+
+    value: Fraction
+    decimal: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    """A variable. `G_1`, `G_{1}` and `G₁` are all `G1`; `ω` is `omega`."""
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    name: Literal["pi", "e", "j"]
+
+
+@dataclass(frozen=True, slots=True)
+class Negation:
+    operand: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Sum:
+    """Two or more terms; a subtracted one is a Negation."""
+
+    terms: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """Two or more factors, in the order typed."""
+
+    factors: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Quotient:
+    numerator: Node
+    denominator: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Power:
+    base: Node
+    exponent: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """One of FUNCTIONS, under that spelling."""
+
+    function: str
+    arguments: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """A value of a named signal in a difference equation, such as y(k-1)."""
+
+    signal: str
+    index: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Matrix:
+    """Rows of equal length. `flat` marks a bare list such as [1, 2, 3], held as one row."""
+
+    rows: tuple[tuple[Node, ...], ...]
+    flat: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Transpose:
+    operand: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Multiset:
+    items: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Equation:
+    left: Node
+    right: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Assignments:
+    """Several labelled values in one answer, such as A = ...; B = ..."""
+
+    items: tuple[tuple[str, Node], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Nothing:
+    """The answer "does not exist", printed `none`."""
+
+
+Node = (
+    Number
+    | Name
+    | Constant
+    | Negation
+    | Sum
+    | Product
+    | Quotient
+    | Power
+    | Call
+    | Sample
+    | Matrix
+    | Transpose
+    | Multiset
+    | Equation
+    | Assignments
+    | Nothing
+)
+
+# Function -> number of arguments. `log` is the natural logarithm, `u` the unit step with
+# u(0) = 1, and `delta` the unit impulse.
+FUNCTIONS: dict[str, int] = {
+    **dict.fromkeys(("exp", "sqrt", "log", "log10", "abs", "factorial", "u", "delta"), 1),
+    **dict.fromkeys(("sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan"), 1),
+    **dict.fromkeys(("sinh", "cosh", "tanh", "sech", "csch", "coth"), 1),
+    **dict.fromkeys(("asinh", "acosh", "atanh"), 1),
+    **dict.fromkeys(("atan2", "binomial"), 2),
+}

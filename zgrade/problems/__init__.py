@@ -1,0 +1,1 @@
+"""Problem files, seeded draws and the variants they give."""

@@ -1,0 +1,1 @@
+"""Documents and figures as LaTeX, PDF, HTML and terminal text."""

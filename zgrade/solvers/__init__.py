@@ -1,0 +1,1 @@
+"""Methods of the course: givens in, a derivation out."""
