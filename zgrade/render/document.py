@@ -1,0 +1,137 @@
+"""What a page says, apart from any output format.
+
+Every `str` here is plain text, printed as it is, unless its field is named `markup` or `latex`.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from zgrade.figures.shapes import Figure
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """Always on the same page as the block after it."""
+
+    text: str
+    level: Literal[1, 2] = 1
+    aside: str = ""  # at the right margin, such as "10 points"
+
+
+@dataclass(frozen=True, slots=True)
+class Prose:
+    """Paragraphs with mathematics. Never for what a student typed."""
+
+    markup: str
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    """A paragraph of anybody's text, after an optional bold lead-in such as "Read as"."""
+
+    text: str
+    lead: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Verbatim:
+    """What somebody typed, in monospace. Line ends are kept and long lines wrap."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """One displayed line, broken or shrunk to fit."""
+
+    latex: str
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """A formula in a box."""
+
+    latex: str
+    label: str = ""  # such as "(a)"
+    aside: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    figure: Figure
+
+
+Cell = str | Prose | Verbatim | Formula
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """A small table. All rows, and the header if there is one, have as many cells."""
+
+    header: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Fields:
+    """Labelled values on one line, as on a form. An empty value is a line to write on."""
+
+    fields: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Choices:
+    """Options to tick."""
+
+    options: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Room:
+    """Blank paper to work on. Screens leave it out."""
+
+    height: float  # millimetres
+    latex: str | None = None  # what stands before the answer line; None for no line
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """A part or a step: blocks indented beside a label such as "(a)" or "3."."""
+
+    label: str  # with none, the blocks are not indented
+    blocks: tuple["Block", ...]
+    aside: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Together:
+    """Blocks that stay on one page, if any page can hold them."""
+
+    blocks: tuple["Block", ...]
+
+
+Block = (
+    Heading
+    | Prose
+    | Text
+    | Verbatim
+    | Formula
+    | Answer
+    | Picture
+    | Table
+    | Fields
+    | Choices
+    | Room
+    | Item
+    | Together
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    title: str
+    blocks: tuple[Block, ...]
+    course: str = ""  # above the title
+    subtitle: str = ""  # below it
+    footer: str = ""  # on every page, beside "Page i of n"
+    page_size: Literal["a4", "letter"] = "a4"
