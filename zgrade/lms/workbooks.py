@@ -1,0 +1,67 @@
+"""The cells of an xlsx workbook, as text."""
+
+import datetime
+import re
+import warnings
+from collections.abc import Iterator
+from io import BytesIO
+from typing import Any
+
+from zgrade.errors import InputError
+from zgrade.lms.sources import Source, check_unpacked_size, open_zip
+
+MOST_CELLS = 5_000_000
+
+
+def is_workbook(names: list[str]) -> bool:
+    """Whether a zip with these members is a spreadsheet, and not an archive of answers."""
+    return "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= set(names)
+
+
+def workbook_sheets(source: Source, formulas: bool) -> dict[str, list[list[str]]]:
+    """Title -> rows of each visible sheet. A formula gives its text, or else its stored value."""
+    import openpyxl
+
+    with open_zip(source.name, source.data) as archive:
+        check_unpacked_size(source.name, sum(member.file_size for member in archive.infolist()))
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(
+                f"{source.name}: not a table that zgrade reads; save it as xlsx or CSV"
+            )
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which we do not use
+            book = openpyxl.load_workbook(
+                BytesIO(source.data), read_only=True, data_only=not formulas
+            )
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            return {sheet.title: list(_rows(source.name, sheet)) for sheet in sheets}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise
+        raise InputError(f"{source.name}: the workbook is damaged ({error})") from None
+
+
+def _rows(name: str, sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # exporters often state a wrong size
+    cells = 0
+    for row in sheet.iter_rows():
+        cells += len(row) + 1
+        if cells > MOST_CELLS:
+            raise InputError(f"{name}: too large: the limit is {MOST_CELLS:,} cells")
+        yield [_cell_text(cell) for cell in row]
+
+
+def _cell_text(cell: Any) -> str:
+    value = getattr(cell.value, "text", cell.value)  # an array formula holds its text
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return re.sub(r"(?:_x000D_|\r)\n?", "\n", value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "seconds")
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
