@@ -1,0 +1,16 @@
+"""What the reader knows about the question."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """How to read the names in a text, and what sort of thing to expect."""
+
+    # The problem's variables. They split G1G2, fix letter case, and win over the constants,
+    # over u and delta, and over n for k and q for z.
+    names: tuple[str, ...] = ()
+    variable: str = ""  # "k", "z", "s", "t" or none
+    free_names: bool = True  # otherwise any other word is unreadable
+    expect: str = "value"  # or "matrix", "set", "assignments", "equation"
+    signals: tuple[str, ...] = ()  # the y and r of a difference equation

@@ -1,0 +1,94 @@
+"""Trees as printed notation, which reads back as the same tree."""
+
+from zgrade.notation.tree import (
+    Assignments,
+    Call,
+    Constant,
+    Equation,
+    Matrix,
+    Multiset,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    Sample,
+    Sum,
+    Transpose,
+)
+
+_SUM, _NEGATION, _PRODUCT, _QUOTIENT, _POWER, _ATOM = range(6)
+_BINDING = {
+    Sum: _SUM,
+    Negation: _NEGATION,
+    Product: _PRODUCT,
+    Quotient: _QUOTIENT,
+    Power: _POWER,
+    Transpose: _POWER,
+}
+
+
+def to_text(node: Node) -> str:
+    """Explicit `*`, and only the brackets that the shape needs: `2*z/(z-1)^2`."""
+    match node:
+        case Number(value, decimal):
+            return decimal or str(value)
+        case Name(name) | Constant(name):
+            return name
+        case Negation(operand):
+            return "-" + _bound(operand, _PRODUCT)
+        case Sum(terms):
+            rest = (_bound(term, _NEGATION) for term in terms[1:])
+            signed = (text if text.startswith("-") else "+" + text for text in rest)
+            return _bound(terms[0], _NEGATION) + "".join(signed)
+        case Product(factors):
+            rest = (_bound(factor, _POWER) for factor in factors[1:])
+            return "*".join([_bound(factors[0], _QUOTIENT), *rest])
+        case Quotient(numerator, denominator):
+            return f"{_bound(numerator, _PRODUCT)}/{_bound(denominator, _POWER)}"
+        case Power(base, exponent):
+            return f"{_bound(base, _ATOM)}^{_exponent(base, exponent)}"
+        case Call(function, arguments):
+            return f"{function}({_listed(arguments)})"
+        case Sample(signal, index):
+            return f"{signal}({to_text(index)})"
+    return _structure(node)
+
+
+def _structure(node: Node) -> str:
+    match node:
+        case Matrix(rows, flat):
+            text = ",".join(f"[{_listed(row)}]" for row in rows)
+            return text if flat and len(rows[0]) > 1 else f"[{text}]"
+        case Transpose(Matrix() as operand):
+            return to_text(operand) + "^T"
+        case Transpose(operand):
+            return f"transpose({to_text(operand)})"
+        case Multiset(items):
+            return f"{{{_listed(items)}}}"
+        case Equation(left, right):
+            return f"{to_text(left)}={to_text(right)}"
+        case Assignments(items):
+            return "; ".join(f"{label}={to_text(value)}" for label, value in items)
+    return "none"
+
+
+def _exponent(base: Node, exponent: Node) -> str:
+    if isinstance(base, Matrix) and exponent in (Name("T"), Name("t")):
+        return f"({to_text(exponent)})"  # without brackets it is the transpose
+    return _bound(exponent, _ATOM)
+
+
+def _listed(nodes: tuple[Node, ...]) -> str:
+    return ",".join([to_text(node) for node in nodes])
+
+
+def _bound(node: Node, least: int) -> str:
+    """The text, in brackets unless it binds at least as tightly as `least`."""
+    text = to_text(node)
+    binding = _BINDING.get(type(node), _ATOM)
+    if isinstance(node, Number) and "/" in text:
+        binding = _QUOTIENT
+    return text if binding >= least else f"({text})"

@@ -1,0 +1,36 @@
+"""Text that remembers where each of its characters was typed."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+Edit = tuple[int, int, str]  # start, end, replacement
+
+# Private marks that rewriting leaves for the tokenizer. None survives from the typed text.
+BREAK = "\x00"  # ends a word without being a space
+FRACTION, BINOMIAL, OVER, CHOOSE, VULGAR = "\x01", "\x02", "\x03", "\x04", "\x05"
+OPEN_MATRIX, OPEN_CASES, OPEN_BARS, OPEN_SET = "\x06", "\x07", "\x08", "\x0e"
+CLOSE = "\x0f"  # closes any bracket
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """`origins` has one entry for each character, and one more for the end."""
+
+    text: str
+    origins: Sequence[int]
+
+    def edited(self, edits: Iterable[Edit]) -> "Source":
+        """Apply edits that are in order. One that starts inside an earlier one is skipped."""
+        pieces: list[str] = []
+        origins: list[int] = []
+        done = 0
+        for start, end, replacement in edits:
+            if start < done:
+                continue
+            pieces += self.text[done:start], replacement
+            origins += self.origins[done:start]
+            origins += [self.origins[start]] * len(replacement)
+            done = end
+        if not pieces:
+            return self
+        return Source("".join(pieces) + self.text[done:], [*origins, *self.origins[done:]])
