@@ -1,0 +1,27 @@
+"""How large a problem may be. The limits keep every solution within a second or so."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from zgrade.errors import InputError
+
+MOST_DEGREE = 128  # of a polynomial, delays included
+MOST_POLES = 16  # away from the origin, with numeric coefficients
+MOST_SYMBOLIC_POLES = 8
+MOST_ORDER = 4  # rows of a matrix
+MOST_DELAY = 100  # samples
+MOST_TERMS = 600  # of an expression when it is multiplied out
+MOST_DIGITS = 300  # of a number in a given
+MOST_NAMES = 16
+
+
+class Unworkable(InputError):
+    """The algebra cannot go on. `blaming` adds the given that is the cause."""
+
+
+@contextmanager
+def blaming(given: str) -> Iterator[None]:
+    try:
+        yield
+    except Unworkable as error:
+        raise InputError(f"{given}: {error}") from None

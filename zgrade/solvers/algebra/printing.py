@@ -1,0 +1,326 @@
+"""Values as notation trees, and so as printed notation and LaTeX."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, Protocol
+
+import sympy as sp
+
+from zgrade.notation import tree as nodes
+from zgrade.notation.latex import to_latex
+from zgrade.notation.printing import to_text
+from zgrade.notation.tree import Constant, Name, Node, Number
+from zgrade.notation.walk import transform
+from zgrade.solvers.algebra.limits import Unworkable
+from zgrade.solvers.algebra.polynomials import Polynomial, degree
+from zgrade.solvers.algebra.precise import Precise, mp, value_of
+from zgrade.solvers.algebra.ratios import Factors, Ratio
+from zgrade.solvers.algebra.scalars import common_factor
+from zgrade.solvers.algebra.symbols import ONE, k, s, t, z
+from zgrade.solvers.algebra.trees import (
+    NOUGHT,
+    UNIT,
+    add,
+    call,
+    divide,
+    multiply,
+    negate,
+    raise_to,
+    unsigned,
+    whole,
+)
+
+KEY_DIGITS = 15
+SHOWN_DIGITS = 4
+_LONGEST_DECIMAL = 10  # significant digits of an exact decimal
+_LONGEST_FRACTION = 10**40
+_CONSTANTS = {sp.pi: Constant("pi"), sp.I: Constant("j"), sp.E: call("exp", UNIT)}
+_VARIABLES = (z, s, k, t)
+
+
+class Drawable(Protocol):
+    def tree(self, show: Printer) -> Node: ...
+
+
+# An int, expression, matrix, Ratio, Node or Drawable; a list or tuple of them is a set.
+Value = Any
+
+
+@dataclass(frozen=True, slots=True)
+class Printer:
+    """A style of writing numbers."""
+
+    decimals: bool = False  # 0.25 for 1/4, where the decimal is short and exact
+    approximate: bool = False  # four digits for every number that is not whole
+
+    @property
+    def rounded(self) -> Printer:
+        return replace(self, decimals=True, approximate=True)
+
+    def text(self, value: Value) -> str:
+        return to_text(self.tree(value))
+
+    def latex(self, value: Value) -> str:
+        """Numbers with no short exact form get four digits here, and fifteen in `text`."""
+        return to_latex(transform(self.tree(value), _shortened))
+
+    def grouped(self, value: Value) -> str:
+        """LaTeX that is safe as a factor: a sum or a negative value is in parentheses."""
+        node = self.tree(value)
+        latex = self.latex(node)
+        return rf"\left({latex}\right)" if isinstance(node, nodes.Sum | nodes.Negation) else latex
+
+    def with_decimals(self, value: Value) -> str:
+        """LaTeX such as `1 - e^{-1} \\approx 0.6321`; a rational value stands alone."""
+        exact, near = self.latex(value), self.rounded.latex(value)
+        plain = isinstance(value, sp.Expr) and value.is_Rational
+        return exact if plain or exact == near else rf"{exact} \approx {near}"
+
+    def tree(self, value: Value) -> Node:
+        if isinstance(value, sp.Expr) and not value.is_Matrix:
+            return _expression(value, self)
+        if isinstance(value, Node):
+            return value
+        if isinstance(value, int):
+            return whole(value)
+        if isinstance(value, sp.MatrixBase):
+            return self.matrix(value.tolist())
+        if isinstance(value, Ratio):
+            return self.factored(value)
+        if isinstance(value, list | tuple):
+            return nodes.Multiset(tuple(map(self.tree, value)))
+        drawable: Drawable = value
+        return drawable.tree(self)
+
+    def matrix(self, rows: Iterable[Iterable[Value]]) -> Node:
+        return nodes.Matrix(tuple(tuple(map(self.tree, row)) for row in rows))
+
+    def polynomial(self, coefficients: Sequence[sp.Expr], variable: Value, lowest: int = 0) -> Node:
+        """In descending powers, of which the last is `lowest`: negative for powers of 1/z."""
+        name, top = self.tree(variable), len(coefficients) - 1 + lowest
+        terms = (self.term(c, raise_to(name, top - i)) for i, c in enumerate(coefficients))
+        return add(*terms)
+
+    def term(self, coefficient: sp.Expr, *factors: Node) -> Node:
+        """A coefficient times trees. A sum of negative terms gives its sign to the whole."""
+        node = self.tree(coefficient)
+        rest = multiply(*factors)
+        if isinstance(node, nodes.Sum) and unsigned(node.terms[0])[0] and rest != UNIT:
+            node = negate(add(*map(negate, node.terms)))
+        return multiply(node, rest)
+
+    def product(self, factors: Factors, variable: Value) -> Node:
+        return multiply(*(raise_to(self.polynomial(f, variable), n) for f, n in factors))
+
+    def expanded(self, ratio: Ratio) -> Node:
+        """A polynomial over a monic polynomial."""
+        parts = (ratio.numerator, ratio.denominator)
+        top, bottom = (self.polynomial(part, ratio.variable) for part in parts)
+        return top if bottom == UNIT else nodes.Quotient(top, bottom)
+
+    def backward(self, ratio: Ratio) -> Node:
+        """The same in powers of 1/z."""
+        parts = (ratio.numerator, ratio.denominator)
+        top, bottom = (self.polynomial(part, ratio.variable, -ratio.order) for part in parts)
+        return top if bottom == UNIT else nodes.Quotient(top, bottom)
+
+    def factored(self, ratio: Ratio) -> Node:
+        """The numerator with its common factor taken out, over the factors of the denominator."""
+        if not ratio.factors:
+            return self.polynomial(ratio.numerator, ratio.variable)
+        core = ratio.numerator
+        while core and core[-1] == 0:
+            core = core[:-1]
+        gain, core = self._common_factor(core)
+        origin = raise_to(self.tree(ratio.variable), len(ratio.numerator) - len(core))
+        top = self.term(gain, origin, self.polynomial(core, ratio.variable))
+        return divide(top, self.product(ratio.factors, ratio.variable))
+
+    def _common_factor(self, core: Polynomial) -> tuple[sp.Expr, Polynomial]:
+        if degree(core) == 0:
+            return core[0], (ONE,)
+        if self.approximate:
+            return ONE, core
+        gain, rest = common_factor(core)
+        if gain.is_Rational and (self.decimals or gain.is_Integer) and rest[:1] != [1]:
+            return ONE, core
+        if self.decimals and not gain.is_Rational:
+            number, gain = gain.as_coeff_Mul()
+            rest = [c * number for c in rest]
+        return gain, tuple(rest)
+
+
+def chain(*sides: str, sign: str = "=") -> str:
+    """`a = b = c` in LaTeX, leaving out a side that repeats the one before it."""
+    kept = [side for i, side in enumerate(sides) if side and side not in sides[:i][-1:]]
+    return f" {sign} ".join(kept)
+
+
+def listed(items: Iterable[str]) -> str:
+    """Several short equations on one line."""
+    return r", \quad ".join(items)
+
+
+def in_words(items: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+@lru_cache(maxsize=4096)
+def _expression(value: sp.Expr, show: Printer) -> Node:
+    if value.is_Rational:
+        return _rational(value, show)
+    if value.is_Symbol:
+        return Name(value.name)
+    if value.is_Float or (show.approximate and value.is_number and value is not sp.I):
+        return _complex(value_of(value), SHOWN_DIGITS if show.approximate else KEY_DIGITS)
+    if value in _CONSTANTS:
+        return _CONSTANTS[value]
+    if value.is_Add:
+        return _sum(value, show)
+    if value.is_Mul or (value.is_Pow and value.exp.is_Rational and value.exp < 0):
+        return _product(value, show)
+    if value.is_Pow:
+        return _power(value, show)
+    name = type(value).__name__.lower()
+    if name not in nodes.FUNCTIONS:
+        raise Unworkable("a part of it has no finite value")
+    return call(name, *map(show.tree, value.args))
+
+
+def _rational(value: sp.Rational, show: Printer) -> Node:
+    if value.p < 0:
+        return negate(_rational(-value, show))
+    if max(value.p, value.q) >= _LONGEST_FRACTION or (show.approximate and value.q > 1):
+        return _real(value_of(value), SHOWN_DIGITS if show.approximate else KEY_DIGITS)
+    if value.q == 1:
+        return whole(value.p)
+    if show.decimals and 10**40 % value.q == 0:
+        exact = Context(prec=100).divide(value.p, value.q)
+        if len(exact.as_tuple().digits) <= _LONGEST_DECIMAL:
+            return _decimal(exact)
+    return nodes.Quotient(whole(value.p), whole(value.q))
+
+
+def _complex(value: Precise, digits: int) -> Node:
+    return add(_real(value.real, digits), multiply(_real(value.imag, digits), Constant("j")))
+
+
+def _real(value: Precise, digits: int) -> Node:
+    if value == 0:
+        return NOUGHT
+    node = _decimal(Decimal(mp.nstr(abs(value), digits)))
+    return negate(node) if value < 0 else node
+
+
+def _decimal(value: Decimal) -> Node:
+    value = value.normalize(Context(prec=100))
+    if abs(value.adjusted()) > 300:
+        raise Unworkable("a number in the answer is too large or too small to write")
+    spelling = f"{value:f}" if -6 < value.adjusted() < 12 else f"{value:e}".replace("e+", "e")
+    return Number(Fraction(value), "" if spelling.isdigit() else spelling)
+
+
+def _shortened(node: Node) -> Node:
+    if not isinstance(node, Number) or len(node.decimal) <= _LONGEST_DECIMAL:
+        return node
+    value = Decimal(node.decimal)
+    if len(value.as_tuple().digits) <= _LONGEST_DECIMAL:
+        return node
+    return _decimal(Context(prec=SHOWN_DIGITS).plus(value))
+
+
+def _sum(value: sp.Expr, show: Printer) -> Node:
+    for variable in (z, s):
+        if variable in value.free_symbols and (by_power := _by_power(value, variable)):
+            name = Name(variable.name)
+            return add(*(show.term(c, raise_to(name, power)) for power, c in by_power))
+    terms = sorted(_gathered(value, sp.Add) if show.approximate else value.args, key=_term_place)
+    trees = [show.tree(term) for term in terms]
+    leader = next((i for i, tree in enumerate(trees) if not unsigned(tree)[0]), 0)
+    if not value.has(sp.I, k, t) and not (value.is_number and terms[leader].is_Pow):
+        trees.insert(0, trees.pop(leader))
+    return add(*trees)
+
+
+def _by_power(value: sp.Expr, variable: sp.Symbol) -> list[tuple[int, sp.Expr]]:
+    """The coefficients of a sum of whole powers, highest first; none for any other sum."""
+    groups: dict[int, list[sp.Expr]] = {}
+    for term in value.args:
+        powers = [f for f in sp.Mul.make_args(term) if variable in f.free_symbols]
+        base, power = powers[0].as_base_exp() if powers else (variable, sp.S.Zero)
+        if len(powers) > 1 or base != variable or not power.is_Integer:
+            return []
+        groups.setdefault(int(power), []).append(term / powers[0] if powers else term)
+    return [(power, sp.Add(*groups[power])) for power in sorted(groups, reverse=True)]
+
+
+def _gathered(value: sp.Expr, operation: Any) -> list[sp.Expr]:
+    """The arguments, with the numbers among them made one."""
+    numbers = [part for part in operation.make_args(value) if part.is_number]
+    others = [part for part in operation.make_args(value) if not part.is_number]
+    return [operation(*numbers), *others] if numbers else others
+
+
+def _term_place(term: sp.Expr) -> tuple[Any, ...]:
+    """Real before imaginary; then symbols by falling degree, numbers, roots and functions."""
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
+    names = [(b.name, -int(n)) for b, n in powers if b.is_Symbol and n.is_Integer]
+    decay = sum(abs(float(n.as_coeff_Mul()[0])) for b, n in powers if b is sp.E)
+    others = [b.sort_key() for b, n in powers if not (b.is_Atom and n.is_Integer) and b is not sp.E]
+    size = sum(power for _, power in names)
+    return term.has(sp.I), decay, others, -size if decay else size, sorted(names), term.sort_key()
+
+
+def _factor_place(factor: sp.Expr) -> tuple[Any, ...]:
+    base, exponent = factor.as_base_exp()
+    if base.is_Number and exponent.is_number:
+        rank = 0 if factor.is_Number else 1
+    elif base is sp.I or base is sp.pi:
+        rank = 2
+    elif base.is_Symbol and exponent.is_Integer:
+        # The period comes last, as in exp(-aT), omega T and kT.
+        rank = 5 if base.name in ("T", "h") else 4 if base == k else 7 if base in (z, s, t) else 3
+    elif base.is_Add and exponent.is_Integer:
+        rank = 8 if base.has(*_VARIABLES) else 6
+    else:
+        rank = 9 if factor.is_Pow or base is sp.E else 10 if base.func.__name__ != "u" else 11
+    return rank, base.sort_key()
+
+
+def _product(value: sp.Expr, show: Printer) -> Node:
+    number, rest = value.as_coeff_Mul()
+    if show.approximate:
+        number, *others = _gathered(value, sp.Mul)
+        number, rest = (number, sp.Mul(*others)) if number.is_number else (ONE, value)
+    above: list[Node] = []
+    below: list[Node] = []
+    for factor in sorted(sp.Mul.make_args(rest), key=_factor_place):
+        if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+            below.append(show.tree(factor.base**-factor.exp))
+        else:
+            above.append(show.tree(factor))
+    exact = Printer() if rest.has(sp.pi) and not show.approximate else show
+    minus, size = unsigned(exact.tree(number))
+    product = multiply(size, *above)
+    if isinstance(size, nodes.Quotient) and not below and not _leads(rest):
+        product = nodes.Quotient(multiply(size.numerator, *above), size.denominator)
+    product = divide(product, multiply(*below))
+    return negate(product) if minus else product
+
+
+def _leads(rest: sp.Expr) -> bool:
+    """Whether a fraction stands in front of this, as in (1/2) exp(-t), or under it, as in T/2."""
+    return bool(rest is sp.I or rest.has(z, s, sp.Function) or (rest.has(k) and rest.has(sp.Pow)))
+
+
+def _power(value: sp.Expr, show: Printer) -> Node:
+    if value.exp is sp.S.Half:
+        return call("sqrt", show.tree(value.base))
+    exponent = Printer().tree(value.exp) if value.exp.is_Rational else show.tree(value.exp)
+    return raise_to(show.tree(value.base), exponent)

@@ -1,0 +1,62 @@
+"""Building notation trees as one writes by hand: no `1 z`, no `+ -3`, signs in front."""
+
+from fractions import Fraction
+
+from zgrade.notation.tree import Call, Negation, Node, Number, Power, Product, Quotient, Sum
+
+NOUGHT, UNIT = Number(Fraction(0)), Number(Fraction(1))
+
+
+def whole(value: int) -> Node:
+    return Number(Fraction(value)) if value >= 0 else Negation(Number(Fraction(-value)))
+
+
+def negate(node: Node) -> Node:
+    if isinstance(node, Negation):
+        return node.operand
+    return node if node == NOUGHT else Negation(node)
+
+
+def unsigned(node: Node) -> tuple[bool, Node]:
+    """Whether it has a minus sign in front, and the rest."""
+    return (True, node.operand) if isinstance(node, Negation) else (False, node)
+
+
+def add(*terms: Node) -> Node:
+    flat = [part for term in terms for part in (term.terms if isinstance(term, Sum) else (term,))]
+    kept = tuple(term for term in flat if term != NOUGHT)
+    return Sum(kept) if len(kept) > 1 else kept[0] if kept else NOUGHT
+
+
+def multiply(*factors: Node) -> Node:
+    kept: list[Node] = []
+    negative = False
+    for factor in factors:
+        minus, rest = unsigned(factor)
+        negative ^= minus
+        kept += rest.factors if isinstance(rest, Product) else [] if rest == UNIT else [rest]
+    if NOUGHT in kept:
+        return NOUGHT
+    product = Product(tuple(kept)) if len(kept) > 1 else kept[0] if kept else UNIT
+    return Negation(product) if negative else product
+
+
+def divide(top: Node, bottom: Node) -> Node:
+    """A fraction on top moves its denominator down, so that fractions are not stacked."""
+    (minus_top, top), (minus_bottom, bottom) = unsigned(top), unsigned(bottom)
+    first, *others = top.factors if isinstance(top, Product) else (top,)
+    if isinstance(first, Quotient) and bottom != UNIT:
+        top, bottom = multiply(first.numerator, *others), multiply(first.denominator, bottom)
+    quotient = top if bottom == UNIT or top == NOUGHT else Quotient(top, bottom)
+    return negate(quotient) if minus_top != minus_bottom else quotient
+
+
+def raise_to(base: Node, exponent: Node | int) -> Node:
+    power = whole(exponent) if isinstance(exponent, int) else exponent
+    if power == NOUGHT or base == UNIT:
+        return UNIT
+    return base if power == UNIT else Power(base, power)
+
+
+def call(function: str, *arguments: Node) -> Node:
+    return Call(function, arguments)

@@ -1,0 +1,1 @@
+"""Floating-point routes that confirm printed answers. They share no algebra with a solver."""

@@ -1,0 +1,84 @@
+"""Reading givens and printed answers as floating-point numbers, and comparing them."""
+
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from zgrade.errors import CheckError
+from zgrade.notation.numeric import evaluate
+from zgrade.notation.reader import Context, parse
+from zgrade.notation.tree import Node
+from zgrade.notation.walk import names_in
+
+Numbers = NDArray[np.complex128]
+
+TOLERANCE = 1e-7
+# Away from the real axis, the unit circle and the poles that problems tend to have.
+POINTS = (1.37 + 0.83j, -0.61 + 1.49j, 2.23 - 1.11j, -1.73 - 0.47j, 0.29 + 2.71j)
+
+
+@lru_cache(maxsize=256)
+def tree_of(text: str, variable: str = "", expect: Any = "value") -> Node:
+    return parse(text, Context(variable=variable, expect=expect))
+
+
+@dataclass(frozen=True, slots=True)
+class Probe:
+    """Evaluates texts. Each symbol has one value between 0.2 and 0.8, unless it is `fixed`."""
+
+    fixed: Mapping[str, complex] = field(default_factory=dict)
+
+    def values(self, node: Node) -> dict[str, complex]:
+        return {name: self.fixed.get(name, _sample_value(name)) for name in names_in(node)}
+
+    def number(self, text: str) -> complex:
+        return complex(self._constant(tree_of(text)).item())
+
+    def matrix(self, text: str) -> Numbers:
+        return np.atleast_2d(self._constant(tree_of(text, expect="matrix")))
+
+    def items(self, text: str) -> Numbers:
+        """The members of a set."""
+        return self._constant(tree_of(text, expect="set"))
+
+    def over(self, text: str, variable: str, points: Iterable[complex]) -> Numbers:
+        """A function or matrix at each point; the first axis runs over the points."""
+        node = tree_of(text, variable)
+        values = self.values(node)
+        return np.array([evaluate(node, {**values, variable: p}) for p in points], dtype=complex)
+
+    def samples(self, text: str, count: int) -> Numbers:
+        """A sequence at k = 0, 1, ..."""
+        return self.over(text, "k", range(count))
+
+    def _constant(self, node: Node) -> Numbers:
+        return np.array(evaluate(node, self.values(node)), dtype=complex)
+
+
+def require_close(
+    what: str, found: ArrayLike, expected: ArrayLike, scale: ArrayLike | None = None
+) -> None:
+    """Raise CheckError unless they agree, relative to `scale` or else to the largest value."""
+    first, second = np.asarray(found, dtype=complex), np.asarray(expected, dtype=complex)
+    if first.shape != second.shape:
+        raise CheckError(f"{what} has the shape {first.shape}, not {second.shape}")
+    size = (np.abs(second).max(initial=0) or 1.0) if scale is None else np.asarray(scale)
+    wrong = ~(np.abs(first - second) <= TOLERANCE * size)
+    if wrong.any():
+        a, b = first[wrong].flat[0], second[wrong].flat[0]
+        raise CheckError(f"{what} gives {a:.8g} where an independent route gives {b:.8g}")
+
+
+def require_roots(what: str, found: ArrayLike, coefficients: ArrayLike) -> None:
+    """Compare as polynomials, since repeated roots are found only roughly."""
+    expected = np.asarray(coefficients, dtype=complex)
+    require_close(what, np.atleast_1d(np.poly(np.asarray(found))), expected / expected[0])
+
+
+def _sample_value(name: str) -> float:
+    return 0.2 + 0.6 * (zlib.crc32(f"probe {name}".encode()) % 9973) / 9973
