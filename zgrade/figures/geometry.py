@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from zgrade.figures.labels import label_size
@@ -42,13 +43,19 @@ class Box(NamedTuple):
             and other.bottom < self.top
         )
 
-    def is_cut_by(self, start: Point, end: Point) -> bool:
-        """Whether any part of the segment lies inside."""
-        (x0, y0), (x1, y1) = start, end
-        if not self.overlaps(Box(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))):
-            return False
-        sides = [(x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) for x, y in self.corners]
-        return min(sides) <= 0 <= max(sides)
+
+def polyline_cuts(points: Sequence[Point], box: Box) -> bool:
+    """Whether any part of the line through the points lies inside the box."""
+    left, bottom, right, top = box
+    for (x0, y0), (x1, y1) in pairwise(points):
+        if (x0 <= left and x1 <= left) or (x0 >= right and x1 >= right):
+            continue
+        if (y0 <= bottom and y1 <= bottom) or (y0 >= top and y1 >= top):
+            continue
+        sides = [(x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) for x, y in box.corners]
+        if min(sides) <= 0 <= max(sides):
+            return True
+    return False
 
 
 def bounds(shape: Shape) -> Box:

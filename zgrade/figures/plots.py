@@ -5,17 +5,19 @@ Values that are not finite are left out.
 
 import cmath
 import math
+import re
 from collections.abc import Sequence
 
 from zgrade.figures.axes import LARGEST, Scale, covering, spanning, tick_latex
 from zgrade.figures.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, label_beside
 from zgrade.figures.geometry import Box, bounds, heading, moved
+from zgrade.figures.labels import label_size
 from zgrade.figures.shapes import Circle, Figure, Label, Line, Point, Shape
 
 WIDTH, HEIGHT = 100.0, 34.0
 BODE_HEIGHT, BODE_GAP = 28.0, 9.0
 MAP_WIDTH, MAP_HEIGHT, UNIT_RADIUS = 110.0, 70.0, 20.0
-FARTHEST_ROOT = 5.0  # beyond it the unit circle would be too small to read
+FARTHEST_ROOT = 4.6  # beyond it the unit circle would be too small to read
 MARK = 1.1
 TICK = 0.8
 DESCRIBED_VALUES = 12
@@ -118,15 +120,16 @@ def pole_zero_map(poles: Sequence[complex], zeros: Sequence[complex] = ()) -> Fi
     )
     canvas = Canvas()
     _plane(canvas, Box(*(side * unit for side in view)).grown(6), unit)
-    marks = [
-        (group, pole) for pole in (False, True) for group in _piles(poles if pole else zeros, unit)
-    ]
-    taken = [Box.around(_spot(group[0], unit), 2 * MARK, 2 * MARK) for group, _ in marks]
-    for group, pole in marks:
-        canvas.add(*_root_mark(_spot(group[0], unit), pole))
-        if note := _root_note(group):
-            _note(canvas, _spot(group[0], unit), note, taken)
+    piles = [(pile, False) for pile in _piles(zeros, unit)]
+    piles += [(pile, True) for pile in _piles(poles, unit)]
+    taken = [Box.around(_spot(pile[0], unit), 2 * MARK, 2 * MARK) for pile, _ in piles]
     _plane_ticks(canvas, view, unit, taken)
+    for pile, pole in piles:
+        canvas.add(*_root_mark(_spot(pile[0], unit), pole))
+        if note := _root_note(pile):
+            label = _free_note(_spot(pile[0], unit), note, unit, taken)
+            canvas.add(label)
+            taken.append(bounds(label))
     return canvas.figure(
         f"Pole-zero map with the unit circle. Poles: {_listed(poles)}. Zeros: {_listed(zeros)}."
     )
@@ -165,23 +168,30 @@ def _root_mark(centre: Point, pole: bool) -> list[Shape]:
 def _root_note(pile: Sequence[complex]) -> str:
     """The true place of roots that are off the scale, or else the multiplicity."""
     if any(_on_the_map(root) != root for root in pile):
-        places = ", ".join(_plain(root) for root in pile[:2]) + ", ..." * (len(pile) > 2)
-        return rf"\text{{at {places.replace('-', '−')}}}"
+        places = [f"{{{_plain(root)}}}" for root in pile[:2]] + [r"\ldots"] * (len(pile) > 2)
+        return r"\text{at }" + re.sub(r"e\+0?(\d+)", r" \\times 10^{\1}", ", ".join(places))
     return f"({len(pile)})" if len(pile) > 1 else ""
 
 
-def _note(canvas: Canvas, spot: Point, latex: str, taken: list[Box]) -> None:
-    """Write by a mark, on the first side that is free."""
-    inward = -1.0 if spot[0] > 0 else 1.0
-    choices = [label_beside(spot, side, latex, MARK + 0.8, small=True) for side in (ABOVE, BELOW)]
-    width = bounds(choices[0]).right - bounds(choices[0]).left
-    if width > 8 or abs(spot[0]) < width / 2 + 0.5:  # keep inside the map and off the axis
-        shift = inward * (width / 2 - MARK) if abs(spot[0]) > width else width / 2 + 1 - spot[0]
-        choices = [Label(moved(c.centre, RIGHT, shift), latex, True) for c in choices]
-    free = (label for label in choices if not any(bounds(label).overlaps(box) for box in taken))
-    label = next(free, choices[0])
-    canvas.add(label)
-    taken.append(bounds(label))
+def _free_note(spot: Point, latex: str, unit: float, taken: Sequence[Box]) -> Label:
+    """A note by a mark, where it meets the fewest other marks, the axes and the unit circle."""
+    slide = label_size(latex, small=True)[0] / 2 + 0.8
+    inward = -slide if spot[0] > 0 else slide
+    shifts = (inward, 0, -inward) if slide > 5 else (0, -inward, inward)
+    choices = [
+        label_beside(moved(spot, RIGHT, shift), side, latex, gap, small=True)
+        for gap in (MARK + 0.5, MARK + 2)
+        for side in (ABOVE, BELOW)
+        for shift in shifts
+    ]
+
+    def clashes(label: Label) -> int:
+        box = bounds(label).grown(0.2)
+        radii = [math.hypot(*corner) for corner in box.corners]
+        lines = (box.left < 0 < box.right, box.bottom < 0 < box.top, min(radii) < unit < max(radii))
+        return sum(lines) + 2 * sum(box.overlaps(other) for other in taken)
+
+    return min(choices, key=clashes)
 
 
 def _plane(canvas: Canvas, box: Box, unit: float) -> None:
@@ -192,7 +202,7 @@ def _plane(canvas: Canvas, box: Box, unit: float) -> None:
     canvas.label((0, box.top), ABOVE, r"\mathrm{Im}\,z")
 
 
-def _plane_ticks(canvas: Canvas, view: Box, unit: float, taken: Sequence[Box]) -> None:
+def _plane_ticks(canvas: Canvas, view: Box, unit: float, taken: list[Box]) -> None:
     """Whole numbers on both axes, written to the outer side so as to miss the unit circle."""
     for axis, low, high in ((RIGHT, view.left, view.right), (ABOVE, view.bottom, view.top)):
         normal = axis[1], axis[0]
@@ -200,13 +210,15 @@ def _plane_ticks(canvas: Canvas, view: Box, unit: float, taken: Sequence[Box]) -
             if value == 0:
                 continue
             at = moved((0, 0), axis, value * unit)
-            canvas.line(moved(at, normal, -TICK), moved(at, normal, TICK), pen="thin")
+            if not any(Box.around(at, 0.1, 0.1).overlaps(box) for box in taken):
+                canvas.line(moved(at, normal, -TICK), moved(at, normal, TICK), pen="thin")
             latex = str(value) if axis == RIGHT else f"{value}j".replace("1j", "j")
             beside = label_beside(at, (-normal[0], -normal[1]), latex, MARK + 0.5, small=True)
             outward = (2.6 if value < 0 else 1.8) * value if abs(value) == 1 else 0
             label = Label(moved(beside.centre, axis, outward), latex, small=True)
             if not any(bounds(label).overlaps(box) for box in taken):
                 canvas.add(label)
+                taken.append(bounds(label))
 
 
 def bode_plot(
