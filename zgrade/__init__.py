@@ -1,3 +1,60 @@
-"""Generate, solve, typeset and grade problems for digital-control courses."""
+"""Generate, solve, typeset and grade problems for digital-control courses.
+
+The names in `__all__` are the public interface. Everything else may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "CheckError",
+    "Exam",
+    "InputError",
+    "compare",
+    "draw",
+    "export",
+    "generate",
+    "grade",
+    "problems",
+    "solve",
+]
+
+if TYPE_CHECKING:
+    from zgrade.equivalence.judge import compare
+    from zgrade.errors import CheckError, InputError
+    from zgrade.exams.exam import Exam
+    from zgrade.problems.bank import problems
+    from zgrade.problems.drawing import draw
+    from zgrade.solvers.registry import solve
+    from zgrade.workflows.export import export
+    from zgrade.workflows.generate import generate
+    from zgrade.workflows.grade import grade
+else:
+    # Each name is imported on first use, so that comparing answers does not wait for SymPy.
+    _HOMES = {
+        "CheckError": "errors",
+        "Exam": "exams.exam",
+        "InputError": "errors",
+        "compare": "equivalence.judge",
+        "draw": "problems.drawing",
+        "export": "workflows.export",
+        "generate": "workflows.generate",
+        "grade": "workflows.grade",
+        "problems": "problems.bank",
+        "solve": "solvers.registry",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'zgrade' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"zgrade.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+    # A package binds its name here when first imported, which would hide problems().
+    importlib.import_module("zgrade.problems")
+    del globals()["problems"]

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,20 @@ Jobs = Annotated[
 ]
 Banks = Annotated[
     list[Path] | None, typer.Option("--bank", help="A folder of your own problems; repeatable.")
+]
+DocumentFile = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", "--pdf", help="Write a .pdf, .tex or .html file instead."),
+]
+
+
+class Engine(StrEnum):
+    typst = "typst"
+    latex = "latex"
+
+
+EngineOption = Annotated[
+    Engine, typer.Option(help="What makes the PDFs; latex needs pdflatex.", case_sensitive=False)
 ]
 
 

@@ -1,10 +1,15 @@
 """A generated exam: everything that printing and grading need, and nothing from the bank."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Literal
 
 from zgrade.equivalence.key import Policy
+from zgrade.equivalence.verdict import Verdict
+from zgrade.errors import InputError
 from zgrade.problems.variant import Part, Variant
 
 
@@ -50,6 +55,20 @@ class Exam:
     papers: tuple[Paper, ...]
     variants: dict[str, Variant]  # by question code, such as "ZG2-7K3QXM" for problem 2
 
+    @staticmethod
+    def load(folder: str | Path) -> "Exam":
+        """Open what `generate` wrote."""
+        from zgrade.exams.storage import load_exam
+
+        return load_exam(folder)
+
+    def __repr__(self) -> str:
+        return f"<Exam {self.heading.title!r}, {len(self.papers)} papers>"
+
+    @property
+    def students(self) -> list[str]:
+        return [paper.student.id for paper in self.papers]
+
     @cached_property
     def points(self) -> dict[str, float]:
         """Part name ("1a") -> points, in the order of the paper."""
@@ -65,3 +84,46 @@ class Exam:
             for number, variant in enumerate(self.problems(paper), start=1)
             for part in variant.parts
         }
+
+    def paper(self, student: str) -> Paper:
+        """The paper of the student with this id, or the one with this code."""
+        found = self._by_id.get(student) or self.paper_with_code(student)
+        if found is None:
+            raise InputError(f"no paper has the student id or code {student!r}")
+        return found
+
+    def paper_with_code(self, code: str) -> Paper | None:
+        """Letter case, spaces and the hyphen do not matter."""
+        return self._by_code.get(_bare(code))
+
+    def key(self, student: str) -> dict[str, str]:
+        """Part ("1a") -> printed notation."""
+        parts = self.parts(self.paper(student))
+        return {name: part.result.key.text for name, part in parts.items()}
+
+    def grade(
+        self, student: str, answers: Mapping[str, str], *, hint: bool = False
+    ) -> dict[str, Verdict]:
+        """Part ("1a") -> verdict, by the exam's rules. With `hint` no key is given away."""
+        for name in answers:
+            if name not in self.points:
+                raise InputError(f"there is no part {name!r}; try {', '.join(self.points)}")
+        policy = replace(self.policy, hint=hint)
+        verdicts = {}
+        for number, variant in enumerate(self.problems(self.paper(student)), start=1):
+            typed = {part.name: answers.get(f"{number}{part.name}", "") for part in variant.parts}
+            for letter, verdict in variant.grade(typed, policy).items():
+                verdicts[f"{number}{letter}"] = verdict
+        return verdicts
+
+    @cached_property
+    def _by_id(self) -> dict[str, Paper]:
+        return {paper.student.id: paper for paper in self.papers}
+
+    @cached_property
+    def _by_code(self) -> dict[str, Paper]:
+        return {_bare(paper.code): paper for paper in self.papers}
+
+
+def _bare(code: str) -> str:
+    return re.sub(r"[\W_]", "", code).upper()

@@ -1,0 +1,90 @@
+"""Dealing the variants of one problem to a class, with no duplicate while unused ones remain.
+
+Each student has an order of drafts, set by the secret and their id, and in turn takes the first
+one that is usable and free. Whether a draft is usable is known only once it is solved, so the deal
+assumes that it is, has those drafts solved all at once, and is repeated until none is unsolved.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from zgrade.exams.codes import question_code
+from zgrade.problems.building import Recipe, Skipped
+from zgrade.problems.drawing import MOST_SKIPS, no_variant
+from zgrade.problems.space import Draft, Space
+from zgrade.problems.variant import Variant
+
+_SEARCH_FOR_FORMER = 1000
+
+
+class Dealer:
+    """`held` are the codes on papers that stay; `former` is what students had before --force."""
+
+    def __init__(
+        self,
+        recipe: Recipe,
+        number: int,
+        secret: str,
+        held: Sequence[str],
+        former: Mapping[str, str],
+    ) -> None:
+        self.recipe = recipe
+        self.variants: dict[str, Variant] = {}
+        self.dealt: dict[str, str] = {}  # student id -> question code
+        self._number, self._secret, self._held, self._former = number, secret, held, former
+        self._space = Space(recipe.problem)
+        self._codes: dict[str, str] = {}
+        self._skipped: dict[str, str] = {}  # question code -> reason
+
+    def deal(self, students: Sequence[str]) -> dict[str, Draft]:
+        """Deal afresh, and return the drafts that must be solved before the deal stands."""
+        if len(self._skipped) >= MOST_SKIPS and not self.variants and not self._held:
+            raise no_variant(self._space, Counter(self._skipped.values()))
+        hands = {student: kept for student in students if (kept := self._former_draft(student))}
+        uses = Counter(self._held) + Counter(map(self._code, hands.values()))
+        allowed = 0  # how often a draft may be in use already; rises when all are taken
+        for student in students:
+            if student not in hands:
+                hands[student], allowed = self._least_used(student, uses, allowed)
+                uses[self._code(hands[student])] += 1
+        self.dealt = {student: self._code(draft) for student, draft in hands.items()}
+        solved = {*self.variants, *self._held}
+        unsolved: dict[str, Draft] = {}
+        for student, code in self.dealt.items():
+            if code not in solved:
+                unsolved.setdefault(code, hands[student])
+        return unsolved
+
+    def record(self, code: str, built: Variant | Skipped) -> None:
+        if isinstance(built, Skipped):
+            self._skipped[code] = built.reason
+        else:
+            self.variants[code] = built
+
+    def _former_draft(self, student: str) -> Draft | None:
+        if student not in self._former:
+            return None
+        drafts = islice(self._usable(student), _SEARCH_FOR_FORMER)
+        return next((one for one in drafts if self._code(one) == self._former[student]), None)
+
+    def _least_used(self, student: str, uses: Counter[str], allowed: int) -> tuple[Draft, int]:
+        best: tuple[Draft, int] | None = None
+        for draft in self._usable(student):
+            count = uses[self._code(draft)]
+            if count <= allowed:
+                return draft, allowed
+            if best is None or count < best[1]:
+                best = draft, count
+        if best is None:
+            raise no_variant(self._space, Counter(self._skipped.values()))
+        return best
+
+    def _usable(self, student: str) -> Iterator[Draft]:
+        drafts = self._space.drafts(f"{self._secret}\n{student}\n{self._number}")
+        return (draft for draft in drafts if self._code(draft) not in self._skipped)
+
+    def _code(self, draft: Draft) -> str:
+        if draft.identity not in self._codes:
+            self._codes[draft.identity] = question_code(self._secret, self._number, draft.identity)
+        return self._codes[draft.identity]

@@ -1,0 +1,49 @@
+"""Keys that a problem file gives as formulas of the drawn values."""
+
+import re
+
+from zgrade.equivalence.key import Key, Mistake
+from zgrade.errors import InputError
+from zgrade.notation.printing import to_text
+from zgrade.problems.marking import put_answers
+from zgrade.problems.problem_file import PartEntry
+from zgrade.problems.values import Values
+from zgrade.problems.wording import Wording
+from zgrade.solvers.derivation import Follow, Result
+
+
+def authored_result(entry: PartEntry, wording: Wording, results: dict[str, Result]) -> Result:
+    """A key given as a formula. `{name}` in it stands for an earlier answer."""
+    if entry.answer in results:
+        raise InputError(f"there is already an answer named {entry.answer!r}")
+    values = wording.values
+    if entry.kind == "choice":
+        text = values.texts.get(entry.key, entry.key)
+        if text not in entry.choices:
+            raise InputError(f"the key {text!r} is not one of the choices")
+        key = Key(text, "choice", choices=tuple(entry.choices))
+        return Result(key, entry.label, rf"\text{{{text}}}")
+    keys = {name: result.key.text for name, result in results.items()}
+    follow = _follow(entry.key, values, keys)
+    text = _evaluated(follow, keys)
+    mistakes = tuple(
+        Mistake(slip.name, _evaluated(_follow(slip.key, values, keys), keys), slip.feedback)
+        for slip in entry.mistakes
+    )
+    symbol = re.split(r"[^A-Za-z]", entry.label.lstrip("\\"))[0]
+    key = Key(text, entry.kind, symbol, mistakes=mistakes, given=tuple(wording.givens.values()))
+    return Result(key, entry.label, Values({}).latex(text), (follow,))
+
+
+def _follow(formula: str, values: Values, keys: dict[str, str]) -> Follow:
+    """The formula with the drawn values in place, and its `{name}` references kept."""
+    answers = list(keys)
+    for number, name in enumerate(answers):
+        formula = formula.replace(f"{{{name}}}", f"(Earlier{number})")
+    filled = values.fill(formula)
+    return Follow(re.sub(r"Earlier(\d+)", lambda found: f"{{{answers[int(found[1])]}}}", filled))
+
+
+def _evaluated(follow: Follow, keys: dict[str, str]) -> str:
+    text = put_answers(follow, keys).formula
+    return text if text == follow.formula else to_text(Values({}).tree(text))

@@ -1,0 +1,195 @@
+"""From an exam file and a roster to a folder of papers."""
+
+import secrets
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from zgrade.errors import InputError
+from zgrade.exams.assembly import assemble
+from zgrade.exams.exam import Exam, Paper, Student
+from zgrade.exams.exam_file import Plan, read_plan
+from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
+from zgrade.lms.roster import read_roster
+from zgrade.problems.building import Recipe, Skipped
+from zgrade.problems.space import Draft
+from zgrade.problems.variant import Variant
+from zgrade.render.markup import check_markup
+from zgrade.workflows import printing
+from zgrade.workflows.wording_check import check_wording
+from zgrade.workflows.parallel import Progress, no_progress, parallel_map
+from zgrade.workflows.staging import finish_moving, staged
+
+ENGINES = ("typst", "latex")
+MOST_PAPERS = 10_000
+_OUTPUTS = (FILE_NAME, printing.PAPERS, printing.SOLUTIONS, printing.COMBINED, printing.ANSWER_KEY)
+_DRAFTS_PER_TASK = 8
+_FORCE = "use --force to make the papers again (the old ones are kept in replaced/)"
+
+
+def default_folder(exam_file: str | Path) -> Path:
+    return Path("output") / Path(exam_file).stem
+
+
+def generate(
+    exam_file: str | Path,
+    roster: str | Path | None = None,
+    *,
+    variants: int | None = None,
+    output: str | Path | None = None,
+    engine: str = "typst",
+    pdf: bool = True,
+    force: bool = False,
+    jobs: int | None = 1,
+    progress: Progress = no_progress,
+    warn: Callable[[str], None] = warnings.warn,
+) -> Exam:
+    """Write a paper and a solution for each student of `roster`, or `variants` unnamed ones.
+
+    If `output` holds this exam already, new students are added and no other paper changes.
+    `jobs=None` uses all cores, which on Windows and macOS needs a `__main__` guard.
+    """
+    if engine not in ENGINES:
+        raise InputError(f"there is no engine {engine!r}; use {' or '.join(ENGINES)}")
+    folder = default_folder(exam_file) if output is None else Path(output)
+    students = _students(roster, variants, warn)
+    finish_moving(folder)
+    existing = _existing(folder, force)
+    plan = _plan(Path(exam_file), existing)
+    kept = None if force or existing is None else _kept(existing, plan, students, folder, warn)
+    known = {paper.student.id for paper in kept.papers} if kept else set()
+    newcomers = [student for student in students if student.id not in known]
+    build_all = partial(_build_all, jobs=jobs, progress=progress)
+    exam = assemble(plan, newcomers, build_all, kept, replaced=existing if force else None)
+    _report_repeats(exam, plan, warn)
+
+    wanted = [
+        paper
+        for paper in exam.papers
+        if paper.student.id not in known or _is_missing(paper, folder, pdf)
+    ]
+    shared = [printing.ANSWER_KEY, *[printing.COMBINED] * pdf]
+    if not wanted and exam == existing and all((folder / name).exists() for name in shared):
+        warn(f"{folder} has a paper for everyone already, so nothing was changed; {_FORCE}")
+        return exam
+    retire = [name for name in _OUTPUTS if force and (folder / name).exists()]
+    with staged(folder, retire) as draft:
+        press = printing.Press(draft, engine if pdf else None, plan.templates)
+        for message in press.print_papers(exam, wanted, jobs, progress):
+            warn(message)
+        _spare_existing(draft, folder, exam, known)
+        if pdf:
+            press.combine(exam, folder)
+        (draft / printing.ANSWER_KEY).write_bytes(printing.answer_key(exam))
+        save_exam(exam, draft)
+    return exam
+
+
+def _students(
+    roster: str | Path | None, variants: int | None, warn: Callable[[str], None]
+) -> list[Student]:
+    if roster is not None and variants is None:
+        students = read_roster(Path(roster), warn)
+    elif variants is not None and roster is None:
+        count = min(variants, MOST_PAPERS + 1)
+        students = [Student(str(number)) for number in range(1, count + 1)]
+    else:
+        raise InputError("give either a roster (--roster FILE) or a count (--variants N)")
+    if not 1 <= len(students) <= MOST_PAPERS:
+        raise InputError(f"{roster or '--variants'}: an exam has 1 to {MOST_PAPERS:,} papers")
+    return students
+
+
+def _existing(folder: Path, force: bool) -> Exam | None:
+    if (folder / FILE_NAME).exists():
+        try:
+            return load_exam(folder)
+        except InputError:
+            if not force:
+                raise
+    for name in _OUTPUTS:
+        if (folder / name).exists() and not force:
+            raise InputError(f"{folder / name} exists without an {FILE_NAME}; {_FORCE}")
+    return None
+
+
+def _plan(exam_file: Path, existing: Exam | None) -> Plan:
+    plan = read_plan(exam_file, existing.secret if existing else secrets.token_hex(16))
+    try:
+        check_markup(plan.heading.instructions)
+    except InputError as error:
+        raise InputError(f"{exam_file}: instructions: {error}") from None
+    return plan
+
+
+def _kept(
+    exam: Exam, plan: Plan, students: list[Student], folder: Path, warn: Callable[[str], None]
+) -> Exam:
+    """The existing exam, if nothing printed on its papers would change."""
+    if exam.fingerprint != plan.fingerprint:
+        raise InputError(
+            f"{folder} holds papers made from another version of the exam or its problems; "
+            f"choose another folder with -o, or {_FORCE}"
+        )
+    listed = {student.id: student for student in students}
+    papers = []
+    for paper in exam.papers:
+        student = listed.get(paper.student.id, paper.student)
+        if student.name != paper.student.name:
+            raise InputError(
+                f"{folder}: the paper of {student.id} has the name {paper.student.name!r}, "
+                f"and the roster now says {student.name!r}; {_FORCE}"
+            )
+        papers.append(replace(paper, student=student))
+    if gone := [paper.student.id for paper in papers if paper.student.id not in listed]:
+        some = ", ".join(gone[:5]) + (", ..." if len(gone) > 5 else "")
+        warn(f"{len(gone)} no longer listed, whose papers are kept: {some}")
+    return replace(exam, papers=tuple(papers))
+
+
+def _is_missing(paper: Paper, folder: Path, pdf: bool) -> bool:
+    suffixes = (".tex", ".pdf") if pdf else (".tex",)
+    names = printing.document_names(paper)
+    return not all((folder / (name + suffix)).exists() for name in names for suffix in suffixes)
+
+
+def _spare_existing(draft: Path, folder: Path, exam: Exam, known: set[str]) -> None:
+    """Making up a student's missing file must not overwrite their others, which may be edited."""
+    for paper in exam.papers:
+        if paper.student.id in known:
+            for name in printing.document_names(paper):
+                for file in (f"{name}.tex", f"{name}.pdf"):
+                    if (folder / file).exists():
+                        (draft / file).unlink(missing_ok=True)
+
+
+def _build_all(
+    drafts: Sequence[tuple[Recipe, Draft]], jobs: int | None, progress: Progress
+) -> Iterable[Variant | Skipped]:
+    # One in this process first: forked workers then start with the solvers' imports done.
+    starts = range(1, len(drafts), _DRAFTS_PER_TASK)
+    tasks = [drafts[start : start + _DRAFTS_PER_TASK] for start in starts]
+    yield from _build(drafts[:1])
+    shown = progress if len(tasks) > 2 else no_progress
+    for built in parallel_map(_build, tasks, jobs if len(tasks) > 2 else 1, "Solving", shown):
+        yield from built
+
+
+def _build(drafts: Sequence[tuple[Recipe, Draft]]) -> list[Variant | Skipped]:
+    outcomes = [recipe.build(draft) for recipe, draft in drafts]
+    for (recipe, _), outcome in zip(drafts, outcomes, strict=True):
+        if isinstance(outcome, Variant):
+            check_wording(recipe.problem, outcome)
+    return outcomes
+
+
+def _report_repeats(exam: Exam, plan: Plan, warn: Callable[[str], None]) -> None:
+    for at, recipe in enumerate(plan.recipes):
+        count = len({paper.variants[at] for paper in exam.papers})
+        if 1 < count < len(exam.papers):
+            warn(
+                f"problem {at + 1} ({recipe.problem.id}) has only {count} variants "
+                f"for {len(exam.papers)} papers, so some are shared"
+            )
