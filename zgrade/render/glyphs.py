@@ -1,0 +1,48 @@
+"""Characters that the fonts lack: finding them, standing in for them and reporting them."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+
+from zgrade.render.document import Document
+from zgrade.render.escaping import BREAK, one_line
+
+_UNUSUAL = re.compile(rf"[^\t\n\r -~{BREAK}]")
+
+
+def unusual_characters(source: str) -> list[str]:
+    """Those outside printable ASCII, once each."""
+    return sorted(set(_UNUSUAL.findall(source)))
+
+
+def stand_in(char: str) -> str:
+    return f"[U+{ord(char):04X}]"
+
+
+def with_stand_ins(source: str, lacking: list[str]) -> str:
+    return source.translate({ord(char): stand_in(char) for char in lacking}) if lacking else source
+
+
+def glyph_warnings(document: Document, lacking: list[str]) -> tuple[str, ...]:
+    """One warning for each character, quoting the first text that has it."""
+    texts = [one_line(text) for text in _texts(document)] if lacking else []
+    warnings = []
+    for char in lacking:
+        text = next((text for text in texts if char in text), "")
+        start = max(0, text.find(char) - 30)
+        excerpt = "".join(filter(str.isprintable, text[start : start + 60]))
+        place = f'in "{excerpt}"' if text else "in a template"
+        name = f"{char * char.isprintable()} ({unicodedata.name(char, 'an unnamed character')})"
+        warnings.append(f"the fonts lack {name.strip()} {place}; it prints as {stand_in(char)}")
+    return tuple(warnings)
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, tuple | list):
+        for item in value:
+            yield from _texts(item)
+    elif is_dataclass(value):
+        yield from _texts([getattr(value, field.name) for field in fields(value)])

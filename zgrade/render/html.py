@@ -1,0 +1,149 @@
+"""Documents as HTML with MathML, which needs no script and nothing from the network."""
+
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+
+from markupsafe import Markup
+
+from zgrade.render.document import (
+    Answer,
+    Block,
+    Cell,
+    Choices,
+    Document,
+    Fields,
+    Formula,
+    Heading,
+    Item,
+    Picture,
+    Prose,
+    Table,
+    Text,
+    Together,
+    Verbatim,
+)
+from zgrade.render.formulas.breaking import break_display
+from zgrade.render.formulas.mathml import write_mathml
+from zgrade.render.formulas.parser import parse
+from zgrade.render.formulas.tree import Row
+from zgrade.render.markup import Paragraph, Span, split_markup
+from zgrade.render.svg import figure_svg
+from zgrade.render.templating import fill_template
+
+_LINE_EMS = 36.0  # on a narrower screen, a display scrolls
+
+
+def to_html(document: Document, templates: Path | None = None) -> str:
+    """A self-contained page."""
+    values = {
+        "title": document.title,
+        "course": document.course,
+        "subtitle": document.subtitle,
+        "footer": document.footer,
+        "body": Markup(blocks_html(document.blocks)),
+    }
+    return fill_template("html/document.html", values, templates)
+
+
+def stylesheet() -> str:
+    """The CSS that the fragments from this module need. It styles nothing else."""
+    return fill_template("html/blocks.css", {})
+
+
+def blocks_html(blocks: Iterable[Block]) -> str:
+    return "\n".join(filter(None, map(_block, blocks)))
+
+
+def markup_html(markup: str) -> str:
+    """Paragraphs and displays."""
+    return "".join(
+        _display(part.latex) if isinstance(part, Formula) else f"<p>{_inline(part)}</p>"
+        for part in split_markup(markup)
+    )
+
+
+def math_html(latex: str, display: bool = False) -> str:
+    """A `<math>` element; for a display too long for one line, possibly several."""
+    row = parse(latex)
+    if not display:
+        return _math(row, "inline")
+    return "".join(_math(line, "block") for line in break_display(row, _LINE_EMS))
+
+
+def _math(row: Row, display: str) -> str:
+    namespace = "http://www.w3.org/1998/Math/MathML"
+    return f'<math xmlns="{namespace}" display="{display}">{write_mathml(row)}</math>'
+
+
+def _display(latex: str) -> str:
+    return f'<div class="zg-display">{math_html(latex, display=True)}</div>'
+
+
+def _tagged(name: str, text: str) -> str:
+    return f'<span class="zg-{name}">{escape(text)}</span> ' if text else ""
+
+
+def _block(block: Block) -> str:
+    match block:
+        case Heading():
+            tag, text = f"h{block.level + 1}", escape(block.text)
+            return f'<{tag} class="zg-heading">{text} {_tagged("aside", block.aside)}</{tag}>'
+        case Prose():
+            return markup_html(block.markup)
+        case Text():
+            lead = f"<strong>{escape(block.lead)}</strong> " if block.lead else ""
+            return f'<p class="zg-text">{lead}{escape(block.text)}</p>'
+        case Verbatim():
+            return f'<pre class="zg-typed">\n{escape(block.text)}</pre>'
+        case Formula():
+            return _display(block.latex)
+        case Answer():
+            return _labelled("answer", block.label, block.aside, _display(block.latex))
+        case Item():
+            return _labelled("item", block.label, block.aside, blocks_html(block.blocks))
+        case Together():
+            return blocks_html(block.blocks)
+        case Picture():
+            return f'<div class="zg-picture">{figure_svg(block.figure)}</div>'
+        case Table():
+            return _table(block)
+        case Fields():
+            fields = (
+                f"<span><strong>{escape(name)}:</strong> {escape(value or '_' * 24)}</span> "
+                for name, value in block.fields
+            )
+            return f'<p class="zg-fields">{"".join(fields)}</p>'
+        case Choices():
+            options = "".join(f"<li>{escape(option)}</li>" for option in block.options)
+            return f'<ul class="zg-choices">{options}</ul>'
+    return ""  # a screen needs no room to work
+
+
+def _labelled(kind: str, label: str, aside: str, body: str) -> str:
+    before, after = _tagged("label", label), _tagged("aside", aside)
+    return f'<div class="zg-{kind}">{before}<div class="zg-body">{body}</div>{after}</div>'
+
+
+def _inline(paragraph: Paragraph) -> str:
+    return "".join(map(_span, paragraph.spans))
+
+
+def _span(span: Span) -> str:
+    html = math_html(span.text) if span.kind == "math" else escape(span.text, quote=False)
+    for tag, wanted in ("code", span.kind == "code"), ("strong", span.bold), ("em", span.italic):
+        html = f"<{tag}>{html}</{tag}>" if wanted else html
+    return html
+
+
+def _table(table: Table) -> str:
+    names = "".join(f'<th scope="col">{escape(name)}</th>' for name in table.header)
+    head = f"<thead><tr>{names}</tr></thead>" if names else ""
+    rows = "".join(f"<tr>{''.join(f'<td>{_cell(c)}</td>' for c in row)}</tr>" for row in table.rows)
+    return f'<div class="zg-table"><table>{head}<tbody>{rows}</tbody></table></div>'
+
+
+def _cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return escape(cell)
+    return math_html(cell.latex) if isinstance(cell, Formula) else _block(cell)

@@ -1,0 +1,74 @@
+"""Running the embedded Typst compiler."""
+
+import threading
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Literal
+
+import typst
+
+from zgrade.errors import InputError
+from zgrade.files import bundled
+from zgrade.render.glyphs import unusual_characters, with_stand_ins
+
+_LOCK = threading.Lock()  # a compiler serves one thread at a time
+_PICTURE_PPI = 192
+
+
+def run_typst(
+    source: str, format: Literal["pdf", "png", "svg"], templates: Path | None = None
+) -> tuple[bytes, list[str]]:
+    """The output, and the characters that no font has.
+
+    The system's fonts are opened only for characters that the embedded fonts lack.
+    """
+    with _LOCK:
+        foreign = [char for char in unusual_characters(source) if not _prints(char, False)]
+        lacking = [char for char in foreign if not _prints(char, True)]
+        own = templates and (templates / "typst").resolve()
+        compiler = _compiler(len(lacking) < len(foreign), own if own and own.is_dir() else None)
+        try:
+            output = compiler.compile(
+                with_stand_ins(source, lacking).encode(),
+                format=format,
+                ppi=_PICTURE_PPI,
+                pdf_tags=False,
+            )
+        except typst.TypstError as error:
+            raise InputError(_explained(error, templates)) from None
+    assert isinstance(output, bytes)
+    return output, lacking
+
+
+@cache
+def _fonts(system: bool) -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=system)
+
+
+@lru_cache(maxsize=8)
+def _compiler(system_fonts: bool, root: Path | None) -> typst.Compiler:
+    """`root` is the only folder that a template can read from."""
+    folder = root or bundled("templates") / "typst"
+    return typst.Compiler(root=folder, font_paths=_fonts(system_fonts))
+
+
+@cache
+def _prints(char: str, system_fonts: bool) -> bool:
+    """Typst draws an empty box for a missing glyph in silence, except when it writes PDF/A."""
+    if unicodedata.category(char) in ("Cc", "Cs", "Co", "Cn"):
+        return False
+    source = f'#set text(font: "New Computer Modern")\n#"\\u{{{ord(char):x}}}"'
+    try:
+        _compiler(system_fonts, None).compile(source.encode(), pdf_standards="a-2b", timestamp=0)
+    except typst.TypstError:
+        return False
+    return True
+
+
+def _explained(error: typst.TypstError, templates: Path | None) -> str:
+    """Typst's message and the line it points at, whose number means nothing to the user."""
+    lines = [line.split("│", 1) for line in error.diagnostic.splitlines() if "│" in line]
+    quoted = next((text.strip(" ╭") for number, text in lines if number.strip()), "")
+    place = f"{templates / 'typst'}: " if templates else ""
+    return f"{place}Typst failed: {error.message}" + (f", at: {quoted[:200]}" if quoted else "")

@@ -1,0 +1,77 @@
+"""A figure as Typst code."""
+
+from zgrade.figures.shapes import (
+    LABEL_POINTS,
+    SMALL_LABEL_POINTS,
+    Circle,
+    Curve,
+    Figure,
+    Label,
+    Point,
+    Polygon,
+    Shape,
+)
+from zgrade.render.formulas.parser import parse
+from zgrade.render.formulas.typst import write_typst
+from zgrade.render.pens import STROKES
+
+_PENS = "".join(
+    f'let {pen}-pen = stroke(paint: rgb("{stroke.colour}"), thickness: {stroke.points}pt, '
+    f'join: "round", dash: {"(3pt, 3pt)" if stroke.dashed else "none"})\n'
+    for pen, stroke in STROKES.items()
+)
+PAGE_MARGIN = 1  # millimetres
+_LABEL_ROOM = 400  # millimetres; a label is centred in a box that it never fills
+
+
+def typst_figure(figure: Figure) -> str:
+    """An expression for a box of the figure's size."""
+    shapes = "\n".join(_shape(shape, figure.height) for shape in figure.shapes)
+    return (
+        f"box(width: {figure.width:.2f}mm, height: {figure.height:.2f}mm, {{\n{_PENS}"
+        f'set text(top-edge: "bounds", bottom-edge: "bounds")\n{shapes}\n}})'
+    )
+
+
+def figure_page(figure: Figure, fill: str) -> str:
+    """A document of the figure alone. The margin keeps the width of lines at its edge."""
+    return (
+        f"#set page(width: auto, height: auto, margin: {PAGE_MARGIN}mm, fill: {fill})\n"
+        f'#set text(font: "New Computer Modern")\n#block({typst_figure(figure)})'
+    )
+
+
+def _shape(shape: Shape, height: float) -> str:
+    if isinstance(shape, Label):
+        return _label(shape, height)
+    style = f"stroke: {shape.pen}-pen"
+    if isinstance(shape, Polygon | Circle) and shape.fill != "none":
+        style += ", fill: white" if shape.fill == "white" else f", fill: {shape.pen}-pen.paint"
+    if isinstance(shape, Circle):
+        (x, y), radius = shape.centre, shape.radius
+        circle = f"circle(radius: {radius:.2f}mm, {style})"
+        return (
+            f"place(top + left, dx: {x - radius:.2f}mm, dy: {height - y - radius:.2f}mm, {circle})"
+        )
+    start, *points = (_point(point, height) for point in shape.points)
+    if isinstance(shape, Curve):
+        moves = [
+            f"curve.cubic({', '.join(points[at : at + 3])})" for at in range(0, len(points), 3)
+        ]
+    else:
+        moves = [f"curve.line({point})" for point in points]
+    moves += ['curve.close(mode: "straight")'] * isinstance(shape, Polygon)
+    return f"place(top + left, curve({style}, curve.move({start}), {', '.join(moves)}))"
+
+
+def _point(point: Point, height: float) -> str:
+    return f"({point[0]:.2f}mm, {height - point[1]:.2f}mm)"
+
+
+def _label(label: Label, height: float) -> str:
+    (x, y), size = label.centre, SMALL_LABEL_POINTS if label.small else LABEL_POINTS
+    formula = f"text({size}pt, $ inline({write_typst(parse(label.latex))}) $)"
+    box = f"block(width: {_LABEL_ROOM}mm, {formula})"
+    return (
+        f"place(horizon + left, dx: {x - _LABEL_ROOM / 2:.2f}mm, dy: {height / 2 - y:.2f}mm, {box})"
+    )
