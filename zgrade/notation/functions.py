@@ -1,0 +1,220 @@
+"""Function calls in their many spellings, lowered to the few that the tree has."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from zgrade.notation import matrices, piecewise
+from zgrade.notation.build import (
+    MINUS_ONE,
+    ONE,
+    PI,
+    TWO,
+    E,
+    J,
+    call,
+    integer,
+    minus,
+    phasor,
+    product,
+    radians,
+)
+from zgrade.notation.commas import has_loose_comma, must_be_decimal, tight_commas, with_points
+from zgrade.notation.errors import ReadError
+from zgrade.notation.tokens import GROUPS, Token, Tokens, kinds_of, split
+from zgrade.notation.tree import (
+    FUNCTIONS,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    Sample,
+    Sum,
+)
+
+if TYPE_CHECKING:
+    from zgrade.notation.grammar import Parser
+
+_BRACKETS = ("(", "[", "{", "set")
+_INVERTIBLE = ("sin", "cos", "tan", "sec", "csc", "cot", "sinh", "cosh", "tanh")
+_MOST_FACTORS = 8  # in an argument without brackets
+
+
+def _root(value: Node, index: Node) -> Node:
+    odd = isinstance(index, Number) and index.value % 2 == 1
+    if odd and isinstance(value, Negation):  # the cube root of -8 is -2
+        return Negation(Power(value.operand, Quotient(ONE, index)))
+    return Power(value, Quotient(ONE, index))
+
+
+def _logarithm(value: Node, base: Node) -> Node:
+    if base in (E, integer(10)):
+        return call("log" if base == E else "log10", value)
+    return Quotient(call("log", value), call("log", base))
+
+
+_LOWERED: dict[tuple[str, int], Callable[..., Node]] = {
+    ("ln", 1): lambda x: call("log", x),
+    ("log2", 1): lambda x: _logarithm(x, TWO),
+    ("log", 2): _logarithm,
+    ("cbrt", 1): lambda x: _root(x, integer(3)),
+    ("root", 1): lambda x: call("sqrt", x),
+    ("root", 2): _root,
+    ("power", 2): Power,
+    ("ratio", 2): Quotient,
+    ("same", 1): lambda x: x,
+    ("radians", 1): radians,
+    ("cis", 1): phasor,
+    ("complex", 2): lambda x, y: Sum((x, Product((y, J)))),
+    ("sind", 1): lambda x: call("sin", radians(x)),
+    ("cosd", 1): lambda x: call("cos", radians(x)),
+    ("tand", 1): lambda x: call("tan", radians(x)),
+    ("acot", 1): lambda x: call("atan", Quotient(ONE, x)),
+    ("asec", 1): lambda x: call("acos", Quotient(ONE, x)),
+    ("acsc", 1): lambda x: call("asin", Quotient(ONE, x)),
+    ("atan", 2): lambda y, x: call("atan2", y, x),
+    ("delta", 2): lambda k, at: call("delta", minus(k, at)),
+}
+
+
+def application(parser: Parser, token: Token) -> Node:
+    """What follows a function's name: `(x)`, `^2(x)`, `_2(x)`, ` 2k` and so on."""
+    name = token.meaning
+    if token.kind == "signal":
+        parser.accept("_")
+        return Sample(name, parser.primary())
+    if name in matrices.FUNCTIONS:
+        return matrices.function(parser, token, parser.take())
+    if name == "piecewise":
+        return piecewise.function(parser, parser.take())
+    if name == "log" and parser.accept("_"):
+        base = parser.primary()
+        return _logarithm(_arguments(parser, token)[0], base)
+    if token.text == "√" and parser.peek().kind == "[" and parser.peek(1).kind == "{":
+        index = parser.formula(parser.take().items, token)
+        return _root(parser.primary(), index)
+    if parser.accept("^"):
+        return _raised(parser, token)
+    return _applied(parser, token, name, _arguments(parser, token))
+
+
+def _raised(parser: Parser, token: Token) -> Node:
+    """sin^2(x) is a square, sin^-1(x) the inverse function, and exp^(x) is exp(x)."""
+    name = token.meaning
+    exponent = Negation(parser.primary()) if parser.accept("-") else parser.primary()
+    if name == "exp" and exponent != TWO:
+        return call(name, exponent)
+    if exponent != MINUS_ONE:
+        return Power(_applied(parser, token, name, _arguments(parser, token)), exponent)
+    if name not in _INVERTIBLE:
+        raise ReadError(f"Write 1/{token.text}(x), or name the inverse function.", token.start)
+    return _applied(parser, token, "a" + name, _arguments(parser, token))
+
+
+def _applied(parser: Parser, token: Token, name: str, arguments: list[Node]) -> Node:
+    count = len(arguments)
+    if name == "u" and arguments[1:] == [ONE]:  # Heaviside(k, 1) states the value at zero
+        return call(name, arguments[0])
+    if count == 2 and token.text in ("Log", "ArcTan") and parser.peek(-1).kind == "[":
+        arguments.reverse()  # Mathematica's order
+    if (name, count) in _LOWERED:
+        return _LOWERED[name, count](*arguments)
+    if FUNCTIONS.get(name) != count:
+        wanted = "two arguments" if FUNCTIONS.get(name) == 2 or count == 1 else "one argument"
+        raise ReadError(f"'{token.text}' takes {wanted}. Check the commas.", token.start)
+    if parser.author:
+        return call(name, *arguments)
+    if name == "log" and parser.choices.pick("logarithm", token.start):
+        return call("log10", *arguments)
+    split_off = token.text in ("acos", "asin", "atan") and "a" in parser.context.names
+    if split_off and parser.choices.pick("arc", token.start):
+        return Product((Name("a"), call(token.text[1:], *arguments)))
+    return call(name, *arguments)
+
+
+def _arguments(parser: Parser, token: Token) -> list[Node]:
+    if token.meaning in ("u", "delta") and parser.accept("_") and parser.peek().kind not in GROUPS:
+        return [parser.primary()]
+    if parser.peek().kind not in _BRACKETS:
+        return [_open_argument(parser, token)]
+    group = parser.take()
+    if not kinds_of(group.items) & {",", ";"}:
+        return [parser.formula(group.items, group)]
+    items = with_points(group.items) if _has_decimals(parser, token, group.items) else group.items
+    return [parser.formula(run, group) for run in split(items, (",", ";"))]
+
+
+def _has_decimals(parser: Parser, token: Token, items: Tokens) -> bool:
+    """Whether the tight commas in a function's brackets are decimal commas."""
+    name = token.meaning
+    if has_loose_comma(items) or ";" in kinds_of(items):
+        return True
+    if name in ("log", "atan") and len(tight_commas(items)) == 1 and not must_be_decimal(items):
+        usual = items[0].text == "0" or (name == "atan" and parser.peek(-1).kind == "(")
+        return usual != bool(parser.choices.pick("comma", token.start))
+    two = FUNCTIONS.get(name) == 2 or name == "u" or (name, 2) in _LOWERED
+    return not two or name in ("log", "atan")
+
+
+def _open_argument(parser: Parser, token: Token) -> Node:
+    """An argument without brackets: all of `2k` after cos, but only the 2 after √."""
+    wants_matrix, parser.wants_matrix = parser.wants_matrix, False
+    node = parser.signed_factor()
+    is_root = token.meaning in ("sqrt", "cbrt")
+    if is_root:
+        usual = False
+    else:
+        usual = parser.peek().kind not in ("*", "/") or node == PI
+    if _argument_goes_on(parser, is_root) and usual != parser.choices.pick("reach", token.start):
+        node = _longer_argument(parser, node, is_root)
+    parser.wants_matrix = wants_matrix
+    return node
+
+
+def _argument_goes_on(parser: Parser, is_root: bool) -> bool:
+    ahead = int(parser.peek().kind in ("*", "/") and not is_root)
+    token = parser.peek(ahead)
+    if token.kind == "number" and (
+        parser.peek(ahead + 1).kind == "^" or parser.peek(-1).kind == "number" and not ahead
+    ):
+        return False
+    return token.kind in ("number", "atom", "frac", "vulgar") and not (is_root and token.node == J)
+
+
+def _longer_argument(parser: Parser, first: Node, is_root: bool) -> Node:
+    """Past a * or a /, the argument goes on only for an angle with pi in it, as in cos pi k/4."""
+    factors, has_pi = [first], first == PI
+    for count in range(_MOST_FACTORS):
+        sign = parser.peek()
+        if not _argument_goes_on(parser, is_root):
+            break
+        if count and sign.kind in ("*", "/") and has_pi == parser.choices.pick("reach", sign.start):
+            break
+        if parser.accept("/"):
+            factors = [parser.quotient(product(factors), parser.factor(), sign)]
+        else:
+            parser.accept("*")
+            factors.append(parser.factor())
+            has_pi = has_pi or factors[-1] == PI
+    return product(factors)
+
+
+def is_step(parser: Parser) -> bool:
+    """Whether the 1 just taken is the name of the step, as in 1(k-2)."""
+    group, variable = parser.peek(), parser.vocabulary.variable
+    if group.kind not in ("(", "[") or variable not in ("k", "t") or group.spaced:
+        return False
+    if (
+        parser.peek(-2).kind in ("^", "/")
+        or parser.peek(-3).kind == "^"
+        and parser.peek(-2).kind == "-"
+        or parser.peek(1).kind == "^"
+    ):
+        return False
+    items = group.items
+    shifted = [item.kind for item in items[1:]] in ([], ["-", "number"], ["+", "number"])
+    return bool(items) and items[0].node == Name(variable) and shifted

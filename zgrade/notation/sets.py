@@ -1,0 +1,224 @@
+"""Sets of poles and zeros: lists, labels, ± and multiplicities."""
+
+import re
+from itertools import product
+
+from zgrade.notation import limits
+from zgrade.notation.build import ZERO, has_matrix
+from zgrade.notation.commas import has_loose_comma, may_be_decimal, must_be_decimal, with_points
+from zgrade.notation.errors import ReadError
+from zgrade.notation.grammar import Parser
+from zgrade.notation.labels import EQUALS, final_value, is_symbol, labelled, without_lead_in
+from zgrade.notation.matrices import cells_by_spaces
+from zgrade.notation.tokens import (
+    GROUPS,
+    Token,
+    Tokens,
+    kinds_of,
+    spelled,
+    split,
+    trimmed,
+)
+from zgrade.notation.tree import Multiset, Node
+
+_SEPARATORS = frozenset({",", ";", "\n", "and", "&", "or"})
+_COUNTS = {
+    **dict.fromkeys(("single", "simple", "one", "a", "an"), 1),
+    **dict.fromkeys(("double", "twice", "repeated", "two"), 2),
+    **dict.fromkeys(("triple", "thrice", "three"), 3),
+    **dict.fromkeys(("quadruple", "four"), 4),
+}
+_NOUN = r"(?: ?(?:pole|zero|root|eigenvalue)e?s?)"
+_NUMBER = rf"(\d{{1,4}}|{'|'.join(_COUNTS)})"
+_REMARK = re.compile(
+    rf"(?:with |of |{_NOUN} of )?(?:multiplicity|mult\.?|order|m ?=) ?(?:of |= ?|: ?)?{_NUMBER}"
+    rf"|(?:repeated )?{_NUMBER} ?(?:times|-?fold)"
+    rf"|(?:a |repeated )?(single|simple|double|twice|repeated|triple|thrice|quadruple){_NOUN}?"
+)
+_TIMES = re.compile(r"[x*] ?(\d{1,4})|(\d{1,4}) ?[x*]")
+_LEAD_IN = re.compile(
+    rf"(?:(?:an? )?{_NUMBER} )?(?:{_NOUN} ?(?:are )?(?:at|:|=|are|is)?|at)(?: the)?"
+)
+_FIRST_WORDS = ("count", "multiplicity", "with", "of", "(", "number")
+
+
+def multiset(parser: Parser, tokens: Tokens) -> Multiset:
+    """All the values listed, each as often as it is said to occur."""
+    nouns = {t.text[:4].lower() for t in tokens if t.kind == "noun" or t.text.lower() == "zero"}
+    if {"pole", "zero"} <= nouns and any(t.kind == "noun" and t.text[0] in "zZ" for t in tokens):
+        raise ReadError("Give only the poles or only the zeros, as asked.", tokens[0].start)
+    values: list[Node] = []
+    for item, count in _counted(_items(parser, _unwrapped(tokens))):
+        values += _values(parser, item, count)
+        if len(values) > limits.MAX_SET_ITEMS:
+            raise limits.too_large(
+                "The set has too many items", limits.MAX_SET_ITEMS, item[0].start
+            )
+    return Multiset(tuple(values))
+
+
+def _unwrapped(tokens: Tokens) -> list[Token]:
+    """The inside of `poles = {...}`, `[...]'` and the like."""
+    tokens = without_lead_in(tokens)
+    if len(tokens) > 1 and tokens[-1].kind == "'":
+        tokens = tokens[:-1]
+    if not tokens or tokens[-1].kind not in GROUPS - {"bars"}:
+        return tokens
+    *head, group = tokens
+    if head and head[-1].meaning == "matrix":
+        head.pop()
+    if head:
+        is_label = head[-1].kind in EQUALS | {"∈", "at", "noun"}
+        if not is_label or kinds_of(head[:-1]) & (EQUALS | {"count"}):
+            return tokens
+        if group.kind == "(" and not kinds_of(group.items) & _SEPARATORS:
+            return tokens
+    return _unwrapped(group.items)
+
+
+def _items(parser: Parser, tokens: Tokens) -> list[list[Token]]:
+    tokens = _without_index_commas(tokens)
+    if not parser.author and may_be_decimal(tokens):
+        otherwise_separated = kinds_of(tokens) & (_SEPARATORS - {","}) or has_loose_comma(tokens)
+        merged = with_points(tokens)
+        spaced = all(b.spaced for a, b in zip(merged, merged[1:], strict=False) if a.kind == ",")
+        one_each = sum(t.kind == "=" for t in tokens) == len(split(merged, _SEPARATORS))
+        usual = must_be_decimal(tokens) or (bool(otherwise_separated) and spaced) or one_each
+        if usual != parser.choices.pick("comma", 0):
+            tokens = merged
+    runs = [run for run in split(tokens, _SEPARATORS) if run]
+    return [item for run in runs for item in _by_spaces(parser, run, len(runs) == 1)]
+
+
+def _without_index_commas(tokens: Tokens) -> list[Token]:
+    """`z1,2 =` and `z1, z2 =` as one label, whose comma separates nothing."""
+    kept: list[Token] = []
+    start = 0
+    for token in tokens:
+        if token.kind == "=" and (
+            match := re.search(r"\b[^\W\d]+\d(,\d|, ?[^\W\d]+\d)+$", spelled(kept[start:][-12:]))
+        ):
+            commas = [i for i in range(start, len(kept)) if kept[i].kind == ","]
+            for i in commas[-match.group().count(",") :]:
+                kept[i] = Token("_", ",", kept[i].start)
+        kept.append(token)
+        start = len(kept) if token.kind == "=" else start
+    return kept
+
+
+def _by_spaces(parser: Parser, run: list[Token], alone: bool) -> list[list[Token]]:
+    """`0.5 0.2`, `1 -2` and `z1=1 z2=2` are two values each."""
+    cells = cells_by_spaces(run)
+    if len(cells) == 1 or parser.author:
+        return [run]
+    if all("=" in kinds_of(cell) for cell in cells):
+        return cells
+    if not alone or any(kinds_of(cell) & {"unknown", "times", "noun", "count"} for cell in cells):
+        return [run]
+    if any(cell[0].kind == "number" for cell in cells[1:]):
+        return cells
+    if all(kinds_of(cell) <= {"number", "-", "/"} for cell in cells):
+        return [run] if parser.choices.pick("spaces", run[0].start) else cells
+    return [run]
+
+
+def _counted(items: list[list[Token]]) -> list[tuple[list[Token], int | None]]:
+    """Each item without its words, and the multiplicity that they state."""
+    counted: list[tuple[list[Token], int | None]] = []
+    for item in items:
+        item, before = _without_lead_in(item)
+        item, after = _without_remark(item)
+        if item:
+            counted.append((item, after if after is not None else before))
+        elif after is not None and counted and counted[-1][1] is None:  # "1, multiplicity 2"
+            counted[-1] = counted[-1][0], after
+        else:
+            raise ReadError("A value is missing. List the values with commas.", items[0][0].start)
+    return counted
+
+
+def _count(match: re.Match[str]) -> int | None:
+    word = next(filter(None, match.groups()), None)
+    return None if word is None else _COUNTS.get(word) or int(word)
+
+
+def _without_lead_in(item: list[Token]) -> tuple[list[Token], int | None]:
+    """Without `a double pole at`."""
+    item = trimmed(item, ("filler",))
+    if kinds_of(item) & {"noun", "at", "zero"}:
+        for end in range(min(len(item) - 1, 10), 0, -1):
+            if not item[end].joined and (match := _LEAD_IN.fullmatch(spelled(item[:end]).lower())):
+                return item[end:], _count(match)
+    return item, None
+
+
+def _without_remark(item: list[Token]) -> tuple[list[Token], int | None]:
+    """Without `(double)` or `with multiplicity 2`. `x2` counts only in brackets."""
+    for start in range(max(len(item) - 8, 0), len(item)):
+        if item[start].kind not in _FIRST_WORDS or (item[start].kind == "number" and not start):
+            continue
+        enclosed = item[start].kind == "(" and start == len(item) - 1
+        text = spelled(item[start].items if enclosed else item[start:]).lower()
+        match = _REMARK.fullmatch(text) or (enclosed and start and _TIMES.fullmatch(text))
+        if match:
+            return item[:start], _count(match)
+    return item, None
+
+
+def _values(parser: Parser, item: list[Token], count: int | None) -> list[Node]:
+    chain = labelled(_with_plus_minus(item) if not parser.author else item, item[0])
+    if spelled(chain.value).lower() == "origin":
+        values: list[Node] = [ZERO]
+    else:
+        values = []
+        for signs in _sign_choices(parser, chain.value):
+            parser.plus_minus = signs
+            values.append(final_value(parser, chain, False))
+    if any(map(has_matrix, values)) or count == 0:
+        raise ReadError("List the values with commas, as in 0.5, -1, 2.", item[0].start)
+    if count is None:  # z1 = z2 = 0.5 and z_{1,2} = 0.5 name a value twice
+        named = {spelled(label) for label in chain.labels if is_symbol(label)}
+        indices = sum(len(re.findall(r"\d+", label)) for label in named)
+        shared = any(re.search(r"\d, ?[^\W\d]", label) for label in named)
+        count = 1 if shared else max(indices // len(values), 1)
+    return values * min(count, limits.MAX_SET_ITEMS + 1)
+
+
+def _with_plus_minus(tokens: Tokens) -> list[Token]:
+    """+- as ±."""
+    kept: list[Token] = []
+    for token in tokens:
+        if token.kind == "-" and not token.spaced and kept and kept[-1].kind == "+":
+            kept[-1] = Token("±", "±", kept[-1].start, kept[-1].spaced)
+        elif token.items:
+            kept.append(
+                Token(
+                    token.kind,
+                    token.text,
+                    token.start,
+                    token.spaced,
+                    items=_with_plus_minus(token.items),
+                )
+            )
+        else:
+            kept.append(token)
+    return kept
+
+
+def _double_signs(tokens: Tokens) -> list[Token]:
+    return [
+        sign
+        for token in tokens
+        for sign in ([token] if token.kind in ("±", "∓") else _double_signs(token.items))
+    ]
+
+
+def _sign_choices(parser: Parser, tokens: Tokens) -> list[dict[int, str]]:
+    """The signs to read each ± with: upper ones together, but ±1 ± j gives four values."""
+    signs = _double_signs(tokens)
+    if not signs:
+        return [{}]
+    leads = tokens[0].kind == "±" and [sign.kind for sign in signs] == ["±", "±"]
+    if leads and not parser.choices.pick("signs", signs[0].start):
+        return [{signs[0].start: a, signs[1].start: b} for a, b in product("+-", repeat=2)]
+    return [{sign.start: pair[sign.kind == "∓"] for sign in signs} for pair in ("+-", "-+")]
