@@ -1,0 +1,1 @@
+"""Signal-flow graphs: reading them, finding their paths and loops, and writing their gains."""

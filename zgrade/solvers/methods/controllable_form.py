@@ -1,0 +1,118 @@
+"""The controllable canonical form of a transfer function."""
+
+from collections.abc import Iterator
+
+from zgrade.solvers.algebra.givens import Givens
+from zgrade.solvers.algebra.limits import blaming
+from zgrade.solvers.algebra.printing import Printer, chain, listed
+from zgrade.solvers.algebra.symbols import ONE, z
+from zgrade.solvers.derivation import Derivation, Follow, Step
+from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, harmless
+from zgrade.solvers.realizations.companion import canonical_results, coefficient_slips, companion
+from zgrade.solvers.realizations.confirming import confirmed_model, require_companion
+from zgrade.solvers.realizations.diagrams import diagram_step, model_figure
+from zgrade.solvers.realizations.model import MODEL, Model, combination, sample
+from zgrade.solvers.realizations.transfer import G_GIVEN, Transfer, read_transfer
+from zgrade.solvers.registry import Given, Solver, Texts
+
+
+def derive(texts: Texts) -> Derivation:
+    first_row = texts["convention"] == "first-row"
+
+    def arrange(model: Model) -> Model:
+        return model.renumbered() if first_row else model
+
+    with blaming("G"):
+        reading = read_transfer(Givens(texts))
+        monic, show = reading.monic, reading.show
+        model = arrange(companion(monic))
+        figure = model_figure(model, range(model.order)[:: 1 if first_row else -1], show)
+        steps = (
+            reading.normalising_step(),
+            reading.splitting_step(),
+            _inner_signal(monic, show),
+            _states(model, first_row, show),
+            model.matrix_step("Collect the coefficients of these equations in matrices.", show),
+            diagram_step(figure, _remark(monic)),
+        )
+        slips = [*coefficient_slips(reading, arrange), *_other_forms(model)]
+        givens = {"G": "{remainder}", "convention": texts["convention"]}
+        again = Follow(solver="controllable-form", givens=givens, answer="C")
+        results = canonical_results(reading, arrange, slips, again)
+    convention = _convention("first" if first_row else "last")
+    question = f"Realize $$G(z) = {show.latex(reading.typed)}$$ as {MODEL}. {convention}"
+    flaws = (*reading.coefficient_flaws(), *harmless(model, slips))
+    return Derivation(question, steps, results, shown={"convention": convention}, flaws=flaws)
+
+
+def _convention(end: str) -> str:
+    return (
+        f"Use the controllable canonical form that has the coefficients of the denominator in "
+        rf"the {end} row of $\mathbf{{A}}$, and a 1 as the {end} entry of $\mathbf{{B}}$."
+    )
+
+
+def _inner_signal(monic: Transfer, show: Printer) -> Step:
+    order, rest = monic.order, monic.remainder()
+    older = [(-c, sample("w", shift)) for shift, c in enumerate(monic.bottom[:0:-1])]
+    weighted = [(c, sample("w", shift)) for shift, c in enumerate(rest.top[::-1])]
+    update = combination([*older, (ONE, sample("r"))], show)
+    output = combination([*weighted, (monic.feedthrough, sample("r"))], show)
+    text = (
+        "Let the input pass through the denominator alone, giving a signal $w[k]$. The numerator "
+        "of the strictly proper part then makes the output from it. A factor $z$ is an advance "
+        "of one sample."
+    )
+    lines = (
+        rf"W(z) = \frac{{R(z)}}{{{show.latex(show.polynomial(monic.bottom, z))}}}",
+        chain(show.latex(sample("w", order)), show.latex(update)),
+        chain("y[k]", show.latex(output)),
+    )
+    return Step(text, lines)
+
+
+def _states(model: Model, first_row: bool, show: Printer) -> Step:
+    shifts = range(model.order)[:: -1 if first_row else 1]
+    meanings = [f"x_{{{i}}}[k] = {show.latex(sample('w', n))}" for i, n in enumerate(shifts, 1)]
+    leading = "latest" if first_row else "earliest"
+    text = f"Take successive samples of $w$ as the states, the {leading} first."
+    text = text if model.order > 1 else "Take $w$ as the state."
+    return Step(text, (listed(meanings), *model.state_equations(show), model.output_equation(show)))
+
+
+def _remark(monic: Transfer) -> str:
+    if not any(monic.bottom[1:]):
+        return "With every pole at the origin, nothing is fed back."
+    return "The denominator gives the gains that feed back, and the numerator those to the output."
+
+
+def _other_forms(model: Model) -> Iterator[Variation]:
+    if model.order > 1:
+        feedback = "That belongs to the other convention, with the states numbered the other way."
+        yield Variation("other-convention", model.renumbered(), feedback, equivalent=True)
+        feedback = "That belongs to the observable form, which is the transpose of this one."
+        yield Variation("observable-form", model.dual(), feedback, equivalent=True)
+
+
+def confirm(givens: Texts, answers: Texts) -> None:
+    a, b, _, _ = confirmed_model(givens, answers)
+    way = -1 if givens["convention"] == "first-row" else 1
+    require_companion(a[::way, ::way], b[::way])
+
+
+SOLVER = Solver(
+    title="Controllable canonical form",
+    givens=(
+        G_GIVEN,
+        Given(
+            "convention",
+            "the row of A that holds the coefficients; MATLAB's tf2ss uses the first",
+            "last-row",
+            default="last-row",
+            choices=("last-row", "first-row"),
+        ),
+    ),
+    answers={"remainder": "the strictly proper part G(z) - D", **DESCRIPTIONS},
+    derive=derive,
+    confirm=confirm,
+)

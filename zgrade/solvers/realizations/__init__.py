@@ -1,0 +1,1 @@
+"""State models of transfer functions, their equations and their simulation diagrams."""

@@ -1,0 +1,111 @@
+"""The companion model of a transfer function, from which the canonical forms all come."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from zgrade.solvers.algebra.polynomials import padded, scaled, sum_of
+from zgrade.solvers.algebra.results import Answers, Slip
+from zgrade.solvers.derivation import Follow, Result
+from zgrade.solvers.realizations.answers import Variation, model_results
+from zgrade.solvers.realizations.model import Model
+from zgrade.solvers.realizations.transfer import Reading, Transfer
+
+Arrangement = Callable[[Model], Model]
+
+
+def companion(monic: Transfer) -> Model:
+    """Controllable form, with the coefficients in the last row."""
+    order = monic.order
+    shift = [[int(column == row + 1) for column in range(order)] for row in range(order - 1)]
+    return Model(
+        sp.Matrix([*shift, [-coefficient for coefficient in monic.bottom[:0:-1]]]),
+        sp.Matrix([0] * (order - 1) + [1]),
+        sp.Matrix([padded(monic.remainder().top, order)[::-1]]),
+        sp.Matrix([monic.feedthrough]),
+    )
+
+
+def coefficient_slips(reading: Reading, arrange: Arrangement) -> Iterator[Variation]:
+    """Slips in copying the coefficients, for the form that `arrange` makes of the companion."""
+    monic, right = reading.monic, companion(reading.monic)
+
+    def slip(name: str, wrong: Model, feedback: str) -> Variation:
+        return Variation(name, arrange(wrong), feedback)
+
+    yield slip(
+        "coefficient-signs",
+        replace(right, A=right.A[:-1, :].col_join(-right.A[-1, :])),
+        "The coefficients of the denominator change sign when they go into A.",
+    )
+    if monic.order > 1:
+        yield slip(
+            "coefficient-order",
+            replace(right, A=right.A[:-1, :].col_join(right.A[-1, ::-1])),
+            "The coefficients of the denominator are in the opposite order.",
+        )
+        yield slip(
+            "numerator-order",
+            replace(right, C=right.C[:, ::-1]),
+            "The coefficients of the numerator are in the opposite order.",
+        )
+    if reading.raw.bottom[0] != 1:
+        yield slip(
+            "not-normalised",
+            companion(reading.raw),
+            "Divide above and below by the leading coefficient of the denominator first.",
+        )
+        yield slip(
+            "numerator-not-normalised",
+            companion(replace(monic, top=reading.raw.top)),
+            "The numerator too must be divided by the leading coefficient of the denominator.",
+        )
+    if monic.feedthrough != 0:
+        yield from (slip(*each) for each in _feedthrough_slips(monic, right))
+
+
+def _feedthrough_slips(monic: Transfer, right: Model) -> Iterator[tuple[str, Model, str]]:
+    yield (
+        "feedthrough-not-split",
+        replace(right, C=sp.Matrix([monic.top[:0:-1]])),
+        "Those are the coefficients of the whole numerator. Split off D first, and use the rest.",
+    )
+    added = padded(sum_of([monic.top, scaled(monic.bottom, monic.feedthrough)]), monic.order + 1)
+    yield (
+        "feedthrough-added",
+        replace(right, C=sp.Matrix([added[:0:-1]])),
+        "D times the denominator is subtracted from the numerator, not added to it.",
+    )
+    yield (
+        "missing-feedthrough",
+        replace(right, D=sp.zeros(1)),
+        "Numerator and denominator have the same degree, so D is not zero.",
+    )
+
+
+def canonical_results(
+    reading: Reading, arrange: Arrangement, slips: list[Variation], again: Follow
+) -> dict[str, Result]:
+    """`again` runs the solver on a student's own strictly proper part, for B or C."""
+    monic, show, right = reading.monic, reading.show, companion(reading.monic)
+    answers = Answers(show, (reading.typed,))
+    results = model_results(answers, arrange(right), slips)
+    follows = [again]
+    if monic.feedthrough != 0:
+        top, bottom = (
+            show.text(getattr(arrange(replace(right, C=sp.Matrix([part[:0:-1]]))), again.answer))
+            for part in (monic.top, monic.bottom)
+        )
+        follows.append(
+            Follow(f"{top}-{bottom}*{{D}}" if again.answer == "B" else f"{top}-{{D}}*{bottom}")
+        )
+    results[again.answer] = replace(results[again.answer], follows=tuple(follows))
+    results["A"] = replace(results["A"], follows=(replace(again, answer="A"),))
+    wrong = [
+        Slip(name, replace(monic, top=tuple(model.C)[::-1]), feedback)
+        for name, model, feedback in _feedthrough_slips(monic, right)
+        if model.C != right.C
+    ]
+    remainder = answers.result(monic.remainder(), "transfer-function", "G", "", wrong)
+    return {"remainder": remainder, **results}

@@ -1,0 +1,74 @@
+"""A transfer function as a product of real sections of order one or two."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from zgrade.notation.tree import Node, Product, Quotient
+from zgrade.notation.walk import names_in
+from zgrade.solvers.algebra.givens import to_sympy
+from zgrade.solvers.algebra.polynomials import Polynomial, degree, product_of, scaled
+from zgrade.solvers.algebra.precise import value_of
+from zgrade.solvers.algebra.ratios import Ratio, factors_of, ratio_of
+from zgrade.solvers.algebra.roots import Root, poles_of, roots_of
+from zgrade.solvers.algebra.symbols import z
+from zgrade.solvers.algebra.trees import unsigned
+from zgrade.solvers.realizations.transfer import Transfer
+
+
+@dataclass(slots=True)
+class _Section:
+    poles: list[Polynomial]
+    zeros: list[Polynomial] = field(default_factory=list)
+
+    @property
+    def room(self) -> int:
+        """How many more zeros it can take and stay proper."""
+        return sum(map(degree, self.poles)) - sum(map(degree, self.zeros))
+
+
+def ascending(roots: Iterable[Root]) -> list[Root]:
+    """By real part, then imaginary part. Those with symbols come last, in alphabetical order."""
+
+    def place(root: Root) -> tuple[str, float, float]:
+        value = complex(value_of(root.value))
+        letters = " ".join(sorted(symbol.name for symbol in root.value.free_symbols))
+        return letters, float(f"{value.real:.14g}"), value.imag
+
+    return sorted(roots, key=place)
+
+
+def typed_sections(typed: Node, lowest: Ratio) -> list[Transfer]:
+    """The sections of a G that was typed as a product of proper fractions; else none."""
+    minus, size = unsigned(typed)
+    factors = size.factors if isinstance(size, Product) else ()
+    fractions = [factor for factor in factors if "z" in names_in(factor)]
+    if len(fractions) < 2 or not all(isinstance(unsigned(f)[1], Quotient) for f in fractions):
+        return []
+    ratios = [ratio_of(to_sympy(fraction), z) for fraction in fractions]
+    fit = all(ratio.relative_degree >= 0 and ratio.order > 0 for ratio in ratios)
+    if not fit or sum(ratio.order for ratio in ratios) != lowest.order:
+        return []
+    gain = sp.Mul(*(to_sympy(f) for f in factors if "z" not in names_in(f)), -1 if minus else 1)
+    ratios[0] = ratios[0].scaled(gain)
+    return [Transfer(ratio.numerator, ratio.denominator) for ratio in ratios]
+
+
+def factored_sections(lowest: Ratio) -> list[Transfer]:
+    """Poles ascending, each zero in the first section with room, and the gain in the last."""
+    sections = [_Section([factor]) for factor in _real_factors(poles_of(lowest))]
+    zeros = roots_of(factors_of(lowest.numerator, z), pairs=lowest.is_real)
+    for zero in sorted(_real_factors(zeros), key=degree, reverse=True):
+        if all(section.room < degree(zero) for section in sections):
+            # A complex pair of zeros needs two poles beside it.
+            first, second = [section for section in sections if section.room == 1][:2]
+            first.poles += second.poles
+            sections = [section for section in sections if section is not second]
+        next(section for section in sections if section.room >= degree(zero)).zeros.append(zero)
+    *early, last = (Transfer(product_of(each.zeros), product_of(each.poles)) for each in sections)
+    return [*early, Transfer(scaled(last.top, lowest.numerator[0]), last.bottom)]
+
+
+def _real_factors(roots: Iterable[Root]) -> Iterator[Polynomial]:
+    return (root.factor for root in ascending(roots) for _ in range(root.multiplicity))
