@@ -1,0 +1,89 @@
+"""What every kind of answer has in common: it is set against its key, and may be explained."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from zgrade.equivalence.comparison import Comparison, Outcome
+from zgrade.equivalence.compiling import Compiler
+from zgrade.equivalence.expected import Expected
+from zgrade.equivalence.limits import Budget
+from zgrade.equivalence.program import Program
+from zgrade.equivalence.views import Pair
+from zgrade.notation.tree import Node
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What is wrong with an answer."""
+
+    diagnosis: str = ""
+    message: str = ""  # gives nothing of the key away
+    detail: str = ""  # may do so
+    entries: float = 0.0  # the share of a matrix's telling entries that are right
+
+
+class Attempt(ABC):
+    """One reading of an answer beside the key. Raises Refusal if either has no value."""
+
+    def __init__(self, expected: Expected, tree: Node, tolerance: float, budget: Budget) -> None:
+        self.expected = expected
+        self.tree = tree
+        self.tolerance = tolerance
+        self.program = Program(budget)
+        self.key_side = Compiler(self.program, expected.rounded)
+        # The key itself, typed back, shares the key's slots and so needs no search.
+        self.answer_side = Compiler(self.program, rounded=tree != expected.tree)
+        self._comparisons: dict[tuple[Pair, ...], Comparison] = {}
+        self._compile()
+
+    @abstractmethod
+    def _compile(self) -> None:
+        """Put both sides into the program."""
+
+    @abstractmethod
+    def compare_values(self) -> Outcome:
+        """Whether the answer has the key's value, in whatever form."""
+
+    @abstractmethod
+    def explain(self) -> Finding:
+        """Why an answer is wrong. Called after `decide`."""
+
+    def decide(self) -> Outcome:
+        return self.compare_values()
+
+    def is_all_zeros(self) -> bool:
+        return False
+
+    def comparison(self, pairs: Sequence[Pair], typed: Sequence[int] = ()) -> Comparison:
+        name = tuple(pairs)
+        if name not in self._comparisons:
+            self._comparisons[name] = Comparison(self.program, self.expected.domain, pairs, typed)
+        return self._comparisons[name]
+
+    def digits_finding(self) -> Finding:
+        if not self.tolerance:
+            return Finding("inexact", "Its decimals are close, but an exact answer is required.")
+        return Finding(
+            "too-few-digits",
+            "It is right as far as it goes, but has too few digits. Each decimal must be within "
+            f"{self.tolerance * 100:g} % of its true value.",
+        )
+
+
+def largest_matching(links: Sequence[Sequence[bool]]) -> dict[int, int]:
+    """As many rows as possible, each given a column of its own that it is linked to."""
+    owners: dict[int, int] = {}
+
+    def place(row: int, tried: set[int]) -> bool:
+        for column, linked in enumerate(links[row]):
+            if linked and column not in tried:
+                tried.add(column)
+                if column not in owners or place(owners[column], tried):
+                    owners[column] = row
+                    return True
+        return False
+
+    for row in range(len(links)):
+        place(row, set())
+    return {row: column for column, row in owners.items()}

@@ -1,0 +1,176 @@
+"""Deciding whether slots of an answer equal slots of the key, exactly or once rounded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from zgrade.equivalence import scalars
+from zgrade.equivalence.cancellation import stays_put
+from zgrade.equivalence.evaluation import Moves
+from zgrade.equivalence.limits import (
+    MAX_COUPLED_DECIMALS,
+    MAX_MAGNITUDE_BITS,
+    TooLarge,
+    Undefined,
+    precision,
+)
+from zgrade.equivalence.program import Program
+from zgrade.equivalence.rounding import Accuracy, Fit, differences_of
+from zgrade.equivalence.views import Domain, Pair, Plan, View, slots_of
+
+_USUAL_SPAN = 10  # bits either side of the point, within which most numbers lie
+_WIDEST_ZERO = 2.0**-32  # a wider ball that holds zero says nothing
+_EDGE = 1 + 1e-9  # a move of just the tolerance is within it
+_IMPRECISE = "It could not be computed precisely enough to be sure."
+LEVERAGE = (
+    "It matches only if the rounding of its decimals is greatly magnified, as when nearly equal "
+    "numbers are subtracted. Give it in a simpler form, or with more digits."
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    result: Literal["same", "different", "unsure"]
+    reason: str = ""  # for being unsure
+    moves: Moves = field(default_factory=dict)  # of the decimals, if rounding was needed
+
+    @property
+    def same(self) -> bool:
+        return self.result == "same"
+
+
+SAME, DIFFERENT = Outcome("same"), Outcome("different")
+
+
+def worst(outcomes: Sequence[Outcome]) -> Outcome:
+    """The outcome for a whole whose parts must all be the same."""
+    for result in ("different", "unsure"):
+        for outcome in outcomes:
+            if outcome.result == result:
+                return outcome
+    return Outcome("same", moves={s: x for each in outcomes for s, x in each.moves.items()})
+
+
+class Comparison:
+    """Some pairs of slots, evaluated at a precision that suits the numbers met on the way.
+
+    `typed` are the slots that were typed as such, if the pairs are derived from them.
+    """
+
+    def __init__(
+        self, program: Program, domain: Domain, pairs: Sequence[Pair], typed: Sequence[int] = ()
+    ) -> None:
+        self.program = program
+        self.domain = domain
+        self.pairs = pairs
+        self._typed = typed or [
+            slot for slot in slots_of(pairs) if program.operations[slot].decimals
+        ]
+        self._decimals = program.decimals_in(slots_of(pairs))
+        leaves = [program.operations[slot] for slot in program.needed(slots_of(pairs))]
+        self._inexact_key = any(leaf.code == "printed" for leaf in leaves)
+        self._literal_bits = sum(
+            leaf.payload.height_bits() for leaf in leaves if leaf.code in ("number", "decimal")
+        )
+        self._first_fit: Fit | None = None
+        self._span = _USUAL_SPAN
+        self._precise = True
+        self.bits = self._bits_for(2 * _USUAL_SPAN)
+        self._plan = self._settle()
+
+    def decide(self, tolerance: float) -> Outcome:
+        if all(pair.answer == pair.key for pair in self.pairs):
+            return SAME
+        return self._decide([tolerance * _EDGE] * len(self._decimals), tolerance)
+
+    def fits_with_more_digits(self, tolerance: float) -> bool:
+        """Whether the decimals are right as far as they go."""
+        halves = [float(decimal.last_place / decimal.value) / 2 for decimal in self._decimals]
+        if not any(half > tolerance for half in halves):
+            return False
+        allowances = [max(half, tolerance) * _EDGE for half in halves]
+        return self._decide(allowances, max(allowances) / 2).same
+
+    def _bits_for(self, span: int) -> int:
+        """Enough to see the smallest number beside the largest, and several powers of it."""
+        bits = 128 + self._literal_bits + min(8 * span, 2 * span + 2000)
+        return -(-bits // 64) * 64
+
+    def _settle(self) -> Plan:
+        plan = self._evaluate()
+        while self._bits_for(self._span) > self.bits:
+            modest, self.bits = self.bits, self._bits_for(self._span)
+            allowance = self.program.budget.left
+            try:
+                plan = self._evaluate()
+            except TooLarge:
+                if self.program.budget.left >= 0:
+                    raise
+                # A difference that shows at the modest precision is real all the same.
+                self.bits, self._precise, self.program.budget.left = modest, False, allowance / 4
+                break
+        if any(view.evaluation.has_undefined_constant() for view in plan.views):
+            raise Undefined
+        return plan
+
+    def _evaluate(self) -> Plan:
+        with precision(self.bits):
+            plan = self.domain.plan(self.program, self.pairs)
+            for view in plan.views:
+                numbers = view.evaluation.numbers()
+                self.program.budget.left -= len(numbers)
+                for number in numbers:
+                    if not 1e-3 < float(number.abs_lower()) < 1e3:
+                        self._span = max(self._span, scalars.magnitude_bits(number))
+        if self._span > MAX_MAGNITUDE_BITS:
+            raise TooLarge(scalars.TOO_LARGE)
+        return plan
+
+    def _decide(self, allowances: Sequence[float], tolerance: float) -> Outcome:
+        plan = self._plan
+        with precision(self.bits):
+            views: list[View] = []
+            outcome = SAME
+            for stage in (plan.views, plan.remote, plan.arguable):
+                if stage:
+                    views = views + stage
+                    outcome = self._reach(views, allowances, outcome.moves)
+                if outcome.result == "different" and stage is plan.arguable:
+                    return Outcome("unsure", plan.doubt or plan.argument)
+                if not outcome.same:
+                    return outcome
+            if plan.doubt:
+                return Outcome("unsure", plan.doubt)
+            if outcome.moves and not stays_put(
+                self.program, self.domain, self._typed, outcome.moves, tolerance
+            ):
+                return Outcome("unsure", LEVERAGE)
+            return outcome
+
+    def _reach(self, views: list[View], allowances: Sequence[float], start: Moves) -> Outcome:
+        """Make the differences vanish, moving the decimals on from `start` if need be."""
+        differences = differences_of(views, {})
+        if all(difference.contains(scalars.ZERO) for difference in differences):
+            if all(difference.is_zero() for difference in differences):
+                return SAME
+            widest = max(float(difference.rad()) for difference in differences)
+            sharp = widest < _WIDEST_ZERO or (self._inexact_key and widest < float("inf"))
+            return SAME if sharp and self._precise else Outcome("unsure", _IMPRECISE)
+        if not any(allowances):
+            return DIFFERENT
+        if len(self._decimals) > MAX_COUPLED_DECIMALS:
+            raise TooLarge(f"One expression can hold at most {MAX_COUPLED_DECIMALS} decimals.")
+        moves = self._fit(views, start).within(allowances)
+        if moves is None:
+            return DIFFERENT
+        return Outcome("same", moves=moves) if self._precise else Outcome("unsure", _IMPRECISE)
+
+    def _fit(self, views: list[View], start: Moves) -> Fit:
+        first = len(views) == len(self._plan.views)
+        if first and self._first_fit:
+            return self._first_fit
+        accuracy = Accuracy(36 + 2 * self._span, self._inexact_key)
+        fit = Fit(views, self._decimals, accuracy, self.program.budget, start)
+        if first:
+            self._first_fit = fit
+        return fit

@@ -1,0 +1,97 @@
+"""A key made ready for use: its tree, how to read answers to it, and what its variables mean."""
+
+import re
+from dataclasses import dataclass, replace
+
+from zgrade.equivalence.expressions import Expressions
+from zgrade.equivalence.key import KINDS, Key
+from zgrade.equivalence.sequences import INDEX, Sequences
+from zgrade.equivalence.transfer_functions import TransferFunctions
+from zgrade.equivalence.views import Domain
+from zgrade.errors import InputError
+from zgrade.notation.context import Context
+from zgrade.notation.errors import ReadError
+from zgrade.notation.reader import parse
+from zgrade.notation.tree import Matrix, Node, Sample
+from zgrade.notation.walk import names_in, walk
+
+_WORD = re.compile(r"(?<![A-Za-z0-9_.])[A-Za-z][A-Za-z0-9_]*")
+_SHAPES = {
+    "set": "set",
+    "realization": "assignments",
+    "eigenvectors": "matrix",
+    "difference-equation": "equation",
+}
+_RATIONAL_KINDS = ("transfer-function", "partial-fractions")
+
+
+@dataclass(frozen=True, slots=True)
+class Expected:
+    key: Key
+    tree: Node
+    context: Context  # for reading answers
+    domain: Domain
+    rounded: bool = False  # only an earlier line of working is; a key's decimals never move
+
+    def sibling(self, text: str) -> "Expected | None":
+        """The same question with another text as its key, such as a mistake or a given."""
+        try:
+            return replace(self, tree=parse(text, replace(self.context, free_names=True)))
+        except ReadError:
+            return None
+
+
+def bare_context(key: Key) -> Context:
+    """How to read the key itself."""
+    if key.kind not in KINDS:
+        raise InputError(f"There is no kind {key.kind!r}. The kinds are: {', '.join(KINDS)}.")
+    words = frozenset(_WORD.findall(key.text))
+    variable = _variable(key, words)
+    # Both cannot be the imaginary unit.
+    names = (*key.names, "i", "j") if {"i", "j"} <= words else key.names
+    if variable == INDEX and {"k", "n"} <= words:
+        names = (*names, "n")
+    return Context(names=names, variable=variable, expect=_SHAPES.get(key.kind, "value"))
+
+
+def prepare(key: Key) -> Expected:
+    """Raises InputError if the key or its kind is faulty."""
+    context = bare_context(key)
+    try:
+        tree = parse(key.text, context)
+    except ReadError as error:
+        raise faulty_key(key, error.message) from None
+    parts = list(walk(tree))
+    is_matrix = context.expect == "value" and any(_is_wide_matrix(part) for part in parts)
+    context = replace(
+        context,
+        names=tuple(sorted({*context.names, *names_in(tree)})),
+        free_names=key.kind == "expression",
+        expect="matrix" if is_matrix else context.expect,
+        signals=tuple(sorted({part.signal for part in parts if isinstance(part, Sample)})),
+    )
+    return Expected(key, tree, context, domain_of(key.kind, context.variable))
+
+
+def faulty_key(key: Key, cause: str) -> InputError:
+    shown = key.text if len(key.text) <= 60 else key.text[:57] + "..."
+    return InputError(f"The key {shown!r} is not a usable {key.kind} key. {cause}")
+
+
+def _is_wide_matrix(node: Node) -> bool:
+    return isinstance(node, Matrix) and sum(map(len, node.rows)) > 1
+
+
+def _variable(key: Key, words: frozenset[str]) -> str:
+    if key.kind in ("sequence", "difference-equation"):
+        return INDEX
+    if key.kind in _RATIONAL_KINDS:
+        in_s = "s" in words or ("s" in key.names and "z" not in key.names)
+        return "s" if in_s and "z" not in words else "z"
+    return "t" if key.kind == "expression" and "t" in words else ""
+
+
+def domain_of(kind: str, variable: str) -> Domain:
+    if kind == "sequence":
+        return Sequences()
+    return TransferFunctions(variable) if kind in _RATIONAL_KINDS else Expressions()

@@ -1,0 +1,172 @@
+"""General expressions, compared at fixed points."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import acb
+
+from zgrade.equivalence import scalars
+from zgrade.equivalence.program import SWITCHES, Program
+from zgrade.equivalence.sampling import Point, Sampled, linear_root, positive_point, scatter
+from zgrade.equivalence.views import Pair, Plan, point_view, shared_points
+
+_CUT = frozenset({"sqrt", "log", "power", "asin", "acos", "acosh", "atanh"})
+_PIECEWISE = _CUT | SWITCHES | {"abs", "atan", "atan2", "asinh"}
+_REMOTE_POINTS = 32
+_ENOUGH_REAL_POINTS = 4
+_PLAIN_VALUES = (2, 3, 5, 7, 4, 6, 11, 9, 13, 8, 10, 12)
+_OFF_DOMAIN = (
+    "It agrees with the expected answer for some values of the variables, but for others it "
+    "takes a root or a logarithm of a negative number."
+)
+_UNPLACED_IMPULSE = "The place of one of its impulses could not be worked out."
+
+
+@dataclass(frozen=True, slots=True)
+class Expressions:
+    """Variables are real and of either sign, but for those that are named `positive`."""
+
+    positive: frozenset[str] = frozenset()
+
+    def plan(self, program: Program, pairs: Sequence[Pair]) -> Plan:
+        plan = Plan([])
+        for pair in pairs:
+            self._extend(plan, program, pair)
+        return plan
+
+    def typical_points(self, program: Program, roots: Sequence[int], count: int) -> list[Point]:
+        names = program.names_in(roots)
+        return [positive_point(names, index) for index in range(count if names else 1)]
+
+    def plain_points(self, program: Program, roots: Sequence[int]) -> list[Point]:
+        names = program.names_in(roots)
+        first = plain_point(names)
+        scales = (0.5, -1, 0, 0.125, 10, -10, 1000, -1000) if names else ()
+        scaled = [{name: value * scale for name, value in first.items()} for scale in scales]
+        mirrored = [{**first, name: -first[name]} for name in names[:6]]
+        return [point for point in (first, *scaled, *mirrored) if self._allows(point, program)]
+
+    def _extend(self, plan: Plan, program: Program, pair: Pair) -> None:
+        # One point more than the decimals can be fitted to, and one to spare.
+        count = len(program.decimals_in(pair)) + 2
+        near = Sampled(program, pair, self.typical_points(program, pair, count))
+        if not is_piecewise(near):
+            # An analytic function that vanishes on an interval vanishes everywhere.
+            plan.views.append(point_view(near, pair, shared_points(near, pair)))
+            return
+        points = self._remote_points(program, pair, near, _REMOTE_POINTS + 2 * count)
+        remote = Sampled(program, pair, points + self._edges(plan, near, pair), remote=True)
+        outside = _off_domain(remote, pair.key)
+        if len(points) - len(outside) < _ENOUGH_REAL_POINTS or _is_complex(program, pair.key):
+            plan.views.append(point_view(near, pair, shared_points(near, pair)))
+            plan.remote.append(point_view(remote, pair, _sharp_points(remote, pair)))
+            return
+        for sampled, views in ((near, plan.views), (remote, plan.remote)):
+            inside = set(_sharp_points(sampled, pair)) - _off_domain(sampled, pair.key)
+            strayed = inside & _off_domain(sampled, pair.answer)
+            views.append(point_view(sampled, pair, sorted(inside - strayed)))
+            # If the answer is never real where the key is, there is nothing to argue about.
+            rest = views if strayed == inside else plan.arguable
+            rest.append(point_view(sampled, pair, sorted(strayed)))
+        plan.argument = _OFF_DOMAIN
+
+    def _allows(self, point: Point, program: Program) -> bool:
+        positive = self._positive_names(program)
+        return not any(value.real < 0 for name, value in point.items() if name in positive)
+
+    def _positive_names(self, program: Program) -> frozenset[str]:
+        """Whoever writes u(t) is thinking of times from zero on."""
+        timed = any(step.switched and "t" in step.names for step in program.operations)
+        return self.positive | {"t"} if timed else self.positive
+
+    def _remote_points(
+        self, program: Program, pair: Pair, near: Sampled, count: int
+    ) -> list[Point]:
+        """Points of all signs, from below the smallest constant to beyond the largest."""
+        constants = [value for value in near.values.values() if type(value) is acb]
+        reach = max(map(scalars.magnitude_bits, constants), default=0) * 2 + 5
+        names, positive = program.names_in(pair), self._positive_names(program)
+        points: list[Point] = []
+        for index in range(count):
+            point = {}
+            for axis, name in enumerate(names):
+                level = float(scatter(index, axis + len(names)))
+                if index < 8:
+                    level = (1, 1, -1, -1, 0.5, 0.5, 0.25, 0.25)[index]
+                bits = round(level * (reach if index < count // 2 else 3))
+                negative = index % 2 if index < 8 else index % 4 and scatter(axis, index + 99) < 0
+                sign = -1 if negative and name not in positive else 1
+                point[name] = acb(scatter(index + 50, axis) / 3 + 1) * acb(2) ** bits * sign
+            points.append(point)
+        return points
+
+    def _edges(self, plan: Plan, near: Sampled, pair: Pair) -> list[Point]:
+        """Points on and beside each step and impulse, which scattered points would miss."""
+        program = near.program
+        base = positive_point(program.names_in(pair), 0)
+        edges: list[Point] = []
+        for slot in near.values:
+            step = program.operations[slot]
+            if step.code not in SWITCHES or not step.names:
+                continue
+            name = "t" if "t" in step.names else min(step.names)
+            root = linear_root(program, step.operands[0], name, base)
+            if root is None:
+                plan.doubt = _UNPLACED_IMPULSE
+            elif root.is_finite():
+                edges += [{**base, name: root + side * 2.0**-40} for side in (-1, 0, 1)]
+        return [edge for edge in edges if self._allows(edge, program)]
+
+
+def plain_point(names: Sequence[str]) -> dict[str, acb]:
+    values = (*_PLAIN_VALUES, *range(14, 14 + len(names)))
+    return {name: acb(value) for name, value in zip(names, values, strict=False)}
+
+
+def is_piecewise(sampled: Sampled) -> bool:
+    """Whether agreement near the origin may fail to carry over to other values."""
+    operations = sampled.program.operations
+    for slot in sampled.values:
+        step = operations[slot]
+        if step.code == "power":
+            base, exponent = step.operands
+            counted = not operations[exponent].names and not operations[exponent].decimals
+            if counted and scalars.whole(sampled.values[exponent]) is not None:
+                continue
+            if operations[base].names or (step.names and scalars.vanishes(sampled.values[base])):
+                return True
+        elif step.names and step.code in _PIECEWISE:
+            return True
+    return False
+
+
+def _is_complex(program: Program, root: int) -> bool:
+    return any(program.operations[slot].code == "j" for slot in program.needed([root]))
+
+
+def _off_domain(sampled: Sampled, root: int) -> set[int]:
+    """The points at which a function of a real variable leaves the real numbers."""
+    found = set()
+    for slot in sampled.program.needed([root]):
+        step = sampled.program.operations[slot]
+        if step.code in _CUT and sampled.program.operations[step.operands[0]].names:
+            results = zip(sampled.at(step.operands[0]), sampled.at(slot), strict=True)
+            for index, (argument, result) in enumerate(results):
+                if not scalars.is_real(result) and scalars.is_real(argument):
+                    found.add(index)
+    return found
+
+
+def _sharp_points(sampled: Sampled, pair: Pair) -> list[int]:
+    """Where both sides are known well enough to tell anything."""
+    answer, key = sampled.at(pair.answer), sampled.at(pair.key)
+    shared = shared_points(sampled, pair)
+    if not sampled.algebra.remote:
+        return shared
+    differences = ((index, answer[index] - key[index]) for index in shared)
+    return [
+        index
+        for index, difference in differences
+        if not difference.contains(0) or float(difference.rad()) < math.ldexp(1, -40)
+    ]

@@ -1,0 +1,155 @@
+"""Judging a typed answer against a key."""
+
+import logging
+from collections.abc import Sequence
+from functools import lru_cache
+
+from zgrade.equivalence.attempt import Finding
+from zgrade.equivalence.comparison import Outcome
+from zgrade.equivalence.deciding import attempt_at, check_key
+from zgrade.equivalence.expected import Expected, prepare
+from zgrade.equivalence.key import Key, Policy
+from zgrade.equivalence.kinds.choices import is_chosen, read_choice
+from zgrade.equivalence.limits import Budget, Refusal, TooLarge, check_tolerance
+from zgrade.equivalence.marking import mark_wrong, named_finding, verdict_for
+from zgrade.equivalence.verdict import Verdict
+from zgrade.errors import InputError
+from zgrade.notation.errors import ReadError
+from zgrade.notation.printing import to_text
+from zgrade.notation.reader import Reading, read
+from zgrade.notation.tree import Name, Node
+
+_USUAL_POLICY = Policy()
+_INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff"
+_BLANK = Verdict("blank", 0.0, "", "No answer was given.")
+_FOR_REVIEW = "An instructor needs to look at this answer."
+
+_log = logging.getLogger(__name__)
+_prepare_once = lru_cache(maxsize=512)(prepare)
+
+
+def compare(
+    key: str, answer: str, kind: str = "expression", tolerance: float = 0.005, *, hint: bool = False
+) -> Verdict:
+    """Judge an answer against a key, both given as text. A faulty key raises InputError.
+
+    >>> compare("1-exp(-k/5)", "1 - 0.819^k", kind="sequence").status
+    'correct'
+    >>> compare("1+2^k-delta(k)", "1+2^k", kind="sequence").diagnosis
+    'first-samples'
+    """
+    if not isinstance(key, str) or not isinstance(answer, str):
+        raise InputError("The key and the answer must both be text.")
+    return _judge(Key(key, kind), answer, Policy(tolerance, hint=hint), remember_key=False)
+
+
+def judge(key: Key, answer: str, policy: Policy = _USUAL_POLICY) -> Verdict:
+    """As `compare`, with the key's typical mistakes and the instructor's rules."""
+    return _judge(key, answer, policy, remember_key=True)
+
+
+def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
+    """Whether the text is right. Faster than `judge`, as it does not look for what is wrong."""
+    check_tolerance(policy.tolerance)
+    try:
+        if key.kind == "choice":
+            return is_chosen(key, read_choice(key, text), key.text)
+        expected = _prepare_once(key)
+        reading = read(text, expected.context)
+    except ReadError:
+        return False
+    trees = (reading.tree, *reading.alternatives) if policy.accept_ambiguous else (reading.tree,)
+    return _first_right(expected, trees, policy.tolerance) is not None
+
+
+def read_answer(key: Key, answer: str) -> Reading:
+    """How an answer to this key is read. Raises ReadError."""
+    if key.kind == "choice":
+        return Reading(Name(read_choice(key, answer)), (), "")
+    return read(answer, _prepare_once(key).context)
+
+
+def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict:
+    check_tolerance(policy.tolerance)
+    if key.kind == "choice":
+        return _judge_choice(key, answer, policy)
+    expected = _prepare_once(key) if remember_key else prepare(key)
+    read_as = ""
+    try:
+        reading = read(answer, expected.context)
+        read_as = to_text(reading.tree)
+        return _judge_reading(expected, reading, read_as, policy)
+    except (ReadError, Refusal) as error:
+        check_key(expected)
+        return _unreadable(answer, error)
+    except Exception:  # a fault of ours must neither cost a student marks nor stop a batch
+        _log.exception("Could not judge %r against %r", answer[:200], key.text[:200])
+        return Verdict("review", 0.0, read_as, _FOR_REVIEW, "internal-error")
+
+
+def _judge_reading(expected: Expected, reading: Reading, read_as: str, policy: Policy) -> Verdict:
+    try:
+        attempt = attempt_at(expected, reading.tree, policy.tolerance, Budget())
+        outcome = attempt.decide()
+    except Refusal:
+        meant = _first_right(expected, reading.alternatives, policy.tolerance)
+        if meant is None:
+            raise
+        return _ambiguous(read_as, to_text(meant), policy)
+    if outcome.same:
+        return Verdict("correct", 1.0, read_as, "Correct.")
+    meant = _first_right(expected, reading.alternatives, policy.tolerance)
+    if meant is not None:
+        return _ambiguous(read_as, to_text(meant), policy)
+    if outcome.result == "unsure":
+        return _undecided(outcome, read_as)
+    return mark_wrong(attempt, read_as, policy)
+
+
+def _first_right(expected: Expected, trees: Sequence[Node], tolerance: float) -> Node | None:
+    budget = Budget()
+    for tree in trees:
+        try:
+            if attempt_at(expected, tree, tolerance, budget).decide().same:
+                return tree
+        except Refusal:
+            continue
+    return None
+
+
+def _ambiguous(read_as: str, meant: str, policy: Policy) -> Verdict:
+    if policy.accept_ambiguous:
+        return Verdict("correct", 1.0, meant, f"Correct, when read as {meant}.")
+    feedback = f"This reads as {read_as}, but you may have meant {meant}."
+    advice = "Add brackets to say which." if policy.hint else "The second is right."
+    return Verdict("review", 0.0, read_as, f"{feedback} {advice}", "ambiguous")
+
+
+def _undecided(outcome: Outcome, read_as: str) -> Verdict:
+    return Verdict("review", 0.0, read_as, f"{_FOR_REVIEW} {outcome.reason}", "undecided")
+
+
+def _unreadable(answer: str, error: ReadError | Refusal) -> Verdict:
+    if not answer.strip().strip(_INVISIBLE).strip():
+        return _BLANK
+    if isinstance(error, ReadError):
+        position, too_large = error.position, error.too_large
+    else:
+        position, too_large = None, isinstance(error, TooLarge)
+    return Verdict("unreadable", 0.0, "", str(error), "too-large" if too_large else "", position)
+
+
+def _judge_choice(key: Key, answer: str, policy: Policy) -> Verdict:
+    try:
+        option = read_choice(key, answer)
+    except ReadError as error:
+        return _unreadable(answer, error)
+    if not option:
+        return _BLANK
+    if is_chosen(key, option, key.text):
+        return Verdict("correct", 1.0, option, "Correct.")
+    # Among a few options a typical mistake is as easy to guess as the key, so it earns nothing.
+    mistake = next((each for each in key.mistakes if is_chosen(key, option, each.answer)), None)
+    detail = f"The answer is: {key.text}."
+    finding = named_finding(mistake, detail) if mistake else Finding(detail=detail)
+    return verdict_for(finding, 0.0, option, policy)

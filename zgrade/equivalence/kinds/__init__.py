@@ -1,0 +1,1 @@
+"""One module for each way in which an answer can be laid out."""

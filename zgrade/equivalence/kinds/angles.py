@@ -1,0 +1,64 @@
+"""Angles in radians, the same after any number of whole turns."""
+
+import math
+from fractions import Fraction
+
+from zgrade.equivalence.attempt import Attempt, Finding
+from zgrade.equivalence.comparison import LEVERAGE, Comparison, Outcome
+from zgrade.equivalence.diagnosis import DEGREES, SIGN
+from zgrade.equivalence.views import Pair
+from zgrade.equivalence.witness import probe, witness
+
+_MOST_ROUNDED_TURNS = 2  # half a percent of 1000.0 would reach any angle
+
+
+class Angles(Attempt):
+    def _compile(self) -> None:
+        self._key = self.key_side.scalar(self.expected.tree)
+        self._answer = self.answer_side.scalar(self.tree)
+
+    def compare_values(self) -> Outcome:
+        comparison, turns = self._nearest(self._answer)
+        outcome = comparison.decide(self.tolerance)
+        if outcome.moves and abs(turns) > _MOST_ROUNDED_TURNS:
+            return Outcome("unsure", LEVERAGE)
+        return outcome
+
+    def is_all_zeros(self) -> bool:
+        return self._answer == self.program.number(0)
+
+    def explain(self) -> Finding:
+        program, (comparison, turns) = self.program, self._nearest(self._answer)
+        plain = self.comparison([Pair(self._answer, self._key)])
+        shown = witness(plain, probe(plain), "angle in radians")
+        degree = self._times_pi(Fraction(1, 180))
+        slips = (
+            (DEGREES, program.apply("multiply", self._answer, degree)),
+            (SIGN, program.apply("negate", self._answer)),
+            (
+                Finding(
+                    "quadrant", "It is in the opposite quadrant. Check the signs of both parts."
+                ),
+                program.apply("add", self._answer, program.leaf("pi")),
+            ),
+        )
+        if abs(turns) <= 1 and comparison.fits_with_more_digits(self.tolerance):
+            return self.digits_finding()
+        for finding, mended in slips:
+            again, turns = self._nearest(mended)
+            if abs(turns) <= 1 and again.decide(self.tolerance).same:
+                return Finding(finding.diagnosis, finding.message, shown)
+        return Finding(detail=shown)
+
+    def _nearest(self, answer: int) -> tuple[Comparison, int]:
+        """The comparison with the key, moved by the number of turns that brings it nearest."""
+        plain = self.comparison([Pair(answer, self._key)], [self._answer])
+        gaps = [float(each.gap.real) / math.tau for each in probe(plain)]
+        turns = round(gaps[0]) if gaps and math.isfinite(gaps[0]) else 0
+        if not turns:
+            return plain, 0
+        turned = self.program.apply("add", self._key, self._times_pi(Fraction(2 * turns)))
+        return self.comparison([Pair(answer, turned)], [self._answer]), turns
+
+    def _times_pi(self, factor: Fraction) -> int:
+        return self.program.apply("multiply", self.program.number(factor), self.program.leaf("pi"))

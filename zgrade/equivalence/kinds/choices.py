@@ -1,0 +1,38 @@
+"""One of a few options, given in words."""
+
+import unicodedata
+
+from zgrade.equivalence.expected import faulty_key
+from zgrade.equivalence.key import Key
+from zgrade.notation.errors import ReadError
+from zgrade.notation.limits import MAX_LENGTH, too_large
+
+
+def read_choice(key: Key, answer: str) -> str:
+    """The option that was meant. Letter case, spacing, quotes and a full stop do not matter."""
+    options = {plain_words(option): option for option in key.choices or (key.text,)}
+    if plain_words(key.text) not in options or not plain_words(key.text):
+        raise faulty_key(key, f"It is not one of the choices: {', '.join(key.choices)}.")
+    if len(answer) > MAX_LENGTH:
+        raise too_large("The answer has too many characters", MAX_LENGTH)
+    if answer.strip() in key.choices:  # options may differ in letter case alone
+        return answer.strip()
+    if plain_words(answer) in options:
+        return options[plain_words(answer)]
+    if not key.choices:
+        return " ".join(answer.split())
+    raise ReadError(f"Answer with one of: {', '.join(key.choices)}.")
+
+
+def is_chosen(key: Key, option: str, wanted: str) -> bool:
+    return option == wanted if wanted in key.choices else plain_words(option) == plain_words(wanted)
+
+
+def plain_words(text: str) -> str:
+    words = unicodedata.normalize("NFKC", text).casefold().strip().strip("\"'“”‘’.!").split()
+    joined = " ".join(words)
+    for joiner in "-_":  # between letters only: -1 is not 1
+        parts = joined.split(joiner)
+        if all(part[:1].isalpha() for part in parts):
+            joined = " ".join(parts)
+    return joined

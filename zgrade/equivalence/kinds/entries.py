@@ -1,0 +1,128 @@
+"""A single value, or a matrix whose entries are compared one by one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from zgrade.equivalence.attempt import Attempt, Finding
+from zgrade.equivalence.comparison import DIFFERENT, Outcome, worst
+from zgrade.equivalence.diagnosis import diagnose
+from zgrade.equivalence.limits import Refusal
+from zgrade.equivalence.matrices import Grid
+from zgrade.equivalence.views import Pair
+from zgrade.equivalence.witness import probe, witness
+
+
+class Entries(Attempt):
+    def _compile(self) -> None:
+        key = self.key_side.grid(self.expected.tree)
+        self.answer = self.answer_side.grid(self.tree).turned_to(key.shape)
+        self.key = key.turned_to(self.answer.shape)
+        self.pairs = _paired(self.answer, self.key)
+        self._outcomes: dict[Pair, Outcome] = {}
+
+    def compare_values(self) -> Outcome:
+        return self._compare(self.pairs) if self.pairs else DIFFERENT
+
+    def is_all_zeros(self) -> bool:
+        return all(self._is_number(slot, 0) for slot in self.answer.entries)
+
+    def explain(self) -> Finding:
+        turned = _paired(self.answer.transposed(), self.key) if len(self.pairs) != 1 else []
+        transposed = bool(turned) and self._compare(turned).same
+        finding = Finding("transpose", "Its rows and columns are swapped.") if transposed else None
+        if not self.pairs:
+            return finding or self._size_finding()
+        wrong = [place for place, pair in enumerate(self.pairs) if not self._outcome(pair).same]
+        if not wrong:
+            return Finding("", "No one value of the decimals that its entries share fits them all.")
+        first = self.comparison([self.pairs[wrong[0]]])
+        probes = probe(first)
+        if finding is None and self._lacks_only_digits(wrong):
+            finding = self.digits_finding()
+        finding = finding or diagnose(self, self.pairs, probes)
+        if len(self.pairs) == 1:
+            shown = witness(first, probes, self.expected.key.symbol)
+            return _with_detail(finding or Finding(), shown)
+        count = (
+            f"{len(wrong)} of its {len(self.pairs)} entries {'are' if wrong[1:] else 'is'} wrong."
+        )
+        row, column = divmod(wrong[0], self.key.shape[1])
+        shown = witness(first, probes, "", f"row {row + 1}, column {column + 1}")
+        finding = replace(finding or Finding("entries", count), entries=self._share(wrong))
+        return _with_detail(finding, shown)
+
+    def _outcome(self, pair: Pair) -> Outcome:
+        if pair not in self._outcomes:
+            self._outcomes[pair] = self.comparison([pair]).decide(self.tolerance)
+        return self._outcomes[pair]
+
+    def _compare(self, pairs: Sequence[Pair]) -> Outcome:
+        outcomes = []
+        for pair in pairs:
+            outcomes.append(self._outcome(pair))
+            if outcomes[-1].result == "different":
+                return DIFFERENT
+        for group in self._coupled(pairs):
+            if any(self._outcome(pair).moves for pair in group):
+                outcomes.append(self.comparison(group).decide(self.tolerance))
+        return worst(outcomes)
+
+    def _coupled(self, pairs: Sequence[Pair]) -> list[list[Pair]]:
+        """Entries that share decimals, such as a factor in front, which has to move as one."""
+        groups: dict[int, list[Pair]] = {}
+        for pair in dict.fromkeys(pairs):
+            mask, members = self.program.operations[pair.answer].decimals, [pair]
+            for other in [other for other in groups if other & mask]:
+                mask, members = mask | other, groups.pop(other) + members
+            if mask:
+                groups[mask] = members
+        return [group for group in groups.values() if len(group) > 1]
+
+    def _lacks_only_digits(self, wrong: Sequence[int]) -> bool:
+        comparisons = (self.comparison([self.pairs[place]]) for place in wrong)
+        return all(each.fits_with_more_digits(self.tolerance) for each in comparisons)
+
+    def _size_finding(self) -> Finding:
+        given, wanted = (
+            "a single value" if grid.shape == (1, 1) else f"a {grid.size} matrix"
+            for grid in (self.answer, self.key)
+        )
+        return Finding("size", "It has the wrong size.", f"It is {given}, but should be {wanted}.")
+
+    def _share(self, wrong: Sequence[int]) -> float:
+        """An entry tells nothing if zeros, the identity or a given would have got it right."""
+        givens, width = self._given_entries(), self.key.shape[1]
+        square = self.key.shape[0] == width
+        earned = 0
+        for place, (_, key) in enumerate(self.pairs):
+            if place in wrong or self._is_number(key, 0):
+                continue
+            if square and place % (width + 1) == 0 and self._is_number(key, 1):
+                continue
+            earned += not any(self._outcome(Pair(given[place], key)).same for given in givens)
+        return earned / (earned + len(wrong))
+
+    def _is_number(self, slot: int, value: int) -> bool:
+        step = self.program.operations[slot]
+        if step.code == "number":
+            return bool(step.payload == value)
+        return self._outcome(Pair(slot, self.program.number(value))).same
+
+    def _given_entries(self) -> list[list[int]]:
+        found = []
+        for given in filter(None, map(self.expected.sibling, self.expected.key.given)):
+            try:
+                grid = self.key_side.grid(given.tree).turned_to(self.key.shape)
+            except Refusal:
+                continue
+            if grid.shape == self.key.shape:
+                found.append(grid.entries)
+        return found
+
+
+def _paired(answer: Grid, key: Grid) -> list[Pair]:
+    return list(map(Pair, answer.entries, key.entries)) if answer.shape == key.shape else []
+
+
+def _with_detail(finding: Finding, detail: str) -> Finding:
+    return replace(finding, detail=f"{finding.detail} {detail}".strip())

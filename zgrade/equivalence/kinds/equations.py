@@ -1,0 +1,75 @@
+"""Difference equations, the same under any shift, scale or arrangement."""
+
+from zgrade.equivalence.attempt import Attempt, Finding
+from zgrade.equivalence.comparison import DIFFERENT, Outcome
+from zgrade.equivalence.compiling import Compiler, sample_slot
+from zgrade.equivalence.limits import Refusal
+from zgrade.equivalence.sequences import INDEX
+from zgrade.equivalence.views import Pair
+from zgrade.equivalence.witness import probe, spell
+from zgrade.notation.tree import Equation, Node
+
+
+class Equations(Attempt):
+    """Both sides are solved for the newest sample of the key's first signal, shifted to k."""
+
+    def _compile(self) -> None:
+        self._samples: dict[int, tuple[str, int]] = {}  # slot -> (signal, shift), once shifted
+        key = self._balance(self.key_side, self.expected.tree)
+        self._typed = self._balance(self.answer_side, self.tree)
+        if not self.key_side.samples:
+            raise Refusal("A difference equation relates samples, such as y(k) and y(k-1).")
+        self._signal = next(iter(self.key_side.samples))[0]
+        solved_key = self._solved(key, self.key_side)
+        if solved_key is None:
+            raise Refusal(f"The samples of {self._signal} cancel out.")
+        solved = self._solved(self._typed, self.answer_side)
+        self._pair = None if solved is None else Pair(solved, solved_key)
+
+    def compare_values(self) -> Outcome:
+        if self._pair is None:
+            return DIFFERENT
+        return self.comparison([self._pair], [self._typed]).decide(self.tolerance)
+
+    def explain(self) -> Finding:
+        if self._pair is None:
+            return Finding("", f"It says nothing about {self._signal}.")
+        if self.comparison([self._pair], [self._typed]).fits_with_more_digits(self.tolerance):
+            return self.digits_finding()
+        for slot in sorted(self._samples, key=lambda slot: -self._samples[slot][1]):
+            pair = Pair(*(self._coefficient(side, slot) for side in self._pair))
+            comparison = self.comparison([pair], [self._typed])
+            if self.program.names_in(pair) or comparison.decide(self.tolerance).same:
+                continue
+            (found,), name = probe(comparison), self.program.operations[slot].payload
+            values = f"is {spell(-found.answer)}, but it should be {spell(-found.key)}"
+            detail = f"Solved for {self._signal}[k], its coefficient of {name} {values}."
+            return Finding(detail=detail)
+        return Finding()
+
+    def _balance(self, compiler: Compiler, tree: Node) -> int:
+        if not isinstance(tree, Equation):
+            raise Refusal("Give an equation, such as y(k) = 0.5*y(k-1) + r(k).")
+        return self.program.subtract(compiler.scalar(tree.left), compiler.scalar(tree.right))
+
+    def _solved(self, balance: int, compiler: Compiler) -> int | None:
+        program, zero = self.program, self.program.number(0)
+        shifts = [shift for signal, shift in compiler.samples if signal == self._signal]
+        for lead in sorted(shifts, reverse=True):
+            moved = {}
+            for (signal, shift), slot in compiler.samples.items():
+                moved[slot] = sample_slot(program, signal, shift - lead)
+                self._samples[moved[slot]] = signal, shift - lead
+            index = program.leaf("name", INDEX)
+            moved[index] = program.subtract(index, program.number(lead))
+            shifted = program.substitute(balance, moved)
+            scale = self._coefficient(shifted, sample_slot(program, self._signal, 0))
+            if not self.comparison([Pair(scale, zero)]).decide(0).same:
+                return program.apply("divide", shifted, scale)
+        return None
+
+    def _coefficient(self, balance: int, sample: int) -> int:
+        program = self.program
+        at_rest = dict.fromkeys(self._samples, program.number(0))
+        pulsed = program.substitute(balance, {**at_rest, sample: program.number(1)})
+        return program.subtract(pulsed, program.substitute(balance, at_rest))

@@ -1,0 +1,180 @@
+"""The normal form of a sequence between its steps and impulses: polynomials times pole^k."""
+
+import math
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any, NamedTuple
+
+from flint import acb, acb_poly
+
+from zgrade.equivalence import scalars
+from zgrade.equivalence.limits import Budget, OutsideForm
+from zgrade.equivalence.scalars import ONE, ZERO, J
+
+_MOST_MODES = 128
+_HIGHEST_DEGREE = 64
+
+
+class Mode(NamedTuple):
+    """polynomial(m) * pole^m, where m counts samples from the start of the stretch."""
+
+    pole: acb
+    polynomial: acb_poly
+
+
+# Modes with equal poles stay apart, as their decimals may yet move apart.
+Modes = list[Mode]
+
+
+def index_from(start: int) -> Modes:
+    return [Mode(ONE, acb_poly([start, 1]))]
+
+
+def as_modes(value: Modes | acb) -> Modes:
+    if isinstance(value, list):
+        return value
+    return [] if value.is_zero() else [Mode(ONE, acb_poly([value]))]
+
+
+class ModeSums:
+    """The algebra of sums of modes, on a stretch in which no linear argument changes sign."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+
+    def apply(self, code: str, operands: list[Any]) -> Modes | acb:
+        result = self._combine(code, operands)
+        if isinstance(result, list):
+            self.budget.spend(3 + len(operands) * sum(1 + len(mode.polynomial) for mode in result))
+            return result or ZERO
+        return result
+
+    def numbers(self, value: Modes) -> Iterable[acb]:
+        return [each for mode in value for each in (mode.pole, *mode.polynomial.coeffs())]
+
+    def _combine(self, code: str, operands: list[Any]) -> Modes | acb:
+        first = as_modes(operands[0])
+        match code:
+            case "add":
+                return _gathered([mode for operand in operands for mode in as_modes(operand)])
+            case "multiply":
+                return reduce(_multiply, map(as_modes, operands))
+            case "negate":
+                return [Mode(pole, -polynomial) for pole, polynomial in first]
+            case "divide" if type(operands[1]) is acb:
+                return _multiply(first, as_modes(1 / operands[1]))
+            case "divide":
+                return _multiply(first, _constant_power(as_modes(operands[1]), -ONE))
+            case "power":
+                return _power(*operands)
+            case "sqrt":
+                return _constant_power(first, ONE / 2)
+            case "binomial":
+                return _binomial(first, operands[1])
+        return _function(code, first)
+
+
+def _gathered(modes: Modes) -> Modes:
+    """Add up the modes whose pole is the very same object."""
+    sums: dict[int, Mode] = {}
+    for mode in modes:
+        earlier = sums.get(id(mode.pole))
+        sums[id(mode.pole)] = Mode(mode.pole, earlier[1] + mode[1]) if earlier else mode
+    return [mode for mode in sums.values() if len(mode.polynomial)]
+
+
+def _multiply(left: Modes, right: Modes) -> Modes:
+    if len(left) * len(right) > _MOST_MODES:
+        raise OutsideForm
+    products = [
+        Mode(q if p is ONE else p if q is ONE else p * q, f * g) for p, f in left for q, g in right
+    ]
+    if any(len(mode.polynomial) > _HIGHEST_DEGREE for mode in products):
+        raise OutsideForm
+    return _gathered(products) if len(left) > 1 and len(right) > 1 else products
+
+
+def _line(modes: Modes) -> tuple[acb, acb]:
+    """The value at the start and the slope."""
+    if not modes:
+        return ZERO, ZERO
+    if len(modes) > 1 or modes[0].pole is not ONE or len(modes[0].polynomial) > 2:
+        raise OutsideForm
+    return modes[0].polynomial[0], modes[0].polynomial[1]
+
+
+def _geometric(modes: Modes) -> tuple[acb, acb]:
+    """The value at the start and the pole."""
+    if len(modes) != 1 or len(modes[0].polynomial) != 1:
+        raise OutsideForm
+    return modes[0].polynomial[0], modes[0].pole
+
+
+def _power(base: Modes | acb, exponent: Modes | acb) -> Modes | acb:
+    if not isinstance(exponent, list):
+        return _constant_power(as_modes(base), exponent)
+    start, slope = _line(exponent)
+    if isinstance(base, list):
+        raise OutsideForm
+    if scalars.vanishes(base):
+        return scalars.power(ZERO, start)
+    return [Mode(scalars.power(base, slope), acb_poly([scalars.power(base, start)]))]
+
+
+def _constant_power(base: Modes, exponent: acb) -> Modes:
+    count = scalars.whole(exponent)
+    if count is not None and 0 <= count <= _HIGHEST_DEGREE:
+        return reduce(_multiply, [base] * count, as_modes(ONE))
+    start, pole = _geometric(base)
+    if count is None and not (scalars.is_real(pole) and pole.real > 0):
+        raise OutsideForm
+    pole = ONE if pole is ONE else scalars.power(pole, exponent)
+    return [Mode(pole, acb_poly([scalars.power(start, exponent)]))]
+
+
+def _binomial(top: Modes, bottom: Modes | acb) -> Modes | acb:
+    if isinstance(bottom, list):
+        (upper, rise), (lower, slope) = _line(top), _line(bottom)
+        size = scalars.whole(upper)
+        if scalars.whole(lower) is None or scalars.whole(slope) is None or size is None:
+            raise OutsideForm
+        if lower.real < 0 or (rise.is_zero() and size >= 0 and lower.real > size):
+            return ZERO
+        if not scalars.vanishes(rise - slope):
+            raise OutsideForm
+        bottom = upper - lower
+    count = scalars.whole(bottom)
+    if count is None or not 0 <= count <= _HIGHEST_DEGREE:
+        raise OutsideForm
+    factors = [_gathered(top + as_modes(acb(-step))) for step in range(count)]
+    return reduce(_multiply, factors, as_modes(ONE / math.factorial(count)))
+
+
+# function -> (rate, a, b), such that it is a*exp(rate*x) + b*exp(-rate*x)
+_HALF = acb(0.5)
+_EXPONENTIALS = {
+    "exp": (ONE, ONE, ZERO),
+    "cosh": (ONE, _HALF, _HALF),
+    "sinh": (ONE, _HALF, -_HALF),
+    "cos": (J, _HALF, _HALF),
+    "sin": (J, -J * _HALF, J * _HALF),
+}
+
+
+def _function(code: str, argument: Modes) -> Modes | acb:
+    if code == "abs" and all(len(mode.polynomial) == 1 for mode in argument):
+        start, pole = _geometric(argument)
+        return [Mode(acb(abs(pole)), acb_poly([abs(start)]))]
+    start, slope = _line(argument)
+    if code in _EXPONENTIALS:
+        rate, rising, falling = _EXPONENTIALS[code]
+        pole, first = (scalars.OPERATIONS["exp"](rate * part) for part in (slope, start))
+        modes = [Mode(pole, acb_poly([rising * first]))]
+        return modes if code == "exp" else [*modes, Mode(1 / pole, acb_poly([falling / first]))]
+    if not (scalars.is_real(start) and scalars.is_real(slope)):
+        raise OutsideForm
+    if code in ("u", "delta"):
+        return scalars.OPERATIONS[code](start)
+    if code == "abs":
+        return _multiply(argument, as_modes(-ONE)) if start.real < 0 else argument
+    raise OutsideForm

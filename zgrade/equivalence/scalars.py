@@ -1,0 +1,161 @@
+"""Operations on complex balls. What has no value is NaN; functions take principal values."""
+
+import math
+from collections.abc import Callable
+from operator import neg, truediv
+
+from flint import acb, arb
+
+from zgrade.equivalence.limits import MAX_FACTORIAL, TooLarge
+
+ZERO, ONE, J, NAN = acb(0), acb(1), acb(0, 1), acb(arb("nan"))
+TOO_LARGE = "A number in this is too large or too small to work with (beyond 10^±21000)."
+_LARGEST_EXPONENT = 1e18
+
+
+def vanishes(value: acb) -> bool:
+    """Whether this is zero, as far as the working precision shows."""
+    return value.contains(ZERO) and value.is_finite()
+
+
+def whole(value: acb) -> int | None:
+    """The integer that this is, if it is one and of a modest size."""
+    if not value.contains_integer() or not float(value.abs_upper()) <= _LARGEST_EXPONENT:
+        return None
+    found = value.unique_fmpz()
+    return None if found is None else int(found)
+
+
+def is_real(value: acb) -> bool:
+    return value.imag.contains(0)
+
+
+def size(value: acb) -> float:
+    return float(value.abs_upper())
+
+
+def magnitude_bits(value: acb) -> int:
+    """How many binary places the leading digit is from the point. Zero has none."""
+    least = value.abs_lower()
+    if least.is_zero() or not least.is_finite():
+        return 0
+    mantissa, exponent = least.mid().man_exp()
+    return abs(int(exponent) + mantissa.bit_length())
+
+
+def add(*terms: acb) -> acb:
+    return sum(terms[1:], terms[0])
+
+
+def multiply(*factors: acb) -> acb:
+    """An exact zero, as from a step that is off, wins over a factor that has no value."""
+    product = math.prod(factors[1:], start=factors[0])  # type: ignore[arg-type, unused-ignore]
+    if not product.is_finite() and any(factor.is_zero() for factor in factors):
+        return ZERO
+    return product
+
+
+def power(base: acb, exponent: acb) -> acb:
+    count = whole(exponent)
+    if count is not None:
+        return base**count
+    if vanishes(base):
+        return ZERO if exponent.real > 0 else NAN
+    return on_axis(base) ** _bounded(exponent)
+
+
+def _bounded(value: acb) -> acb:
+    if value.is_finite() and size(value) > _LARGEST_EXPONENT:
+        raise TooLarge(TOO_LARGE)
+    return value
+
+
+def on_axis(value: acb) -> acb:
+    """A ball that straddles a branch cut would cover the values on both sides of it."""
+    if not value.is_finite():
+        return value
+    real, imaginary = value.real, value.imag
+    return acb(0 if real.contains(0) else real, 0 if imaginary.contains(0) else imaginary)
+
+
+def _circular(function: Callable[[acb], acb]) -> Callable[[acb], acb]:
+    def apply(value: acb) -> acb:
+        _bounded(acb(value.imag))
+        return function(value)
+
+    return apply
+
+
+def _inverse(function: Callable[[acb], acb]) -> Callable[[acb], acb]:
+    def apply(value: acb) -> acb:
+        count = whole(value)  # the branch points are at 1 and -1
+        return function(on_axis(value) if count is None else acb(count))
+
+    return apply
+
+
+def _step(value: acb) -> acb:
+    if not value.is_finite() or not is_real(value):
+        return NAN
+    return ZERO if value.real < 0 else ONE
+
+
+def _impulse(value: acb) -> acb:
+    if not value.is_finite():
+        return NAN
+    return ONE if vanishes(value) else ZERO
+
+
+def _factorial(value: acb) -> acb:
+    if value.is_finite() and size(value) > MAX_FACTORIAL:
+        raise TooLarge(f"Factorials and binomials can go up to {MAX_FACTORIAL}.")
+    return (value + 1).gamma()
+
+
+def _binomial(top: acb, bottom: acb) -> acb:
+    count = whole(bottom)
+    if count is None:
+        return _factorial(top) / (_factorial(bottom) * _factorial(top - bottom))
+    if count < 0:
+        return ZERO
+    divisor = _factorial(acb(count))
+    return (top - count + 1).rising(count) / divisor
+
+
+def _atan2(y: acb, x: acb) -> acb:
+    point = x + J * y
+    return acb(on_axis(point).arg()) if is_real(x) and is_real(y) else NAN
+
+
+OPERATIONS: dict[str, Callable[..., acb]] = {
+    "add": add,
+    "multiply": multiply,
+    "divide": truediv,
+    "negate": neg,
+    "power": power,
+    "exp": lambda value: _bounded(value).exp(),
+    "sinh": lambda value: _bounded(value).sinh(),
+    "cosh": lambda value: _bounded(value).cosh(),
+    "sin": _circular(acb.sin),
+    "cos": _circular(acb.cos),
+    "sqrt": lambda value: on_axis(value).sqrt(),
+    "log": lambda value: on_axis(value).log(),
+    "abs": lambda value: acb(abs(value)),
+    "u": _step,
+    "delta": _impulse,
+    "factorial": _factorial,
+    "binomial": _binomial,
+    "atan2": _atan2,
+    **{
+        name: _inverse(getattr(acb, name))
+        for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")
+    },
+}
+
+# What an operation costs, in the units of a Budget, if more than one for each operand.
+COSTS = {
+    **dict.fromkeys(OPERATIONS, 10),
+    **dict.fromkeys(("add", "multiply", "divide", "negate"), 0),
+    **dict.fromkeys(("power", "u", "delta"), 4),
+    **dict.fromkeys(("factorial", "binomial"), 100),
+}
