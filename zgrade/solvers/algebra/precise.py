@@ -1,6 +1,7 @@
 """High-precision values of exact expressions, to decide signs and to print decimals."""
 
 import zlib
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -47,12 +48,27 @@ def sign_of(expression: sp.Expr) -> int:
 
 
 def as_float(value: Precise) -> sp.Expr:
-    """The SymPy form of a number that has no usable closed form."""
-    real, imaginary = (
-        sp.Float(part, FLOAT_DIGITS) if abs(part) > _FLOAT_NOISE * abs(value) else sp.S.Zero
-        for part in (value.real, value.imag)
-    )
+    """A computed number as SymPy Floats, unless it is plainly a short fraction or its root."""
+    parts = (value.real, value.imag)
+    real, imaginary = (_recognised(p if abs(p) > _FLOAT_NOISE * abs(value) else 0) for p in parts)
     return real + imaginary * sp.I
+
+
+def as_fraction(value: Precise) -> sp.Rational | None:
+    """The short fraction that a real number equals to some forty digits, if there is one."""
+    if not 1e-6 < abs(value) < 1e6:
+        return None if value else sp.S.Zero
+    near = Fraction(float(value)).limit_denominator(10_000)
+    exact = abs(value * near.denominator - near.numerator) < _FLOAT_NOISE * 1e5
+    return sp.Rational(near.numerator, near.denominator) if exact else None
+
+
+def _recognised(value: Precise) -> sp.Expr:
+    if (fraction := as_fraction(value)) is not None:
+        return fraction
+    if (square := as_fraction(value**2)) is not None:
+        return int(mp.sign(value)) * sp.sqrt(square)
+    return sp.Float(value, FLOAT_DIGITS)
 
 
 @lru_cache(maxsize=4096)

@@ -147,11 +147,8 @@ class Printer:
         if self.approximate:
             return ONE, core
         gain, rest = common_factor(core)
-        if gain.is_Rational and (self.decimals or gain.is_Integer) and rest[:1] != [1]:
+        if rest[:1] != [1] and (gain.is_Integer or (gain.is_Rational and self.decimals)):
             return ONE, core
-        if self.decimals and not gain.is_Rational:
-            number, gain = gain.as_coeff_Mul()
-            rest = [c * number for c in rest]
         return gain, tuple(rest)
 
 
@@ -243,7 +240,7 @@ def _sum(value: sp.Expr, show: Printer) -> Node:
     terms = sorted(_gathered(value, sp.Add) if show.approximate else value.args, key=_term_place)
     trees = [show.tree(term) for term in terms]
     leader = next((i for i, tree in enumerate(trees) if not unsigned(tree)[0]), 0)
-    if not value.has(sp.I, k, t) and not (value.is_number and terms[leader].is_Pow):
+    if not value.has(sp.I, k, t) and (not value.is_number or value.has(sp.Function)):
         trees.insert(0, trees.pop(leader))
     return add(*trees)
 
@@ -295,6 +292,10 @@ def _factor_place(factor: sp.Expr) -> tuple[Any, ...]:
 
 def _product(value: sp.Expr, show: Printer) -> Node:
     number, rest = value.as_coeff_Mul()
+    if sp.I in value.args and value.is_number and not value.has(sp.Function, sp.pi):
+        return multiply(show.tree(value / sp.I), Constant("j"))
+    if show.decimals and _is_root_of_decimal(number, rest):
+        return multiply(whole(int(sp.sign(number))), call("sqrt", show.tree(value**2)))
     if show.approximate:
         number, *others = _gathered(value, sp.Mul)
         number, rest = (number, sp.Mul(*others)) if number.is_number else (ONE, value)
@@ -314,9 +315,16 @@ def _product(value: sp.Expr, show: Printer) -> Node:
     return negate(product) if minus else product
 
 
+def _is_root_of_decimal(number: sp.Expr, rest: sp.Expr) -> bool:
+    """As 0.01 sqrt(6065) is the root of 0.6065."""
+    if not (number.is_Rational and rest.is_Pow and rest.base.is_Integer and rest.exp is sp.S.Half):
+        return False
+    return bool(rest.base > 7 and abs(number.p) == 1 and 10**8 % number.q == 0)
+
+
 def _leads(rest: sp.Expr) -> bool:
     """Whether a fraction stands in front of this, as in (1/2) exp(-t), or under it, as in T/2."""
-    return bool(rest is sp.I or rest.has(z, s, sp.Function) or (rest.has(k) and rest.has(sp.Pow)))
+    return bool(rest.has(z, s, sp.Function) or (rest.has(k) and rest.has(sp.Pow)))
 
 
 def _power(value: sp.Expr, show: Printer) -> Node:

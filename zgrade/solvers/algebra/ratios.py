@@ -1,6 +1,6 @@
 """Rational functions of z or s."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from zgrade.solvers.algebra.polynomials import (
     product_of,
     scaled,
     series_quotient,
+    sum_of,
     value_at,
 )
 from zgrade.solvers.algebra.precise import is_zero, value_of
@@ -63,10 +64,19 @@ class Ratio:
         return sp.Mul(as_expression(self.numerator, self.variable), *below)
 
     @property
+    def coefficients(self) -> list[sp.Expr]:
+        """Those of the numerator and of every factor."""
+        return [*self.numerator, *(c for factor, _ in self.factors for c in factor)]
+
+    @property
     def symbols(self) -> set[sp.Symbol]:
-        """Those in the coefficients."""
-        parts = (self.numerator, *(factor for factor, _ in self.factors))
-        return {symbol for part in parts for c in part for symbol in c.free_symbols}
+        return {symbol for c in self.coefficients for symbol in c.free_symbols}
+
+    @property
+    def is_real(self) -> bool:
+        if not any(c.has(sp.I) for c in self.coefficients):
+            return True
+        return not any(c.has(sp.I) for c in self.numerator + self.denominator)
 
     def at(self, point: sp.Expr) -> sp.Expr:
         """The value at a point that is not a pole."""
@@ -117,6 +127,20 @@ def ratio_over(numerator: Polynomial, factors: Factors, variable: sp.Symbol) -> 
         rest = [(factor, power - 1), (divided(factor, shared)[0], 1)]
         pending += [(f, n) for f, n in rest if n and degree(f)]
     return Ratio(variable, numerator, in_order(kept.items()))
+
+
+def sum_of_ratios(addends: Sequence[Ratio], variable: sp.Symbol) -> Ratio:
+    if not any(c.has(sp.Float) for addend in addends for c in addend.coefficients):
+        return ratio_of(sp.Add(*(addend.expression for addend in addends)), variable)
+    powers: dict[Polynomial, int] = {}
+    for factor, power in (item for addend in addends for item in addend.factors):
+        powers[factor] = max(powers.get(factor, 0), power)
+    tops = []
+    for addend in addends:
+        own = dict(addend.factors)
+        lacking = (f for f, power in powers.items() for _ in range(power - own.get(f, 0)))
+        tops.append(product_of([addend.numerator, *lacking]))
+    return ratio_over(sum_of(tops), tuple(powers.items()), variable)
 
 
 def coefficients_of(expression: sp.Expr, variable: sp.Symbol) -> Polynomial:
@@ -182,10 +206,10 @@ def _shared_factor(numerator: Polynomial, factor: Polynomial) -> Polynomial:
         return (ONE,)
     if degree(factor) == 1:
         return factor if is_zero(as_expression(numerator, -factor[1])) else (ONE,)
-    return common_divisor(factor, numerator) if _may_share(numerator, factor) else (ONE,)
+    return common_divisor(factor, numerator) if may_share_root(numerator, factor) else (ONE,)
 
 
-def _may_share(first: Polynomial, second: Polynomial) -> bool:
+def may_share_root(first: Polynomial, second: Polynomial) -> bool:
     """Euclid's algorithm on values, which is far quicker than on expressions."""
     a, b = ([value_of(c) for c in each] for each in (first, second))
     while len(b) > 1:

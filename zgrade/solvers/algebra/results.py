@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from zgrade.equivalence.key import Key, Mistake
 from zgrade.notation.walk import names_in
@@ -18,12 +19,13 @@ class Slip:
     feedback: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Answers:
     """What all the answers to one problem share."""
 
     show: Printer
     given: tuple[Value, ...] = ()  # what the question shows; its variables are the problem's
+    names: tuple[Value, ...] = ()  # further values whose variables are the problem's
 
     def result(
         self,
@@ -41,8 +43,15 @@ class Answers:
         for slip in slips:
             if (answer := self.show.text(slip.value)) != text:
                 mistakes.setdefault(answer, Mistake(slip.name, answer, slip.feedback))
-        shown = [self.show.tree(each) for each in self.given]
-        names = tuple(sorted({name for each in shown for name in names_in(each)} - set("zskt")))
-        given = tuple(each for each in map(self.show.text, shown) if each != text)
-        key = Key(text, kind, symbol, names, tuple(mistakes.values()), given)
+        given = tuple(each for each in self._given_texts if each != text)
+        key = Key(text, kind, symbol, self._variables, tuple(mistakes.values()), given)
         return Result(key, label, self.show.latex(node), tuple(follows))
+
+    @cached_property
+    def _given_texts(self) -> list[str]:
+        return [self.show.text(each) for each in self.given]
+
+    @cached_property
+    def _variables(self) -> tuple[str, ...]:
+        trees = map(self.show.tree, self.given + self.names)
+        return tuple(sorted({name for tree in trees for name in names_in(tree)} - set("zskt")))

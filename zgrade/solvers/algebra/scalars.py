@@ -124,7 +124,7 @@ def _tidy_inexact(expression: sp.Expr) -> sp.Expr:
         number, rest = term.as_independent(*expression.free_symbols, as_Add=False)
         groups.setdefault(rest, []).append(number)
     sums = ((value_of(sp.Add(*numbers)), rest) for rest, numbers in groups.items())
-    kept = ((1 if n == 1 else as_float(n)) * rest for n, rest in sums if abs(n) > _NEGLIGIBLE)
+    kept = (as_float(n) * rest for n, rest in sums if abs(n) > _NEGLIGIBLE)
     return sp.Add(*kept)
 
 

@@ -1,7 +1,8 @@
 """Reading givens and printed answers as floating-point numbers, and comparing them."""
 
+import math
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -10,14 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zgrade.errors import CheckError
-from zgrade.notation.numeric import evaluate
+from zgrade.notation import tree as nodes
+from zgrade.notation.numeric import evaluate, evaluate_number
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.tree import Node
-from zgrade.notation.walk import names_in
+from zgrade.notation.walk import children, names_in
 
 Numbers = NDArray[np.complex128]
 
 TOLERANCE = 1e-7
+_ROUNDING = 1e-13  # of 15-digit decimals and of floating point, after a few operations
 # Away from the real axis, the unit circle and the poles that problems tend to have.
 POINTS = (1.37 + 0.83j, -0.61 + 1.49j, 2.23 - 1.11j, -1.73 - 0.47j, 0.29 + 2.71j)
 
@@ -56,6 +59,25 @@ class Probe:
         """A sequence at k = 0, 1, ..."""
         return self.over(text, "k", range(count))
 
+    def require(
+        self,
+        what: str,
+        text: str,
+        variable: str,
+        points: Sequence[complex],
+        expected: ArrayLike,
+        scale: ArrayLike | None = None,
+    ) -> None:
+        """As `require_close` for `over`, allowing for terms of the text that nearly cancel."""
+        found = self.over(text, variable, points)
+        size = _largest(expected) if scale is None else np.abs(np.asarray(scale))
+        try:
+            require_close(what, found, expected, size)
+        except CheckError:
+            node = tree_of(text, variable)
+            terms = [_term_sizes(node, {**self.values(node), variable: p}) for p in points]
+            require_close(what, found, expected, size + _ROUNDING / TOLERANCE * np.array(terms))
+
     def _constant(self, node: Node) -> Numbers:
         return np.array(evaluate(node, self.values(node)), dtype=complex)
 
@@ -67,7 +89,7 @@ def require_close(
     first, second = np.asarray(found, dtype=complex), np.asarray(expected, dtype=complex)
     if first.shape != second.shape:
         raise CheckError(f"{what} has the shape {first.shape}, not {second.shape}")
-    size = (np.abs(second).max(initial=0) or 1.0) if scale is None else np.asarray(scale)
+    size = _largest(second) if scale is None else np.abs(np.asarray(scale))
     wrong = ~(np.abs(first - second) <= TOLERANCE * size)
     if wrong.any():
         a, b = first[wrong].flat[0], second[wrong].flat[0]
@@ -78,6 +100,28 @@ def require_roots(what: str, found: ArrayLike, coefficients: ArrayLike) -> None:
     """Compare as polynomials, since repeated roots are found only roughly."""
     expected = np.asarray(coefficients, dtype=complex)
     require_close(what, np.atleast_1d(np.poly(np.asarray(found))), expected / expected[0])
+
+
+def _largest(values: ArrayLike) -> float:
+    return float(np.abs(np.asarray(values)).max(initial=0)) or 1.0
+
+
+def _term_sizes(node: Node, values: Mapping[str, complex]) -> Any:
+    """What the value would be if no terms cancelled; rounding errors are in proportion to it."""
+    if isinstance(node, nodes.Matrix):
+        return [[_term_sizes(entry, values) for entry in row] for row in node.rows]
+    if isinstance(node, nodes.Sum | nodes.Negation):
+        return sum(_term_sizes(child, values) for child in children(node))
+    if isinstance(node, nodes.Product):
+        if any(isinstance(f, nodes.Call) and evaluate(f, values) == 0 for f in node.factors[-1:]):
+            return 0.0  # not yet switched on
+        return math.prod(_term_sizes(child, values) for child in children(node))
+    if isinstance(node, nodes.Quotient):
+        top, bottom = (_term_sizes(child, values) for child in children(node))
+        below = abs(evaluate_number(node.denominator, values))
+        return (top + abs(evaluate_number(node, values)) * bottom) / below
+    wave = isinstance(node, nodes.Call) and node.function in ("sin", "cos")
+    return max(abs(evaluate_number(node, values)), wave)
 
 
 def _sample_value(name: str) -> float:

@@ -1,0 +1,181 @@
+"""Sequences and functions of time, as sums of the modes that a transform table lists."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import sympy as sp
+
+from zgrade.notation.tree import Name, Node
+from zgrade.notation.walk import substitute
+from zgrade.solvers.algebra.precise import is_zero
+from zgrade.solvers.algebra.printing import Printer
+from zgrade.solvers.algebra.ring import exponential
+from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.algebra.symbols import ONE, ZERO, impulse, k, t, unit_step
+from zgrade.solvers.algebra.trees import UNIT, add, call, multiply, raise_to, whole
+
+
+@dataclass(frozen=True, slots=True)
+class Mode:
+    """c k^power envelope^k cos(frequency k), or in time c t^power exp(envelope t) cos(...).
+
+    A sequence may start late, with k - delay for k. Its envelope 0 makes it an impulse.
+    """
+
+    coefficient: sp.Expr
+    envelope: sp.Expr
+    power: int = 0
+    frequency: sp.Expr = ZERO
+    sine: bool = False  # in place of the cosine
+    delay: int = 0
+
+    def wave(self, argument: sp.Expr) -> sp.Expr:
+        if self.frequency == 0:
+            return ONE
+        return (sp.sin if self.sine else sp.cos)(self.frequency * argument)
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """A one-sided function of k or of t. Make one with `signal`."""
+
+    variable: sp.Symbol
+    modes: tuple[Mode, ...]
+
+    def __add__(self, other: Signal) -> Signal:
+        return signal(self.modes + other.modes, self.variable)
+
+    def scaled(self, factor: sp.Expr) -> Signal:
+        modes = (replace(mode, coefficient=mode.coefficient * factor) for mode in self.modes)
+        return signal(modes, self.variable)
+
+    def delayed(self, samples: int) -> Signal:
+        return Signal(k, tuple(replace(mode, delay=mode.delay + samples) for mode in self.modes))
+
+    def advanced(self) -> Signal:
+        """The sequence one sample earlier, without the sample that would come before k = 0."""
+        modes = [replace(mode, delay=mode.delay - 1) for mode in self.modes if mode.delay]
+        for mode in self.modes:
+            modes += [] if mode.delay else moved(mode, ONE, mode.envelope, mode.frequency)
+        return signal(modes)
+
+    def at(self, instant: int | sp.Expr) -> sp.Expr:
+        """The value at a whole k, or at any t."""
+        started = (mode for mode in self.modes if self.variable == t or instant >= mode.delay)
+        return tidy(sp.Add(*(self._value(mode, instant - mode.delay) for mode in started)))
+
+    @property
+    def expression(self) -> sp.Expr:
+        """With `unit_step` and `impulse`. Print the Signal itself, which looks better."""
+        terms = []
+        for mode in self.modes:
+            since = self.variable - mode.delay
+            if self.variable == k and mode.envelope == 0:
+                terms.append(mode.coefficient * impulse(since))
+            else:
+                terms.append(self._value(mode, since) * (unit_step(since) if mode.delay else 1))
+        return sp.Add(*terms)
+
+    def tree(self, show: Printer) -> Node:
+        parts = []
+        for delay, late in groupby(self.modes, lambda mode: mode.delay):
+            modes, since = list(late), add(Name("k"), whole(-delay))
+            impulses = [mode for mode in modes if self.variable == k and mode.envelope == 0]
+            parts += [show.term(mode.coefficient, call("delta", since)) for mode in impulses]
+            body = self._body([mode for mode in modes if mode not in impulses], show)
+            parts.append(
+                multiply(substitute(body, {"k": since}), call("u", since)) if delay else body
+            )
+        return add(*parts)
+
+    def _value(self, mode: Mode, since: sp.Expr) -> sp.Expr:
+        size = mode.envelope**since if self.variable == k else exponential(mode.envelope * since)
+        return mode.coefficient * since**mode.power * size * mode.wave(since)
+
+    def _body(self, modes: list[Mode], show: Printer) -> Node:
+        groups = groupby(modes, lambda mode: (mode.envelope, mode.frequency))
+        return add(*(self._group(list(group), show) for _, group in groups))
+
+    def _group(self, modes: list[Mode], show: Printer) -> Node:
+        """Modes with one envelope and frequency: (2 k + 1) 3^k, or 2^k (cos(k) - sin(k))."""
+        base, lift = modes[0].envelope, 0
+        if self.variable == k and len(modes) == 1 and base.is_Symbol:
+            # k a^(k-1) reads better than k a^k / a.
+            lift = _power_in(modes[0].coefficient, base)
+            modes = [replace(modes[0], coefficient=modes[0].coefficient / base**lift)]
+        envelope = self._envelope(base, lift, show)
+        waves = [list(same) for _, same in groupby(modes, lambda mode: mode.sine)]
+        if len(waves) == 1:
+            return multiply(self._wave(waves[0], envelope, show))
+        return multiply(envelope, add(*(self._wave(same, UNIT, show) for same in waves)))
+
+    def _wave(self, modes: list[Mode], envelope: Node, show: Printer) -> Node:
+        name, first = Name(self.variable.name), modes[0]
+        wave: Node = UNIT
+        if first.frequency != 0:
+            wave = call("sin" if first.sine else "cos", self._multiple(first.frequency, show))
+        if len(modes) == 1:
+            return show.term(first.coefficient, raise_to(name, first.power), envelope, wave)
+        terms = (show.term(mode.coefficient, raise_to(name, mode.power)) for mode in modes)
+        return multiply(add(*terms), envelope, wave)
+
+    def _envelope(self, base: sp.Expr, lift: int, show: Printer) -> Node:
+        if self.variable == t:
+            return UNIT if base == 0 else call("exp", self._multiple(base, show))
+        if (base is sp.E or isinstance(base, sp.exp)) and not (show.approximate and base.is_number):
+            return call("exp", self._multiple(base.as_base_exp()[1], show))
+        return raise_to(show.tree(base), add(Name("k"), whole(lift)))
+
+    def _multiple(self, rate: sp.Expr, show: Printer) -> Node:
+        if rate.is_Add:
+            return show.term(rate, Name(self.variable.name))
+        return show.tree(rate * self.variable)
+
+
+def signal(modes: Iterable[Mode], variable: sp.Symbol = k) -> Signal:
+    """The sum of modes, with like ones collected and zero ones dropped."""
+    sums: dict[Mode, sp.Expr] = {}
+    places: dict[tuple[sp.Expr, sp.Expr], int] = {}
+    for mode in (_normal(mode, variable) for mode in modes):
+        shape = replace(mode, coefficient=ONE)
+        sums[shape] = sums.get(shape, ZERO) + mode.coefficient
+        places.setdefault((mode.envelope, mode.frequency), len(places))
+    kept = [replace(shape, coefficient=c) for shape, sum_ in sums.items() if (c := tidy(sum_)) != 0]
+    kept.sort(key=lambda m: (m.delay, places[m.envelope, m.frequency], m.sine, m.power))
+    return Signal(variable, tuple(kept))
+
+
+def moved(mode: Mode, offset: sp.Expr, gain: sp.Expr, phase: sp.Expr) -> list[Mode]:
+    """The mode at k + offset, where its envelope has grown by `gain` and its wave by `phase`."""
+    waves = [(mode.sine, ONE)]
+    if mode.frequency != 0:
+        cross = sp.sin(phase) if mode.sine else -sp.sin(phase)
+        waves = [(mode.sine, sp.cos(phase)), (not mode.sine, cross)]
+    shares = [math.comb(mode.power, i) * offset ** (mode.power - i) for i in range(mode.power + 1)]
+    return [
+        replace(mode, coefficient=mode.coefficient * gain * share * weight, power=i, sine=sine)
+        for i, share in enumerate(shares)
+        for sine, weight in waves
+    ]
+
+
+def _normal(mode: Mode, variable: sp.Symbol) -> Mode:
+    coefficient, envelope, frequency = mode.coefficient, tidy(mode.envelope), mode.frequency
+    if frequency.could_extract_minus_sign() and not frequency.is_Add:
+        frequency, coefficient = -frequency, -coefficient if mode.sine else coefficient
+    if variable == k and frequency.has(sp.pi) and (frequency / sp.pi).is_Integer:
+        envelope, frequency = tidy(envelope * sp.cos(frequency)), ZERO
+    if variable == k and envelope == 0:
+        coefficient, frequency = ZERO if mode.power else coefficient, ZERO
+    if mode.sine and is_zero(frequency):
+        coefficient = ZERO
+    return Mode(coefficient, envelope, mode.power, frequency, mode.sine, mode.delay)
+
+
+def _power_in(product: sp.Expr, base: sp.Symbol) -> int:
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(product))
+    return next((int(power) for b, power in powers if b == base and power.is_Integer), 0)

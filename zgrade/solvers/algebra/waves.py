@@ -1,0 +1,50 @@
+"""Products of sinusoids as sums, where that is shorter."""
+
+from functools import reduce
+
+import sympy as sp
+
+from zgrade.solvers.algebra.scalars import tidy
+
+_MOST_TERMS = 200
+
+
+def merged_waves(value: sp.Expr) -> sp.Expr:
+    """Turns cos(3) cos(1) + sin(3) sin(1) into cos(2)."""
+    if len(value.atoms(sp.sin, sp.cos)) < 2 or value.has(sp.Float):
+        return value
+    top, bottom = value.as_numer_denom()
+    terms = sp.Add.make_args(sp.expand_mul(top))
+    if len(terms) > _MOST_TERMS:
+        return value
+    merged = sp.Add(*(part for term in terms for part in _as_sum(term)))
+    return tidy(merged / bottom) if len(sp.Add.make_args(merged)) < len(terms) else value
+
+
+def _as_sum(term: sp.Expr) -> list[sp.Expr]:
+    waves, others = [], []
+    for factor in sp.Mul.make_args(term):
+        base, power = factor.as_base_exp()
+        if isinstance(base, sp.sin | sp.cos) and power.is_Integer and power > 0:
+            waves += [base] * int(power)
+        else:
+            others.append(factor)
+    if not 2 <= len(waves) <= 3:
+        return [term]
+    return [sp.Mul(part, *others) for part in reduce(_times, waves[1:], [waves[0]])]
+
+
+def _times(parts: list[sp.Expr], wave: sp.Expr) -> list[sp.Expr]:
+    products = []
+    for part in parts:
+        size, other = part.as_independent(sp.sin, sp.cos, as_Add=False)
+        if not isinstance(other, sp.sin | sp.cos):
+            products.append(part * wave)
+            continue
+        first, second = (wave, other) if isinstance(wave, sp.sin) else (other, wave)
+        total, gap = (sp.expand_mul(first.args[0] + sign * second.args[0]) for sign in (1, -1))
+        if isinstance(second, sp.sin):
+            products += [size * sp.cos(gap) / 2, -size * sp.cos(total) / 2]
+        else:
+            products += [size * first.func(total) / 2, size * first.func(gap) / 2]
+    return products

@@ -1,0 +1,222 @@
+"""The state-transition matrix A^k, by the z-transform."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import sympy as sp
+
+from zgrade.notation.tree import Node
+from zgrade.solvers.algebra.givens import Givens
+from zgrade.solvers.algebra.limits import blaming
+from zgrade.solvers.algebra.polynomials import polynomial
+from zgrade.solvers.algebra.printing import Printer, chain, listed
+from zgrade.solvers.algebra.resolvent import Grid, Item, Resolvent, each, resolvent_of
+from zgrade.solvers.algebra.resolvent_steps import (
+    adjugate_step,
+    determinant_steps,
+    eigenvalue_step,
+    matrix_lines,
+    over_determinant,
+    residue_steps,
+    transition_steps,
+)
+from zgrade.solvers.algebra.results import Answers, Slip
+from zgrade.solvers.algebra.roots import all_values
+from zgrade.solvers.algebra.scalars import tidy_matrix
+from zgrade.solvers.algebra.signals import Mode, Signal, signal
+from zgrade.solvers.algebra.slips import POLE_SIGN, mirrored, root_slips, with_modes
+from zgrade.solvers.algebra.symbols import z
+from zgrade.solvers.checks.numeric import POINTS, Probe, require_roots
+from zgrade.solvers.derivation import Derivation, Follow, Result, Step
+from zgrade.solvers.registry import Given, Solver, Texts
+
+MOST_POWER = 50
+
+_TRANSFORM = r"z \left(z \mathbf{I} - \mathbf{A}\right)^{-1}"
+
+
+def derive(texts: Texts) -> Derivation:
+    givens = Givens(texts)
+    matrix, show = givens.square("A"), givens.printer("A")
+    power = givens.whole("N", 0, MOST_POWER) if texts["N"] else None
+    answers = Answers(show, (matrix,))
+    with blaming("A"):
+        resolvent = resolvent_of(matrix, z)
+        steps = [
+            *determinant_steps(resolvent, show, reaches=("characteristic",)),
+            eigenvalue_step(resolvent, show, reaches=("eigenvalues",)),
+            adjugate_step(resolvent, show),
+            _transform_step(resolvent, show),
+            *residue_steps(resolvent, show),
+            *transition_steps(resolvent, show, r"\Phi[k]", ("Phi",)),
+            _check_step(resolvent, show),
+        ]
+        results = _early_results(resolvent, answers)
+        phi = _phi_result(resolvent, answers)
+        if power is not None:
+            step, results["power"] = _power(resolvent, power, answers)
+            steps.append(step)
+    question = (
+        rf"A system $\mathbf{{x}}[k+1] = \mathbf{{A}} \mathbf{{x}}[k]$ has $$\mathbf{{A}} = {show.latex(matrix)}.$$ "
+        r"Find its state-transition matrix $\Phi[k] = \mathbf{A}^{k}$ by the z-transform."
+    )
+    return Derivation(question, tuple(steps), results | {"Phi": phi}, flaws=_flaws(resolvent))
+
+
+def _transform(resolvent: Resolvent, show: Printer) -> Node:
+    return show.matrix(each(lambda entry: entry.shifted(1), resolvent.entries))
+
+
+def _transform_step(resolvent: Resolvent, show: Printer) -> Step:
+    text = rf"Divide the adjugate by the determinant. The transform of $\Phi[k]$ is ${_TRANSFORM}$."
+    sides = [over_determinant(resolvent, show, power=1)]
+    if resolvent.matrix.rows <= 2:
+        sides.append(show.latex(_transform(resolvent, show)))
+    return Step(text, (chain(_TRANSFORM, *sides),), reaches=("resolvent",))
+
+
+def _check_step(resolvent: Resolvent, show: Printer) -> Step:
+    first, second = (_sample(resolvent.transition, instant) for instant in (0, 1))
+    sides = [
+        chain(r"\Phi[0]", show.latex(first), r"\mathbf{I}"),
+        chain(r"\Phi[1]", show.latex(second), r"\mathbf{A}"),
+    ]
+    return Step("Check the result at $k = 0$ and $k = 1$.", (listed(sides),), check=True)
+
+
+def _sample(sequences: Grid[Signal], instant: int) -> sp.Matrix:
+    return sp.Matrix(each(lambda sequence: sequence.at(instant), sequences))
+
+
+def _power(resolvent: Resolvent, power: int, answers: Answers) -> tuple[Step, Result]:
+    value, label = _sample(resolvent.transition, power), rf"\mathbf{{A}}^{{{power}}}"
+    lines = matrix_lines(chain(label, rf"\Phi[{power}]"), value.tolist(), answers.show)
+    entrywise = tidy_matrix(resolvent.matrix.applyfunc(lambda entry: entry**power))
+    slips = [Slip("entrywise-power", entrywise, "A power of a matrix is not that of each entry.")]
+    step = Step(f"Put $k = {power}$ into the result.", lines, reaches=("power",))
+    return step, answers.result(value, "expression", f"A^{power}", label, slips)
+
+
+def _early_results(resolvent: Resolvent, answers: Answers) -> dict[str, Result]:
+    show, roots = answers.show, resolvent.eigenvalues
+    characteristic = show.polynomial(resolvent.characteristic, z)
+    flipped = polynomial(c * (-1) ** i for i, c in enumerate(resolvent.characteristic))
+    plus = Slip("plus-a", show.polynomial(flipped, z), "This is det(zI + A); A is subtracted.")
+    solved = Follow(solver="inverse-z", givens={"X": "1/({characteristic})"}, answer="poles")
+    transposed = show.matrix(each(lambda e: e.shifted(1), _transposed(resolvent.entries)))
+    slips = [
+        Slip(
+            "missing-z",
+            show.matrix(resolvent.entries),
+            "This is (zI - A)^-1; the factor z is missing.",
+        ),
+        Slip("transposed", transposed, "The adjugate is the transpose of the matrix of cofactors."),
+    ]
+    divided = Follow(
+        formula=f"z*{show.text(show.matrix(each(lambda top: show.polynomial(top, z), resolvent.adjugate)))}/({{characteristic}})"
+    )
+    return {
+        "characteristic": answers.result(
+            characteristic,
+            "transfer-function",
+            "det(zI - A)",
+            r"\det\left(z \mathbf{I} - \mathbf{A}\right)",
+            [plus],
+        ),
+        "eigenvalues": answers.result(
+            all_values(roots),
+            "set",
+            "eigenvalues",
+            r"\text{eigenvalues}",
+            root_slips(roots),
+            [solved],
+        ),
+        "resolvent": answers.result(
+            _transform(resolvent, show),
+            "transfer-function",
+            "z(zI - A)^-1",
+            _TRANSFORM,
+            slips,
+            [divided],
+        ),
+    }
+
+
+def _phi_result(resolvent: Resolvent, answers: Answers) -> Result:
+    right = resolvent.transition
+    slips = (
+        Slip(name, answers.show.matrix(wrong), feedback)
+        for name, wrong, feedback in _phi_slips(resolvent)
+        if each(lambda entry: set(entry.modes), wrong)
+        != each(lambda entry: set(entry.modes), right)
+    )
+    return answers.result(answers.show.matrix(right), "sequence", "Phi", r"\Phi[k]", slips)
+
+
+def _phi_slips(resolvent: Resolvent) -> Iterator[tuple[str, Grid[Signal], str]]:
+    right = resolvent.transition
+    feedback = "This is the inverse transform of (zI - A)^-1: the factor z is missing."
+    yield "missing-z", each(lambda entry: entry.delayed(1), right), feedback
+    feedback = "Your matrix is one sample early; at k = 0 it must be the identity."
+    yield "one-sample-early", each(Signal.advanced, right), feedback
+    feedback = "Rows and columns are swapped: the adjugate is the transposed matrix of cofactors."
+    yield "transposed", _transposed(right), feedback
+    signs = [
+        [e.scaled(-1) if (i + m) % 2 else e for m, e in enumerate(r)] for i, r in enumerate(right)
+    ]
+    yield "cofactor-signs", signs, "The cofactors alternate in sign; check the adjugate."
+    yield "pole-sign", each(lambda entry: with_modes(entry, mirrored), right), POLE_SIGN.format("z")
+    powers = each(lambda a: signal([Mode(sp.S.One, a)] * (a != 0)), resolvent.matrix.tolist())
+    yield "entrywise-power", powers, "A power of a matrix is not the power of each entry."
+    smooth = each(
+        lambda entry: Signal(entry.variable, tuple(m for m in entry.modes if m.envelope != 0)),
+        right,
+    )
+    yield "missing-impulse", smooth, "The impulse is missing: the eigenvalue 0 gives a term too."
+
+
+def _transposed(grid: Grid[Item]) -> Grid[Item]:
+    return [list(column) for column in zip(*grid, strict=True)]
+
+
+def _flaws(resolvent: Resolvent) -> tuple[str, ...]:
+    """A repeated eigenvalue that gives no factor k hides what the problem is meant to show."""
+    terms = enumerate(resolvent.fractions[0][0])
+    lost = any(not any(map(any, resolvent.residue(index))) for index, _ in terms)
+    return ("a partial fraction vanishes in every entry",) if lost else ()
+
+
+def confirm(texts: Texts, answers: Texts) -> None:
+    """Against matrix powers and NumPy's linear algebra."""
+    probe = Probe()
+    matrix = probe.matrix(texts["A"])
+    identity, points = np.eye(len(matrix)), POINTS[:2]
+    powers = np.array([np.linalg.matrix_power(matrix, i) for i in range(len(matrix) + 2)])
+    sizes = np.maximum.accumulate(np.abs(powers).max(axis=(1, 2), keepdims=True))
+    probe.require("Phi[k]", answers["Phi"], "k", range(len(powers)), powers, sizes)
+    inverses = [p * np.linalg.inv(p * identity - matrix) for p in points]
+    probe.require("z(zI - A)^-1", answers["resolvent"], "z", points, inverses)
+    determinants = [np.linalg.det(p * identity - matrix) for p in POINTS]
+    probe.require("det(zI - A)", answers["characteristic"], "z", POINTS, determinants)
+    require_roots("the eigenvalues", probe.items(answers["eigenvalues"]), np.poly(matrix))
+    if "power" in answers:
+        expected = np.linalg.matrix_power(matrix, round(probe.number(texts["N"]).real))
+        probe.require("the power", answers["power"], "k", [0], [expected])
+
+
+SOLVER = Solver(
+    title="State-transition matrix",
+    givens=(
+        Given("A", "a square matrix, up to 4×4", "[[0,1],[-2,-3]]"),
+        Given("N", "a power of A to work out from the result", "5", ""),
+    ),
+    answers={
+        "characteristic": "the characteristic polynomial det(zI - A)",
+        "eigenvalues": "the eigenvalues of A",
+        "resolvent": "z(zI - A)^-1, the transform of Phi",
+        "power": "A^N, if N is given",
+        "Phi": "the state-transition matrix Phi[k] = A^k",
+    },
+    derive=derive,
+    confirm=confirm,
+)
