@@ -29,7 +29,7 @@ from zgrade.solvers.realizations.diagrams import (
     diagram_step,
     state,
 )
-from zgrade.solvers.realizations.model import MODEL, Model, combination, sample
+from zgrade.solvers.realizations.model import Model, combination, sample, shown_with
 from zgrade.solvers.realizations.sections import factored_sections, typed_sections
 from zgrade.solvers.realizations.transfer import Reading, Transfer, read_transfer
 from zgrade.solvers.registry import Given, Solver, Texts
@@ -60,9 +60,9 @@ def derive(texts: Texts) -> Derivation:
         }
         results |= model_results(answers, model, list(_slips(parts)))
     convention = _convention(named, parts)
-    question = f"Realize $$G(z) = {show.latex(reading.typed)}$$ as {MODEL}. {convention}"
+    question = reading.question(convention)
     flaws = reading.common_factor_flaws + ("there is only one section",) * (len(parts) == 1)
-    shown = {"convention": convention, "sections": named}
+    shown = shown_with(convention) | {"sections": named}
     return Derivation(question, steps, results, shown=shown, flaws=flaws)
 
 

@@ -11,7 +11,7 @@ from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, harmles
 from zgrade.solvers.realizations.companion import canonical_results, coefficient_slips, companion
 from zgrade.solvers.realizations.confirming import confirmed_model, require_companion
 from zgrade.solvers.realizations.diagrams import diagram_step, model_figure
-from zgrade.solvers.realizations.model import MODEL, Model, combination, sample
+from zgrade.solvers.realizations.model import Model, combination, sample, shown_with
 from zgrade.solvers.realizations.transfer import G_GIVEN, Transfer, read_transfer
 from zgrade.solvers.registry import Given, Solver, Texts
 
@@ -40,9 +40,9 @@ def derive(texts: Texts) -> Derivation:
         again = Follow(solver="controllable-form", givens=givens, answer="C")
         results = canonical_results(reading, arrange, slips, again)
     convention = _convention("first" if first_row else "last")
-    question = f"Realize $$G(z) = {show.latex(reading.typed)}$$ as {MODEL}. {convention}"
+    question = reading.question(convention)
     flaws = (*reading.coefficient_flaws(), *harmless(model, slips))
-    return Derivation(question, steps, results, shown={"convention": convention}, flaws=flaws)
+    return Derivation(question, steps, results, shown=shown_with(convention), flaws=flaws)
 
 
 def _convention(end: str) -> str:

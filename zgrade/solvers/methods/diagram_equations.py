@@ -15,7 +15,7 @@ from zgrade.solvers.derivation import Derivation, Step
 from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, model_results
 from zgrade.solvers.realizations.confirming import printed_model
 from zgrade.solvers.realizations.diagrams import connections, model_figure
-from zgrade.solvers.realizations.model import MATRICES, MODEL, Model
+from zgrade.solvers.realizations.model import MATRICES, MODEL, Model, shown_with
 from zgrade.solvers.registry import Given, Solver, Texts
 
 _CONVENTION = (
@@ -41,7 +41,7 @@ def derive(texts: Texts) -> Derivation:
     results = {name: replace(r, key=replace(r.key, names=names)) for name, r in results.items()}
     question = f"Write the system in the diagram as {MODEL}. {_CONVENTION}"
     figure = model_figure(model, order, show)
-    shown = {"convention": _CONVENTION}
+    shown = shown_with(_CONVENTION)
     return Derivation(question, steps, results, figure, shown, tuple(_flaws(model)))
 
 

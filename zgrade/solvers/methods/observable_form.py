@@ -14,7 +14,7 @@ from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, harmles
 from zgrade.solvers.realizations.companion import canonical_results, coefficient_slips, companion
 from zgrade.solvers.realizations.confirming import confirmed_model, require_companion
 from zgrade.solvers.realizations.diagrams import diagram_step, model_figure
-from zgrade.solvers.realizations.model import MODEL, Model, combination
+from zgrade.solvers.realizations.model import Model, combination, shown_with
 from zgrade.solvers.realizations.transfer import G_GIVEN, Transfer, read_transfer
 from zgrade.solvers.registry import Given, Solver, Texts
 
@@ -51,9 +51,9 @@ def derive(texts: Texts) -> Derivation:
         f"Use the observable canonical form that has the coefficients of the denominator in "
         rf"the {end} column of $\mathbf{{A}}$, and a 1 as the {end} entry of $\mathbf{{C}}$."
     )
-    question = f"Realize $$G(z) = {show.latex(reading.typed)}$$ as {MODEL}. {convention}"
+    question = reading.question(convention)
     flaws = (*reading.coefficient_flaws(), *harmless(model, slips))
-    return Derivation(question, steps, results, shown={"convention": convention}, flaws=flaws)
+    return Derivation(question, steps, results, shown=shown_with(convention), flaws=flaws)
 
 
 def _nesting(monic: Transfer, numbers: list[int], show: Printer) -> Iterator[Step]:

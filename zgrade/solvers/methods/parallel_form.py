@@ -34,9 +34,9 @@ from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, model_results
 from zgrade.solvers.realizations.confirming import confirmed_model
 from zgrade.solvers.realizations.diagrams import INPUT, OUTPUT, chain_of, described, diagram_step
-from zgrade.solvers.realizations.model import MODEL, Model
+from zgrade.solvers.realizations.model import Model, shown_with
 from zgrade.solvers.realizations.modes import Mode, mode_of
-from zgrade.solvers.realizations.sections import ascending
+from zgrade.solvers.realizations.sections import place
 from zgrade.solvers.realizations.transfer import G_GIVEN, Reading, read_transfer
 from zgrade.solvers.registry import Solver, Texts
 
@@ -44,7 +44,7 @@ from zgrade.solvers.registry import Solver, Texts
 def derive(texts: Texts) -> Derivation:
     with blaming("G"):
         reading = read_transfer(Givens(texts))
-        show, poles = reading.show, tuple(ascending(poles_of(reading.lowest)))
+        show, poles = reading.show, tuple(sorted(poles_of(reading.lowest), key=place))
         expansion = expand(reading.lowest, poles)
         modes = [mode_of(expansion, pole) for pole in poles]
         direct = expansion.quotient[0] if expansion.quotient else ZERO
@@ -69,11 +69,11 @@ def derive(texts: Texts) -> Derivation:
         )
         results = _results(reading, poles, fractions, model, list(_slips(modes, blocks, model)))
     convention = _convention(poles, show)
-    question = f"Realize $$G(z) = {show.latex(reading.typed)}$$ as {MODEL}. {convention}"
+    question = reading.question(convention)
     flaws = reading.common_factor_flaws + ("a coefficient of the expansion is 0",) * (
         not all(model.C)
     )
-    return Derivation(question, steps, results, shown={"convention": convention}, flaws=flaws)
+    return Derivation(question, steps, results, shown=shown_with(convention), flaws=flaws)
 
 
 def _side_by_side(blocks: Sequence[Model], direct: sp.Expr) -> Model:
@@ -158,14 +158,16 @@ def _results(
 
 
 def _slips(modes: Sequence[Mode], blocks: Sequence[Model], model: Model) -> Iterator[Variation]:
-    real = [index for index in range(model.order) if not any(model.A[index, :index])]
-    flipped = model.A - 2 * sp.diag(*(model.A[i, i] * (i in real) for i in range(model.order)))
-    mirrored = sorted(flipped.diagonal(), key=str) == sorted(model.A.diagonal(), key=str)
+    flipped = [
+        block.A[:-1, :].col_join(-block.A[-1, :])
+        if mode.pole.paired
+        else block.A - 2 * sp.diag(*block.A.diagonal())
+        for mode, block in zip(modes, blocks, strict=True)
+    ]
     yield Variation(
         "pole-signs",
-        replace(model, A=flipped),
-        "The poles have the wrong sign: a fraction over z - p puts +p on the diagonal.",
-        equivalent=mirrored,
+        replace(model, A=sp.diag(*flipped)),
+        "The coefficients of a denominator change sign in A: z - p puts +p on the diagonal.",
     )
     yield Variation(
         "residue-signs",

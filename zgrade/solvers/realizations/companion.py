@@ -34,17 +34,20 @@ def coefficient_slips(reading: Reading, arrange: Arrangement) -> Iterator[Variat
     def slip(name: str, wrong: Model, feedback: str) -> Variation:
         return Variation(name, arrange(wrong), feedback)
 
-    yield slip(
-        "coefficient-signs",
-        replace(right, A=right.A[:-1, :].col_join(-right.A[-1, :])),
-        "The coefficients of the denominator change sign when they go into A.",
-    )
-    if monic.order > 1:
+    recursive = any(monic.bottom[1:])
+    if recursive:
+        yield slip(
+            "coefficient-signs",
+            replace(right, A=right.A[:-1, :].col_join(-right.A[-1, :])),
+            "The coefficients of the denominator change sign when they go into A.",
+        )
+    if recursive and monic.order > 1:
         yield slip(
             "coefficient-order",
             replace(right, A=right.A[:-1, :].col_join(right.A[-1, ::-1])),
             "The coefficients of the denominator are in the opposite order.",
         )
+    if monic.order > 1:
         yield slip(
             "numerator-order",
             replace(right, C=right.C[:, ::-1]),

@@ -68,3 +68,8 @@ def sample(signal: str, shift: int = 0) -> Node:
 def combination(terms: Iterable[tuple[sp.Expr, Node]], show: Printer) -> Node:
     """A weighted sum of signals, without those whose weight is 0."""
     return add(*(show.term(weight, signal) for weight, signal in terms))
+
+
+def shown_with(convention: str) -> dict[str, str]:
+    """The sentences that a problem file may quote."""
+    return {"model": MODEL, "convention": convention}

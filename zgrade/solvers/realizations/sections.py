@@ -1,6 +1,5 @@
 """A transfer function as a product of real sections of order one or two."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -10,8 +9,8 @@ from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.givens import to_sympy
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, product_of, scaled
 from zgrade.solvers.algebra.precise import value_of
-from zgrade.solvers.algebra.ratios import Ratio, factors_of, ratio_of
-from zgrade.solvers.algebra.roots import Root, poles_of, roots_of
+from zgrade.solvers.algebra.ratios import Factors, Ratio, factors_of, ratio_of
+from zgrade.solvers.algebra.roots import Root, roots_of
 from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.algebra.trees import unsigned
 from zgrade.solvers.realizations.transfer import Transfer
@@ -28,15 +27,11 @@ class _Section:
         return sum(map(degree, self.poles)) - sum(map(degree, self.zeros))
 
 
-def ascending(roots: Iterable[Root]) -> list[Root]:
-    """By real part, then imaginary part. Those with symbols come last, in alphabetical order."""
-
-    def place(root: Root) -> tuple[str, float, float]:
-        value = complex(value_of(root.value))
-        letters = " ".join(sorted(symbol.name for symbol in root.value.free_symbols))
-        return letters, float(f"{value.real:.14g}"), value.imag
-
-    return sorted(roots, key=place)
+def place(root: Root) -> tuple[str, float, float]:
+    """Sorts by real part, then imaginary part. Roots with symbols come last, alphabetically."""
+    value = complex(value_of(root.value))
+    letters = " ".join(sorted(symbol.name for symbol in root.value.free_symbols))
+    return letters, float(f"{value.real:.14g}"), value.imag
 
 
 def typed_sections(typed: Node, lowest: Ratio) -> list[Transfer]:
@@ -57,11 +52,11 @@ def typed_sections(typed: Node, lowest: Ratio) -> list[Transfer]:
 
 def factored_sections(lowest: Ratio) -> list[Transfer]:
     """Poles ascending, each zero in the first section with room, and the gain in the last."""
-    sections = [_Section([factor]) for factor in _real_factors(poles_of(lowest))]
-    zeros = roots_of(factors_of(lowest.numerator, z), pairs=lowest.is_real)
-    for zero in sorted(_real_factors(zeros), key=degree, reverse=True):
+    sections = [_Section([factor]) for factor in _real_factors(lowest.factors, lowest.is_real)]
+    zeros = _real_factors(factors_of(lowest.numerator, z), lowest.is_real)
+    for zero in sorted(zeros, key=degree, reverse=True):
         if all(section.room < degree(zero) for section in sections):
-            # A complex pair of zeros needs two poles beside it.
+            # A quadratic in the numerator needs two poles beside it.
             first, second = [section for section in sections if section.room == 1][:2]
             first.poles += second.poles
             sections = [section for section in sections if section is not second]
@@ -70,5 +65,15 @@ def factored_sections(lowest: Ratio) -> list[Transfer]:
     return [*early, Transfer(scaled(last.top, lowest.numerator[0]), last.bottom)]
 
 
-def _real_factors(roots: Iterable[Root]) -> Iterator[Polynomial]:
-    return (root.factor for root in ascending(roots) for _ in range(root.multiplicity))
+def _real_factors(factors: Factors, real: bool) -> list[Polynomial]:
+    """By ascending roots. A quadratic stays whole, since splitting it would bring in surds."""
+    found: list[tuple[Root, Polynomial]] = []
+    for factor, power in factors:
+        roots = roots_of(((factor, 1),), pairs=real)
+        if degree(factor) == 2:
+            found += [(min(roots, key=place), factor)] * power
+        else:
+            found += [
+                (root, root.factor) for root in roots for _ in range(root.multiplicity)
+            ] * power
+    return [factor for _, factor in sorted(found, key=lambda item: place(item[0]))]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import sympy as sp
 
@@ -22,6 +23,7 @@ from zgrade.solvers.algebra.ratios import ORIGIN, Ratio, ratio_of
 from zgrade.solvers.algebra.symbols import ZERO, z
 from zgrade.solvers.algebra.trees import add, negate, unsigned, whole
 from zgrade.solvers.derivation import Step
+from zgrade.solvers.realizations.model import MODEL
 from zgrade.solvers.registry import Given
 
 MOST_STATES = 10
@@ -80,6 +82,9 @@ class Reading:
         """A sentence for the forms that work in lowest terms."""
         return "First cancel the factor common to numerator and denominator. " * bool(self.shared)
 
+    def question(self, convention: str) -> str:
+        return f"Realize $$G(z) = {self.show.latex(self.typed)}$$ as {MODEL}. {convention}"
+
     def normalising_step(self) -> Step:
         order, leading = self.monic.order, self.raw.bottom[0]
         text = self.clearing
@@ -126,9 +131,13 @@ class Reading:
         )
         if any(b != 0 and a == 0 for b, a in zip(before, after, strict=True)):
             yield "a coefficient vanishes when D is split off"
-        gaps = (ZERO in part[:-1] and part[-1] != 0 for part in (self.raw.top, self.raw.bottom))
-        if self.clearing == _MULTIPLY_OUT and any(gaps):
+        typed = (ratio_of(to_sympy(node), z).numerator for node, _ in _factors(self.typed))
+        if any(map(_has_gap, (self.raw.top, self.raw.bottom))) and not any(map(_has_gap, typed)):
             yield "a coefficient vanishes when the factors are multiplied out"
+
+
+def _has_gap(coefficients: Polynomial) -> bool:
+    return any(one == 0 and following != 0 for one, following in pairwise(coefficients))
 
 
 def _terms(node: Node) -> tuple[Node, ...]:
