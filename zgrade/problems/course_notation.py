@@ -16,7 +16,7 @@ _MATH = re.compile(r"(?<!\\)(\$\$?)(.+?)(?<!\\)\1", re.DOTALL)
 _TOKEN = re.compile(
     r"\\(?:text|mathrm|operatorname|begin|end)\{[^{}]*\}"
     r"|\\mathbf\{[A-Z]\}(?:_c|_\{c\})?"
-    r"|\^T|\^\{T\}"  # a transpose
+    r"|(?<!e)\^(?:T|\{T\})"  # a transpose
     r"|\\(?:left|right|[bB]igg?[lr]?|sqrt|\\)\s*[\[\]]"
     r"|\\[A-Za-z]+|\\.|.",
     re.DOTALL,

@@ -17,7 +17,7 @@ from zgrade.solvers.registry import solve
 
 _REFERENCE = re.compile(r"\{([A-Za-z]\w*)\}")
 _WRONG = ("incorrect", "partial")
-_LEAST_SHARE = 0.5  # of the key's size, below which a slip has made the problem much easier
+_LEAST_SHARE = 0.5  # of the key's size, at which a slip has made the problem much easier
 _MOST_SHARE = 3
 
 
@@ -117,7 +117,7 @@ def _comparable(key: Key, text: str) -> bool:
     if not set(names_in(other)) <= {*names_in(right), *key.names}:
         return False
     size, key_size = _size(other), _size(right)
-    return size > 0 and _LEAST_SHARE * key_size <= size <= _MOST_SHARE * key_size + 6
+    return _LEAST_SHARE * key_size < size <= _MOST_SHARE * key_size + 6
 
 
 def _size(tree: Node) -> int:

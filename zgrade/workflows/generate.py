@@ -18,9 +18,9 @@ from zgrade.problems.space import Draft
 from zgrade.problems.variant import Variant
 from zgrade.render.markup import check_markup
 from zgrade.workflows import printing
-from zgrade.workflows.wording_check import check_wording
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
 from zgrade.workflows.staging import finish_moving, staged
+from zgrade.workflows.wording_check import check_wording
 
 ENGINES = ("typst", "latex")
 MOST_PAPERS = 10_000
