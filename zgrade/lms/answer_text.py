@@ -3,37 +3,48 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from string import ascii_lowercase
 
 _WORD = r"(?:problem|question|exercise|task|answer|prob\.?|[pq])"
-# A label starts a line. Moodle's CSV has three spaces where a line ended.
-_START = r"(?:^|(?<=   )|(?<=[;,] )|(?<=\t))(?:[#*>•]+ ?|- (?=\w{1,3}\)))?"
-_HEADING = rf"{_WORD} ?(?P<heading>\d{{1,3}})\b(?![.,]\d)"
+_BULLET = r"(?:[#*>•]{1,6} ?|- (?=\w{1,3}\)))?"
 _FULL = (
     rf"(?:{_WORD} ?|part )?\(?(?P<number>\d{{1,3}})"
-    r"(?:[.]?|[.:)]? ?\(?(?=[a-z]\)))(?P<letter>[a-z])"
+    r"(?:\.?|[.:)]?\(?(?=[a-z]\))|,? part \(?)(?P<letter>[a-z])"
 )
 _SHORT = r"(?P<word>part )?\(?(?P<alone>[a-z])"
-_NUMBER = r"(?P<bare>\d{1,3})"
-_END = r"(?P<end>\)[:.]?|\ ?:|\.(?=\s|$)|\ ?=|\t|(?= |$))\**"
+_END = r"(?P<end>\)[:.]?| ?:|\.(?=\s|$)| ?=|\t|(?= |$))"
+_HEADING = rf"{_WORD} ?(?P<heading>\d{{1,3}})\b(?![.,]\d| ?[-+*/=^])[.:)]?"
 _LABEL = re.compile(
-    rf"{_START}(?:(?:{_FULL}|{_SHORT}|{_NUMBER}){_END}|{_HEADING}[.:)]?\**)",
+    rf"(?<![^\s;]){_BULLET}(?:(?:{_FULL}|{_SHORT}|(?P<bare>\d{{1,3}})){_END}|{_HEADING})(?:\*\*)?",
     re.IGNORECASE | re.MULTILINE,
 )
-_INLINE_LABEL = re.compile(r"(?<=\S) {1,2}(?=(?:\d{1,3}[a-z]|\(?[a-z])\)(?:\s|$))")
 
 
 @dataclass
 class Split:
     answers: dict[str, str] = field(default_factory=dict)
     repeated: set[str] = field(default_factory=set)  # parts with two different answers
-    preamble: str = ""  # what stands before the first label
+    unplaced: dict[str, str] = field(default_factory=dict)  # by problem; "" if that is unknown
+
+    def add(self, part: str, answer: str) -> None:
+        earlier = self.answers.get(part)
+        if not earlier:
+            self.answers[part] = answer
+        elif answer and answer != earlier:
+            self.repeated.add(part)
+            self.answers[part] = f"{earlier}\n{answer}"
 
 
 @dataclass(frozen=True, slots=True)
 class _Label:
     start: int
     end: int
-    part: str  # empty for a heading that only says which problem follows
+    problem: str
+    letter: str  # empty for a heading
+
+
+def problem_of(part_name: str) -> str:
+    return part_name.rstrip(ascii_lowercase)
 
 
 def split_answers(text: str, part_names: Iterable[str]) -> dict[str, str]:
@@ -50,90 +61,80 @@ def split_answers(text: str, part_names: Iterable[str]) -> dict[str, str]:
 def split_text(text: str, part_names: Iterable[str]) -> Split:
     """`split_answers`, and what it could not place."""
     names = list(part_names)
-    text = "\n".join(map(_break_at_labels, text.replace("\xa0", " ").splitlines()))
-    labels = list(_labels(text, names))
-    split = Split(preamble=text[: labels[0].start if labels else None].strip())
-    for label, end in zip(labels, [*(label.start for label in labels[1:]), None], strict=False):
-        answer = text[label.end : end].strip().rstrip(";,").strip()
-        earlier = split.answers.get(label.part)
-        if earlier and answer and earlier != answer:
-            split.repeated.add(label.part)
-            split.answers[label.part] = f"{earlier}\n{answer}"
-        elif label.part and not earlier:
-            split.answers[label.part] = answer
-    if not labels and len(names) == 1 and split.preamble:
-        return Split({names[0]: split.preamble})
+    lines = text.replace("\xa0", " ").replace("\ufeff", "").splitlines()
+    text = "\n".join(line.strip() for line in lines)
+    labels = [_Label(0, 0, _only_problem(names) or "", ""), *_labels(text, names)]
+    split = Split()
+    for label, following in zip(labels, [*labels[1:], None], strict=True):
+        body = text[label.end : following.start if following else None].strip().rstrip(";,").strip()
+        parts = [name for name in names if problem_of(name) == label.problem]
+        if label.problem + label.letter in names:
+            split.add(label.problem + label.letter, body)
+        elif not body or (following and parts[:1] == [following.problem + following.letter]):
+            continue  # a title above the first part
+        elif len(parts) == 1 and not label.letter and (label.end or not following):
+            split.add(parts[0], body)
+        else:
+            split.unplaced.setdefault(label.problem if parts else "", body)
     return split
 
 
-def _break_at_labels(line: str) -> str:
-    """Turn "a) 1 b) 2" into two lines, but leave "(z - a) z" alone."""
-    line = line.strip()
-    pieces, start, depth = [], 0, 0
-    seen = 0
-    for gap in _INLINE_LABEL.finditer(line):
-        depth = _depth(line[seen : gap.start()], depth)
-        seen = gap.start()
-        is_factor = line[gap.end()] == "(" and not line.startswith("(a)")
-        if not depth and not is_factor and not re.fullmatch(r"(?i)\D{0,9}\d*\.?", line[:seen][:20]):
-            pieces.append(line[start:seen])
-            start = gap.end()
-    return "\n".join([*pieces, line[start:]])
+def _only_problem(names: list[str]) -> str | None:
+    problems = set(map(problem_of, names))
+    return problems.pop() if len(problems) == 1 else None
+
+
+def _labels(text: str, names: list[str]) -> Iterator[_Label]:
+    problem = _only_problem(names) or ""
+    numbered = _only_problem(names) != ""
+    seen = depth = 0
+    heading_end = -3
+    bracketed = False  # whether this text's labels look like "(a)"
+    for found in _LABEL.finditer(text):
+        depth = _depth(text[seen : found.start()], depth)
+        seen = found.start()
+        number = (found["number"] or found["heading"] or found["bare"] or "") if numbered else ""
+        letter = (found["letter"] or found["alone"] or "").lower()
+        known = (number or problem) + letter in names or any(
+            problem_of(name) == number for name in names if not letter
+        )
+        gap = text[heading_end : found.start()] if 0 <= found.start() - heading_end < 3 else "?"
+        if _is_label(found, known, depth, bracketed, after_heading=not gap.strip()):
+            heading_end = -3 if letter else found.end()
+            problem, seen, depth = number or problem, found.end(), 0
+            bracketed = "(" in found[0]
+            yield _Label(found.start(), found.end(), problem, letter)
 
 
 def _depth(text: str, depth: int) -> int:
-    """How many brackets are open after `text`. The bracket of a label closes nothing."""
+    """How many brackets are open after `text`."""
     for bracket in re.findall(r"[][(){}]", text):
         depth = depth + 1 if bracket in "([{" else max(0, depth - 1)
     return depth
 
 
-def _labels(text: str, names: list[str]) -> Iterator[_Label]:
-    problems = {name.rstrip("abcdefghijklmnopqrstuvwxyz") for name in names}
-    only_problem = next(iter(problems)) if len(problems) == 1 else None
-    problem = only_problem
-    seen = depth = 0
-    for found in _LABEL.finditer(text):
-        depth = _depth(text[seen : found.start()], depth)
-        seen = found.start()
-        starts_line = not seen or text[seen - 1] == "\n"
-        if not _is_label(found, starts_line, depth):
-            continue
-        number = found["number"] or found["heading"] or found["bare"]
-        if number and only_problem != "" and number not in problems:
-            if found["heading"] or (found["number"] and found["end"].startswith((")", ":"))):
-                yield _Label(seen, found.end(), "")  # ends the answer above it
-                problem = only_problem
-            continue
-        numbered = "" if only_problem == "" else number or problem
-        letter = (found["letter"] or found["alone"] or "").lower()
-        if letter and f"{numbered}{letter}" not in names:
-            continue
-        problem, seen, depth = numbered, found.end(), 0
-        part = f"{problem}{letter}" if letter else _sole_part(problem, names)
-        yield _Label(found.start(), found.end(), part)
-
-
-def _sole_part(problem: str | None, names: list[str]) -> str:
-    """A problem with one part needs no letter."""
-    parts = [name for name in names if name[:-1] == problem]
-    return parts[0] if len(parts) == 1 else ""
-
-
-def _is_label(found: re.Match[str], starts_line: bool, depth: int) -> bool:
-    """Tell labels from mathematics: "B = 2", "2a + 1", "3." and the end of a matrix row."""
-    end = (found["end"] or "").strip(" ")
+def _is_label(
+    found: re.Match[str], known: bool, depth: int, bracketed: bool, after_heading: bool
+) -> bool:
+    """Tell labels from mathematics such as "(z - a)", "B = 2", "2a + 1" and "3."."""
+    before = found.string[max(0, found.start() - 3) : found.start()]
+    starts_line = before[-1:] in ("", "\n") or (after_heading and bool(found["alone"]))
+    after = found.string[found.end() : found.end() + 5]
+    # Moodle's CSV has three spaces where a line ended.
+    apart = starts_line or (not depth and before.endswith(("   ", "\t", ";", "; ", ", ")))
+    end = (found["end"] or "").strip(" ")[:1]
     if found["heading"]:
-        return (starts_line or not depth) and not re.match(
-            r"\s*[-+*/=^]", found.string[found.end() :][:9]
-        )
-    if depth and not (
-        starts_line and (found["number"] or found["alone"]) and end[:1] in (")", ":")
-    ):
-        return False
+        return apart and (known or found[0].lstrip("#*> ")[1].isalpha())
     if found["bare"]:
-        return starts_line and end[:1] in (")", ":", ".")
-    if found["alone"]:
-        return bool(found["word"]) or end[:1] in (")", ":", ".")
-    follows = found.string[found.end() : found.end() + 3]
-    return bool(end) or (starts_line and not re.match(r" *[-+*/^] ", follows))
+        closed = end in (")", ":", ".") or bool(re.match(r" \(?[a-z][):]", after))
+        return known and starts_line and not depth and closed
+    if not known:
+        return bool(found["number"]) and apart and not depth and end in (")", ":")
+    if end == ")":
+        return apart or (not depth and ("(" not in found[0] or bracketed))
+    if found["alone"] and not found["word"]:
+        return apart and end in (":", ".") and (found["alone"].islower() or end == ".")
+    if end == ":":
+        return apart or not depth
+    continues = re.match(r" *[-+*/^] ", after)
+    return not depth and (apart if end else starts_line and not continues)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 # Within a role, the earlier spelling is the better identifier.
 _SPELLINGS = {
     "id": """studentid studentnumber studentno studentnr studentnum studentidnumber sisuserid sisid
-        idnumber orgdefinedid sid matriculationnumber matricnumber matricno matrikelnummer matrikelnr
-        matrikel matricula matricule matricola registrationnumber regno rollnumber rollno candidate
-        candidatenumber universityid studentcode idnummer numerodidentification numerodeid
+        idnumber orgdefinedid sid matriculationnumber matricnumber matricno matrikelnummer
+        matrikelnr matrikel matricula matricule matricola registrationnumber regno rollnumber rollno
+        candidate candidatenumber universityid studentcode idnummer numerodidentification numerodeid
         numeroetudiant studentnummer idno id userid""",
     "student": "student students learner",
     "login": """sisloginid loginid login username loginname netid user anmeldename benutzername
@@ -24,7 +24,6 @@ _SPELLINGS = {
     "last": """lastname last surname familyname family lname studentlastname nachname nom
         nomdefamille apellido apellidos sobrenome cognome achternaam""",
     "code": "code papercode examcode variantcode",
-    "participant": "identifier",
 }
 ROLES = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items()}
 _KNOWN = {"part", "answer", "timestamp", "attempt", "section", "status", "mark"}.union(

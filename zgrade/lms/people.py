@@ -20,10 +20,13 @@ class Identity:
     name: str = ""
     lms_id: str = ""  # the system's own number, which may equal someone else's student number
     code: str = ""  # of the paper
+    participant: str = ""  # Moodle's number for the student in one assignment
+    file: str = ""  # the path of an answer file, which may have an id or a name in it
 
     @property
     def label(self) -> str:
-        return self.id or self.login or self.email or self.lms_id or self.name or self.code
+        known = self.id or self.login or self.email or self.lms_id or self.name
+        return known or self.code or self.file
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +41,7 @@ class PeopleColumns:
     last: int | None = None
     lms_id: int | None = None
     code: int | None = None
+    participant: int | None = None
 
     def identity(self, row: Row) -> Identity:
         first, last, name = row[self.first], row[self.last], row[self.name]
@@ -51,28 +55,25 @@ class PeopleColumns:
             name=_one_line(name or f"{first} {last}"),
             lms_id=_identifier(row[self.lms_id]),
             code=row[self.code],
+            participant=re.sub(r"\D", "", row[self.participant]),
         )
 
 
 def people_columns(table: Table) -> PeopleColumns:
     """Find the columns by their headers."""
     found = {role: table.column(*spellings) for role, spellings in ROLES.items()}
-    number, name, lms_id = found["id"], found["name"], found["participant"]
+    student, own_number = found.pop("student"), table.column("id", "userid")
     if is_canvas(table):
-        number, lms_id = table.column("sisuserid", "sisid"), table.column("id")
-    elif table.column("id", "userid") != number:
-        lms_id = table.column("id", "userid")
-    if found["student"] is not None:
-        if number is None and not is_canvas(table):
-            number = found["student"]
-        elif name is None:
-            name = found["student"]
-        elif not is_canvas(table):
-            number, lms_id = found["student"], number
-    return PeopleColumns(
-        number, found["login"], found["email"], name, found["first"], found["last"], lms_id,
-        found["code"],
-    )  # fmt: skip
+        found |= {"id": table.column("sisuserid", "sisid"), "lms_id": own_number}
+    elif student is not None and (found["id"] is None or found["name"] is not None):
+        found |= {"id": student, "lms_id": found["id"]}
+    elif own_number != found["id"]:
+        found["lms_id"] = own_number
+    if found["name"] is None and student != found["id"]:
+        found["name"] = student  # beside a column of ids, "Student" holds names
+    if table.has("lastmodifiedgrade"):
+        found["participant"] = table.column("identifier")
+    return PeopleColumns(**found)
 
 
 def is_canvas(table: Table) -> bool:

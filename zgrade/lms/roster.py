@@ -15,7 +15,7 @@ from zgrade.lms.tables import Row, Table, parse_table
 def read_roster(path: str | Path, warn: Callable[[str], None] | None = None) -> list[Student]:
     """The students, in the file's order. `warn` hears of anything that had to be guessed."""
     table = _with_header(parse_table(read_source(path)))
-    columns = replace(people_columns(table), code=None)
+    columns = replace(people_columns(table), code=None, participant=None)
     if columns == PeopleColumns():
         raise InputError(
             f"{table.place(table.header)}: no column says who the students are; a roster needs a "

@@ -70,22 +70,23 @@ def read_source(path: str | Path, encoding: str | None = None) -> Source:
     return Source(name, data, encoding)
 
 
-def open_zip(name: str, content: bytes | Path) -> zipfile.ZipFile:
-    """An archive whose directory is within the limits. It is never unpacked onto the disk."""
+def open_zip(source: Source) -> zipfile.ZipFile:
+    """An archive that is within the limits. It is never unpacked onto the disk."""
+    name = source.name
     try:
-        archive = zipfile.ZipFile(BytesIO(content) if isinstance(content, bytes) else content)
+        archive = zipfile.ZipFile(BytesIO(source.data))
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
         raise InputError(f"{name}: damaged or cut short ({error}); download it again") from None
-    if len(archive.infolist()) > MOST_FILES:
-        archive.close()
-        raise InputError(f"{name}: too many files: the limit is {MOST_FILES:,}")
+    check_archive_size(name, [member.file_size for member in archive.infolist()])
     return archive
 
 
-def check_unpacked_size(name: str, size: int) -> None:
-    if size > LARGEST_UNPACKED:
+def check_archive_size(name: str, sizes: list[int]) -> None:
+    if len(sizes) > MOST_FILES:
+        raise InputError(f"{name}: too many files: the limit is {MOST_FILES:,}")
+    if sum(sizes) > LARGEST_UNPACKED:
         raise InputError(
-            f"{name}: too large: it unpacks to {size // MIB} MiB, "
+            f"{name}: too large: its files come to {sum(sizes) // MIB} MiB, "
             f"and the limit is {LARGEST_UNPACKED // MIB} MiB"
         )
 

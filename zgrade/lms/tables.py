@@ -37,7 +37,7 @@ class Table:
     name: str
     header: Row
     rows: tuple[Row, ...]  # below the header; none is empty
-    form: Literal["text", "xlsx", "html"] = "text"
+    form: Literal["text", "xlsx", "html", "json"] = "text"
     encoding: str = "utf-8"
     delimiter: str = ","
     warnings: tuple[str, ...] = ()
@@ -106,8 +106,10 @@ def _headed(name: str, records: Iterable[Sequence[str]]) -> Table:
 
 def _header_likeness(row: Row) -> tuple[int, int]:
     known = count_known(row.cells)
-    filled = sum(map(bool, row.cells))
-    return known, (filled if known else min(filled, 3))
+    # "Students" alone may be the title, and "Student" among other words somebody's name.
+    vague = sum(cell.casefold() in ("student", "students", "mark") for cell in row.cells)
+    parts = sum(bool(re.fullmatch(r"\d\d?[a-h]", cell, re.IGNORECASE)) for cell in row.cells)
+    return 2 * (known + parts) - vague, (0 if known else min(sum(map(bool, row.cells)), 3))
 
 
 def _filled_rows(name: str, records: Iterable[Sequence[str]]) -> Iterator[Row]:

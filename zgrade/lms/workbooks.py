@@ -8,26 +8,24 @@ from io import BytesIO
 from typing import Any
 
 from zgrade.errors import InputError
-from zgrade.lms.sources import Source, check_unpacked_size, open_zip
+from zgrade.lms.sources import Source, open_zip
 
 MOST_CELLS = 5_000_000
 
 
-def is_workbook(names: list[str]) -> bool:
-    """Whether a zip with these members is a spreadsheet, and not an archive of answers."""
-    return "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= set(names)
+def is_office_file(source: Source) -> bool:
+    """Whether a zip is a spreadsheet or a document, and not an archive of answers."""
+    with open_zip(source) as archive:
+        return not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
 
 
 def workbook_sheets(source: Source, formulas: bool) -> dict[str, list[list[str]]]:
     """Title -> rows of each visible sheet. A formula gives its text, or else its stored value."""
     import openpyxl
 
-    with open_zip(source.name, source.data) as archive:
-        check_unpacked_size(source.name, sum(member.file_size for member in archive.infolist()))
+    with open_zip(source) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(
-                f"{source.name}: not a table that zgrade reads; save it as xlsx or CSV"
-            )
+            raise InputError(f"{source.name}: cannot read this kind; save it as xlsx or CSV")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not use

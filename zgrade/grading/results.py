@@ -1,0 +1,121 @@
+"""The outcome of grading a class, which is also the contents of `results.json`."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from pydantic import TypeAdapter
+
+from zgrade.equivalence.verdict import Status
+from zgrade.files import replacing
+from zgrade.grading.stored import load_versioned
+
+FILE_NAME = "results.json"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """One answer, what the grader said of it, and the points that count."""
+
+    variant: str
+    answer: str
+    read_as: str
+    status: Status
+    points: float
+    out_of: float
+    feedback: str = ""
+    diagnosis: str = ""
+    pending: bool = False  # counts zero until the instructor decides
+    decided: bool = False  # the points are the instructor's
+    comment: str = ""
+    right_for: str = ""  # another variant, to which this wrong answer is the right one
+
+    @property
+    def outcome(self) -> Literal["full", "some", "none", "blank", "pending", "dropped"]:
+        if not self.out_of:
+            return "dropped"
+        if self.pending:
+            return "pending"
+        if self.points:
+            return "full" if self.points >= self.out_of else "some"
+        return "blank" if self.status == "blank" else "none"
+
+
+@dataclass(frozen=True, slots=True)
+class StudentResult:
+    student: str
+    name: str
+    status: Literal["graded", "pending", "absent"]
+    total: float | None  # None if absent
+    parts: dict[str, Mark] = field(default_factory=dict)
+    attempts: int = 0
+    source: str = ""  # the file and row of the attempt that counts
+    other_attempts: tuple[tuple[str, Mark], ...] = ()  # answers that can change which is best
+    feedback_file: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Unmatched:
+    """A row or a file that could not be given to a student."""
+
+    student: str
+    name: str
+    source: str
+    reason: str
+    answers: dict[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    student: str
+    name: str
+    before: float | None
+    after: float | None
+    parts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Results:
+    title: str
+    course: str
+    layout: str
+    mapping: dict[str, str]
+    attempt: str
+    tolerance: float
+    points: dict[str, float]
+    out_of: float
+    students: tuple[StudentResult, ...]
+    unmatched: tuple[Unmatched, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def present(self) -> list[StudentResult]:
+        return [result for result in self.students if result.status != "absent"]
+
+
+def save_results(results: Results, folder: Path) -> None:
+    fields = TypeAdapter(Results).dump_json(results, indent=1)
+    with replacing(folder / FILE_NAME) as stream:
+        stream.writelines((b'{\n "format": %d,' % FORMAT_VERSION, fields[1:], b"\n"))
+
+
+def load_results(folder: Path) -> Results:
+    return load_versioned(folder / FILE_NAME, Results, FORMAT_VERSION)
+
+
+def changes_between(before: Results, after: Results) -> tuple[Change, ...]:
+    """Whose points differ, counting those who have appeared or gone."""
+    old, new = ({result.student: result for result in run.present} for run in (before, after))
+    changes = []
+    for student, result in (old | new).items():
+        nothing = StudentResult(student, result.name, "absent", None)
+        was, now = old.get(student, nothing), new.get(student, nothing)
+        parts = tuple(
+            part
+            for part, mark in now.parts.items()
+            if part in was.parts and was.parts[part].points != mark.points
+        )
+        if parts or was.total != now.total:
+            changes.append(Change(student, result.name, was.total, now.total, parts))
+    return tuple(changes)

@@ -1,0 +1,158 @@
+"""Who sat the exam, and which paper they had."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from zgrade.errors import InputError
+from zgrade.exams.exam import Exam, Paper, Student
+from zgrade.lms.directory import Directory, Match
+from zgrade.lms.headers import squash
+from zgrade.lms.people import Identity
+
+
+@dataclass(frozen=True, slots=True)
+class Seat:
+    student: Student | None
+    paper: Paper | None = None
+    note: str = ""  # why there is no student
+
+
+class ClassList:
+    """The exam's students, and those whom only a paper code or question codes bring in."""
+
+    def __init__(
+        self, exam: Exam, aliases: Mapping[str, str], gradebook: Iterable[Identity] = ()
+    ) -> None:
+        self._papers = {paper.student: paper for paper in exam.papers}
+        self._codes = {squash(paper.code): paper for paper in exam.papers}
+        self._stems = {paper.stem.casefold(): paper for paper in exam.papers}
+        self._numbered = all(
+            paper.student == Student(str(number)) for number, paper in enumerate(exam.papers, 1)
+        )
+        self._roster = Directory(self._papers)
+        self._newcomers = Directory()
+        self.guests: list[Student] = []
+        self.participants: dict[Student, str] = {}  # Moodle's numbers, for the feedback zip
+        self._seats: dict[tuple[Identity, bool, bool], Seat] = {}
+        self._by_name: dict[str, None] = {}
+        self._notes: list[str] = []
+        self._aliases = {label.casefold(): self._aliased(to) for label, to in aliases.items()}
+        for who in gradebook:
+            if student := self._known(who, from_lms=True).student:
+                self._roster.learn(who, student)
+                if who.participant:
+                    self.participants[student] = who.participant
+
+    def _aliased(self, student_id: str) -> Student:
+        student = self._roster.find(Identity(student_id)).student
+        if student is None:
+            raise InputError(f"--alias: the exam has no student {student_id!r}")
+        return student
+
+    @property
+    def expected(self) -> list[Student]:
+        """Those who are absent if they sent nothing. A spare numbered paper is nobody."""
+        return [] if self._numbered and self.guests else list(self._papers)
+
+    def find(self, who: Identity, from_lms: bool = False) -> Student | None:
+        """A student of the roster, or one who has been given a seat."""
+        return self._known(who, from_lms).student or self._newcomers.find(who).student
+
+    def find_in_gradebook(self, who: Identity) -> Student | None:
+        return self.find(who, from_lms=True)
+
+    def seat(self, who: Identity, has_codes: bool, from_lms: bool) -> Seat:
+        """`has_codes` is whether the attempt shows which variants the student was given."""
+        key = (who, has_codes, from_lms)
+        if key not in self._seats:
+            self._seats[key] = seat = self._seat(*key)
+            if seat.student and who.participant:
+                self.participants[seat.student] = who.participant
+        return self._seats[key]
+
+    def _known(self, who: Identity, from_lms: bool) -> Match:
+        if who.label.casefold() in self._aliases:
+            return Match(self._aliases[who.label.casefold()])
+        if self._numbered and from_lms:
+            return Match()  # the LMS's user 3 has nothing to do with paper 3
+        stem = who.file.rpartition("/")[2].rpartition(".")[0].casefold()
+        if who.label == who.file and stem in self._stems:
+            return Match(self._stems[stem].student)
+        return self._roster.find(who)
+
+    def _seat(self, who: Identity, has_codes: bool, from_lms: bool) -> Seat:
+        paper, person = self._paper_by_code(who)
+        if paper and not person.label:
+            return Seat(paper.student, paper)
+        if who.code and not paper and self._numbered and not has_codes:
+            return Seat(None, note=f"no paper has the code {who.code}")
+        match = self._known(person, from_lms)
+        if match.student:
+            if match.by_name and match.student.id != match.student.name:
+                self._by_name[f"{who.name or who.label} as {match.student.id}"] = None
+            self._note_other_paper(match.student, who.code, paper)
+            return Seat(match.student, paper or self._papers[match.student])
+        if match.conflict or not person.label:
+            return Seat(None, note=match.conflict or _why_nobody(who))
+        if paper or (has_codes and self._numbered):
+            return Seat(self._guest(person), paper)
+        return Seat(None, note=_NO_CODES if self._numbered and from_lms else "not on the roster")
+
+    def _paper_by_code(self, who: Identity) -> tuple[Paper | None, Identity]:
+        """The paper that a code names, and who the row is about apart from that code."""
+        person = replace(who, code="", file="" if who.code else who.file)
+        if paper := self._codes.get(squash(who.code)):
+            return paper, person
+        if paper := self._codes.get(squash(who.id)):
+            return paper, replace(person, id="", file="")
+        stem = who.file.rpartition("/")[2].rpartition(".")[0]
+        paper = self._codes.get(squash(stem))
+        return paper, replace(person, file="") if paper else person
+
+    def _note_other_paper(self, student: Student, code: str, paper: Paper | None) -> None:
+        if paper and paper.student != student:
+            self._notes.append(
+                f"{student.id} gave the code of the paper of {paper.student.id}, "
+                "and was marked against that paper"
+            )
+        elif code and not paper:
+            self._notes.append(
+                f"{student.id} gave the code {code}, which no paper has, "
+                "and was marked against their own paper"
+            )
+
+    def _guest(self, who: Identity) -> Student:
+        match = self._newcomers.find(who)
+        known = match.student
+        if known and not (match.by_name and who.participant):
+            return known
+        label = who.label
+        if any(guest.id == label for guest in self.guests if who.participant):
+            label = f"{label} ({who.participant})"  # a namesake in a Moodle zip
+        guest = Student(label, who.name, who.email, who.login, (who.lms_id,) * bool(who.lms_id))
+        self.guests.append(guest)
+        self._newcomers.add(guest)
+        self._newcomers.learn(who, guest)
+        return guest
+
+    def warnings(self) -> list[str]:
+        notes = list(self._notes)
+        if self._by_name:
+            notes.append(f"matched by name alone: {some_of(list(self._by_name))}")
+        if self.guests and not self._numbered:
+            guests = some_of([guest.id for guest in self.guests])
+            notes.append(f"not on the roster, and marked by the code of their paper: {guests}")
+        return notes
+
+
+_NO_CODES = "the exam has no roster, and the download shows no paper code or question codes"
+
+
+def _why_nobody(who: Identity) -> str:
+    return f"no paper has the code {who.code}" if who.code else "the row does not say whose it is"
+
+
+def some_of(names: list[str], most: int = 20) -> str:
+    """A list for a message."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

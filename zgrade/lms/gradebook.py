@@ -1,0 +1,129 @@
+"""The file that an LMS imports, made from the gradebook that it exported."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from zgrade.errors import InputError
+from zgrade.exams.exam import Student
+from zgrade.grading.results import Results, StudentResult
+from zgrade.lms import blackboard, brightspace, canvas, moodle
+from zgrade.lms.classlist import some_of
+from zgrade.lms.headers import squash
+from zgrade.lms.people import Identity, people_columns, student_rows
+from zgrade.lms.sources import read_source
+from zgrade.lms.tables import Row, Table, parse_table
+from zgrade.lms.template import Item, Line, Template
+
+_SYSTEMS = (
+    canvas.gradebook,
+    moodle.worksheet,
+    brightspace.gradebook,
+    blackboard.gradebook,
+    moodle.gradebook,
+)
+
+
+@dataclass(frozen=True)
+class Gradebook:
+    table: Table
+    template: Template
+    people: dict[Row, Identity]
+
+    @property
+    def import_name(self) -> str:
+        tabs = self.template.system == "Blackboard" and self.table.delimiter == "\t"
+        return "gradebook-import.txt" if tabs else "gradebook-import.csv"
+
+
+def read_gradebook(path: str | Path, encoding: str | None = None) -> Gradebook:
+    advice = (
+        "--gradebook takes the gradebook exported from Canvas, Moodle, Blackboard or Brightspace"
+    )
+    if not Path(path).exists():
+        raise InputError(f"{path}: no such file; {advice}")
+    table = parse_table(read_source(path, encoding))
+    template = next((found for recognise in _SYSTEMS if (found := recognise(table))), None)
+    if template is None:
+        raise InputError(f"{table.place(table.header)}: these headers are not known; {advice}")
+    columns = people_columns(table)
+    return Gradebook(table, template, {row: columns.identity(row) for row in student_rows(table)})
+
+
+def choose_item(gradebook: Gradebook, wanted: str | None, title: str, out_of: float) -> Item:
+    """The column to fill. An import overwrites marks, so a likely column is not enough."""
+    template, name = gradebook.template, wanted or title
+    if template.system == "Moodle worksheet":
+        return template.items[0]
+    fits = [
+        item for item in template.items if squash(name) in map(squash, (item.title, item.header))
+    ]
+    if wanted and not fits:
+        fits = [item for item in template.items if squash(wanted) in squash(item.header)]
+    if not wanted and not fits and len(template.items) == 1:
+        marks = (row[template.items[0].column] for row in gradebook.people)
+        fits = template.items if all(mark in ("", "-", "Needs Grading") for mark in marks) else []
+    if len(fits) == 1:
+        return fits[0]
+    if not fits and template.new_item and not (wanted and template.items):
+        return template.new_item(name.lstrip("=+-@ "), out_of)
+    columns = ", ".join(repr(item.header) for item in fits or template.items) or "none"
+    raise InputError(
+        f"{gradebook.table.name}: {'several columns fit' if fits else 'no column is called'} "
+        f"{name!r}; choose one with --item, or create it in {template.system} and export again. "
+        f"Its columns of marks are: {columns}"
+    )
+
+
+def import_file(
+    gradebook: Gradebook,
+    item: Item,
+    results: Results,
+    find: Callable[[Identity], Student | None],
+    hold_pending: bool,
+) -> tuple[bytes, list[str]]:
+    """The file, and warnings. Students without a mark are left out, so theirs stay as they are."""
+    graded = {result.student: result for result in results.students if result.total is not None}
+    rows: dict[str, list[Row]] = {}
+    for row, who in gradebook.people.items():
+        if student := find(who):
+            rows.setdefault(student.id, []).append(row)
+    scale = item.maximum / results.out_of if item.maximum and results.out_of else 1
+    lines = [
+        Line(rows[student][0], _scaled(result.total or 0, scale, item.maximum), _comment(result))
+        for student, result in graded.items()
+        if len(rows.get(student, ())) == 1 and not (hold_pending and result.status == "pending")
+    ]
+    missing = [student for student in graded if len(rows.get(student, ())) != 1]
+    if len(missing) == len(graded):
+        raise InputError(
+            f"{gradebook.table.name}: none of the graded students is in this gradebook"
+        )
+    pending = [student for student, result in graded.items() if result.status == "pending"]
+    treatment = "are left out" if hold_pending else "have their points so far (see --hold-pending)"
+    warnings = {
+        f"creates the item {item.header!r}; use --item to fill one that exists": item.column
+        is None,
+        f"marks are scaled from {results.out_of:g} to the item's {item.maximum or 0:g} points": (
+            abs(scale - 1) > 1e-9
+        ),
+        f"left out, as the gradebook has no row or several for them: {some_of(missing)}": missing,
+        f"students with answers still to review {treatment}: {some_of(pending)}": pending,
+    }
+    notes = [f"{gradebook.import_name}: {text}" for text, applies in warnings.items() if applies]
+    return gradebook.template.write(item, lines), [*gradebook.table.warnings, *notes]
+
+
+def _scaled(total: float, scale: float, maximum: float | None) -> float:
+    mark = round(total * scale, 2)
+    return min(mark, maximum) if maximum else mark
+
+
+def _comment(result: StudentResult) -> str:
+    marks = (
+        f"{part} {'pending' if mark.pending else format(mark.points, 'g')}/{mark.out_of:g}"
+        for part, mark in result.parts.items()
+        if mark.out_of
+    )
+    provisional = " The total is provisional." if result.status == "pending" else ""
+    return f"Marks by part: {', '.join(marks)}.{provisional}"

@@ -1,0 +1,227 @@
+"""Which question of a download answers which part of the exam."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from zgrade.errors import InputError
+from zgrade.lms.answer_text import problem_of, split_answers
+from zgrade.lms.archives import ANSWER_FILE
+from zgrade.lms.download import QUESTION_CODE, Download, Question
+from zgrade.lms.headers import squash
+
+# A target is one of these, a part ("1a") or a problem ("1").
+ALL, IGNORED, BY_CODE, STUDENT = "all", "-", "by question code", "student"
+
+_WORD = r"(?:problem|question|exercise|task|part|answer|ans|response|[pq])[ ._]*"
+_PART = re.compile(
+    rf"\W*(?:{_WORD}){{0,2}}(\d+)"
+    r"(?:[._-]?\(?([a-z])(?![\w/^*+])|[ .,:_-]*(?:part \(?|\()([a-z])\b|[ .,:]+([a-z])(?:[).:]|$))",
+    re.IGNORECASE,
+)
+_PROBLEM = re.compile(r"\W*(?:problem|exercise)[ _]*(\d+)\b", re.IGNORECASE)
+_NUMBERED = re.compile(rf"(?:{_WORD})?(\d+)", re.IGNORECASE)
+
+
+def parse_map(options: Iterable[str]) -> dict[str, str]:
+    """Column -> target, from "COLUMN=1a" options or a list "1a,1b,-,2" in the columns' order."""
+    chosen: dict[str, str] = {}
+    for option in options:
+        if "=" not in option:
+            chosen |= {f"#{at}": target for at, target in enumerate(option.split(","), start=1)}
+            continue
+        several = all("=" in pair for pair in option.split(","))
+        for pair in option.split(",") if several else [option]:
+            column, _, target = pair.rpartition("=")
+            if not _is_target(target) and _is_target(pair.partition("=")[0]):
+                target, _, column = pair.partition("=")
+            chosen[column.strip()] = target
+    return {column: target.strip().lower() or IGNORED for column, target in chosen.items()}
+
+
+def _is_target(text: str) -> bool:
+    return bool(re.fullmatch(rf"\d+[a-z]?|{ALL}|{IGNORED}|{STUDENT}|", text.strip().lower()))
+
+
+def parts_of(target: str, parts: Sequence[str]) -> list[str]:
+    return [part for part in parts if target in (ALL, part, problem_of(part))]
+
+
+def map_questions(
+    download: Download, parts: Sequence[str], chosen: Mapping[str, str]
+) -> dict[Question, str]:
+    """The target of every question: as chosen, else by its code or name, else by its place."""
+    met = (entry.question for attempt in download.attempts for entry in attempt.entries)
+    questions = list(dict.fromkeys(met))
+    if questions == [ANSWER_FILE]:
+        return {ANSWER_FILE: ALL}
+    targets = _chosen_targets(download, questions, parts, chosen)
+    named = {each: _named_target(each) for each in questions if each not in targets}
+    taken = {part for target in targets.values() for part in parts_of(target, parts)}
+    named = {
+        question: target
+        for question, target in named.items()
+        if target == BY_CODE or (target and set(parts_of(target, parts)) - taken)
+    }
+    named = _without_shared_problems(named)
+    _refuse_rival_columns(download, named)
+    targets |= named
+    rest = [question for question in questions if question not in targets]
+    if not named:
+        targets |= _targets_by_place(download, rest, [part for part in parts if part not in taken])
+    if not any(target != IGNORED for target in targets.values()) and questions:
+        raise InputError(_unmappable(download, parts))
+    return {question: targets.get(question, IGNORED) for question in questions}
+
+
+def _chosen_targets(
+    download: Download, questions: list[Question], parts: Sequence[str], chosen: Mapping[str, str]
+) -> dict[Question, str]:
+    targets: dict[Question, str] = {}
+    for column, target in chosen.items():
+        if target != IGNORED and not parts_of(target, parts):
+            raise InputError(f"--map: the exam has no part {target!r}; it has {', '.join(parts)}")
+        targets |= dict.fromkeys(_select(download, questions, column), target)
+    return targets
+
+
+def _select(download: Download, questions: list[Question], column: str) -> list[Question]:
+    """By header, else by position, else by words that only one question has."""
+    titles = [title for title in download.titles if squash(title) == squash(column)]
+    if column.lstrip("#").isdecimal() and (column.startswith("#") or not titles):
+        position = int(column.lstrip("#"))
+        titles = download.titles[position - 1 : position] or titles
+    if titles:
+        return [question for question in questions if question.title in titles]
+    found = [each for each in questions if squash(column) in squash(each.title + each.wording)]
+    if len({question.wording or question.title for question in found}) != 1:
+        raise InputError(
+            f"{download.name}: --map: {column!r} fits {'several' if found else 'none'} of the "
+            f"questions: {_listed(download.titles)}"
+        )
+    return found
+
+
+def _named_target(question: Question) -> str:
+    if QUESTION_CODE.search(question.wording):
+        return BY_CODE
+    if question.wording and (found := _PART.match(question.wording)):
+        return f"{int(found[1])}{found[found.lastindex or 0].lower()}"
+    if found := _PART.fullmatch(question.title):
+        return f"{int(found[1])}{found[found.lastindex or 0].lower()}"
+    found = _PROBLEM.match(question.wording)
+    return str(int(found[1])) if found else ""
+
+
+def _without_shared_problems(named: dict[Question, str]) -> dict[Question, str]:
+    """Two columns that both start "Problem 1" are its parts, and the name does not say which."""
+    boxes = Counter(
+        target for target, _ in {(target, each.title) for each, target in named.items()}
+    )
+    wordings = {(target, each.wording) for each, target in named.items()}
+    columns = Counter(target for target, _ in wordings)
+    if any(target.isdecimal() and min(boxes[target], columns[target]) > 1 for target in boxes):
+        return {question: target for question, target in named.items() if not target.isdecimal()}
+    return named
+
+
+def _refuse_rival_columns(download: Download, named: dict[Question, str]) -> None:
+    """In a quiz, they are variants of which each student meets one. In a table, they are a slip."""
+    if download.from_lms or any(attempt.extent == "row" for attempt in download.attempts[:1]):
+        return
+    first: dict[str, Question] = {}
+    for question, target in named.items():
+        if target != BY_CODE and first.setdefault(target, question) != question:
+            raise InputError(
+                f"{download.name}: the columns {_listed([first[target].title, question.title])} "
+                f"are both for {target}; rename one, or choose with --map"
+            )
+
+
+def _targets_by_place(
+    download: Download, questions: list[Question], parts: list[str]
+) -> dict[Question, str]:
+    present = {question.title for question in questions}
+    titles = _in_order([title for title in download.titles if title in present])
+    problems = list(dict.fromkeys(map(problem_of, parts)))
+    if (
+        not parts
+        or not titles
+        or any(_named_target(question)[-1:].isalpha() for question in questions)
+    ):
+        return {}
+    if len(titles) == len(parts):
+        targets = parts
+    elif len(titles) == len(problems):
+        targets = problems
+    elif len(titles) == 1 and _holds_labels(download, titles[0], parts):
+        targets = [ALL]
+    elif len(questions) < len({e.question for a in download.attempts for e in a.entries}):
+        return {}
+    else:
+        raise InputError(_unmappable(download, parts))
+    _refuse_shuffled(download, questions)
+    by_title = dict(zip(titles, targets, strict=True))
+    return {question: by_title[question.title] for question in questions}
+
+
+def _in_order(titles: list[str]) -> list[str]:
+    """Q1, Q2, ... by their numbers, even if the columns have been moved."""
+    numbers = {title: _NUMBERED.fullmatch(title) for title in titles}
+    ranks = {title: int(found[1]) for title, found in numbers.items() if found}
+    return sorted(titles, key=ranks.__getitem__) if len(ranks) == len(titles) else titles
+
+
+def _holds_labels(download: Download, title: str, parts: list[str]) -> bool:
+    entries = (entry for attempt in download.attempts for entry in attempt.entries)
+    return any(
+        len(entry.blanks) == len(parts) or split_answers(entry.text, parts)
+        for entry in entries
+        if entry.question.title == title
+    )
+
+
+def _refuse_shuffled(download: Download, questions: list[Question]) -> None:
+    wordings = Counter(question.title for question in questions if question.wording)
+    places = Counter(question.wording for question in questions if wordings[question.title] > 1)
+    if any(count > 1 for wording, count in places.items() if wording):
+        raise InputError(
+            f"{download.name}: students met the questions in different orders, and the wording "
+            'names no part; say which is which, as in --map "some words of the question=1a". '
+            f"The questions are: {_listed(list(places))}"
+        )
+
+
+def _unmappable(download: Download, parts: Sequence[str]) -> str:
+    problems = len(set(map(problem_of, parts)))
+    return (
+        f"{download.name}: cannot tell which answers are which: it has {len(download.titles)} "
+        f"questions ({_listed(download.titles)}), and the exam has {len(parts)} parts "
+        f"({', '.join(parts)}) in {problems} problems. Say which is which with --map COLUMN=PART, "
+        "and leave a column out with --map COLUMN=-"
+    )
+
+
+def _listed(titles: list[str]) -> str:
+    return ", ".join(repr(shortened(title)) for title in titles[:30]) + ", ..." * (len(titles) > 30)
+
+
+def shortened(title: str) -> str:
+    line = " ".join(title.split())
+    return line if len(line) <= 50 else f"{line[:47]}..."
+
+
+def describe(targets: Mapping[Question, str]) -> dict[str, str]:
+    """The mapping as it is shown, with a pool's many questions as one line for each problem."""
+    places = Counter(question.title for question in targets if question.wording)
+    shown: dict[str, str] = {}
+    for question, target in targets.items():
+        code = QUESTION_CODE.search(question.wording)
+        if target == BY_CODE and code:
+            shown[f"question codes ZG{code[1]}-..."] = code[1]
+        elif places[question.title] > 1:
+            shown[shortened(question.wording or question.title)] = target
+        else:
+            title = shortened(question.title)
+            shown[question.title if title in shown else title] = target
+    return shown

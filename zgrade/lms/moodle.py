@@ -1,0 +1,155 @@
+"""Moodle: the quiz Responses report, assignment downloads, and both kinds of grade import."""
+
+import re
+import zipfile
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+
+from zgrade.errors import InputError
+from zgrade.files import replacing, safe_stem
+from zgrade.lms.download import Attempt, Download, Entry, Question, shifted
+from zgrade.lms.headers import squash
+from zgrade.lms.people import Identity, people_columns, student_rows
+from zgrade.lms.tables import Row, Table, Trusted, csv_bytes
+from zgrade.lms.template import Cell, Item, Line, Template, merged_comment, number_in
+
+_RESPONSE = re.compile(r"(?:response|antwort|reponse|respuesta|resposta|risposta|antwoord)(\w+)")
+_QUESTION_WORDS = ("question", "frage", "pregunta", "questao", "domanda", "vraag")
+_UNFINISHED = {"inprogress", "overdue", "neversubmitted", "notstarted"}
+_SUBMISSION = re.compile(r"(?:^|/)([^/_]*)_(\d+)_assignsubmission_")
+_LOSSY = (
+    "Moodle deletes text after a < sign from every download but the HTML one, "
+    'so prefer "Download table data as: HTML table"'
+)
+
+
+def read_responses(table: Table) -> Download | None:
+    """The quiz report Results > Responses, as CSV, xlsx, HTML or JSON."""
+    people = people_columns(table)
+    columns = {
+        column: table.column(*(word + found[1] for word in _QUESTION_WORDS))
+        for column, key in enumerate(table.keys)
+        if (found := _RESPONSE.fullmatch(key)) and re.search(r"\d", found[1])
+    }
+    has_grade = any(re.search(r"/\s*\d", header) for header in table.header.cells)
+    is_report = has_grade or table.column("state", "status", "completed") is not None
+    if not is_report or (people.last is None and people.name is None and people.email is None):
+        return None
+    if not columns:
+        _refuse_grades_report(table)
+        return None
+    state, time = table.column("state", "status"), table.column("completed", "timefinish")
+    attempts: list[Attempt] = []
+    for row in student_rows(table):
+        who = people.identity(row)
+        # With "all tries", only the first row of an attempt says whose it is.
+        if attempts and not (who.email or who.id or who.login):
+            who = attempts[-1].who if who.name in ("", attempts[-1].who.name) else who
+        entries = tuple(_entry(table, row, *pair) for pair in columns.items())
+        finished = row[state] != "-" and row[time] != "-" and squash(row[state]) not in _UNFINISHED
+        attempts.append(Attempt(who, table.place(row), entries, "", row[time], finished))
+    lossy = table.form != "html"
+    return Download(
+        table.name,
+        "Moodle quiz responses",
+        attempts,
+        [table.header[column] for column in columns],
+        flattens_superscripts=True,
+        strips_tags=lossy,
+        warnings=[f"{table.name}: {_LOSSY}"] * lossy,
+    )
+
+
+def _refuse_grades_report(table: Table) -> None:
+    if any(re.match(r"Q\. ?\S+ ?/\d", header) for header in table.header.cells):
+        raise InputError(
+            f"{table.name}: this is Moodle's Grades report, which holds no answers; in the quiz, "
+            "choose Results > Responses and download that as an HTML table"
+        )
+
+
+def _entry(table: Table, row: Row, column: int, wording: int | None) -> Entry:
+    question = Question(table.header[column], "" if row[wording] == "-" else row[wording])
+    text = "" if row[column] == "-" else row[column]
+    blanks = re.split(r"(?:^|;\s*)part \d+:", text)[1:] if text.startswith("part 1:") else []
+    return Entry(question, text, tuple(map(str.strip, blanks)), shifted(table, row))
+
+
+def read_worksheet(table: Table) -> Download | None:
+    """The online text in an assignment's offline grading worksheet."""
+    if not table.has("identifier", "lastmodifiedgrade"):
+        return None
+    text = table.column("onlinetext")
+    if text is None:
+        raise InputError(
+            f"{table.name}: this grading worksheet holds no answers; grade the zip from "
+            '"Download all submissions", and give the worksheet as --gradebook'
+        )
+    people, question = people_columns(table), Question("Online text")
+    attempts = [
+        Attempt(
+            people.identity(row),
+            table.place(row),
+            (Entry(question, re.sub(" {3,}", "\n", row[text])),),
+            finished=row[text] not in ("", "-"),
+        )
+        for row in table.rows
+    ]
+    layout = "Moodle grading worksheet"
+    return Download(table.name, layout, attempts, [question.title], flattens_superscripts=True)
+
+
+def submission_owner(path: str) -> Identity | None:
+    """Whose file this is, going by the names in "Download all submissions"."""
+    found = _SUBMISSION.search(path)
+    return Identity(name=found[1], participant=found[2]) if found else None
+
+
+def write_feedback_zip(path: Path, files: Iterable[tuple[str, str, Path]]) -> None:
+    """For "Upload multiple feedback files in a zip", from (name, participant, file)."""
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, participant, file in files:
+            folder = f"{safe_stem(name)}_{participant}_assignsubmission_file"
+            archive.write(file, f"{folder}/feedback{file.suffix}")
+
+
+def worksheet(table: Table) -> Template | None:
+    if not table.has("identifier", "grade", "lastmodifiedgrade"):
+        return None
+    grade, comments = table.column("grade"), table.column("feedbackcomments")
+    kept = [at for at, key in enumerate(table.keys) if key != "onlinetext"]
+    maximum = number_in(table.rows[0][table.column("maximumgrade")]) if table.rows else None
+
+    def cell(line: Line, column: int) -> Cell:
+        if column == comments:
+            return merged_comment(escape(line.row[column], quote=False), line.comment)
+        return line.mark if column == grade else line.row[column]
+
+    def write(item: Item, lines: list[Line]) -> bytes:
+        rows = [[cell(line, column) for column in kept] for line in lines]
+        return csv_bytes([[table.header[column] for column in kept], *rows])
+
+    return Template("Moodle worksheet", [Item("Grade", "", maximum, grade)], write)
+
+
+def gradebook(table: Table) -> Template | None:
+    people = people_columns(table)
+    if not (table.has("lastdownloadedfromthiscourse") or table.has("idnumber", "emailaddress")):
+        return None
+    items = [
+        Item(header, found[1], None, column)
+        for column, header in enumerate(table.header.cells)
+        if (found := re.fullmatch(r"(?:[\w ]+: )?(.*) \(Real\)", header))
+        if not found[1].endswith(" total")
+    ]
+    columns = [at for at in (people.email, people.id, people.login) if at is not None]
+
+    def write(item: Item, lines: list[Line]) -> bytes:
+        header = [*(table.header[at] for at in columns), Trusted(item.header), "Feedback"]
+        rows: list[list[Cell]] = [
+            [*(line.row[at] for at in columns), line.mark, line.comment] for line in lines
+        ]
+        return csv_bytes([header, *rows])
+
+    return Template("Moodle", items, write, lambda title, points: Item(title, title))

@@ -1,0 +1,132 @@
+"""From the boxes of an attempt to the answers to the exam's parts."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from zgrade.exams.exam import Exam
+from zgrade.grading.scripts import Answer
+from zgrade.lms.answer_text import problem_of, split_text
+from zgrade.lms.canvas import unwrap_equations
+from zgrade.lms.damage import CUT_SHORT, restore
+from zgrade.lms.download import QUESTION_CODE, Attempt, Download, Entry, Question, question_codes
+from zgrade.lms.html_text import html_to_text, looks_like_html
+from zgrade.lms.mapping import BY_CODE, IGNORED, parts_of
+
+_CODE_LINE = re.compile(rf"(?:question code:? *)?{QUESTION_CODE.pattern}[.:]?", re.IGNORECASE)
+_UNLABELLED = "The text does not say which part it answers; labels such as a) are missing."
+_TWO_ANSWERS = "There are two different answers to this part."
+
+
+@dataclass
+class Placed:
+    """The answers of one attempt, and the variants that it shows the student was given."""
+
+    answers: dict[str, Answer] = field(default_factory=dict)
+    variants: dict[str, str] = field(default_factory=dict)  # problem -> question code
+
+    def add(self, part: str, answer: Answer) -> None:
+        """Of two answers to a part, one that can be marked wins. Two of those are a conflict."""
+        earlier = self.answers.get(part)
+        if earlier is None or not (earlier.text or earlier.doubt):
+            self.answers[part] = answer
+        elif answer.text and answer.text != earlier.text:
+            if answer.usable and not earlier.usable and earlier.doubt != _TWO_ANSWERS:
+                self.answers[part] = answer
+            elif answer.usable:
+                self.answers[part] = Answer(f"{earlier.text}\n{answer.text}", _TWO_ANSWERS, False)
+
+    def absorb(self, other: "Placed") -> None:
+        self.variants |= other.variants
+        for part, answer in other.answers.items():
+            self.add(part, answer)
+
+
+class Placer:
+    def __init__(self, exam: Exam, download: Download, targets: Mapping[Question, str]) -> None:
+        self._exam, self._download, self._targets = exam, download, targets
+        self._codes = {question: question_codes(question.wording)[:1] for question in targets}
+        self._parts = {
+            target: parts_of(target, list(exam.points))
+            for target in {*targets.values(), *map(problem_of, exam.points)}
+        }
+
+    def place(self, attempt: Attempt) -> Placed:
+        placed = Placed()
+        for entry, parts in self._destinations(attempt):
+            # The student can edit a code in the answer box, so one in the question comes first.
+            codes = self._codes[entry.question] or question_codes(entry.text)
+            for code in codes:
+                if (problem := _problem_in(code)) in map(problem_of, parts):
+                    placed.variants.setdefault(problem, code)
+            for part, answer in self._answers(entry, parts).items():
+                placed.add(part, answer)
+        for problem, code in list(placed.variants.items()):
+            if code not in self._exam.variants:
+                del placed.variants[problem]
+                self._withhold(placed, problem, f"The question code {code} is not of this exam.")
+        return placed
+
+    def _withhold(self, placed: Placed, problem: str, reason: str) -> None:
+        for part in self._parts[problem]:
+            if part in placed.answers and placed.answers[part].text:
+                placed.answers[part] = Answer(placed.answers[part].text, reason, usable=False)
+
+    def _destinations(self, attempt: Attempt) -> list[tuple[Entry, list[str]]]:
+        destinations = []
+        coded: dict[str, list[Entry]] = defaultdict(list)
+        for entry in attempt.entries:
+            target = self._targets[entry.question]
+            if target == BY_CODE:
+                coded[_problem_in(self._codes[entry.question][0])].append(entry)
+            elif target != IGNORED:
+                destinations.append((entry, self._parts[target]))
+        for problem, entries in coded.items():
+            destinations += self._within_problem(entries, self._parts.get(problem, []))
+        return destinations
+
+    def _within_problem(
+        self, entries: list[Entry], parts: list[str]
+    ) -> list[tuple[Entry, list[str]]]:
+        """A pool question has one box for the problem, or one for each of its parts."""
+        answered = {self._codes[entry.question][0] for entry in entries if entry.text}
+        if len(answered) > 1:
+            damage = "Several variants of this problem were answered."
+            return [(replace(entry, damage=damage), parts) for entry in entries if entry.text]
+        entries = [e for e in entries if not answered or self._codes[e.question][0] in answered]
+        if len(entries) == len(parts):
+            return [(entry, [part]) for entry, part in zip(entries, parts, strict=True)]
+        return [(entry, parts) for entry in entries]
+
+    def _answers(self, entry: Entry, parts: list[str]) -> dict[str, Answer]:
+        if entry.damage:
+            return dict.fromkeys(parts, Answer(entry.text, entry.damage, usable=False))
+        text = unwrap_equations(_CODE_LINE.sub("", entry.text))
+        text = html_to_text(text) if looks_like_html(text) else text.strip()
+        if len(parts) == 1 and len(entry.blanks) != 1:
+            return {parts[0]: restore(_without_label(text, parts[0]), self._download)}
+        split = split_text(text, parts)
+        if len(entry.blanks) == len(parts) and (len(parts) == 1 or not split.answers):
+            blanks = zip(parts, entry.blanks, strict=True)
+            return {part: restore(blank, self._download) for part, blank in blanks}
+        answers = {part: restore(given, self._download) for part, given in split.answers.items()}
+        answers |= {
+            part: Answer(answers[part].text, _TWO_ANSWERS, False) for part in split.repeated
+        }
+        cut = any(answer.doubt == CUT_SHORT for answer in answers.values())
+        for part in parts:
+            stray = split.unplaced.get(problem_of(part)) or split.unplaced.get("")
+            if not split.answers.get(part) and (stray or cut):
+                answers[part] = Answer(stray or "", _UNLABELLED if stray else CUT_SHORT, False)
+        return answers
+
+
+def _problem_in(code: str) -> str:
+    return code.removeprefix("ZG").partition("-")[0]
+
+
+def _without_label(text: str, part: str) -> str:
+    """Students repeat "a)" or "1a:" even in a box for that part alone."""
+    number, letter = problem_of(part), part[-1]
+    return re.sub(rf"^(?:(?:{number})?\(?{letter}\)(?=\s|$)|{number}{letter}[):])", "", text)

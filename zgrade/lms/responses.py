@@ -1,0 +1,162 @@
+"""Recognising a download by its content, and handing it to the reader for its layout."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from zgrade.errors import InputError
+from zgrade.lms import blackboard, brightspace, canvas, forms, moodle, plain
+from zgrade.lms.archives import (
+    ANSWER_FILE,
+    folder_members,
+    lms_owner,
+    read_answer_file,
+    zip_members,
+)
+from zgrade.lms.download import Attempt, Download
+from zgrade.lms.headers import ROLES, count_known, header_key
+from zgrade.lms.json_records import looks_like_json, parse_records, records_table
+from zgrade.lms.people import Identity, PeopleColumns, people_columns
+from zgrade.lms.sources import Source, decode, read_source
+from zgrade.lms.tables import Table, parse_table
+from zgrade.lms.workbooks import is_office_file
+
+_READERS = (
+    canvas.read_new_quiz,
+    canvas.read_classic,
+    brightspace.read_attempt_details,
+    blackboard.read_results,
+    moodle.read_worksheet,
+    moodle.read_responses,
+    forms.read_microsoft,
+    plain.read_long,
+    forms.read_google,
+)
+_LABELLED_LINE = re.compile(
+    r"^\s*(\d+\.?[a-z] ?[):]|(problem|question) \d+\b)", re.I | re.MULTILINE
+)
+
+
+def read_responses(
+    path: str | Path, student_column: str | None = None, encoding: str | None = None
+) -> list[Download]:
+    """A file, a zip, a folder, or "-" for standard input. The last three may hold several."""
+    if Path(path).is_dir():
+        if (Path(path) / "exam.json").exists() or (Path(path) / "results.json").exists():
+            raise InputError(f"{path}: holds an exam or its results; name the download itself")
+        return _read_members(str(path), folder_members(Path(path), encoding), student_column)
+    source = read_source(path, encoding)
+    if source.is_zip and not is_office_file(source):
+        return _read_members(source.name, zip_members(source), student_column)
+    content = _content(source)
+    if isinstance(content, Download):
+        return [content]
+    table = _with_student_column(content, student_column)
+    if people_columns(table) != PeopleColumns():
+        return [_read_table(table)]
+    if table.form == "text" and _LABELLED_LINE.search(decode(source).text):
+        return _read_members(source.name, [(Path(source.name).name, source)], None)
+    raise InputError(
+        f"{table.place(table.header)}: no column says who the students are; expected a header "
+        "such as student, id, email or code, or else --map COLUMN=student. The headers are: "
+        + ", ".join(table.header.cells)[:300]
+    )
+
+
+def _content(source: Source) -> Table | Download:
+    text = "" if source.is_zip else decode(source).text
+    if not looks_like_json(text):
+        return parse_table(source, formulas=True)
+    records = parse_records(source.name, text)
+    if not any("item_responses" in record for record in records.values()):
+        return records_table(source.name, records)
+    try:
+        return canvas.read_new_quiz_report(source.name, list(records.values()))
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{source.name}: not a whole New Quizzes report ({error!r})") from None
+
+
+def _with_student_column(table: Table, header: str | None) -> Table:
+    """Rename the column that the user says holds the ids."""
+    if header is None:
+        return table
+    chosen = table.column(header_key(header))
+    if chosen is None:
+        raise InputError(f"{table.name}: --map names a column {header!r}, and there is none")
+    rivals = (*ROLES["id"], *ROLES["student"])
+    cells = [
+        "Student ID" if column == chosen else "Notes" if table.keys[column] in rivals else cell
+        for column, cell in enumerate(table.header.cells)
+    ]
+    return replace(table, header=replace(table.header, cells=tuple(cells)))
+
+
+def _read_table(table: Table) -> Download:
+    _refuse_marks(table)
+    recognised = (download for read in _READERS if (download := read(table)))
+    download = next(recognised, None) or plain.read_wide(table)
+    if not download.titles and download.attempts:
+        raise InputError(f"{table.name}: holds no answers; is it a roster?")
+    return replace(download, warnings=[*table.warnings, *download.warnings])
+
+
+def _refuse_marks(table: Table) -> None:
+    """A table of marks has a column for each part too, and would be graded as answers."""
+    if table.has("total", "outof") or table.has("mark", "ref"):
+        raise InputError(f"{table.name}: this is a file of marks; name the file of answers")
+    signs = ("sisloginid", "lastdownloadedfromthiscourse", "endoflineindicator", "lastaccess")
+    if table.column(*signs) is not None:
+        raise InputError(
+            f"{table.name}: this is a gradebook export, which holds no answers; "
+            "name the quiz's download, and give this file as --gradebook"
+        )
+
+
+def _read_members(
+    name: str, members: Iterable[tuple[str, Source]], student_column: str | None
+) -> list[Download]:
+    downloads: list[Download] = []
+    files: list[Attempt] = []
+    for path, source in members:
+        download = _member_table(path, source, student_column)
+        if download:
+            downloads.append(download)
+        else:
+            files.append(read_answer_file(path, source))
+    if files:
+        from_lms = any(lms_owner(attempt.who.file) for attempt in files)
+        downloads.append(Download(name, "answer files", files, [ANSWER_FILE.title], from_lms))
+    if not downloads:
+        raise InputError(f"{name}: there are no files in it")
+    return downloads
+
+
+def _member_table(path: str, source: Source, student_column: str | None) -> Download | None:
+    """The responses in a file of a folder, if it is a table of them."""
+    try:
+        content = _content(source)
+    except InputError:
+        return None
+    if isinstance(content, Download):
+        return content
+    parts = sum(bool(re.fullmatch(r"\d+[a-z]", key)) for key in content.keys)
+    if count_known(content.header.cells) + parts < 2 or not content.rows:
+        return None
+    if any(_LABELLED_LINE.match(row[0]) for row in (content.header, *content.rows[:30])):
+        return None
+    owner = lms_owner(path)
+    try:
+        download = _read_table(_with_student_column(content, None if owner else student_column))
+    except InputError:
+        if owner:
+            return None  # one student's odd upload must not stop the class
+        raise
+    attempts = [replace(each, who=_owned(each.who, owner, path)) for each in download.attempts]
+    return replace(download, attempts=attempts, from_lms=download.from_lms or bool(owner))
+
+
+def _owned(stated: Identity, owner: Identity | None, path: str) -> Identity:
+    if owner:
+        return replace(owner, code=stated.code, file=path)
+    return stated if stated.label else Identity(file=path)

@@ -1,0 +1,47 @@
+"""A gradebook export, as the pattern for the file that the same system imports."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from zgrade.lms.tables import Row
+
+Cell = str | float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """A column of marks."""
+
+    header: str
+    title: str
+    maximum: float | None = None
+    column: int | None = None  # None for one that the import will create
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One student's row in the export, and what goes into it."""
+
+    row: Row
+    mark: float
+    comment: str
+
+
+@dataclass(frozen=True)
+class Template:
+    system: str
+    items: list[Item]
+    write: Callable[[Item, list[Line]], bytes]
+    new_item: Callable[[str, float], Item] | None = None  # from a title and its points
+
+
+def number_in(text: str) -> float | None:
+    """A mark as an export writes it, with a decimal point or a decimal comma."""
+    found = re.fullmatch(r"(\d[\d.,]*?)(?:[.,](\d{1,2}))?", text.strip())
+    return float(f"{re.sub('[.,]', '', found[1])}.{found[2] or 0}") if found else None
+
+
+def merged_comment(existing: str, comment: str) -> str:
+    """Keep what the instructor wrote, and replace what an earlier run did."""
+    return f"{re.sub(r'(?s)Marks by part: .*', '', existing).strip()} {comment}".strip()

@@ -1,0 +1,208 @@
+"""One student's feedback: what they typed, how it was read and marked, and the solution."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from zgrade.errors import InputError
+from zgrade.exams import exam
+from zgrade.grading.results import Mark, StudentResult
+from zgrade.notation.latex import to_latex
+from zgrade.notation.reader import Context, parse
+from zgrade.problems.variant import Variant
+from zgrade.render.document import (
+    Block,
+    Document,
+    Fields,
+    Formula,
+    Heading,
+    Item,
+    Table,
+    Text,
+    Together,
+    Verbatim,
+)
+from zgrade.render.html import blocks_html
+from zgrade.render.pages import question_blocks, solution_blocks
+from zgrade.render.templating import fill_template
+
+_LONGEST_SHOWN = 2000
+_PROVISIONAL = (
+    "This total is provisional. The answers marked “Awaiting review” count nothing until the "
+    "instructor has looked at them."
+)
+_OUTCOMES = {
+    "full": "Correct",
+    "some": "Partly correct",
+    "none": "Incorrect",
+    "blank": "No answer",
+    "pending": "Awaiting review",
+    "dropped": "Not counted",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Worked:
+    """A variant's share of a page, made once. It is compressed, as a class may have thousands."""
+
+    title: str
+    kinds: dict[str, str]  # by part letter
+    question: bytes
+    solution: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class _Card:
+    part: str
+    outcome: str
+    verdict: str
+    score: str
+    body: Markup
+
+
+@dataclass(frozen=True, slots=True)
+class _Section:
+    heading: str
+    score: str
+    question: Markup
+    cards: list[_Card]
+    solution: Markup
+
+
+def variants_of(result: StudentResult) -> dict[str, str]:
+    """Problem number -> question code, where it is known."""
+    return {part[:-1]: mark.variant for part, mark in result.parts.items() if mark.variant}
+
+
+def worked(variant: Variant) -> Worked:
+    question, solution = (
+        zlib.compress(blocks_html(blocks).encode(), level=1)
+        for blocks in (question_blocks(variant), solution_blocks(variant))
+    )
+    return Worked(variant.title, _kinds(variant), question, solution)
+
+
+def feedback_html(
+    heading: exam.Heading, result: StudentResult, problems: Mapping[str, Worked]
+) -> str:
+    """A self-contained page. `problems` is by problem number."""
+    values = {
+        "heading": heading,
+        "student": result,
+        "score": _score(result.parts),
+        "notices": _notices(result),
+        "sections": [
+            _section(number, marks, problems.get(number))
+            for number, marks in _by_problem(result).items()
+        ],
+    }
+    return fill_template("html/feedback.html", values)
+
+
+def _section(number: str, marks: dict[str, Mark], problem: Worked | None) -> _Section:
+    cards = []
+    for part, mark in marks.items():
+        body = blocks_html(_mark_blocks(mark, problem.kinds[part[-1]] if problem else ""))
+        cards.append(_Card(part, mark.outcome, _verdict(mark), _score({part: mark}), Markup(body)))
+    question, solution = (
+        Markup(zlib.decompress(packed).decode() if packed else "")
+        for packed in ((problem.question, problem.solution) if problem else (b"", b""))
+    )
+    return _Section(_title(number, problem), _score(marks), question, cards, solution)
+
+
+def feedback_document(
+    heading: exam.Heading, result: StudentResult, problems: Mapping[str, Variant]
+) -> Document:
+    """The same, for printing."""
+    fields = (("Name", result.name), ("ID", result.student), ("Total", _score(result.parts)))
+    rows = tuple((part, _verdict(m), _score({part: m})) for part, m in result.parts.items())
+    blocks: list[Block] = [
+        Fields(tuple(field for field in fields if field[1])),
+        *map(Text, _notices(result)),
+        Table(("Part", "Result", "Points"), rows),
+    ]
+    for number, marks in _by_problem(result).items():
+        blocks += _problem_blocks(number, marks, problems.get(number))
+    title = f"{heading.title}: feedback"
+    return Document(
+        title, tuple(blocks), heading.course, heading.date, result.student, heading.page_size
+    )
+
+
+def _problem_blocks(number: str, marks: dict[str, Mark], variant: Variant | None) -> list[Block]:
+    blocks: list[Block] = [Heading(_title(number, variant), aside=_score(marks))]
+    blocks += question_blocks(variant) if variant else ()
+    blocks.append(Heading("Your answers", level=2))
+    for part, mark in marks.items():
+        said = _mark_blocks(mark, _kinds(variant)[part[-1]] if variant else "")
+        body = (Text("", lead=_verdict(mark)), *said)
+        blocks.append(Together((Item(f"({part[-1]})", body, _score({part: mark})),)))
+    if variant:
+        blocks += [Heading("Worked solution", level=2), *solution_blocks(variant)]
+    return blocks
+
+
+def _by_problem(result: StudentResult) -> dict[str, dict[str, Mark]]:
+    problems: dict[str, dict[str, Mark]] = {}
+    for part, mark in result.parts.items():
+        problems.setdefault(part[:-1], {})[part] = mark
+    return problems
+
+
+def _kinds(variant: Variant) -> dict[str, str]:
+    return {part.name: part.result.key.kind for part in variant.parts}
+
+
+def _title(number: str, problem: Variant | Worked | None) -> str:
+    return f"Problem {number}. {problem.title}" if problem else f"Problem {number}"
+
+
+def _score(marks: Mapping[str, Mark]) -> str:
+    points = sum(mark.points for mark in marks.values())
+    return f"{points:g} / {sum(mark.out_of for mark in marks.values()):g}"
+
+
+def _verdict(mark: Mark) -> str:
+    if mark.decided:
+        return "Marked by the instructor"
+    if mark.diagnosis == "follow-through" and mark.out_of:
+        return "Follow-through credit"
+    return _OUTCOMES[mark.outcome]
+
+
+def _notices(result: StudentResult) -> list[str]:
+    notices = [_PROVISIONAL] * (result.status == "pending")
+    if result.attempts > 1:
+        notices.append(f"You made {result.attempts} attempts. This is the one that counts.")
+    return notices
+
+
+def _mark_blocks(mark: Mark, kind: str) -> list[Block]:
+    blocks: list[Block] = []
+    if mark.answer:
+        cut = " [cut short]" * (len(mark.answer) > _LONGEST_SHOWN)
+        blocks += [Text("", lead="You typed"), Verbatim(mark.answer[:_LONGEST_SHOWN] + cut)]
+    if mark.read_as:
+        blocks += [Text("", lead="Read as"), _reading(mark.read_as, kind)]
+    if mark.feedback.rstrip(".") not in ("", "Correct") and mark.status != "blank":
+        blocks.append(Text(mark.feedback, lead="Automatic check:" * mark.decided))
+    if mark.comment:
+        blocks.append(Text(mark.comment, lead="Instructor:"))
+    return blocks
+
+
+def _reading(read_as: str, kind: str) -> Block:
+    """Typeset from our own printed notation, never from what was typed."""
+    if kind == "choice" or len(read_as) > _LONGEST_SHOWN // 2:
+        return Verbatim(read_as[:_LONGEST_SHOWN])
+    contexts = {
+        "realization": Context(expect="assignments"),
+        "difference-equation": Context(expect="equation", variable="k"),
+    }
+    try:
+        return Formula(to_latex(parse(read_as, contexts.get(kind, Context()))))
+    except InputError:
+        return Verbatim(read_as)
