@@ -10,7 +10,7 @@ from zgrade.figures.geometry import Box, flattened, heading, moved, polyline_cut
 from zgrade.figures.labels import label_size
 from zgrade.figures.shapes import Point
 
-LOOP_SIZE = 12.0
+LOOP_SIZE = 13.0
 ROW_DISTANCE = 17.0
 LABEL_GAP = 1.4
 NODE_ROOM = 5.0  # the square about a node that other branches keep out of
@@ -54,10 +54,10 @@ def _arch(start: float, end: float, height: float) -> Controls:
     return _shoulder(start, middle, height) + _shoulder(end, middle, height)[-2::-1]
 
 
-def _label_roof(x: float, base: float, latex: str) -> list[Point]:
+def _label_roof(x: float, base: float, latex: str, margin: float = 0) -> list[Point]:
     """The far corners of a label that stands on (x, base)."""
     width, height = label_size(latex)
-    return [(x + side * width / 2, base + LABEL_GAP + height) for side in (-1, 1)]
+    return [(x + side * (width / 2 + margin), base + LABEL_GAP + height) for side in (-1, 1)]
 
 
 class _Router:
@@ -108,7 +108,8 @@ class _Router:
                 free.remove((branch.start, branch.end))
                 ends = self.layout.places[branch.start], self.layout.places[branch.end]
                 self.layout.routes[index] = Route(ends, (0, side))
-                skylines[side].add(_label_roof((ends[0][0] + ends[1][0]) / 2, 0, branch.latex))
+                middle = (ends[0][0] + ends[1][0]) / 2
+                skylines[side].add(_label_roof(middle, 0, branch.latex, LABEL_GAP))
             elif branch.start in row.nodes and branch.end in row.nodes:
                 (loops if branch.start == branch.end else arcs).append(index)
         for index in loops:

@@ -6,15 +6,15 @@ from itertools import groupby
 
 import sympy as sp
 
-from zgrade.notation.tree import Name, Node, Number
+from zgrade.notation.tree import Name, Node, Number, Quotient
 from zgrade.solvers.algebra.printing import chain, in_words, listed
-from zgrade.solvers.algebra.trees import add, unsigned
+from zgrade.solvers.algebra.trees import add, divide, multiply, negate, unsigned
 from zgrade.solvers.derivation import Step
 from zgrade.solvers.flow.gains import Formula, Terms, Writer, group_gain
 from zgrade.solvers.flow.reading import Graph
 from zgrade.solvers.flow.topology import Group, Topology, Walk
 
-_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_COUNTS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +44,7 @@ class Board:
             text = f"The source {source} is also the sink, so the only forward path has no branch."
             return Step(text, ("P_1 = 1",), reaches=reaches)
         text = f"A forward path goes from {source} to {sink} and meets no node twice. "
-        text += _there_are(count, "forward path")
+        text += _there_are(count)
         if self.is_injected:
             text = f"Branches enter the source, so inject a unit signal at {source}. {text}"
         return Step(
@@ -54,7 +54,7 @@ class Board:
     def loops(self) -> Step:
         loops = self.formula.loops
         text = "A loop returns to its start and meets no other node twice. "
-        text += _there_are(len(loops), "loop")
+        text += _there_are(len(loops))
         lines = self._walks("L", self.topology.loops, loops)
         if len(loops) > 1:
             lines += (chain(r"\sum L_i", *self._sum(loops)),)
@@ -106,9 +106,10 @@ class Board:
             lines.append(self._expansion(rf"\Delta_{{{number}}}", groups, terms))
             names.append(f"Delta{number}")
         text = r"The cofactor $\Delta_i$ is $\Delta$ without the loops that touch path $i$."
-        if self.formula.loops and remarks:
+        if any(map(self.topology.clear_of, self.topology.paths)):
             text += f" Here {'; '.join(remarks)}."
-        if not any(map(self.topology.clear_of, self.topology.paths)) and 0 < len(lines) <= 6:
+        else:
+            text += " Here every path touches every loop." * bool(self.formula.loops)
             lines = [listed(lines)]
         return Step(text, tuple(lines), reaches=("cofactors", *names))
 
@@ -148,7 +149,7 @@ class Board:
         if self.topology.idle and self.formula.paths:
             idle = in_words([f"${_named((index,))}$" for index in self.topology.idle])
             text += f" No signal reaches the sink by way of {idle}, so that part cancels."
-        sides = (self.write.show.latex(side) for side in (quotient, answer))
+        sides = (self.write.show.latex(side) for side in (_unstacked(quotient), answer))
         line = chain(self.gain_label, r"\frac{\sum P_i \Delta_i}{\Delta}", *sides)
         return Step(text, (line,), reaches=("gain",))
 
@@ -188,6 +189,19 @@ class Board:
         return chain(label, named, *self._sum(terms))
 
 
+def _unstacked(quotient: Node) -> Node:
+    """A fraction over a fraction, as the first times the second turned over."""
+    minus, size = unsigned(quotient)
+    if not isinstance(size, Quotient):
+        return quotient
+    below, bottom = unsigned(size.denominator)
+    if isinstance(bottom, Quotient):
+        size = multiply(size.numerator, divide(bottom.denominator, bottom.numerator))
+        return negate(size) if minus != below else size
+    size = divide(size.numerator, size.denominator)
+    return negate(size) if minus else size
+
+
 def _named(group: Group) -> str:
     return " ".join(f"L_{{{index + 1}}}" for index in group)
 
@@ -196,8 +210,8 @@ def _count(number: int) -> str:
     return _COUNTS[number] if number < len(_COUNTS) else str(number)
 
 
-def _there_are(count: int, noun: str) -> str:
-    return f"There is one {noun}." if count == 1 else f"There are {_count(count)} {noun}s."
+def _there_are(count: int) -> str:
+    return ("There is none.", "There is one.", f"There are {_count(count)}.")[min(count, 2)]
 
 
 def _is_plain(gain: Node) -> bool:

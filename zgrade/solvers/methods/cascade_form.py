@@ -50,7 +50,7 @@ def derive(texts: Texts) -> Derivation:
             _factoring(reading, named, len(sections)),
             *_section_steps(sections, parts, show),
             *_elimination(model, len(sections), show),
-            model.matrix_step("Collect the coefficients of these equations in matrices.", show),
+            model.matrix_step("Write these equations in matrix form.", show),
             diagram_step(figure, "Each section feeds the next."),
         )
         answers = Answers(show, (reading.typed,))

@@ -32,7 +32,7 @@ def derive(texts: Texts) -> Derivation:
             reading.splitting_step(),
             _inner_signal(monic, show),
             _states(model, first_row, show),
-            model.matrix_step("Collect the coefficients of these equations in matrices.", show),
+            model.matrix_step("Write these equations in matrix form.", show, ("A", "B", "C")),
             diagram_step(figure, _remark(monic)),
         )
         slips = [*coefficient_slips(reading, arrange), *_other_forms(model)]

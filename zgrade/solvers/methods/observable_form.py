@@ -39,7 +39,7 @@ def derive(texts: Texts) -> Derivation:
                 "A factor $z$ is an advance of one sample, so these are the state equations.",
                 (*model.state_equations(show), model.output_equation(show)),
             ),
-            model.matrix_step("Collect their coefficients in matrices.", show),
+            model.matrix_step("Write these equations in matrix form.", show, ("A", "B", "C")),
             diagram_step(model_figure(model, from_output[::-1], show), _REMARK),
         )
         slips = [*coefficient_slips(reading, arrange), *_other_forms(model)]

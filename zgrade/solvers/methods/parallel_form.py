@@ -18,7 +18,7 @@ from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.printing import Printer, chain, in_words, listed
 from zgrade.solvers.algebra.results import Answers, Slip
-from zgrade.solvers.algebra.roots import Root, all_values, poles_of
+from zgrade.solvers.algebra.roots import Root, all_values, poles_of, root_factors
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ZERO, z
 from zgrade.solvers.algebra.trees import add, raise_to
@@ -54,9 +54,8 @@ def derive(texts: Texts) -> Derivation:
             add(show.tree(direct), *map(show.tree, modes)),
         )
         paired = any(pole.paired for pole in poles)
-        opening = pole_step(reading.lowest, poles, "G(z)", show, reading.typed, ("poles",))
         steps = (
-            replace(opening, text=reading.cancelling + opening.text),
+            _factoring(reading, poles),
             *expansion_steps(expansion, "G(z)", show, () if paired else ("expansion",)),
             *([_pairing(fractions, show)] if paired else []),
             _states(poles, show),
@@ -64,7 +63,7 @@ def derive(texts: Texts) -> Derivation:
                 "A factor $z$ is an advance of one sample. The output adds up the fractions.",
                 (*model.state_equations(show), model.output_equation(show)),
             ),
-            model.matrix_step("Collect the coefficients of these equations in matrices.", show),
+            model.matrix_step("Write these equations in matrix form.", show),
             diagram_step(_figure(model, blocks, show), "The branches share only the input."),
         )
         results = _results(reading, poles, fractions, model, list(_slips(modes, blocks, model)))
@@ -104,6 +103,14 @@ def _convention(poles: Sequence[Root], show: Printer) -> str:
     if repeated:
         text += " A repeated pole has a Jordan block, with ones just above the diagonal."
     return text + r" In $\mathbf{B}$ the last row of each block has a 1, and any other row a 0."
+
+
+def _factoring(reading: Reading, poles: tuple[Root, ...]) -> Step:
+    ratio = reading.lowest
+    if set(root_factors(poles)) == set(ratio.factors):
+        ratio = replace(ratio, factors=root_factors(poles))
+    step = pole_step(ratio, poles, "G(z)", reading.show, reading.typed, ("poles",))
+    return replace(step, text=reading.cancelling + step.text)
 
 
 def _pairing(fractions: Node, show: Printer) -> Step:

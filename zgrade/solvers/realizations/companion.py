@@ -110,5 +110,7 @@ def canonical_results(
         for name, model, feedback in _feedthrough_slips(monic, right)
         if model.C != right.C
     ]
-    remainder = answers.result(monic.remainder(), "transfer-function", "G", "", wrong)
+    remainder = answers.result(
+        monic.remainder(), "transfer-function", "G", r"G(z) - \mathbf{D}", wrong
+    )
     return {"remainder": remainder, **results}

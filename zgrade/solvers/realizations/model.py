@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
 from zgrade.notation.tree import Assignments, Name, Node, Sample
-from zgrade.solvers.algebra.printing import Printer, listed
+from zgrade.solvers.algebra.printing import Printer
 from zgrade.solvers.algebra.trees import add, whole
 from zgrade.solvers.derivation import Step
 
@@ -55,10 +55,14 @@ class Model:
     def matrices(self, show: Printer) -> list[str]:
         return [rf"\mathbf{{{name}}} = {show.latex(getattr(self, name))}" for name in MATRICES]
 
-    def matrix_step(self, text: str, show: Printer) -> Step:
-        sides = self.matrices(show)
-        lines = listed(sides[:2]), listed(sides[2:])
-        return Step(text, lines, reaches=(*MATRICES, "realization"))
+    def matrix_step(self, text: str, show: Printer, reaches: Sequence[str] = MATRICES) -> Step:
+        a, b, c = map(show.latex, (self.A, self.B, self.C))
+        direct = f" + {show.latex(self.D)} r[k]" if any(self.D) else ""
+        lines = (
+            rf"\mathbf{{x}}[k+1] = {a} \mathbf{{x}}[k] + {b} r[k]",
+            rf"y[k] = {c} \mathbf{{x}}[k]{direct}",
+        )
+        return Step(text, lines, reaches=(*reaches, "realization"))
 
 
 def sample(signal: str, shift: int = 0) -> Node:

@@ -108,7 +108,7 @@ class Reading:
             text = (
                 r"The numerator has the lower degree, so there is no feedthrough: $\mathbf{D} = 0$."
             )
-            return Step(text, reaches=("remainder",))
+            return Step(text, reaches=("D", "remainder"))
         top, bottom = (show.polynomial(part, z) for part in (monic.top, monic.bottom))
         taken = Quotient(Sum((*_terms(top), negate(show.term(monic.feedthrough, bottom)))), bottom)
         direct = show.tree(monic.feedthrough)
@@ -117,7 +117,7 @@ class Reading:
             "The degrees are equal, so the input reaches the output directly. Split off "
             rf"$\mathbf{{D}} = {show.latex(direct)}$, which leaves a strictly proper part."
         )
-        return Step(text, (chain("G(z)", *map(show.latex, sides)),), reaches=("remainder",))
+        return Step(text, (chain("G(z)", *map(show.latex, sides)),), reaches=("D", "remainder"))
 
     @property
     def common_factor_flaws(self) -> tuple[str, ...]:
