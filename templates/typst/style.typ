@@ -1,6 +1,7 @@
 <# The functions that the body is written in. Each block takes its level of indent, and whether
    it must stay on the same page as the next. #>
 #set text(font: "New Computer Modern", size: 11pt, lang: "en", hyphenate: false, overhang: false)
+#set text(ligatures: false) // or -- in a name would become a dash
 #set par(justify: true, linebreaks: "simple", leading: 0.62em, spacing: 1.15em)
 #show raw: set text(size: 9pt)
 
@@ -69,9 +70,10 @@
 
 #let zg-blank(width) = box(width: width, move(dy: 2pt, line(length: 100%, stroke: 0.4pt)))
 
-// What is left over on a page goes to the rooms on it.
+// What is left over on a page goes to the rooms on it. An empty block would not end a
+// run of sticky ones, hence the space in it.
 #let zg-room(indent, keep, height, prompt) = {
-  block(height: height, spacing: 0pt, breakable: false, sticky: keep or prompt != none)
+  block(height: height, spacing: 0pt, breakable: false, sticky: keep or prompt != none)[~]
   v(1fr)
   if prompt != none { zg-block(indent, keep, [*Answer:*#h(1em)#prompt #zg-blank(1fr)]) }
 }
@@ -84,10 +86,11 @@
 
 #let zg-fields(indent, keep, fields) = zg-block(indent, keep, above: 22pt, {
   set par(justify: false)
-  for (at, (name, value)) in fields.enumerate() {
-    if at > 0 { [#h(if at == 1 { 1fr } else { 0pt })#h(1.7em) ] }
+  let set-out = fields.map(((name, value)) => {
     [*#name:*~#if value == "" { zg-blank(70mm) } else { value }]
-  }
+  })
+  set-out.at(0, default: none)
+  if fields.len() > 1 { [#h(1fr)#h(1.7em) #box(set-out.slice(1).join([#h(1.7em) ]))] }
 })
 
 #let zg-table(indent, keep, widths, header, cells) = zg-block(indent, keep, breakable: true, {

@@ -1,6 +1,6 @@
 """Documents as HTML with MathML, which needs no script and nothing from the network."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
 from pathlib import Path
 
@@ -23,15 +23,19 @@ from zgrade.render.document import (
     Together,
     Verbatim,
 )
-from zgrade.render.formulas.breaking import break_display
+from zgrade.render.formulas.breaking import break_display, break_inline
 from zgrade.render.formulas.mathml import write_mathml
+from zgrade.render.formulas.metrics import row_width
 from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tree import Row
-from zgrade.render.markup import Paragraph, Span, split_markup
+from zgrade.render.markup import Span, split_markup
 from zgrade.render.svg import figure_svg
 from zgrade.render.templating import fill_template
 
+Typesetter = Callable[[str, bool], str]  # LaTeX, and whether it is displayed -> HTML
+
 _LINE_EMS = 36.0  # on a narrower screen, a display scrolls
+_LONGEST_INLINE_EMS = 14.0
 
 
 def to_html(document: Document, templates: Path | None = None) -> str:
@@ -55,10 +59,13 @@ def blocks_html(blocks: Iterable[Block]) -> str:
     return "\n".join(filter(None, map(_block, blocks)))
 
 
-def markup_html(markup: str) -> str:
-    """Paragraphs and displays."""
+def markup_html(markup: str, typeset: Typesetter | None = None) -> str:
+    """Paragraphs and displays. Their mathematics is MathML, unless `typeset` writes it."""
+    typeset = typeset or _mathml
     return "".join(
-        _display(part.latex) if isinstance(part, Formula) else f"<p>{_inline(part)}</p>"
+        typeset(part.latex, True)
+        if isinstance(part, Formula)
+        else f"<p>{''.join(_span(span, typeset) for span in part.spans)}</p>"
         for part in split_markup(markup)
     )
 
@@ -125,12 +132,17 @@ def _labelled(kind: str, label: str, aside: str, body: str) -> str:
     return f'<div class="zg-{kind}">{before}<div class="zg-body">{body}</div>{after}</div>'
 
 
-def _inline(paragraph: Paragraph) -> str:
-    return "".join(map(_span, paragraph.spans))
+def _mathml(latex: str, display: bool) -> str:
+    """Chromium never breaks a line inside a `<math>`, so a long formula is made of several."""
+    if display:
+        return _display(latex)
+    row = parse(latex)
+    terms = break_inline(row) if row_width(row) > _LONGEST_INLINE_EMS else [row]
+    return "<wbr>".join(_math(term, "inline") for term in terms)
 
 
-def _span(span: Span) -> str:
-    html = math_html(span.text) if span.kind == "math" else escape(span.text, quote=False)
+def _span(span: Span, typeset: Typesetter) -> str:
+    html = typeset(span.text, False) if span.kind == "math" else escape(span.text, quote=False)
     for tag, wanted in ("code", span.kind == "code"), ("strong", span.bold), ("em", span.italic):
         html = f"<{tag}>{html}</{tag}>" if wanted else html
     return html

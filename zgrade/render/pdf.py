@@ -42,6 +42,7 @@ def figure_png(figure: Figure) -> bytes:
 def combine_for_duplex(pdfs: Iterable[bytes]) -> bytes:
     """One PDF in which every paper starts on a new sheet when printed on both sides."""
     from pypdf import PdfReader, PdfWriter  # slow to import, and only this needs it
+    from pypdf.generic import NameObject
 
     writer = PdfWriter()
     for pdf in pdfs:
@@ -51,7 +52,7 @@ def combine_for_duplex(pdfs: Iterable[bytes]) -> bytes:
         if len(reader.pages) % 2:
             writer.add_blank_page()
         writer.reset_translation(reader)  # or the writer keeps every reader alive
-    writer.create_viewer_preferences().duplex = "/DuplexFlipLongEdge"
+    writer.create_viewer_preferences()[NameObject("/Duplex")] = NameObject("/DuplexFlipLongEdge")
     combined = io.BytesIO()
     writer.write(combined)
     return combined.getvalue()

@@ -8,7 +8,7 @@ from zgrade.render.formulas.symbols import SYMBOLS
 
 # What LaTeX itself knows in the T1 and TS1 encodings, beyond the letters that take plain accents.
 _BUILT_IN = frozenset(
-    [*map(chr, range(0xA0, 0x100)), *"ĐđıĲĳŁłŊŋŒœ–—‘’‚“”„†‡•…‰‹›€™ĄąĘęĮįŲųĢģĶķĻļŅņŖŗĽľďťŢţŞş"]
+    [*map(chr, range(0xA0, 0x100)), *"ĐđıŁłŊŋŒœ–—‘’‚“”„†‡•…‰‹›€ĄąĘęĮįŲųĢģĶķĻļŅņŖŗĽľďťŢţŞş"]
 )
 # Latin Modern has these letters, but only in encodings that LaTeX has not been told about.
 _VIETNAMESE = (
@@ -31,6 +31,9 @@ _OTHERS = {
     "ə": r"\raisebox{\depth}{\rotatebox{180}{e}}",
     "ʻ": "‘",
     "ʼ": "’",
+    "Ĳ": "IJ",  # the monospaced font lacks these three
+    "ĳ": "ij",
+    "™": r"\textsuperscript{TM}",
     "‐": "-",
     "‑": r"\mbox{-}",
     "√": r"\ensuremath{\surd}",
@@ -56,7 +59,7 @@ def definition(char: str) -> str | None:
 
 
 def _accented(char: str) -> str | None:
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if not marks or not letter.isascii() or not set(marks) <= set(_ACCENTS):
         return None
     for mark in marks:

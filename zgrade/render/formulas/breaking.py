@@ -51,6 +51,12 @@ def break_display(row: Row, width: float, measure: Measure = row_width) -> list[
     return displays
 
 
+def break_inline(row: Row) -> list[Row]:
+    """The terms of a formula in running text, between which a line may end."""
+    first, *others = _cut(row, _term_starts(row))
+    return [first] + [(EMPTY, *term) for term in others]
+
+
 def _clauses(row: Row) -> list[Row]:
     """Split before wide spaces, so that "⇒" or "for k ≥ 0" leads what follows it."""
     cuts = [

@@ -1,8 +1,10 @@
 """A formula's tree as MathML Core, which browsers set without any script."""
 
+import re
+from dataclasses import replace
 from html import escape
 
-from zgrade.render.formulas.symbols import ACCENTS, FONTS, STYLES, styled_letter
+from zgrade.render.formulas.symbols import ACCENTS, FONTS, STYLES, SYMBOLS, styled_letter
 from zgrade.render.formulas.tree import (
     Fenced,
     Fraction,
@@ -23,11 +25,12 @@ from zgrade.render.formulas.tree import (
 )
 
 _TIGHT = ' lspace="0" rspace="0"'
+_SPACED_SIGN = re.compile(r'(<mo (?:form="infix"|stretchy="false"))>')
 _THIN = '<mspace width="0.167em"></mspace>'
 _SIZES = ("", "1.2em", "1.8em", "2.4em", "3em")
 _GROUPS = {
     "": "{}",
-    "overline": '<mover accent="true">{}<mo stretchy="true">‾</mo></mover>',
+    "overline": '<mover accent="true" class="zg-overline">{}<mo stretchy="true">‾</mo></mover>',
     "underline": '<munder accentunder="true">{}<mo stretchy="true">_</mo></munder>',
     "overbrace": '<mover>{}<mo stretchy="true">⏞</mo></mover>',
     "underbrace": '<munder>{}<mo stretchy="true">⏟</mo></munder>',
@@ -97,6 +100,7 @@ def _node(node: Node, font: str) -> str:
 
 
 def _symbol(symbol: Symbol, role: Role, font: str) -> str:
+    font = "mathbf" if font == "boldsymbol" and role != "letter" else font
     styled = "".join(styled_letter(char, font) for char in symbol.text) if font else symbol.text
     text = escape(styled)
     if role == "number":
@@ -105,7 +109,7 @@ def _symbol(symbol: Symbol, role: Role, font: str) -> str:
         return f"<mi>{text}</mi>"
     if role in ("letter", "function", "limit") or (role == "plain" and styled.isalpha()):
         return f'<mi mathvariant="normal">{text}</mi>'
-    if symbol.size:
+    if symbol.size > 1:
         size = _SIZES[symbol.size]
         return f'<mo stretchy="true" minsize="{size}" maxsize="{size}"{_TIGHT}>{text}</mo>'
     if role in ("plain", "open", "close"):
@@ -116,6 +120,9 @@ def _symbol(symbol: Symbol, role: Role, font: str) -> str:
 
 
 def _scripts(node: Scripts, font: str) -> str:
+    if node.above and all(item == SYMBOLS["\\prime"] for item in node.above):
+        unprimed = replace(node, above=()) if node.below else node.base
+        return write_mathml((unprimed, *node.above), font)  # the glyph is raised already
     integral = isinstance(node.base, Symbol) and node.base.text in "∫∬∭∮"
     stacked = node.stacked or (role_of(node) in ("large", "limit") and not integral)
     tags = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
@@ -124,6 +131,7 @@ def _scripts(node: Scripts, font: str) -> str:
     if isinstance(node.base, Symbol) and node.base.role == "limit":
         base = f'<mo movablelimits="true"{_TIGHT}>{escape(node.base.text)}</mo>'
     scripts = "".join(write_mathml(script, font) for script in (node.below, node.above) if script)
+    scripts = _SPACED_SIGN.sub(rf"\1{_TIGHT}>", scripts)  # as TeX sets signs in small type
     return f"<{tag}>{base}{scripts}</{tag}>"
 
 
@@ -167,9 +175,9 @@ def _cell(grid: Grid, row: int, column: int, font: str) -> str:
     edges = {
         side: side is not None,
         "rule-left": column in grid.column_rules,
-        "rule-right": column + 1 in grid.column_rules,
+        "rule-right": column + 1 == len(grid.columns) and column + 1 in grid.column_rules,
         "rule-above": row in grid.row_rules,
-        "rule-below": row + 1 in grid.row_rules,
+        "rule-below": row + 1 == len(grid.rows) and row + 1 in grid.row_rules,
     }
     classes = " ".join(f"zg-{name}" for name, wanted in edges.items() if wanted)
     attributes = f' class="{classes}"' * bool(classes) + f' columnalign="{side}"' * bool(side)

@@ -61,6 +61,8 @@ def _would_merge(left: Node, right: Node) -> bool:
     """Whether two factors need a space between them to be read apart."""
     if role_of(right) in ("function", "limit", "large"):
         return role_of(left) != "binary"
+    if isinstance(left, Root):
+        return True
     if isinstance(left, Scripts) and any(mark in _scripts_text(left) for mark in "^_"):
         return not (role_of(right) == "open" and not left.above)
     bracket = isinstance(right, Fenced) or role_of(right) == "open"

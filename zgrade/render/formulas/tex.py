@@ -57,9 +57,19 @@ def _node(node: Node) -> str:
             index = f"[{{{write_tex(node.index)}}}]" if node.index else ""
             return f"\\sqrt{index}{{{write_tex(node.body)}}}"
         case Words():
-            return f"\\{node.command}{{{escape_latex(node.text)}}}"
+            return _words(node)
         case Grid():
             return _grid(node)
+
+
+def _words(node: Words) -> str:
+    """Signs that need a backslash go outside \\text, where the MathJax of an LMS knows them too."""
+    pieces = re.split(r"([%&#_${}])", node.text.replace("'", "’"))
+    return "".join(
+        f"\\{piece}" if at % 2 else f"\\{node.command}{{{escape_latex(piece)}}}"
+        for at, piece in enumerate(pieces)
+        if piece or len(pieces) == 1
+    )
 
 
 def _group(node: Group) -> str:
@@ -76,7 +86,7 @@ def _scripts(node: Scripts) -> str:
     if node.stacked and not (isinstance(node.base, Group) and node.base.command in BRACES):
         base = f"\\underset{{{below}}}{{{base}}}" if below else base
         return f"\\overset{{{above}}}{{{base}}}" if above else base
-    base = f"{{{base}}}" if isinstance(node.base, Scripts | Space) else base
+    base = f"{{{base}}}" if isinstance(node.base, Scripts | Space | Words) else base
     return base + (f"_{{{below}}}" if below else "") + (f"^{{{above}}}" if above else "")
 
 

@@ -89,7 +89,7 @@ def _tall(delimiter: str, body: Art) -> Art:
     height = len(body.lines)
     if height == 1 or delimiter not in _TALL:
         return Art((delimiter,))
-    top, side, bottom = _TALL[delimiter]
+    top, side, bottom = list(_TALL[delimiter])
     sides = [side if delimiter not in "{}" or at == body.baseline else "⎪" for at in range(height)]
     return Art((top, *sides[1:-1], bottom), body.baseline)
 

@@ -45,7 +45,7 @@ _CLASSES = {"open": "opening", "close": "closing", "relation": "relation", "bina
 # Typst spaces these otherwise than TeX does.
 _RECLASSED = frozenset("|‖/\\⊥⊤⋮⋱⋯…∠∡△□■:!†‡∘∀∃∄¬%#&_$@?.")
 _SIZES = ("", "1.2em", "1.8em", "2.4em", "3em")
-_ROW_GAPS = ("0.25em", "0.5em", "0.7em")
+_ROW_GAPS = ("0.25em", "0.55em", "0.9em")
 
 
 def write_typst(row: Row) -> str:

@@ -1,0 +1,41 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from zgrade.cli.shared import AsJson, print_json
+
+
+class Format(StrEnum):
+    moodle = "moodle"
+    canvas = "canvas"
+    gradescope = "gradescope"
+
+
+_NEXT_STEPS = {
+    Format.moodle: "Import it into the question bank as Moodle XML, then add one random question "
+    "from each problem's category to a quiz.",
+    Format.canvas: "Import it under Settings, Import Course Content, as a QTI .zip file.",
+    Format.gradescope: "Upload it under Configure Autograder. It holds the keys: keep it private.",
+}
+
+
+def command(
+    exam_dir: Annotated[
+        Path, typer.Argument(metavar="EXAM_DIR", help="The folder that `generate` wrote.")
+    ],
+    format: Annotated[Format, typer.Option(case_sensitive=False, help="The system to write for.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The file.  [default: in EXAM_DIR]")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write question pools for Moodle or Canvas, or a Gradescope autograder."""
+    from zgrade.workflows.export import export
+
+    path = export(exam_dir, format.value, output)
+    if as_json:
+        print_json({"format": format.value, "file": path})
+    else:
+        print(f"Wrote {path}\n{_NEXT_STEPS[format]}")

@@ -1,0 +1,1 @@
+"""An exam's questions, in the files that an LMS imports."""
