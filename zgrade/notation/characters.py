@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from zgrade.notation.errors import ReadError
-from zgrade.notation.source import BREAK, VULGAR, Edit, Source
+from zgrade.notation.source import BREAK, CLOSE, VULGAR, Edit, Source
 
 _RAISED = dict(
     zip(
@@ -45,6 +45,10 @@ _SAME = {
     ")": "⟯❩",
     "[": "⟦【⎡⎢⎣",
     "]": "⟧】⎤⎥⎦",
+    "{": "〖",
+    "}": "〗",
+    "■": "█",
+    CLOSE: "┤",
     ",": "、",
     ".": "。٫",
     "\n": "\r\x0b\x0c\x85\u2028\u2029",

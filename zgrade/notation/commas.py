@@ -1,6 +1,7 @@
 """Telling the decimal comma of 0,5 from the comma that separates two values."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from zgrade.notation.tokens import Token, Tokens, number
 
@@ -41,6 +42,11 @@ def must_be_decimal(tokens: Tokens) -> bool:
         if padded or (signed and tokens[i - 1].text == "0"):
             return True
     return False
+
+
+def spaces_its_commas(tokens: Tokens) -> bool:
+    """Whoever writes decimal commas puts a space after the commas that do separate."""
+    return all(after.spaced for token, after in pairwise(with_points(tokens)) if token.kind == ",")
 
 
 def with_points(tokens: Tokens) -> list[Token]:

@@ -7,6 +7,7 @@ for all the even and all the odd samples past any that a range may name.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from zgrade.notation import limits
 from zgrade.notation.build import MINUS_ONE, ONE, TWO, call, integer, minus, product, total
@@ -19,7 +20,8 @@ _EVEN = EVERY // 3
 _PARITIES = {"even": _EVEN, "odd": EVERY ^ _EVEN}
 _REVERSED = {"<": ">", ">": "<", "≤": "≥", "≥": "≤"}
 _CODES = {
-    **{symbol: symbol for symbol in "<>≤≥=≠,…-∈"},
+    **{symbol: symbol for symbol in "<>≤≥=≠,…-∈{"},
+    "set": "{",
     **{"even": "p", "odd": "p", "is": "i", "all": "a", "and": "&", "for": "f", "→": "≥", "∞": "8"},
 }
 _DOMAIN = re.compile(r"N|Z|N0|Z\^?\{?\+\}?|Z_\{?(\+|≥0)\}?")
@@ -29,8 +31,8 @@ _FORMS = re.compile(
     r"|(?P<reversed>-?n[<>≤≥]k)"
     r"|(?P<listed>k=n(?:,n)*(?:,?…(?:,?[n8])?)?)"
     r"|(?P<parity>ki?p|pk(?![<>≤≥=])|p)"
-    r"|(?P<member>k∈[?{])"
-    r"|(?P<any>a?k(?![<>≤≥≠=]))"
+    r"|(?P<member>k∈[?{k])"
+    r"|(?P<any>k(?![<>≤≥≠=]))"
 )
 _ENDINGS = frozenset({",", ";", "\n", "and", "&", ".", ":", "filler", "for", "otherwise", "or"})
 
@@ -44,41 +46,30 @@ class Condition:
 
 def encoded(tokens: Tokens, variable: str) -> str:
     """One character for each token, so that patterns can describe conditions."""
-    names = (variable,) if variable else ("k", "n", "t")
-    indices = [Name(name) for name in names if name not in ("z", "s")]
-    return "".join(
-        "k"
-        if token.kind == "atom" and token.node in indices
-        else "n"
-        if whole_number(token) is not None
-        else "≠"
-        if token.text == "~="
-        else "{"
-        if token.kind in ("{", "set")
-        else _CODES.get(token.kind, "?")
-        for token in tokens
-    )
+    indices = {variable} - {"z", "s"} if variable else {"k", "n", "t"}
+    return "".join([_code(token, indices) for token in tokens])
+
+
+def _code(token: Token, indices: set[str]) -> str:
+    if isinstance(token.node, Name):
+        return "k" if token.node.name in indices else "?"
+    if token.kind == "number":
+        return "n" if token.text.isdigit() else "?"
+    return "≠" if token.text == "~=" else _CODES.get(token.kind, "?")
 
 
 def condition_at(tokens: Tokens, code: str, at: int, announced: bool) -> Condition | None:
     """The condition that starts at a token. `announced` says that `for` or `if` came before."""
-    samples, start, end = EVERY, at, None
-    while True:
-        at += code[at : at + 2] in ("ak", "ap")
-        found = _one_condition(
-            tokens, code, at, announced or end is not None and code[at : at + 1] != "k"
-        )
-        if found is None:
-            break
-        samples, end = samples & found[0], found[1]
+    samples, start, end = EVERY, at, at
+    at += code[at : at + 1] == "a"
+    while found := _one_condition(tokens, code, at, announced):
+        samples, end, announced = samples & found[0], found[1], False
         at = end + (code[end : end + 1] in ("&", ",") and _narrows(code, end + 1))
-        if at == end and code[end - 1] != "p" and code[end : end + 1] != "p":
+        if at == end and "p" not in code[end - 1 : end + 1]:
             break
-    if end is None:
+    if end == start:
         return None
-    index = next(
-        (t.node for t, c in zip(tokens[start:end], code[start:end], strict=True) if c == "k"), None
-    )
+    index = tokens[code.index("k", start)].node if "k" in code[start:end] else None
     return Condition(samples, index.name if isinstance(index, Name) else "k", end)
 
 
@@ -99,9 +90,13 @@ def _one_condition(tokens: Tokens, code: str, at: int, announced: bool) -> tuple
         end = _end_of_list(tokens, at, end)
     if match.lastgroup == "member":
         return _members(tokens, at + 2)
-    after = tokens[end] if end < len(tokens) else None
-    if after and after.kind not in _ENDINGS and code[end] != "p" and code[end - 1] != "p":
-        if not (announced and after.spaced and after.kind in ("unknown", "atom")):
+    if (
+        end < len(tokens)
+        and tokens[end].kind not in _ENDINGS
+        and "p" not in code[end - 1 : end + 1]
+    ):
+        label_follows = tokens[end].spaced and tokens[end].kind == "unknown"
+        if not (announced and label_follows):
             return None
     run, form = tokens[at:end], code[at:end]
     match match.lastgroup:
@@ -157,7 +152,7 @@ def _listed(run: Tokens) -> int:
     )
     if dots == len(run) or not named:
         return sum({1 << k for k in named})
-    steps = {b - a for a, b in zip(named, named[1:], strict=False)} or {1}
+    steps = {b - a for a, b in pairwise(named)} or {1}
     if steps not in ({1}, {2}):
         return 0
     pattern = EVERY if steps == {1} else _PARITIES["odd" if named[0] % 2 else "even"]

@@ -40,6 +40,7 @@ class Cursor:
         self.tokens: list[Token] = [END]
         self.at = 0
         self.depth = 0
+        self.wants_matrix = False  # brackets at this level may well hold a matrix
 
     def peek(self, ahead: int = 0) -> Token:
         index = self.at + ahead

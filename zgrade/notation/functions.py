@@ -77,7 +77,9 @@ _LOWERED: dict[tuple[str, int], Callable[..., Node]] = {
     ("asec", 1): lambda x: call("acos", Quotient(ONE, x)),
     ("acsc", 1): lambda x: call("asin", Quotient(ONE, x)),
     ("atan", 2): lambda y, x: call("atan2", y, x),
-    ("delta", 2): lambda k, at: call("delta", minus(k, at)),
+    ("delta", 2): lambda k, at: call(
+        "delta", minus(at, k) if isinstance(k, Number) else minus(k, at)
+    ),
 }
 
 
@@ -93,7 +95,12 @@ def application(parser: Parser, token: Token) -> Node:
         return piecewise.function(parser, parser.take())
     if name == "log" and parser.accept("_"):
         base = parser.primary()
-        return _logarithm(_arguments(parser, token)[0], base)
+        return _logarithm(
+            _open_argument(parser, token)
+            if parser.peek().kind not in _BRACKETS
+            else parser.primary(),
+            base,
+        )
     if token.text == "√" and parser.peek().kind == "[" and parser.peek(1).kind == "{":
         index = parser.formula(parser.take().items, token)
         return _root(parser.primary(), index)
@@ -165,24 +172,23 @@ def _open_argument(parser: Parser, token: Token) -> Node:
     wants_matrix, parser.wants_matrix = parser.wants_matrix, False
     node = parser.signed_factor()
     is_root = token.meaning in ("sqrt", "cbrt")
-    if is_root:
-        usual = False
-    else:
-        usual = parser.peek().kind not in ("*", "/") or node == PI
+    usual = not is_root and (parser.peek().kind not in ("*", "/") or _has_pi(parser, node))
     if _argument_goes_on(parser, is_root) and usual != parser.choices.pick("reach", token.start):
         node = _longer_argument(parser, node, is_root)
     parser.wants_matrix = wants_matrix
     return node
 
 
+def _has_pi(parser: Parser, first: Node) -> bool:
+    return first == PI or (parser.peek().kind == "*" and parser.peek(1).node == PI)
+
+
 def _argument_goes_on(parser: Parser, is_root: bool) -> bool:
     ahead = int(parser.peek().kind in ("*", "/") and not is_root)
     token = parser.peek(ahead)
-    if token.kind == "number" and (
-        parser.peek(ahead + 1).kind == "^" or parser.peek(-1).kind == "number" and not ahead
-    ):
-        return False
-    return token.kind in ("number", "atom", "frac", "vulgar") and not (is_root and token.node == J)
+    if token.kind == "number":
+        return parser.peek(ahead + 1).kind != "^" and parser.peek(ahead - 1).kind != "number"
+    return token.kind in ("atom", "frac", "vulgar") and not (is_root and token.node == J)
 
 
 def _longer_argument(parser: Parser, first: Node, is_root: bool) -> Node:
@@ -201,20 +207,3 @@ def _longer_argument(parser: Parser, first: Node, is_root: bool) -> Node:
             factors.append(parser.factor())
             has_pi = has_pi or factors[-1] == PI
     return product(factors)
-
-
-def is_step(parser: Parser) -> bool:
-    """Whether the 1 just taken is the name of the step, as in 1(k-2)."""
-    group, variable = parser.peek(), parser.vocabulary.variable
-    if group.kind not in ("(", "[") or variable not in ("k", "t") or group.spaced:
-        return False
-    if (
-        parser.peek(-2).kind in ("^", "/")
-        or parser.peek(-3).kind == "^"
-        and parser.peek(-2).kind == "-"
-        or parser.peek(1).kind == "^"
-    ):
-        return False
-    items = group.items
-    shifted = [item.kind for item in items[1:]] in ([], ["-", "number"], ["+", "number"])
-    return bool(items) and items[0].node == Name(variable) and shifted

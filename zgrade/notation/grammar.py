@@ -1,14 +1,11 @@
 """The grammar of formulas, by recursive descent: sum, term, factor, primary."""
 
-from dataclasses import replace
-
-from zgrade.notation import functions, matrices, piecewise
+from zgrade.notation import atoms, functions, matrices, piecewise
 from zgrade.notation.build import (
     ZERO,
     E,
     call,
     has_matrix,
-    integer,
     is_zero,
     phasor,
     product,
@@ -36,7 +33,6 @@ from zgrade.notation.tree import (
     Power,
     Product,
     Quotient,
-    Sum,
 )
 from zgrade.notation.vocabulary import Vocabulary
 
@@ -50,7 +46,6 @@ class Parser(Cursor):
 
     def __init__(self, vocabulary: Vocabulary, choices: Choices) -> None:
         super().__init__(vocabulary, choices)
-        self.wants_matrix = False  # brackets at this level may well hold a matrix
         self.open_bars = 0
         self.plus_minus: dict[int, str] = {}  # the sign that each ± stands for, by position
 
@@ -112,40 +107,34 @@ class Parser(Cursor):
         return radians(angle) if bare and self.choices.pick("degrees", token.start) else angle
 
     def _term(self) -> Node:
-        factors = [self._mixed_number() or self.factor()]
+        mixed = self.tokens[self.at].kind == "number" and atoms.mixed_number(self)
+        factors = [mixed or self.factor()]
         while True:
             token = self.tokens[self.at]
             if token.kind == "/":
                 self.at += 1
                 factors = [self.quotient(product(factors), self._denominator(token), token)]
-            elif token.kind == "*" or self._stands_for_times(token):
+            elif token.kind == "*" or (token.kind in (".", "times") and self._is_times(token)):
                 self.at += 1
                 factors.append(self.signed_factor())
-            elif self.continues_product():
+            elif self._continues_product():
                 self._join(factors)
             elif token.kind == "unit":
                 self._skip_unit()
             else:
                 return product(factors)
 
-    def continues_product(self) -> bool:
+    def _continues_product(self) -> bool:
         """Whether a factor comes next with no sign before it."""
-        token = self.tokens[self.at]
-        if token.kind in OPERAND_STARTS:
-            return not self._stands_for_times(token)
-        return token.kind == "|" and not self.open_bars
+        kind = self.tokens[self.at].kind
+        return kind in OPERAND_STARTS or (kind == "|" and not self.open_bars)
 
-    def _stands_for_times(self, token: Token) -> bool:
-        """The x of 1.5x10^3, the point of (z-1).(z-2), and the word."""
-        if token.kind in (".", "times"):
-            return self.peek(1).kind in OPERAND_STARTS and self.peek(1).kind != "number"
-        if token.text not in ("x", "X") or token.text.lower() in self.vocabulary.folded:
-            return False
-        if token.kind == "unknown":
-            return self.peek(1).kind in OPERAND_STARTS and (
-                self.peek(1).spaced or self.peek(1).joined
-            )
-        return not self.author and self.peek(1).text == "10" and self.peek(2).kind == "^"
+    def _is_times(self, token: Token) -> bool:
+        """The word, or the point of (z-1).(z-2); but not a point that ends a sentence."""
+        after = self.peek(1)
+        if token.kind == "times":
+            return after.kind in OPERAND_STARTS
+        return after.kind in OPERAND_STARTS - {"number"} and token.spaced == after.spaced
 
     def _join(self, factors: list[Node]) -> None:
         """Take a factor that has no sign before it."""
@@ -155,6 +144,9 @@ class Parser(Cursor):
             if not token.spaced or (bare and self.peek(1).kind != "^"):
                 problem = "Two numbers stand side by side. Put * or + between them, or join them."
                 raise ReadError(problem, token.start)
+        if token.text.startswith(".") and not token.spaced and not isinstance(last, Constant):
+            problem = "Is this point a product or a decimal? Write * or 0. in its place."
+            raise ReadError(problem, token.start)
         if isinstance(last, Matrix) and (stacked := matrices.stacked_row(self, last)):
             factors[-1] = stacked
         else:
@@ -165,38 +157,15 @@ class Parser(Cursor):
         if self.peek().kind == "/" and self.peek(1).text in ("s", "sec", "sample", "second"):
             self.at += 2 + (self.peek(2) is not END and self.peek(2).joined)
 
-    def _mixed_number(self) -> Node | None:
-        """1½ and `1 1/2` are three halves; `2\\frac{1}{2}` is a product, or else five halves."""
-        whole = self.tokens[self.at]
-        if whole.kind != "number" or self.peek(1).kind not in ("vulgar", "number", "frac"):
-            return None
-        marker, second, third = self.peek(1), self.peek(2), self.peek(3)
-        if marker.kind == "vulgar":
-            parts, length = second.items[::2], 3
-        elif marker.kind == "frac":
-            parts, length = second.items + third.items, 4
-        else:
-            parts, length = [marker, third] if second.kind == "/" else [], 4
-        numbers = [whole_number(token) or 0 for token in (whole, *parts)]
-        if len(numbers) != 3 or not numbers[0] or not 0 < numbers[1] < numbers[2]:
-            return None
-        if self.peek(length).kind in _POSTFIX:
-            return None
-        self.at += length
-        count, fraction = integer(numbers[0]), Quotient(integer(numbers[1]), integer(numbers[2]))
-        if self.choices.pick("mixed", whole.start) == (marker.kind == "frac"):
-            return Sum((count, fraction))
-        return Product((count, fraction))
-
     def _denominator(self, slash: Token) -> Node:
         """One factor; or else, in z/(z-1)(z-2), those that follow it without a sign."""
         factors = [self.signed_factor()]
-        if not self.continues_product() or self.peek().meaning in ("u", "delta", "matrix"):
+        if not self._continues_product() or self.peek().meaning in ("u", "delta", "matrix"):
             return factors[0]
         if self.wants_matrix and self.peek().kind in ("[", "grid"):
             return factors[0]
         pick = self.choices.pick("bar", slash.start, 3)
-        while pick and self.continues_product() and self.peek().meaning not in ("u", "delta"):
+        while pick and self._continues_product() and self.peek().meaning not in ("u", "delta"):
             self._join(factors)
             pick = pick == 1
         return product(factors)
@@ -290,18 +259,19 @@ class Parser(Cursor):
     def primary(self) -> Node:
         token = self.tokens[self.at]
         kind = token.kind
-        if token.node is not None:
-            self.at += 1
-            return (
-                self._number(token, token.node)
-                if kind == "number"
-                else self._atom(token, token.node)
-            )
         if (kind not in OPERAND_STARTS and kind != "|") or kind == "unknown":
             raise self.stuck()
         self.at += 1
+        if token.node is not None:
+            if kind == "atom":
+                return atoms.atom(self, token, token.node)
+            if token.text == "1" and atoms.is_step(self, token):
+                return call("u", self.formula(self.take().items, token))
+            return atoms.number(self, token, token.node)
         if kind in GROUPS:
             return self._group(token)
+        if self.peek().kind in GROUPS and kind != "|":  # its brackets count as the level
+            return self._compound(token)
         self.descend(token)
         node = self._compound(token)
         self.depth -= 1
@@ -330,65 +300,6 @@ class Parser(Cursor):
         if self.peek().kind not in GROUPS:
             raise ReadError(r"Both parts need braces, as in \frac{1}{2}.", command.start)
         return self.formula(self.take().items, command)
-
-    def _number(self, token: Token, node: Node) -> Node:
-        if token.text == "1" and functions.is_step(self):
-            if not self.choices.pick("step", token.start):
-                return call("u", self.formula(self.take().items, token))
-        elif isinstance(node, Number) and "e" in token.text and not self.author:
-            mantissa, _, exponent = token.text.partition("e")
-            if mantissa.isdigit() and len(exponent) == 2 and exponent[0] in "+-":
-                return self._scientific(token, node)
-        return self._either(token, node)
-
-    def _scientific(self, token: Token, node: Node) -> Node:
-        """2e-1 is a fifth; or else twice Euler's number, less one."""
-        if not self.choices.pick("euler", token.start):
-            return node
-        mantissa, _, (sign, digit) = token.text.partition("e")
-        self.tokens[self.at : self.at] = [
-            Token("atom", "e", token.start, node=E),
-            Token(sign, sign, token.start),
-            Token("number", digit, token.start, node=integer(int(digit))),
-        ]
-        return integer(int(mantissa))
-
-    def _either(self, token: Token, node: Node) -> Node:
-        if not token.others:
-            return node
-        options = (node, *token.others)
-        return options[self.choices.pick("meaning", token.start, len(options))]
-
-    def _atom(self, token: Token, node: Node) -> Node:
-        if self.wants_matrix and token.text == "I" and isinstance(node, Constant):
-            return matrices.identity(self)
-        following = self.tokens[self.at]
-        if self.author or not isinstance(node, Name):
-            return self._either(token, node)
-        if following.kind == "(" and self._only_decorates(node.name, following):
-            self.at += 1
-        stem, digit = node.name[:-1], node.name[-1]
-        if (
-            digit in "23456789"
-            and stem in self.context.names
-            and node.name not in self.context.names
-        ):
-            others = (
-                Power(Name(stem), integer(int(digit))),
-                Product((Name(stem), integer(int(digit)))),
-            )
-            token = replace(token, others=others)
-        return self._either(token, node)
-
-    def _only_decorates(self, name: str, group: Token) -> bool:
-        """Whether the bracket in G1(z) only says what the block G1 depends on."""
-        if len(group.items) != 1 or group.items[0].text not in ("z", "s") or not name[0].isupper():
-            return False
-        if name not in self.context.names or self.peek(1).kind == "^":
-            return False
-        if group.items[0].text not in self.vocabulary.names:
-            return True
-        return bool(self.choices.pick("argument", group.start))
 
     def _group(self, token: Token) -> Node:
         if token.kind == "bars":

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from zgrade.errors import InputError
+from zgrade.notation.build import has_matrix, is_zero
+from zgrade.notation.commas import with_points
 from zgrade.notation.cursor import Choices, checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.messages import SEVERAL
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.tokens import GROUPS, WORDS, Token, Tokens, kinds_of, spelled, split, trimmed
-from zgrade.notation.tree import Name, Node
-from zgrade.notation.walk import names_in
+from zgrade.notation.tokens import WORDS, Token, Tokens, kinds_of, spelled, split, trimmed
+from zgrade.notation.tree import Name, Negation, Node, Number
+from zgrade.notation.walk import names_in, walk
 
 if TYPE_CHECKING:
     from zgrade.notation.grammar import Parser
@@ -21,7 +26,7 @@ EQUALS = frozenset({"=", "≈", "→", "is"})
 _PROSE = WORDS | {"filler", "noun", "of", "at", "zero", "∠", "multiplicity", "number", "(", "["}
 _BREAKS = frozenset({",", ";", "or", "and", "\n", "<", ">", "≤", "≥", "≠"})
 _MOST_MEMBERS = 12
-_SLACK = 0.2  # members of a chain may differ this much through rounding
+_SLACK = 0.25  # members of a chain may differ this much through rounding
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,62 +57,73 @@ def labelled(tokens: Tokens, near: Token) -> Labelled:
         raise ReadError(SEVERAL, signs[_MOST_MEMBERS].start)
     *labels, value = (trimmed(run, ("\n", "filler", "&")) for run in split(tokens, EQUALS))
     for label in labels:
-        for i, token in enumerate(label):
-            between_digits = (
-                label[i - 1].kind == "number"
-                and i + 1 < len(label)
-                and label[i + 1].kind == "number"
-                and not label[i + 1].spaced
-            )
-            if token.kind in _BREAKS and not (token.kind == "," and between_digits):
+        for token in with_points(label):
+            if token.kind in _BREAKS:
                 raise ReadError(SEVERAL, token.start)
     return Labelled([label for label in labels if label], value, signs[-1])
 
 
 def is_symbol(tokens: Tokens) -> bool:
-    """Whether a member of a chain names a quantity, as z1, Φ[k] and X(z)/z do."""
+    """Whether a member of a chain names a quantity, as z1, Φ[k], C/R and X(z)/z do."""
     first = tokens[0]
-    if first.kind == "function" and first.meaning not in ("u", "delta", "binomial", "same"):
+    if first.kind not in WORDS or first.meaning not in ("", "u", "delta", "binomial", "same"):
         return False
-    if first.kind in GROUPS or first.kind in ("number", "frac", "vulgar", "-"):
-        return False
-    rest = [token for token in tokens[1:] if not token.joined]
-    return not rest or rest[0].kind in ("(", "[", "_", ",") or "unknown" in kinds_of(tokens)
+    rest = [token.kind for token in tokens[1:] if not token.joined]
+    return rest[:1] in ([], ["("], ["["], ["_"]) or rest == ["/", "atom"]
 
 
 def final_value(parser: Parser, chain: Labelled, wants_matrix: bool) -> Node:
     """The last member; but of `1/3 ≈ 0.33` the exact one, and of `z^2 - 1 = 0` the polynomial."""
-    value = parser.formula(chain.value, chain.sign, wants_matrix)
+    value = checked_size(parser.formula(chain.value, chain.sign, wants_matrix))
     for label in chain.labels:
         _refuse_shifted(parser, label)
-    working = [label for label in chain.labels if not is_symbol(label)]
-    if not working or wants_matrix:
-        return value
-    members = [(tokens, node) for tokens in working if (node := _member(parser, tokens))]
-    if len(members) == 1 and spelled(chain.value) == "0" and "z" in names_in(members[0][1]):
-        return parser.formula(members[0][0], chain.sign)
-    agreements = [_agree(node, checked_size(value)) for _, node in members]
-    if False in agreements:
-        problem = "The two sides of this sign are not equal. Give only your final answer."
-        raise ReadError(problem, chain.sign.start)
-    if chain.sign.kind == "≈" and agreements[-1:] == [True] and members[-1][0] is chain.labels[-1]:
-        return members[-1][1]
+    if wants_matrix or any(token.kind in ("°", "unit") for token in chain.value):
+        return value  # equal angles may differ by whole turns
+    for label in chain.labels:
+        member = None if is_symbol(label) else _member(parser, label)
+        if member is None:
+            continue
+        is_last = label is chain.labels[-1]
+        if is_last and (_rounds_to(member, value) or ("z" in names_in(member) and is_zero(value))):
+            return member
+        if names_in(value) or not names_in(member):  # |z| = 0.5 is a label too
+            _refuse_unequal(member, value, chain.sign)
     return value
+
+
+def _rounds_to(exact: Node, value: Node) -> bool:
+    """Whether the value is the exact number, rounded to too few digits to stand for it."""
+    rounded = value.operand if isinstance(value, Negation) else value
+    if not isinstance(rounded, Number) or not rounded.decimal.replace(".", "").isdigit():
+        return False
+    if len(rounded.decimal.replace(".", "").lstrip("0")) >= 3:
+        return False
+    if any(isinstance(p, Name) or (isinstance(p, Number) and p.decimal) for p in walk(exact)):
+        return False
+    gap = discrepancy(exact, value, {})
+    last_place = Fraction(1, 10 ** len(rounded.decimal.partition(".")[2]))
+    return gap is not None and gap < _SLACK and Fraction(gap) * rounded.value <= last_place / 2
+
+
+def _refuse_unequal(member: Node, value: Node, sign: Token) -> None:
+    gaps = [discrepancy(member, value, {"k": at, "z": at}) for at in (3, 4)]
+    if all(gap is not None and gap > _SLACK for gap in gaps):
+        problem = "The two sides of this sign are not equal. Give only your final answer."
+        raise ReadError(problem, sign.start)
 
 
 def _refuse_shifted(parser: Parser, label: Tokens) -> None:
     """Dropping the label of x[k+1] = 2^k would change the sequence."""
+    first, index, k = label[0], label[-1].items, Name("k")
     if (
         parser.vocabulary.variable != "k"
-        or label[0].kind not in WORDS
-        or label[-1].kind not in GROUPS
+        or first.kind not in ("unknown", "atom")
+        or first.node == k
     ):
         return
-    index = label[-1].items
     is_sample = all(token.joined or token.kind == "_" for token in label[1:-1])
-    if is_sample and label[0].meaning not in ("u", "delta") and label[0].node != Name("k"):
-        if len(index) == 3 and index[0].node == Name("k") and index[1].kind in ("+", "-"):
-            raise ReadError(f"Give the value at k, not {spelled(label)[:30]}.", label[0].start)
+    if is_sample and len(index) == 3 and index[0].node == k and index[1].kind in ("+", "-"):
+        raise ReadError(f"Give the value at k, not {spelled(label)[:30]}.", first.start)
 
 
 def _member(parser: Parser, tokens: Tokens) -> Node | None:
@@ -118,25 +134,18 @@ def _member(parser: Parser, tokens: Tokens) -> Node | None:
     except ReadError:
         return None
     known = names_in(node) <= set(parser.vocabulary.names.values())
-    return node if known and not trial.choices.met else None
+    return node if known and "°" not in kinds_of(tokens) and not trial.choices.met else None
 
 
-def _agree(first: Node, last: Node) -> bool | None:
-    """Whether the two are roughly equal at some trial point; None if that cannot be told."""
-    names = sorted(names_in(first) | names_in(last))
-    for start in (3, 4):
-        point = {
-            name: start if name in ("k", "z") else 0.2 * start + i / 7
-            for i, name in enumerate(names)
-        }
-        try:
-            a, b = evaluate_number(first, point), evaluate_number(last, point)
-            size, gap = max(abs(a), abs(b)), abs(a - b)
-            in_degrees = abs(a * 57.29578 - b) <= _SLACK * abs(b)
-        except (ArithmeticError, InputError):
-            return None
-        if gap <= _SLACK * size + 1e-12:
-            return True
-        if in_degrees:
-            return None
-    return False
+def discrepancy(first: Node, second: Node, point: Mapping[str, float]) -> float | None:
+    """Their relative difference at one point, if it can be had. Other names get trial values."""
+    if has_matrix(first) or has_matrix(second):
+        return None
+    names = sorted(names_in(first) | names_in(second))
+    values = {name: point.get(name, 0.6 + i / 7) for i, name in enumerate(names)}
+    try:
+        a, b = evaluate_number(first, values), evaluate_number(second, values)
+        gap = abs(a - b) / max(abs(a), abs(b), 1e-6)
+    except (ArithmeticError, InputError):
+        return None
+    return gap if math.isfinite(gap) else None

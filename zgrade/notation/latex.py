@@ -1,6 +1,7 @@
 """Trees as LaTeX, set as a textbook would."""
 
 import re
+from itertools import pairwise
 
 from zgrade.notation.greek import LETTERS
 from zgrade.notation.tree import (
@@ -138,7 +139,7 @@ def _product(factors: tuple[Node, ...], small: bool) -> str:
             for factor, text in zip(factors[:-1], texts, strict=False)
         ]
     joined = texts[0]
-    for before, text in zip(texts, texts[1:], strict=False):
+    for before, text in pairwise(texts):
         joined += (r" \cdot " if _needs_dot(before, text) else " ") + text
     return joined
 

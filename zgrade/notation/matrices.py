@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 
 from zgrade.notation import limits
 from zgrade.notation.build import MINUS_ONE, ONE, ZERO, has_matrix
-from zgrade.notation.commas import has_loose_comma, may_be_decimal, must_be_decimal, with_points
+from zgrade.notation.commas import (
+    has_loose_comma,
+    may_be_decimal,
+    must_be_decimal,
+    spaces_its_commas,
+    tight_commas,
+    with_points,
+)
+from zgrade.notation.cursor import Cursor
 from zgrade.notation.errors import ReadError
 from zgrade.notation.tokens import (
     GROUPS,
@@ -50,27 +58,23 @@ def matrix(parser: Parser, group: Token) -> Node | None:
 def _is_nested(parser: Parser, group: Token, items: Tokens) -> bool:
     """Whether the items are rows in brackets of their own, as in [[1, 2], [3, 4]]."""
     rows = [item for item in items if item.kind not in _SEPARATORS]
-    if not rows or any(row.kind not in ("(", "[", "{", "set") for row in rows):
+    kinds, separated = kinds_of(rows), len(rows) < len(items)
+    if not rows or not kinds <= {"(", "[", "{", "set"}:
+        return False
+    if len(rows) == 1 and group.kind != rows[0].kind:
         return False
     if any(has_loose_comma(row.items) or _has_number_pair(row.items) for row in rows):
-        return group.kind != "(" or len(rows) > 1 or rows[0].kind == "("
-    separated = len(rows) < len(items)
-    if all(row.kind == "[" for row in rows):
-        return (
-            group.kind == "[" and (len(rows) == 1 or separated or parser.wants_matrix) or separated
-        )
-    if all(row.kind in ("{", "set") for row in rows) and group.kind in ("{", "set"):
+        return True
+    if kinds == {"["}:
+        return separated or (group.kind == "[" and (len(rows) == 1 or parser.wants_matrix))
+    if "(" not in kinds and group.kind in ("{", "set"):
         return separated or (
-            parser.wants_matrix
-            and _is_alone(parser)
-            and not rows[0].items[0:1] == []
-            and "grid" not in kinds_of(rows[0].items)
+            parser.wants_matrix and _is_alone(parser) and "grid" not in kinds_of(rows[0].items)
         )
     return (
-        separated
+        parser.wants_matrix
+        and "," in kinds_of(items)
         and all("," in kinds_of(row.items) for row in rows)
-        and parser.wants_matrix
-        and ";" not in kinds_of(items)
     )
 
 
@@ -118,28 +122,24 @@ def cells_by_spaces(tokens: Tokens) -> Cells:
     return cells
 
 
-def _rows(parser: Parser, lines: Cells) -> list[Cells]:
+def _rows(parser: Parser, lines: Cells, position: int) -> list[Cells]:
     """The cells of each line, by its commas or else by its spaces."""
-    if not parser.author and any(may_be_decimal(line) for line in lines):
-        with_decimals = [_cells(with_points(line)) for line in lines]
-        plain = [_cells(line) for line in lines]
-        if all(
-            may_be_decimal(line) or len(split(line, (",",))) == 1 or has_loose_comma(line)
-            for line in lines
-        ):
-            usual = any(map(must_be_decimal, lines)) or (
-                len({len(row) for row in with_decimals}) == 1
-                and (len(with_decimals[0]) > 1 or len({len(row) for row in plain}) > 1)
-                and all(_keeps_style(line) for line in lines)
-            )
-            return with_decimals if usual != parser.choices.pick("comma", 0) else plain
-    return [_cells(line) for line in lines]
-
-
-def _keeps_style(line: Tokens) -> bool:
-    """With decimal commas, the commas that do separate have a space after them."""
-    merged = with_points(line)
-    return all(b.spaced for a, b in zip(merged, merged[1:], strict=False) if a.kind == ",")
+    plain = [_cells(line) for line in lines]
+    if parser.author:
+        return plain
+    with_tight = [line for line in lines if tight_commas(line)]
+    if with_tight and all(map(may_be_decimal, with_tight)):
+        decimal = [_cells(with_points(line)) for line in lines]
+        widths, plain_widths = ({len(row) for row in rows} for rows in (decimal, plain))
+        fits = len(widths) == 1 and (widths != {1} or len(plain_widths) > 1)
+        usual = any(map(must_be_decimal, lines)) or (fits and all(map(spaces_its_commas, lines)))
+        return decimal if usual != parser.choices.pick("comma", 0) else plain
+    kinds = {token.kind for line in lines for token in line}
+    if len(lines) > 1 and "^" in kinds and not kinds & {",", "&"}:  # [2 (0.5)^k; 3 (0.2)^k]
+        is_open = max(map(len, plain)) > 1 and not any(map(_has_number_pair, lines))
+        if is_open and parser.choices.pick("spaces", position):
+            return [[line] for line in lines]
+    return plain
 
 
 def _cells(line: Tokens) -> Cells:
@@ -154,7 +154,7 @@ def _cells(line: Tokens) -> Cells:
 
 def _listed(parser: Parser, group: Token, items: Tokens) -> Matrix:
     lines = [line for line in split(items, _ROW_ENDS) if line]
-    rows = _rows(parser, lines)
+    rows = _rows(parser, lines, group.start)
     if len(rows) == 1 and len(rows[0]) > 1 and any(map(_has_number_pair, rows[0])):
         by_commas = [cells_by_spaces(cell) for cell in rows[0]]  # [1 2, 3 4]
         if len({len(row) for row in by_commas}) == 1:
@@ -174,7 +174,7 @@ def _nested(parser: Parser, group: Token, parts: Tokens) -> Node:
             raise ReadError("These columns differ in length. Complete the short one.", group.start)
         _check_shape([len(row) for row in rows], [group.start] * len(rows), group)
         return Matrix(tuple(rows))
-    return _built(parser, _rows(parser, [part.items for part in parts]), group)
+    return _built(parser, _rows(parser, [part.items for part in parts], group.start), group)
 
 
 def _built(parser: Parser, rows: Sequence[Cells], group: Token, flat: bool = False) -> Matrix:
@@ -261,11 +261,11 @@ def _diagonal(entries: Sequence[Node], token: Token) -> Matrix:
     )
 
 
-def identity(parser: Parser) -> Node:
+def identity(cursor: Cursor) -> Node:
     """I2 has its size; a bare I gets one from `with_identities`."""
-    token = parser.peek()
+    token = cursor.peek()
     if token.joined and (size := whole_number(token)):
-        _check_side(size, parser.take())
+        _check_side(size, cursor.take())
         return _diagonal([ONE] * size, token)
     return _UNSIZED_IDENTITY
 

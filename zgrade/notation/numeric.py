@@ -169,10 +169,8 @@ def _above_cut(x: complex) -> complex:
 
 
 def _binomial(top: complex, count: complex) -> complex:
-    if count.imag or not count.real.is_integer():
+    if count.imag or not count.real.is_integer() or count.real > 100:
         return _factorial(top) / (_factorial(count) * _factorial(top - count))
-    if count.real > 10_000:
-        raise OverflowError("binomial")
     terms = ((top - i) / (i + 1) for i in range(int(count.real)))
     return math.prod(terms, start=1 + 0j) if count.real >= 0 else 0j
 

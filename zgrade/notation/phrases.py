@@ -16,14 +16,15 @@ _EMPTY = (
     rf"none|∅|[{{{OPEN_SET}(\[] ?[}}{CLOSE})\]]|(?:the )?empty(?: set)?|emptyset|set\(\)"
     r"|(?:has )?no (?:finite )?(?:zeros?|zeroes|poles?|roots?)|dne|(?:do not|don'?t) exist"
 )
+# A subject may come before and a reason after, but no second answer.
 _SUBJECT = (
+    r"(?!.*\b(?:or|maybe|otherwise|else)\b)"
     r"(?:[^=:,;]{1,40}[=:] ?|(?:there (?:is|are)|it(?: is|'s)?|x ?[(\[][^ ]{1,8}[)\]](?: is)?"
     r"|(?:the )?(?:final value(?: theorem)?|fvt|limit|sequence|system|value|answer)(?: is)?) "
     r"|x ?[(\[][kn][)\]] ?(?=→|->))?"
 )
-# A reason may follow, but not a second answer.
 _REASON = (
-    r"(?:(?: ?[,;:(-] ?| (?=because|since|as |due to))(?!.*\b(?:or|maybe|otherwise|else|but)\b)"
+    r"(?:(?: ?[,;:(-] ?| (?=because|since|as |due to))"
     r"(?:[a-z]{2,}[ )]|[a-z]{4,}|\|).*)?"
 )
 _NOTHING = re.compile(rf"{_SUBJECT}(?:{_ABSENT}){_REASON}")
@@ -34,6 +35,12 @@ _BAR = f"[|{OPEN_BARS}{CLOSE}]"
 _REGION = re.compile(
     rf"[,;(\s{BREAK}](?:(?:for|with|and|if|ROC|roc|RoC)[:=\s{BREAK}]{{1,4}}){{0,2}}"
     rf"(?:{_BAR} ?[zZ] ?{_BAR}|abs\(z\)) ?[>≥][^,;=<>]{{1,40}}$"
+)
+_LEGEND = re.compile(
+    r"[,;( ](?:where|with) \S{1,12} (?:is|=|being|denotes) (?:the |a )?"
+    r"(?:(?:unit|discrete|kronecker|heaviside|dirac)[ -])*(?:step|impulse|delta|pulse|sample)"
+    r"(?: function| sequence)?\)?\.?\s*$",
+    re.IGNORECASE,
 )
 
 
@@ -51,7 +58,9 @@ def says_no_items(text: str) -> bool:
     return _says(_NO_ITEMS, text)
 
 
-def without_region(source: Source) -> Source:
-    """A causal signal's region of convergence, as in `, |z| > 0.5`, adds nothing."""
-    match = _REGION.search(source.text, max(len(source.text) - 80, 0))
-    return source.edited([(*match.span(), "")]) if match else source
+def without_remarks(source: Source) -> Source:
+    """A causal signal's region of convergence adds nothing, nor does saying what u stands for."""
+    for pattern in (_LEGEND, _REGION):
+        if match := pattern.search(source.text, max(len(source.text) - 120, 0)):
+            source = source.edited([(*match.span(), "")])
+    return source

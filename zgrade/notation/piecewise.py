@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from zgrade.errors import InputError
 from zgrade.notation import limits
 from zgrade.notation.build import ONE, is_zero, total
 from zgrade.notation.commas import is_tight
@@ -17,11 +16,9 @@ from zgrade.notation.conditions import (
     indicator,
     sample_number,
 )
-from zgrade.notation.cursor import checked_size
 from zgrade.notation.errors import ReadError
-from zgrade.notation.labels import Labelled, final_value, labelled
-from zgrade.notation.messages import SEVERAL
-from zgrade.notation.numeric import evaluate_number
+from zgrade.notation.labels import Labelled, discrepancy, final_value, labelled
+from zgrade.notation.messages import SEVERAL, unexpected
 from zgrade.notation.tokens import (
     GROUPS,
     OPERAND_ENDS,
@@ -36,7 +33,6 @@ from zgrade.notation.tokens import (
     whole_number,
 )
 from zgrade.notation.tree import Node, Product
-from zgrade.notation.walk import names_in
 
 if TYPE_CHECKING:
     from zgrade.notation.grammar import Parser
@@ -66,7 +62,7 @@ def definition(parser: Parser, tokens: Tokens, wants_matrix: bool) -> tuple[Node
     label = next((spelled(c.labels[0]) for c in reversed(chains) if c.labels), "")
     if len(cases) > 1 and sum(case.samples is None for case in cases) == len(cases):
         raise ReadError(SEVERAL, cases[1].start.start)
-    values = [checked_size(final_value(parser, chain, wants_matrix)) for chain in chains]
+    values = [final_value(parser, chain, wants_matrix) for chain in chains]
     return _lowered(cases, values, parser.vocabulary.variable), label
 
 
@@ -121,6 +117,8 @@ def _parts(parser: Parser, tokens: Tokens) -> list[_Case]:
             parts.append(_Case([], token, found.samples, found.index))
             at, is_open = found.end, False
             continue
+        if token.kind == "for":
+            raise unexpected(token, parser.context)
         if _separates(tokens, at) or (not is_open and token.kind in (":", "filler", ".", "→")):
             is_open = False
         elif is_open:
@@ -243,12 +241,8 @@ def _without_overlaps(cases: list[_Case], values: list[Node], index: str) -> int
 
 
 def _same_at(first: Node, second: Node, index: str, sample: int) -> bool:
-    point = dict.fromkeys(names_in(first) | names_in(second), 0.37)
-    point[index] = sample.bit_length() - 1
-    try:
-        return abs(evaluate_number(first, point) - evaluate_number(second, point)) < 1e-9
-    except (ArithmeticError, InputError):
-        return False
+    gap = discrepancy(first, second, {index: sample.bit_length() - 1})
+    return gap is not None and gap < 1e-9
 
 
 def _gated(pieces: list[tuple[Node, int]], index: str) -> Node:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, combinations, islice, product
 
-from zgrade.notation import limits, phrases, piecewise, statements
+from zgrade.notation import abbreviations, limits, phrases, piecewise, statements
 from zgrade.notation.characters import plain_characters
 from zgrade.notation.commands import plain_commands
 from zgrade.notation.context import Context
@@ -39,6 +39,14 @@ class Reading:
     label: str = ""  # what was dropped from the front, such as "X(z)/z"
 
 
+@dataclass(frozen=True, slots=True)
+class _Answer:
+    vocabulary: Vocabulary
+    tokens: Tokens
+    definitions: Tokens  # what follows "where"
+    defined: tuple[str, ...]
+
+
 def read(text: str, context: Context = _DEFAULT) -> Reading:
     """Read a student's answer, or raise ReadError.
 
@@ -57,32 +65,37 @@ def parse(text: str, context: Context = _DEFAULT) -> Node:
 
 def _read(text: str, context: Context, author: bool) -> Reading:
     if len(text) > limits.MAX_LENGTH:
-        raise limits.too_large(
-            "The text has too many characters", limits.MAX_LENGTH, limits.MAX_LENGTH
-        )
+        what = "The text has too many characters"
+        raise limits.too_large(what, limits.MAX_LENGTH, limits.MAX_LENGTH)
     source = plain_commands(plain_characters(text))
     if context.expect == "set" and phrases.says_no_items(source.text):
         return Reading(Multiset(()))
     if source.text.strip() not in context.names and phrases.says_nothing_exists(source.text):
         return Reading(Nothing())
-    if ">" in source.text or "≥" in source.text:
-        source = phrases.without_region(source)
-    vocabulary = _vocabulary(source, context, author)
-    tokens = _without_punctuation(tokenize(source, vocabulary))
-    if not tokens:
-        raise ReadError("There is nothing to read. Type a value.", 0)
-    first, choices = _first_reading(tokens, vocabulary)
+    answer = _prepared(phrases.without_remarks(source), context, author)
+    first, choices = _first_reading(answer)
     if author or not choices.met:
         return first
-    attempts = min(2 * limits.MAX_ALTERNATIVES, _REREAD_BUDGET // len(text))
-    return replace(first, alternatives=_alternatives(tokens, vocabulary, first, choices, attempts))
+    attempts = min(2 * limits.MAX_ALTERNATIVES, _REREAD_BUDGET // len(source.text))
+    return replace(first, alternatives=_alternatives(answer, first, choices, attempts))
 
 
-def _vocabulary(source: Source, context: Context, author: bool) -> Vocabulary:
-    if not isinstance(context.names, tuple) or not isinstance(context.signals, tuple):
-        context = replace(context, names=tuple(context.names), signals=tuple(context.signals))
-    letters = context.variable if author else "Th" if context.names else ""
-    return vocabulary_for(context, author, frozenset(c for c in letters if c in source.text))
+def _prepared(source: Source, context: Context, author: bool) -> _Answer:
+    names, signals = tuple(context.names), tuple(context.signals)
+    start, defined = abbreviations.find(source, context)
+    context = Context(
+        names + defined, context.variable, context.free_names, context.expect, signals
+    )
+    letters = context.variable if author else "Th" if names else ""
+    vocabulary = vocabulary_for(context, author, frozenset(c for c in letters if c in source.text))
+    tokens = tokenize(source, vocabulary)
+    cut = sum(token.start < start for token in tokens) if defined else len(tokens)
+    body = _without_punctuation(tokens[:cut])
+    if defined and cut + 1 >= len(tokens):
+        raise ReadError("Put 'where ...' at the end, outside all brackets.", start)
+    if not body:
+        raise ReadError("There is nothing to read. Type a value.", 0)
+    return _Answer(vocabulary, body, tokens[cut + 1 :], defined)
 
 
 def _without_punctuation(tokens: list[Token]) -> list[Token]:
@@ -97,42 +110,45 @@ def _without_punctuation(tokens: list[Token]) -> list[Token]:
     return tokens
 
 
-def _first_reading(tokens: Tokens, vocabulary: Vocabulary) -> tuple[Reading, Choices]:
+def _first_reading(answer: _Answer) -> tuple[Reading, Choices]:
     """The plain reading; if only the other sense of the commas can be read, that one."""
     choices = Choices()
     try:
-        return _attempt(tokens, vocabulary, choices), choices
+        return _attempt(answer, choices), choices
     except ReadError as error:
         flipped = Choices({site: 1 for site in choices.met if site[0] == "comma"})
         if error.too_large or not flipped.picks:
             raise
         try:
-            return _attempt(tokens, vocabulary, flipped), flipped
+            return _attempt(answer, flipped), flipped
         except ReadError:
             raise error from None
 
 
-def _attempt(tokens: Tokens, vocabulary: Vocabulary, choices: Choices) -> Reading:
-    parser = Parser(vocabulary, choices)
-    expect, label = vocabulary.context.expect, ""
-    if vocabulary.author and expect == "value":
-        expect = _evident_sort(tokens)
-    tree: Node
-    if expect == "set":
-        tree = multiset(parser, tokens)
-    elif expect == "equation":
-        tree = statements.equation(parser, tokens)
-    elif expect == "assignments":
-        tree = statements.assignments(parser, tokens)
-    elif expect == "matrix":
-        tree, label = statements.matrix_value(parser, tokens)
-    elif kinds_of(tokens) <= _FORMULA_ONLY and piecewise.MARKS.isdisjoint(
-        kinds_of(tokens[-1].items)
-    ):
-        tree = parser.formula(tokens, tokens[0])
-    else:
-        tree, label = piecewise.definition(parser, tokens, wants_matrix=False)
+def _attempt(answer: _Answer, choices: Choices) -> Reading:
+    parser = Parser(answer.vocabulary, choices)
+    tree, label = _expected(parser, answer.tokens)
+    if answer.defined:
+        tree = abbreviations.expanded(
+            parser, checked_size(tree), answer.definitions, answer.defined
+        )
     return Reading(checked_size(tree), (), label)
+
+
+def _expected(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
+    expect = parser.context.expect
+    match _evident_sort(tokens) if parser.author and expect == "value" else expect:
+        case "set":
+            return multiset(parser, tokens), ""
+        case "equation":
+            return statements.equation(parser, tokens), ""
+        case "assignments":
+            return statements.assignments(parser, tokens), ""
+        case "matrix":
+            return statements.matrix_value(parser, tokens)
+    if kinds_of(tokens) <= _FORMULA_ONLY and not kinds_of(tokens[-1].items) & piecewise.MARKS:
+        return parser.formula(tokens, tokens[0]), ""
+    return piecewise.definition(parser, tokens, wants_matrix=False)
 
 
 def _evident_sort(tokens: Tokens) -> str:
@@ -151,12 +167,12 @@ def _evident_sort(tokens: Tokens) -> str:
 
 
 def _alternatives(
-    tokens: Tokens, vocabulary: Vocabulary, first: Reading, choices: Choices, attempts: int
+    answer: _Answer, first: Reading, choices: Choices, attempts: int
 ) -> tuple[Node, ...]:
     trees: list[Node] = []
     for picks in islice(_other_picks(choices.met), attempts):
         try:
-            tree = _attempt(tokens, vocabulary, Choices(picks | choices.picks)).tree
+            tree = _attempt(answer, Choices(picks | choices.picks)).tree
         except ReadError:
             continue
         if tree != first.tree and tree not in trees:

@@ -1,11 +1,17 @@
 """Sets of poles and zeros: lists, labels, ± and multiplicities."""
 
 import re
-from itertools import product
+from dataclasses import replace
+from itertools import pairwise, product
 
 from zgrade.notation import limits
 from zgrade.notation.build import ZERO, has_matrix
-from zgrade.notation.commas import has_loose_comma, may_be_decimal, must_be_decimal, with_points
+from zgrade.notation.commas import (
+    may_be_decimal,
+    must_be_decimal,
+    spaces_its_commas,
+    with_points,
+)
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
 from zgrade.notation.labels import EQUALS, final_value, is_symbol, labelled, without_lead_in
@@ -14,6 +20,7 @@ from zgrade.notation.tokens import (
     GROUPS,
     Token,
     Tokens,
+    flattened,
     kinds_of,
     spelled,
     split,
@@ -39,21 +46,27 @@ _TIMES = re.compile(r"[x*] ?(\d{1,4})|(\d{1,4}) ?[x*]")
 _LEAD_IN = re.compile(
     rf"(?:(?:an? )?{_NUMBER} )?(?:{_NOUN} ?(?:are )?(?:at|:|=|are|is)?|at)(?: the)?"
 )
+_SHARED_LABEL = re.compile(r"\b[^\W\d]+\d(,\d|, ?[^\W\d]+\d)+$")
+_LIST = "List the values with commas, as in 0.5, -1, 2. If there are none, type 'none'."
 _FIRST_WORDS = ("count", "multiplicity", "with", "of", "(", "number")
 
 
 def multiset(parser: Parser, tokens: Tokens) -> Multiset:
     """All the values listed, each as often as it is said to occur."""
-    nouns = {t.text[:4].lower() for t in tokens if t.kind == "noun" or t.text.lower() == "zero"}
-    if {"pole", "zero"} <= nouns and any(t.kind == "noun" and t.text[0] in "zZ" for t in tokens):
+    if {"pole", "zero"} <= {token.text[:4].lower() for token in tokens if token.kind == "noun"}:
         raise ReadError("Give only the poles or only the zeros, as asked.", tokens[0].start)
+    items = _counted(_items(parser, _unwrapped(tokens)))
     values: list[Node] = []
-    for item, count in _counted(_items(parser, _unwrapped(tokens))):
+    for i, (item, count) in enumerate(items):
+        if count is None and i + 1 < len(items) and "=" not in kinds_of(items[i + 1][0]):
+            count = 1  # the label of z1,2 = 1, 2 covers the next item too
         values += _values(parser, item, count)
         if len(values) > limits.MAX_SET_ITEMS:
             raise limits.too_large(
                 "The set has too many items", limits.MAX_SET_ITEMS, item[0].start
             )
+    if not values and tokens[-1].kind not in GROUPS:
+        raise ReadError(_LIST, tokens[0].start)
     return Multiset(tuple(values))
 
 
@@ -79,11 +92,10 @@ def _unwrapped(tokens: Tokens) -> list[Token]:
 def _items(parser: Parser, tokens: Tokens) -> list[list[Token]]:
     tokens = _without_index_commas(tokens)
     if not parser.author and may_be_decimal(tokens):
-        otherwise_separated = kinds_of(tokens) & (_SEPARATORS - {","}) or has_loose_comma(tokens)
         merged = with_points(tokens)
-        spaced = all(b.spaced for a, b in zip(merged, merged[1:], strict=False) if a.kind == ",")
+        separated = bool(kinds_of(merged) & _SEPARATORS) or len(cells_by_spaces(merged)) > 1
         one_each = sum(t.kind == "=" for t in tokens) == len(split(merged, _SEPARATORS))
-        usual = must_be_decimal(tokens) or (bool(otherwise_separated) and spaced) or one_each
+        usual = must_be_decimal(tokens) or (separated and spaces_its_commas(tokens)) or one_each
         if usual != parser.choices.pick("comma", 0):
             tokens = merged
     runs = [run for run in split(tokens, _SEPARATORS) if run]
@@ -92,17 +104,13 @@ def _items(parser: Parser, tokens: Tokens) -> list[list[Token]]:
 
 def _without_index_commas(tokens: Tokens) -> list[Token]:
     """`z1,2 =` and `z1, z2 =` as one label, whose comma separates nothing."""
-    kept: list[Token] = []
-    start = 0
-    for token in tokens:
-        if token.kind == "=" and (
-            match := re.search(r"\b[^\W\d]+\d(,\d|, ?[^\W\d]+\d)+$", spelled(kept[start:][-12:]))
-        ):
-            commas = [i for i in range(start, len(kept)) if kept[i].kind == ","]
+    kept, start = list(tokens), 0
+    for sign in [i for i, token in enumerate(tokens) if token.kind == "="]:
+        if match := _SHARED_LABEL.search(spelled(tokens[max(start, sign - 12) : sign])[-40:]):
+            commas = [i for i in range(start, sign) if tokens[i].kind == ","]
             for i in commas[-match.group().count(",") :]:
-                kept[i] = Token("_", ",", kept[i].start)
-        kept.append(token)
-        start = len(kept) if token.kind == "=" else start
+                kept[i] = replace(tokens[i], kind="_")
+        start = sign + 1
     return kept
 
 
@@ -113,11 +121,12 @@ def _by_spaces(parser: Parser, run: list[Token], alone: bool) -> list[list[Token
         return [run]
     if all("=" in kinds_of(cell) for cell in cells):
         return cells
-    if not alone or any(kinds_of(cell) & {"unknown", "times", "noun", "count"} for cell in cells):
+    if not alone or kinds_of(run) & {"unknown", "times", "noun", "count"}:
         return [run]
-    if any(cell[0].kind == "number" for cell in cells[1:]):
-        return cells
-    if all(kinds_of(cell) <= {"number", "-", "/"} for cell in cells):
+    for before, cell in pairwise(cells):
+        if cell[0].kind == "number" and "number" in kinds_of(before[-2:]):
+            return cells
+    if kinds_of(run) <= {"number", "-", "/"}:
         return [run] if parser.choices.pick("spaces", run[0].start) else cells
     return [run]
 
@@ -133,7 +142,7 @@ def _counted(items: list[list[Token]]) -> list[tuple[list[Token], int | None]]:
         elif after is not None and counted and counted[-1][1] is None:  # "1, multiplicity 2"
             counted[-1] = counted[-1][0], after
         else:
-            raise ReadError("A value is missing. List the values with commas.", items[0][0].start)
+            raise ReadError(_LIST, items[0][0].start)
     return counted
 
 
@@ -162,6 +171,8 @@ def _without_remark(item: list[Token]) -> tuple[list[Token], int | None]:
         match = _REMARK.fullmatch(text) or (enclosed and start and _TIMES.fullmatch(text))
         if match:
             return item[:start], _count(match)
+        if enclosed and item[start].spaced and start and text in ("2", "3", "4"):
+            return (item[:start], int(text)) if item[start - 1].kind == "number" else (item, None)
     return item, None
 
 
@@ -175,7 +186,7 @@ def _values(parser: Parser, item: list[Token], count: int | None) -> list[Node]:
             parser.plus_minus = signs
             values.append(final_value(parser, chain, False))
     if any(map(has_matrix, values)) or count == 0:
-        raise ReadError("List the values with commas, as in 0.5, -1, 2.", item[0].start)
+        raise ReadError(_LIST, item[0].start)
     if count is None:  # z1 = z2 = 0.5 and z_{1,2} = 0.5 name a value twice
         named = {spelled(label) for label in chain.labels if is_symbol(label)}
         indices = sum(len(re.findall(r"\d+", label)) for label in named)
@@ -189,33 +200,17 @@ def _with_plus_minus(tokens: Tokens) -> list[Token]:
     kept: list[Token] = []
     for token in tokens:
         if token.kind == "-" and not token.spaced and kept and kept[-1].kind == "+":
-            kept[-1] = Token("±", "±", kept[-1].start, kept[-1].spaced)
-        elif token.items:
-            kept.append(
-                Token(
-                    token.kind,
-                    token.text,
-                    token.start,
-                    token.spaced,
-                    items=_with_plus_minus(token.items),
-                )
-            )
+            kept[-1] = replace(kept[-1], kind="±")
         else:
-            kept.append(token)
+            kept.append(
+                replace(token, items=_with_plus_minus(token.items)) if token.items else token
+            )
     return kept
-
-
-def _double_signs(tokens: Tokens) -> list[Token]:
-    return [
-        sign
-        for token in tokens
-        for sign in ([token] if token.kind in ("±", "∓") else _double_signs(token.items))
-    ]
 
 
 def _sign_choices(parser: Parser, tokens: Tokens) -> list[dict[int, str]]:
     """The signs to read each ± with: upper ones together, but ±1 ± j gives four values."""
-    signs = _double_signs(tokens)
+    signs = [token for token in flattened(tokens) if token.kind in ("±", "∓")]
     if not signs:
         return [{}]
     leads = tokens[0].kind == "±" and [sign.kind for sign in signs] == ["±", "±"]

@@ -1,11 +1,25 @@
 """Answers whose equals signs matter: difference equations, and A = ...; B = ..."""
 
+from itertools import pairwise
+
+from zgrade.notation.build import ONE, ZERO, has_matrix
+from zgrade.notation.cursor import checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
 from zgrade.notation.labels import without_lead_in
 from zgrade.notation.matrices import with_identities
 from zgrade.notation.piecewise import definition, without_range
-from zgrade.notation.tokens import GROUPS, WORDS, Token, Tokens, kinds_of, spelled, split, trimmed
+from zgrade.notation.tokens import (
+    GROUPS,
+    WORDS,
+    Token,
+    Tokens,
+    flattened,
+    kinds_of,
+    spelled,
+    split,
+    trimmed,
+)
 from zgrade.notation.tree import Assignments, Equation, Matrix, Node
 
 _SEPARATORS = (",", ";", "\n", "and", "&", ".", "with", "filler")
@@ -29,23 +43,14 @@ def matrix_value(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
     if value and _lacks_brackets(value) and len(split(tokens[: sign + 1], ("=",))) <= 2:
         tokens = [*tokens[: sign + 1], Token("[", "[", value[0].start, items=value)]
     node, label = definition(parser, tokens, wants_matrix=True)
-    if any(token.text == "I" for token in _flattened(tokens)):
-        node = with_identities(node, tokens[0])
-    if len(value) == 1 and value[0].kind == "[" and not isinstance(node, Matrix):
-        node = (
-            node
-            if "[" in kinds_of(value[0].items) and _has_rows(value[0].items)
-            else Matrix(((node,),))
-        )
+    node = with_identities(checked_size(node), tokens[0])
+    if len(value) == 1 and value[0].kind == "[" and not has_matrix(node):
+        node = Matrix(((node,),))
     return node, label
 
 
-def _flattened(tokens: Tokens) -> list[Token]:
-    return [part for token in tokens for part in (token, *_flattened(token.items))]
-
-
 def _has_rows(tokens: Tokens) -> bool:
-    return any(token.kind in (",", ";", "\n") for token in _flattened(tokens))
+    return any(token.kind in (",", ";", "\n") for token in flattened(tokens))
 
 
 def _lacks_brackets(tokens: Tokens) -> bool:
@@ -56,12 +61,14 @@ def _lacks_brackets(tokens: Tokens) -> bool:
         return len(kinds) > 1
     if any(token.kind == "[" and _has_rows(token.items) for token in tokens):
         return False
-    numbers = any(a.kind == b.kind == "number" for a, b in zip(tokens, tokens[1:], strict=False))
+    numbers = any(a.kind == b.kind == "number" for a, b in pairwise(tokens))
     return bool(kinds & {";", "\n", ",", "&"}) or (numbers and "[" not in kinds)
 
 
 def assignments(parser: Parser, tokens: Tokens) -> Assignments:
     """Labels are kept as typed, with Greek spelled out."""
+    if spelled(tokens[1:2]).replace(" ", "")[1:-1] in ("k+1", "n+1"):
+        return _state_equations(parser, tokens)
     signs = [i for i, token in enumerate(tokens) if token.kind in ("=", ":", "≈")]
     if not signs:
         return _in_order(parser, tokens)
@@ -104,3 +111,33 @@ def _in_order(parser: Parser, tokens: Tokens) -> Assignments:
         raise ReadError(f"Name each matrix, as in {_EXAMPLE}.", tokens[0].start)
     nodes = (matrix_value(parser, value)[0] for value in values)
     return Assignments(tuple(zip("ABCD", nodes, strict=False)))
+
+
+def _state_equations(parser: Parser, tokens: Tokens) -> Assignments:
+    """x(k+1) = A x(k) + B u(k), y(k) = C x(k) + D u(k), with the matrices written out."""
+    sides = split(tokens, ("=",))
+    problem = ReadError(f"Give the four matrices, as in {_EXAMPLE}.", tokens[0].start)
+    if len(sides) != 3:
+        raise problem
+    update, output = (
+        _coefficients(parser, trimmed(side, _SEPARATORS), tokens[0].text)
+        for side in (sides[1][: _label_start(sides[1], len(sides[1]))], sides[2])
+    )
+    if len(update) != 2 or not output:
+        raise problem
+    return Assignments(tuple(zip("ABCD", [*update, *output, ZERO], strict=False)))
+
+
+def _coefficients(parser: Parser, side: Tokens, state: str) -> list[Node]:
+    """What multiplies the state and then the input; nothing if the side has another shape."""
+    found: list[Node] = []
+    start = 0
+    for i, (signal, index) in enumerate(pairwise(side)):
+        if signal.kind not in WORDS or spelled(index.items) not in ("k", "n"):
+            continue
+        factor = trimmed(side[start:i], ("+", "*"))
+        if (signal.text == state) == bool(found) or (found and side[start].kind not in ("+", "-")):
+            return []
+        found.append(matrix_value(parser, factor)[0] if factor else ONE)
+        start = i + 2
+    return found if start == len(side) and len(found) <= 2 else []

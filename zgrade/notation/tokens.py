@@ -1,7 +1,7 @@
 """Text as tokens, with each pair of brackets gathered into one token."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -40,7 +40,8 @@ _OPENERS = {
     marks.OPEN_CASES: "cases",
     marks.OPEN_BARS: "bars",
 }
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "set": "}"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_BARE_FUNCTIONS = (["function"], ["function", "^"], ["function", "_"])
 GROUPS = frozenset(_OPENERS.values())
 WORDS = frozenset({"atom", "function", "signal", "unknown"})
 OPERAND_STARTS = GROUPS | WORDS | {"number", "frac", "binom", "vulgar", "zero"}
@@ -54,9 +55,8 @@ _SYMBOLS = {
     **dict.fromkeys(("!=", "<>", "=/="), "≠"),
     **dict.fromkeys(("->", "=>"), "→"),
     **dict.fromkeys(("+/-", "(+/-)", "(+-)"), "±"),
-    **dict.fromkeys(("-/+",), "∓"),
     **dict.fromkeys(("~=", "=~", "~~"), "≈"),
-    **{"./": "/", ">=": "≥", "<=": "≤", "=<": "≤", "&&": "and", "∀": "for"},
+    **{"./": "/", ">=": "≥", "<=": "≤", "=<": "≤", "&&": "and", "-/+": "∓", "∀": "for"},
     **{marks.FRACTION: "frac", marks.BINOMIAL: "binom", marks.VULGAR: "vulgar"},
     **{marks.OVER: "over", marks.CHOOSE: "choose"},
 }
@@ -76,6 +76,8 @@ _TOKEN = re.compile(
 )
 _CALLED = re.compile(rf"[ {BREAK}]*[(\[{{_]")
 _INDEX = re.compile(rf"{BREAK}*_[{{ {BREAK}]*[kn](?![a-z]{{2}})")
+_LOGARITHM = re.compile(rf"(?<=log){BREAK}*_")
+_TIMES = re.compile(r"[xX](?:(?P<ten> ?(?=10 ?(?:\^|\*\*)))|(?= ?[0-9]| \())")
 _UNSEEN = str.maketrans("", "", " " + BREAK)
 
 
@@ -86,7 +88,10 @@ def tokenize(source: Source, vocabulary: Vocabulary) -> list[Token]:
     while match := _TOKEN.match(text, at):
         kind, start, at = match.lastgroup, source.origins[at], match.end()
         tokens = opened[-1].items
-        if kind == "word":
+        if kind == "word" and _is_times(match, tokens, vocabulary):
+            tokens.append(Token("*", "x", start, spaced))
+            at = match.start() + 1
+        elif kind == "word":
             at = _add_word(match, Token("", "", start, spaced), tokens, vocabulary)
         elif kind == "number":
             at = _add_number(match, Token("number", "", start, spaced), tokens, vocabulary)
@@ -101,6 +106,17 @@ def tokenize(source: Source, vocabulary: Vocabulary) -> list[Token]:
     return opened[0].items
 
 
+def _is_times(word: re.Match[str], tokens: Tokens, words: Vocabulary) -> bool:
+    """The x of 1.5x10^3, and of 3 x 2^k where x can be neither a name nor a multiplicity."""
+    match = _TIMES.match(word.string, word.start())
+    if not match or not tokens or tokens[-1].kind not in OPERAND_ENDS - {"unknown"}:
+        return False
+    if words.author or any(name.startswith("x") for name in words.folded):
+        return False
+    is_plain = not words.context.free_names and words.context.expect in ("value", "matrix")
+    return is_plain or match["ten"] is not None
+
+
 def _unclosed(group: Token) -> ReadError:
     if group.text in _CLOSERS:
         mend = f"Add a '{_CLOSERS[group.text]}' where it should end."
@@ -111,26 +127,42 @@ def _unclosed(group: Token) -> ReadError:
 def _add_symbol(token: Token, opened: list[Token]) -> None:
     symbol, inside = token.text, opened[-1]
     if symbol in ")]}" or symbol == CLOSE:
-        if len(opened) == 1:
-            problem = "This closing bracket has no opening one. Remove it, or add its partner."
-            raise ReadError(problem, token.start)
-        if symbol not in (CLOSE, _CLOSERS.get(inside.kind)):
-            if inside.text not in _CLOSERS:
-                raise _unclosed(inside)
-            problem = f"This '{symbol}' does not match the '{inside.text}' before it."
-            raise ReadError(f"{problem} Close that with '{_CLOSERS[inside.text]}'.", token.start)
-        opened.pop()
+        _close(token, opened)
         return
     token.kind = _OPENERS.get(symbol) or _SYMBOLS.get(symbol, symbol)
-    inside.items.append(token)
     if symbol == "√":
         token.kind, token.meaning = "function", "sqrt"
-    elif symbol in _OPENERS:
+    elif symbol == "(" and inside.items and inside.items[-1].kind == "■":  # Word's ■(1&2@3&4)
+        token.kind = "grid"
+        inside.items.pop()
+    elif symbol == "@" and inside.kind == "grid":
+        token.kind = "\n"
+    inside.items.append(token)
+    if symbol in _OPENERS:
         opened.append(token)
         if len(opened) > limits.MAX_NESTING + 1:
             raise limits.too_large(
                 "Brackets are nested too deeply", limits.MAX_NESTING, token.start
             )
+
+
+def _close(token: Token, opened: list[Token]) -> None:
+    symbol, group = token.text, opened.pop()
+    if not opened:
+        problem = "This closing bracket has no opening one. Remove it, or add its partner."
+        raise ReadError(problem, token.start)
+    closer = "}" if group.kind == "set" else _CLOSERS.get(group.text)
+    if symbol not in (CLOSE, closer):
+        if group.text not in _CLOSERS:
+            raise _unclosed(group)
+        problem = f"This '{symbol}' does not match the '{group.text}' before it."
+        raise ReadError(f"{problem} Close that with '{closer}'.", token.start)
+    if (
+        group.kind == "{"
+        and len(group.items) < 4
+        and [t.kind for t in group.items[:2]] in _BARE_FUNCTIONS
+    ):
+        opened[-1].items[-1:] = group.items  # MathType writes {\cos^2}(x)
 
 
 def _add_number(match: re.Match[str], token: Token, tokens: list[Token], words: Vocabulary) -> int:
@@ -163,19 +195,15 @@ def number(text: str, position: int) -> Number:
 
 
 def _add_word(match: re.Match[str], place: Token, tokens: list[Token], words: Vocabulary) -> int:
-    """Returns where the word ends: the k of δ_k or y_k is an index, and no part of a name."""
-    word, end = match.group(), match.end()
+    """Returns where the word ends."""
+    word = match.group()
     if len(word) > limits.MAX_WORD:
         raise limits.too_large("Too many letters in a row", limits.MAX_WORD, place.start)
     if "_" in word:
-        index = _INDEX.search(word)
-        if index and words.variable == "k":
-            head = word[: index.start()]
-            if split_word(words, head.translate(_UNSEEN), True)[-1].kind in ("function", "signal"):
-                word, end = head, match.start() + index.start()
-        word = word.translate(_UNSEEN)
-    joined = False
-    for piece in split_word(words, word, bool(_CALLED.match(match.string, end))):
+        word = _before_index(word, words)
+    end = match.start() + len(word)
+    called, joined = bool(_CALLED.match(match.string, end)), False
+    for piece in split_word(words, word.translate(_UNSEEN) if "_" in word else word, called):
         token = Token(piece.kind, piece.text, place.start, place.spaced and not joined, joined)
         token.node, token.meaning, token.others = piece.node, piece.meaning, piece.others
         if piece.kind == "digits":
@@ -183,6 +211,16 @@ def _add_word(match: re.Match[str], place: Token, tokens: list[Token], words: Vo
         tokens.append(token)
         joined = True
     return end
+
+
+def _before_index(word: str, words: Vocabulary) -> str:
+    """The k of δ_k and y_k, and the 2 of log_2, are no part of a name."""
+    index = _LOGARITHM.search(word) or (words.variable == "k" and _INDEX.search(word))
+    if not index:
+        return word
+    head = word[: index.start()]
+    last = split_word(words, head.translate(_UNSEEN), True)[-1]
+    return head if last.kind in ("function", "signal") else word
 
 
 def kinds_of(tokens: Tokens) -> set[str]:
@@ -208,6 +246,15 @@ def trimmed(tokens: Tokens, kinds: Collection[str]) -> list[Token]:
 
 def whole_number(token: Token) -> int | None:
     return int(token.text) if token.kind == "number" and token.text.isdigit() else None
+
+
+def flattened(tokens: Tokens) -> Iterator[Token]:
+    """Those inside brackets too."""
+    pending = list(reversed(tokens))
+    while pending:
+        token = pending.pop()
+        yield token
+        pending += reversed(token.items)
 
 
 def spelled(tokens: Tokens) -> str:

@@ -38,7 +38,7 @@ _CALLED_FUNCTIONS = _spellings(
         "log10": "lg",
         "power": "pow power",
         "root": "root nthroot surd",
-        "ratio": "rational fraction frac",
+        "ratio": "rational fraction",
         "radians": "radians deg2rad",
         "same": "integer float sym",
         "matrix": "matrix array mat asarray immutablematrix",
@@ -51,7 +51,7 @@ _CALLED_FUNCTIONS = _spellings(
 )
 KEYWORDS = _spellings(
     {
-        "for": "for if when whenever",
+        "for": "for if when whenever where",
         "otherwise": "otherwise else elsewhere ow",
         "noun": "pole poles zeros zeroes root roots eigenvalue eigenvalues",
         "filler": "the so thus hence therefore then approx approximately about both",
@@ -68,6 +68,7 @@ KEYWORDS = _spellings(
         **{word: word for word in ("and", "at", "with", "of", "times", "even", "odd", "zero")},
     }
 )
+_AUTHORS_KEYWORDS = ("for", "if", "otherwise", "else", "even", "odd", "and", "deg")
 _ENDLESS = float("inf")
 _CHUNK = re.compile(r"([^\W\d_A-Za-z]|[A-Za-z]+)\d*(_\{\w+\}|_\d+|_[A-Za-z]+\d*)*|\d+")
 _PART = re.compile(r"_\{(\w+)\}|_(\d+|.)|(\d+|.)")
@@ -146,7 +147,7 @@ class Vocabulary:
         flat = _flattened(word, called)
         whole = self._whole(flat)
         pieces = self._cheapest(flat, free=False)
-        spelled_in_names = pieces and all(p.text in self.names for p in pieces)
+        spelled_in_names = pieces and all(isinstance(piece.node, Name) for piece in pieces)
         if whole and not (spelled_in_names and (len(pieces) == 1 or whole.kind != "function")):
             return (whole,)
         if pieces:
@@ -158,16 +159,15 @@ class Vocabulary:
     def _whole(self, word: _Word) -> Piece | None:
         """A meaning that only a complete word has."""
         text, lower = word.letters, word.letters.lower()
-        if lower in self.folded:
+        if lower in self.folded or (word.subscripts and lower not in _CALLED_FUNCTIONS):
             return None
-        if word.called and lower in _CALLED_FUNCTIONS:
-            if lower != "zeros" or self.context.expect != "set":
-                return Piece("function", text, _CALLED_FUNCTIONS[lower])
-        if lower in KEYWORDS and not word.subscripts and (text == lower or len(text) > 2):
-            return Piece(KEYWORDS[lower], text)
-        if text in ("If", "IF", "OR", "Or", "IS", "So", "dB", "Hz") and not self.author:
-            return Piece(KEYWORDS[lower], text)
-        return None
+        is_noun = lower in KEYWORDS and self.context.expect == "set"
+        if word.called and lower in _CALLED_FUNCTIONS and not is_noun:
+            return Piece("function", text, _CALLED_FUNCTIONS[lower])
+        if word.called and lower == "frac":
+            return Piece("frac", text)
+        is_keyword = text in _AUTHORS_KEYWORDS if self.author else lower in KEYWORDS
+        return Piece(KEYWORDS[lower], text) if is_keyword else None
 
     def _cheapest(self, word: _Word, free: bool) -> tuple[Piece, ...]:
         best: dict[int, tuple[float, tuple[Piece, ...]]] = {0: (0.0, ())}
@@ -194,18 +194,17 @@ class Vocabulary:
             return Piece("digits", text) if before and self._takes(before[-1], text) else None
         if last and word.called and (function := self._short_function(text, start == 0)):
             return Piece("function", text, function, cost=1.05)
-        if text.lower() not in ("log10", "log2", "loge"):
-            if any(start < position < end for position in word.subscripts):
-                return self._variable(text)
+        if any(start < position < end for position in word.subscripts):
+            return self._variable(text)
         whole = last and start == 0
-        if self.author and not whole and text in ("e", "i", "j", "pi") and text != "pi":
+        if self.author and not whole and text in ("e", "i", "j"):
             return None
         return self._built_in(text, word.called and last, whole) or self._variable(text)
 
     def _takes(self, piece: Piece, digits: str) -> bool:
         """Whether digits after this piece are a number (j3, cos2k, z2), and not part of a name."""
         if not isinstance(piece.node, Name):
-            return not self.author or piece.kind == "function" or piece.text == "j"
+            return not self.author or piece.kind == "function"
         if self.author or digits == "1":
             return False
         return piece.node.name == self.variable or not self.context.free_names
@@ -274,7 +273,7 @@ class Vocabulary:
         return self._new_name(text, 3.0)
 
     def _new_name(self, text: str, cost: float) -> Piece:
-        is_taken = text.lower() in _OPEN_FUNCTIONS or text == "pi" or text in KEYWORDS
+        is_taken = text.lower() in _OPEN_FUNCTIONS or text in ("pi", *_AUTHORS_KEYWORDS)
         name = f"{text[0]}_{text[1:]}" if is_taken else text  # p_i is not pi
         return Piece("atom", text, node=Name(name), cost=cost)
 
