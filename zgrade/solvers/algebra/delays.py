@@ -20,6 +20,7 @@ class Delay:
     period: sp.Expr
     whole: int = 0
     fraction: sp.Expr = ZERO
+    name: str = r"\tau"  # LaTeX
 
     @property
     def time(self) -> sp.Expr:
@@ -77,9 +78,12 @@ def split_step(delay: Delay, show: Printer, reaches: tuple[str, ...] = ()) -> St
     time, period, samples = map(
         show.latex, (delay.time, delay.period, delay.whole + delay.fraction)
     )
-    quotient = chain(r"\frac{\tau}{T}", rf"\frac{{{time}}}{{{period}}}", samples)
+    quotient = chain(rf"\frac{{{delay.name}}}{{T}}", rf"\frac{{{time}}}{{{period}}}", samples)
     parts = rf"d = {delay.whole}, \quad f = {show.latex(delay.fraction)}"
-    text = r"Split the delay as $\tau = \left(d + f\right) T$, into $d$ whole samples and a fraction $f$ of one."
+    text = (
+        rf"Split the delay as ${delay.name} = \left(d + f\right) T$, "
+        "into $d$ whole samples and a fraction $f$ of one."
+    )
     if not delay.fraction.is_number:
         text += f" We assume that $0 < {show.latex(delay.fraction)} < 1$."
     return Step(text, (rf"{quotient} \quad \Rightarrow \quad {parts}",), reaches=reaches)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from zgrade.notation.tree import Name, Node, Product, Quotient
+from zgrade.notation.tree import Name, Node
 from zgrade.solvers.algebra.partial_fractions import Expansion, Term, covered, over_pole
 from zgrade.solvers.algebra.polynomials import (
     Polynomial,
@@ -21,7 +21,7 @@ from zgrade.solvers.algebra.printing import Printer, chain, in_words, listed
 from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.roots import Root, root_factors
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.algebra.trees import NOUGHT, UNIT, add, multiply, raise_to
+from zgrade.solvers.algebra.trees import NOUGHT, UNIT, add, raise_to
 from zgrade.solvers.derivation import Step
 
 _TIMES = {2: "double", 3: "triple"}
@@ -42,12 +42,13 @@ def pole_step(
     reaches: tuple[str, ...] = (),
 ) -> Step:
     """Factor the denominator of the function called `label`, and name its poles."""
-    given, factored = "" if typed is None else show.latex(typed), show.latex(ratio)
+    factored = show.latex(ratio)
+    given = factored if typed is None else show.latex(typed)
+    opening = ""
+    if given != factored and ratio.factors:
+        opening = f"Write ${label}$ as one fraction, with its denominator factored. "
+    text = opening + describe_roots(poles, ratio.variable, show)
     lines = (chain(label, given, factored), *root_lines(ratio, poles, show))
-    opening = (
-        "" if given == factored else "Write it as one fraction, with the denominator factored. "
-    )
-    text = opening.replace(" it ", f" ${label}$ ") + describe_roots(poles, ratio.variable, show)
     return Step(text, lines, reaches=reaches)
 
 
@@ -194,7 +195,8 @@ def _form_step(expansion: Expansion, label: str, show: Printer) -> Step:
         text += ", and for a repeated pole one for each power"
     if any(pole.paired for pole in expansion.poles):
         text += ". Conjugate poles have conjugate coefficients"
-    return Step(f"{text}.", (chain(label, show.latex(whole), " + ".join(fractions)),))
+    split = show.latex(whole) if whole.factors != expansion.ratio.factors else ""
+    return Step(f"{text}.", (chain(label, split, " + ".join(fractions)),))
 
 
 def _residue_step(expansion: Expansion, pole: Root, show: Printer) -> Step:
@@ -218,10 +220,9 @@ def _substitution(function: Ratio, pole: Root, show: Printer) -> list[str]:
     values = [raise_to(show.tree(value_at(f, pole.value)), n) for f, n in function.factors]
     below = [value for value in values if value != UNIT]
     if below:
-        bottom = Product(tuple(below)) if len(below) > 1 else multiply(*below)
-        sides.append(
-            show.latex(Quotient(show.tree(value_at(function.numerator, pole.value)), bottom))
-        )
+        bottom = r" \cdot ".join(map(show.grouped if below[1:] else show.latex, below))
+        top = show.latex(value_at(function.numerator, pole.value))
+        sides.append(rf"\frac{{{top}}}{{{bottom}}}")
     return sides
 
 

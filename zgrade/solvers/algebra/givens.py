@@ -1,6 +1,7 @@
 """Reading the givens of a problem into SymPy, with errors that name the given."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -36,6 +37,7 @@ _FUNCTIONS = {
 }
 _GROWING = ("exp", "sinh", "cosh", "factorial", "binomial")
 _LARGEST_EXPONENT = 600
+_DECIMAL = re.compile(r"\.\d|\d[eE]-\d")
 
 
 def parse_given(name: str, text: str, context: Context) -> Node:
@@ -61,7 +63,7 @@ class Givens:
 
     def printer(self, *names: str) -> Printer:
         """One that writes decimals if any of these givens does."""
-        return Printer(decimals=any("." in self.texts[name] for name in names))
+        return Printer(decimals=any(_DECIMAL.search(self.texts[name]) for name in names))
 
     def expression(self, name: str, variable: sp.Symbol | None = None) -> sp.Expr:
         """A constant, or a function of `variable`; z and s may appear only as that."""

@@ -7,21 +7,22 @@ import sympy as sp
 from zgrade.solvers.algebra.delays import Delay
 from zgrade.solvers.algebra.fraction_steps import working_printer
 from zgrade.solvers.algebra.inversion import z_table_rows
-from zgrade.solvers.algebra.limits import Unworkable
+from zgrade.solvers.algebra.limits import MOST_TERMS, TOO_LONG, Unworkable
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.polynomials import degree, product_of
 from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.signals import Signal
-from zgrade.solvers.algebra.symbols import ONE
+from zgrade.solvers.algebra.symbols import ONE, k
 from zgrade.solvers.algebra.table import mode_transform, sampled, time_function_of, z_transform
 from zgrade.solvers.algebra.trees import add
 from zgrade.solvers.algebra.waves import merged_waves
 from zgrade.solvers.derivation import Step
 
 _DIFFERENCE = (ONE, -ONE)  # z - 1
-_MOST_EXACT_TERMS = 60
-_MOST_EXACT_MODES = 7
+_MOST_EXACT_TERMS = 100
+_MOST_EXACT_MODES = 6
+_LONGEST_SAID_TWICE = 120  # characters
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,72 +64,81 @@ def held(transform: Ratio, late: int) -> Ratio:
 
 
 def handy_transform(samples: Signal) -> Ratio:
-    """The z-transform, with decimals in the numerator if its exact numbers would be very long."""
-    numeric = all(
-        v.is_number for m in samples.modes for v in (m.coefficient, m.envelope, m.frequency)
-    )
-    if not numeric or len(samples.modes) <= _MOST_EXACT_MODES:
-        exact = z_transform(samples)
-        exact = replace(exact, numerator=tuple(map(merged_waves, exact.numerator)))
-        if (
-            not numeric
-            or sum(len(sp.Add.make_args(c)) for c in exact.numerator) <= _MOST_EXACT_TERMS
-        ):
-            return exact
-    return z_transform(samples, approximate=True)
+    """The z-transform, with decimals for its coefficients if exact numbers would be very long."""
+    parts = (v for mode in samples.modes for v in (mode.coefficient, mode.envelope, mode.frequency))
+    numeric = all(part.is_number for part in parts)
+    if numeric and len(samples.modes) > _MOST_EXACT_MODES and not _is_rational(samples):
+        return z_transform(samples, approximate=True)
+    exact = z_transform(samples)
+    size = sum(len(c.atoms(sp.Mul)) for c in exact.numerator)
+    if numeric and size > _MOST_EXACT_TERMS:
+        return z_transform(samples, approximate=True)
+    if size > MOST_TERMS // 2:
+        raise Unworkable(TOO_LONG)
+    return replace(exact, numerator=tuple(map(merged_waves, exact.numerator)))
+
+
+def _is_rational(samples: Signal) -> bool:
+    return all(mode.envelope.is_Rational and mode.frequency == 0 for mode in samples.modes)
 
 
 def sampling_steps(
     samples: Signal,
-    transform: Ratio,
+    transform: Ratio | None,
     offset: sp.Expr,
     period: sp.Expr,
     show: Printer,
     name: str = "y",
     reaches: tuple[str, ...] = (),
 ) -> list[Step]:
-    """From the function of time called `name` to the transform of its samples at kT + offset."""
-    time = add(show.tree(sp.Symbol("k") * period), show.tree(offset))
-    sequence, label = f"{name}[k]", f"{name.upper()}(z)"
-    instant = chain("t", "k T" if offset == 0 else "", show.latex(time))
-    rows = z_table_rows(samples, show)
+    """From the function of time called `name` to the transform of its samples at kT + offset.
+
+    With None for that transform, its terms are left apart.
+    """
+    time = show.latex(add(show.tree(k * period), show.tree(offset)))
+    instant, label = chain("t", "k T" if offset == 0 else "", time), f"{name.upper()}(z)"
     parts = add(*(show.tree(mode_transform(mode)) for mode in samples.modes))
-    total = chain(label, show.latex(parts), show.latex(transform))
-    steps = [Step(f"Sample it at ${instant}$.", (chain(sequence, show.latex(samples)),))]
-    if len(rows) <= 1:
-        return [
-            *steps,
-            Step("Look this up in the table of z-transforms.", (total,), reaches=reaches),
-        ]
+    total = chain(label, show.latex(parts), "" if transform is None else show.latex(transform))
+    sampling = Step(
+        f"Sample it at ${instant}$.", (chain(rf"{name}\left({time}\right)", show.latex(samples)),)
+    )
+    if len(samples.modes) <= 1:
+        text = f"The table gives the z-transform ${label}$ of these samples."
+        return [sampling, Step(text, (total,), reaches=reaches)]
+    text = f"Their sum is the z-transform ${label}$ of the samples."
     return [
-        *steps,
-        Step("Look up each term in the table of z-transforms.", tuple(rows)),
-        Step("Add them over a common denominator.", (total,), reaches=reaches),
+        sampling,
+        Step("Look up each term in the table of z-transforms.", tuple(z_table_rows(samples, show))),
+        Step(text, (total,), reaches=reaches),
     ]
 
 
 def equivalent_steps(
     hold: Hold, show: Printer, label: str = "H(z)", reaches: tuple[str, ...] = ()
 ) -> list[Step]:
-    """From the step response y(t), as `inverse_laplace` finds it, to the equivalent."""
+    """From the step response y(t), as `laplace_steps` finds it, to the equivalent."""
     delay, work = hold.delay, working_printer(show, hold.expansion.poles)
+    combined = hold.transform if len(work.text(hold.transform)) <= _LONGEST_SAID_TWICE else None
     steps = [_offset_step(delay, show)] if delay.fraction != 0 else []
-    steps += sampling_steps(hold.samples, hold.transform, delay.offset, delay.period, work)
-    shift = f" z^{{-{delay.late}}}" if delay.late else ""
+    steps += sampling_steps(hold.samples, combined, delay.offset, delay.period, work)
+    shift = f"z^{{-{delay.late}}} " if delay.late else ""
     text = (
         "A held sample is a step less the same step one period later, so multiply by $1 - z^{-1}$"
     )
     text += f", and by ${shift.strip()}$ for the delay." if delay.late else "."
-    exact, near = work.latex(hold.equivalent), show.rounded.latex(hold.equivalent)
-    lines = [chain(label, rf"\left(1 - z^{{-1}}\right){shift} Y(z)", exact)]
-    if near != exact and not hold.equivalent.symbols:
+    text += "" if combined else " Bring the terms over a common denominator."
+    exact, near = show.latex(hold.equivalent), show.rounded.latex(hold.equivalent)
+    formula = rf"{label} = \left(1 - z^{{-1}}\right) {shift}Y(z)"
+    inexact = any(c.has(sp.Float) for c in hold.equivalent.coefficients)
+    lines = [chain(formula, exact, sign=r"\approx" if inexact else "=")]
+    if near != exact and not inexact and not hold.equivalent.symbols:
         lines.append(rf"{label} \approx {near}")
     return [*steps, Step(text, tuple(lines), reaches=reaches)]
 
 
 def _offset_step(delay: Delay, show: Printer) -> Step:
     text = (
-        rf"The delayed response $y(t - \tau)$ is still zero at sample {delay.whole}. "
+        rf"The delayed response $y(t - {delay.name})$ is still zero at sample {delay.whole}. "
         f"From sample {delay.late} on, its samples are those of $y(t)$ with this offset:"
     )
     return Step(text, (chain(r"\left(1 - f\right) T", show.latex(delay.offset)),))

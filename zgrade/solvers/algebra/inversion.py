@@ -131,10 +131,11 @@ def laplace_steps(
     name: str,
     reaches: tuple[str, ...] = (),
     expanded: tuple[str, ...] = (),
+    typed: Node | None = None,
 ) -> list[Step]:
     """From a strictly proper function of s to `time_function_of` its terms. Names are LaTeX."""
     ratio, work = expansion.ratio, working_printer(show, expansion.poles)
-    steps = [pole_step(ratio, expansion.poles, transform, show)]
+    steps = [pole_step(ratio, expansion.poles, transform, show, typed)]
     working = expansion_steps(expansion, transform, show, expanded)
     steps = steps + working if len(working) > 1 else [replace(steps[0], reaches=expanded)]
     rows = [

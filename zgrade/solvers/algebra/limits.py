@@ -13,6 +13,12 @@ MOST_DELAY = 100  # samples
 MOST_TERMS = 600  # of an expression when it is multiplied out
 MOST_DIGITS = 300  # of a number in a given
 MOST_NAMES = 16
+LONGEST_ANSWER = 12_000  # characters
+
+TOO_LONG = (
+    f"the answer would pass the limit of {MOST_TERMS} terms or {LONGEST_ANSWER} characters; "
+    "give numbers for some of the symbols, or a lower order"
+)
 
 
 class Unworkable(InputError):

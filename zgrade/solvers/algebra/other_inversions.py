@@ -42,7 +42,7 @@ def long_division_steps(
 ) -> list[Step]:
     """The division of X(z) that yields these first samples."""
     backward = show.backward(ratio)
-    ordered = "Write numerator and denominator in rising powers of $z^{-1}$, with the denominator starting at 1."
+    ordered = "Write both polynomials in rising powers of $z^{-1}$, the one below starting at 1."
     dividing = (
         "Divide. The first term of each remainder is the next term of the quotient: "
         "subtract that multiple of the denominator."

@@ -10,14 +10,14 @@ import sympy as sp
 
 from zgrade.solvers.algebra.limits import Unworkable
 
-FLOAT_DIGITS = 60  # of a number with no usable closed form
+FLOAT_DIGITS = 100  # of a number with no usable closed form
 
 mp = mpmath.mp.clone()
-mp.dps = 110
+mp.dps = 130
 
 Precise = Any  # an mpmath number
 
-_EXACT_NOISE, _FLOAT_NOISE = mp.mpf("1e-95"), mp.mpf("1e-45")
+_EXACT_NOISE, _FLOAT_NOISE = mp.mpf("1e-115"), mp.mpf("1e-75")
 _LARGEST_ARGUMENT = 10**6
 _CONSTANTS = {sp.pi: +mp.pi, sp.E: +mp.e, sp.I: mp.mpc(0, 1)}
 
@@ -49,17 +49,18 @@ def sign_of(expression: sp.Expr) -> int:
 
 def as_float(value: Precise) -> sp.Expr:
     """A computed number as SymPy Floats, unless it is plainly a short fraction or its root."""
-    parts = (value.real, value.imag)
-    real, imaginary = (_recognised(p if abs(p) > _FLOAT_NOISE * abs(value) else 0) for p in parts)
-    return real + imaginary * sp.I
+    # SymPy subtracts Floats by itself, so noise may arrive with nothing to be compared with.
+    noise = _FLOAT_NOISE * max(abs(value), 1)
+    real, imaginary = (_recognised(p if abs(p) > noise else 0) for p in (value.real, value.imag))
+    return real + imaginary * sp.I if imaginary else real
 
 
 def as_fraction(value: Precise) -> sp.Rational | None:
-    """The short fraction that a real number equals to some forty digits, if there is one."""
+    """The short fraction that a real number equals to sixty digits, if there is one."""
     if not 1e-6 < abs(value) < 1e6:
         return None if value else sp.S.Zero
     near = Fraction(float(value)).limit_denominator(10_000)
-    exact = abs(value * near.denominator - near.numerator) < _FLOAT_NOISE * 1e5
+    exact = abs(value * near.denominator - near.numerator) < 1e-60
     return sp.Rational(near.numerator, near.denominator) if exact else None
 
 

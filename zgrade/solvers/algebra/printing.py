@@ -30,7 +30,9 @@ from zgrade.solvers.algebra.trees import (
     divide,
     multiply,
     negate,
+    positive_first,
     raise_to,
+    sign_outside,
     unsigned,
     whole,
 )
@@ -39,6 +41,7 @@ KEY_DIGITS = 15
 SHOWN_DIGITS = 4
 _LONGEST_DECIMAL = 10  # significant digits of an exact decimal
 _LONGEST_FRACTION = 10**40
+_SMALLEST = 1e-300
 _CONSTANTS = {sp.pi: Constant("pi"), sp.I: Constant("j"), sp.E: call("exp", UNIT)}
 _VARIABLES = (z, s, k, t)
 
@@ -110,9 +113,7 @@ class Printer:
         """A coefficient times trees. A sum of negative terms gives its sign to the whole."""
         node = self.tree(coefficient)
         rest = multiply(*factors)
-        if isinstance(node, nodes.Sum) and unsigned(node.terms[0])[0] and rest != UNIT:
-            node = negate(add(*map(negate, node.terms)))
-        return multiply(node, rest)
+        return node if rest == UNIT else multiply(sign_outside(node), rest)
 
     def product(self, factors: Factors, variable: Value) -> Node:
         return multiply(*(raise_to(self.polynomial(f, variable), n) for f, n in factors))
@@ -138,7 +139,10 @@ class Printer:
             core = core[:-1]
         gain, core = self._common_factor(core)
         origin = raise_to(self.tree(ratio.variable), len(ratio.numerator) - len(core))
-        top = self.term(gain, origin, self.polynomial(core, ratio.variable))
+        number, gain = gain.as_content_primitive() if gain.is_Add else (ONE, gain)
+        top = self.term(
+            number, sign_outside(self.tree(gain)), origin, self.polynomial(core, ratio.variable)
+        )
         return divide(top, self.product(ratio.factors, ratio.variable))
 
     def _common_factor(self, core: Polynomial) -> tuple[sp.Expr, Polynomial]:
@@ -168,7 +172,7 @@ def in_words(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def _expression(value: sp.Expr, show: Printer) -> Node:
     if value.is_Rational:
         return _rational(value, show)
@@ -209,16 +213,16 @@ def _complex(value: Precise, digits: int) -> Node:
 
 
 def _real(value: Precise, digits: int) -> Node:
-    if value == 0:
+    if abs(value) < _SMALLEST:
         return NOUGHT
+    if abs(value) > 1 / _SMALLEST:
+        raise Unworkable("a number in the answer is too large to write")
     node = _decimal(Decimal(mp.nstr(abs(value), digits)))
     return negate(node) if value < 0 else node
 
 
 def _decimal(value: Decimal) -> Node:
     value = value.normalize(Context(prec=100))
-    if abs(value.adjusted()) > 300:
-        raise Unworkable("a number in the answer is too large or too small to write")
     spelling = f"{value:f}" if -6 < value.adjusted() < 12 else f"{value:e}".replace("e+", "e")
     return Number(Fraction(value), "" if spelling.isdigit() else spelling)
 
@@ -238,11 +242,10 @@ def _sum(value: sp.Expr, show: Printer) -> Node:
             name = Name(variable.name)
             return add(*(show.term(c, raise_to(name, power)) for power, c in by_power))
     terms = sorted(_gathered(value, sp.Add) if show.approximate else value.args, key=_term_place)
-    trees = [show.tree(term) for term in terms]
-    leader = next((i for i, tree in enumerate(trees) if not unsigned(tree)[0]), 0)
-    if not value.has(sp.I, k, t) and (not value.is_number or value.has(sp.Function)):
-        trees.insert(0, trees.pop(leader))
-    return add(*trees)
+    total = add(*map(show.tree, terms))
+    if not value.has(sp.I, k, t) and (not value.is_number or value.has(sp.Function, sp.pi)):
+        return positive_first(total)
+    return total
 
 
 def _by_power(value: sp.Expr, variable: sp.Symbol) -> list[tuple[int, sp.Expr]]:
@@ -308,11 +311,25 @@ def _product(value: sp.Expr, show: Printer) -> Node:
             above.append(show.tree(factor))
     exact = Printer() if rest.has(sp.pi) and not show.approximate else show
     minus, size = unsigned(exact.tree(number))
+    if minus and not rest.has(*_VARIABLES, sp.I, sp.Function):
+        minus = not (_turn_a_difference(above) or _turn_a_difference(below))
     product = multiply(size, *above)
     if isinstance(size, nodes.Quotient) and not below and not _leads(rest):
         product = nodes.Quotient(multiply(size.numerator, *above), size.denominator)
     product = divide(product, multiply(*below))
     return negate(product) if minus else product
+
+
+def _turn_a_difference(factors: list[Node]) -> bool:
+    """Write 1 - b for -(b - 1), in place, if there is such a factor."""
+    for i, factor in enumerate(factors):
+        if isinstance(factor, nodes.Sum) and [unsigned(x)[0] for x in factor.terms] == [
+            False,
+            True,
+        ]:
+            factors[i] = add(*map(negate, reversed(factor.terms)))
+            return True
+    return False
 
 
 def _is_root_of_decimal(number: sp.Expr, rest: sp.Expr) -> bool:

@@ -164,7 +164,7 @@ def in_order(factors: Iterable[tuple[Polynomial, int]]) -> Factors:
 
     def place(item: tuple[Polynomial, int]) -> tuple[object, ...]:
         factor = item[0]
-        sizes = [(0, float(c), ()) if c.is_Number else (1, 0, c.sort_key()) for c in factor]
+        sizes = [(0, value_of(c).real, ()) if c.is_number else (1, 0, c.sort_key()) for c in factor]
         return factor != ORIGIN, factor != (1, -1), len(factor), sizes
 
     return tuple(sorted(factors, key=place))

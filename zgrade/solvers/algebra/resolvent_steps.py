@@ -170,7 +170,7 @@ def _determinant_working(resolvent: Resolvent, show: Printer) -> tuple[str, Node
     terms = []
     for m, entry in enumerate(entries[0]):
         minor = _determinant([row[:m] + row[m + 1 :] for row in pencil[1:]])
-        product = multiply(entry, show.polynomial(minor, resolvent.variable))
+        product = multiply(*_collected([entry, show.polynomial(minor, resolvent.variable)]))
         if matrix.rows == 2 and m == 1:
             product = show.tree(tidy(matrix[0, 1] * matrix[1, 0]))
         terms.append(negate(product) if m % 2 else product)

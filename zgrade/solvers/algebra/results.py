@@ -1,11 +1,13 @@
 """Building the Results of a derivation, with their typical mistakes."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 from zgrade.equivalence.key import Key, Mistake
 from zgrade.notation.walk import names_in
+from zgrade.solvers.algebra.limits import LONGEST_ANSWER, TOO_LONG, Unworkable
 from zgrade.solvers.algebra.printing import Printer, Value
 from zgrade.solvers.derivation import Follow, Result
 
@@ -39,13 +41,21 @@ class Answers:
         """Slips that print as the key does, or as an earlier slip does, are left out."""
         node = self.show.tree(value)
         text = self.show.text(node)
-        mistakes: dict[str, Mistake] = {}
-        for slip in slips:
-            if (answer := self.show.text(slip.value)) != text:
-                mistakes.setdefault(answer, Mistake(slip.name, answer, slip.feedback))
+        if len(text) > LONGEST_ANSWER:
+            raise Unworkable(TOO_LONG)
         given = tuple(each for each in self._given_texts if each != text)
-        key = Key(text, kind, symbol, self._variables, tuple(mistakes.values()), given)
+        key = Key(text, kind, symbol, self._variables, self._mistakes(slips, text), given)
         return Result(key, label, self.show.latex(node), tuple(follows))
+
+    def _mistakes(self, slips: Iterable[Slip], key: str) -> tuple[Mistake, ...]:
+        found: dict[str, Mistake] = {}
+        # A wrong turn that runs past a limit is no reason to refuse the problem.
+        with suppress(Unworkable):
+            for slip in slips:
+                answer = self.show.text(slip.value)
+                if answer != key and len(answer) <= LONGEST_ANSWER:
+                    found.setdefault(answer, Mistake(slip.name, answer, slip.feedback))
+        return tuple(found.values())
 
     @cached_property
     def _given_texts(self) -> list[str]:

@@ -12,14 +12,13 @@ from typing import Any
 import flint
 import sympy as sp
 
-from zgrade.solvers.algebra.limits import MOST_TERMS, Unworkable
+from zgrade.solvers.algebra.limits import MOST_TERMS, TOO_LONG, Unworkable
 
 Flint = Any  # an fmpq_mpoly
 Pair = tuple[Flint, Flint]  # numerator and denominator
 
 _HIGHEST_SHARED_POWER = 400
 _MOST_WORKING_TERMS = 10 * MOST_TERMS
-_TOO_LONG = f"the working grows past the limit of {MOST_TERMS} terms; use fewer symbols"
 
 
 class Ring:
@@ -82,7 +81,7 @@ class Ring:
     def expression(self, polynomial: Flint, over: Flint | None = None) -> sp.Expr:
         """The polynomial multiplied out, with each term divided by the monomial `over`."""
         if len(polynomial) > MOST_TERMS:
-            raise Unworkable(_TOO_LONG)
+            raise Unworkable(TOO_LONG)
         ((lowered, divisor),) = (self.one if over is None else over).terms()
         terms = (
             self._term(coefficient / divisor, (a - b for a, b in zip(powers, lowered, strict=True)))
@@ -210,10 +209,10 @@ def exponential(exponent: sp.Expr) -> sp.Expr:
 
 def times(first: Flint, second: Flint) -> Flint:
     if len(first) * len(second) > 100 * _MOST_WORKING_TERMS:
-        raise Unworkable(_TOO_LONG)
+        raise Unworkable(TOO_LONG)
     product = first * second
     if len(product) > _MOST_WORKING_TERMS:
-        raise Unworkable(_TOO_LONG)
+        raise Unworkable(TOO_LONG)
     return product
 
 

@@ -10,13 +10,22 @@ from itertools import groupby
 import sympy as sp
 
 from zgrade.notation.tree import Name, Node
-from zgrade.notation.walk import substitute
+from zgrade.notation.walk import children, substitute
 from zgrade.solvers.algebra.precise import is_zero
 from zgrade.solvers.algebra.printing import Printer
 from zgrade.solvers.algebra.ring import exponential
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO, impulse, k, t, unit_step
-from zgrade.solvers.algebra.trees import UNIT, add, call, multiply, raise_to, whole
+from zgrade.solvers.algebra.trees import (
+    UNIT,
+    add,
+    call,
+    multiply,
+    positive_first,
+    raise_to,
+    sign_outside,
+    whole,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,15 +90,14 @@ class Signal:
         return sp.Add(*terms)
 
     def tree(self, show: Printer) -> Node:
-        parts = []
-        for delay, late in groupby(self.modes, lambda mode: mode.delay):
-            modes, since = list(late), add(Name("k"), whole(-delay))
-            impulses = [mode for mode in modes if self.variable == k and mode.envelope == 0]
-            parts += [show.term(mode.coefficient, call("delta", since)) for mode in impulses]
-            body = self._body([mode for mode in modes if mode not in impulses], show)
-            parts.append(
-                multiply(substitute(body, {"k": since}), call("u", since)) if delay else body
-            )
+        """What starts at once, then the impulses, then what starts late."""
+        impulses = [mode for mode in self.modes if self.variable == k and mode.envelope == 0]
+        lasting = [mode for mode in self.modes if self.variable == t or mode.envelope != 0]
+        parts = [self._body([mode for mode in lasting if not mode.delay], show)]
+        parts += [show.term(m.coefficient, call("delta", _since(m.delay))) for m in impulses]
+        for delay, late in groupby((m for m in lasting if m.delay), lambda mode: mode.delay):
+            body = substitute(self._body(list(late), show), {"k": _since(delay)})
+            parts.append(multiply(sign_outside(body), call("u", _since(delay))))
         return add(*parts)
 
     def _value(self, mode: Mode, since: sp.Expr) -> sp.Expr:
@@ -98,7 +106,7 @@ class Signal:
 
     def _body(self, modes: list[Mode], show: Printer) -> Node:
         groups = groupby(modes, lambda mode: (mode.envelope, mode.frequency))
-        return add(*(self._group(list(group), show) for _, group in groups))
+        return _reordered(add(*(self._group(list(group), show) for _, group in groups)))
 
     def _group(self, modes: list[Mode], show: Printer) -> Node:
         """Modes with one envelope and frequency: (2 k + 1) 3^k, or 2^k (cos(k) - sin(k))."""
@@ -110,8 +118,8 @@ class Signal:
         envelope = self._envelope(base, lift, show)
         waves = [list(same) for _, same in groupby(modes, lambda mode: mode.sine)]
         if len(waves) == 1:
-            return multiply(self._wave(waves[0], envelope, show))
-        return multiply(envelope, add(*(self._wave(same, UNIT, show) for same in waves)))
+            return self._wave(waves[0], envelope, show)
+        return _bracket(add(*(self._wave(same, UNIT, show) for same in waves)), before=envelope)
 
     def _wave(self, modes: list[Mode], envelope: Node, show: Printer) -> Node:
         name, first = Name(self.variable.name), modes[0]
@@ -121,7 +129,7 @@ class Signal:
         if len(modes) == 1:
             return show.term(first.coefficient, raise_to(name, first.power), envelope, wave)
         terms = (show.term(mode.coefficient, raise_to(name, mode.power)) for mode in modes)
-        return multiply(add(*terms), envelope, wave)
+        return _bracket(add(*terms), after=multiply(envelope, wave))
 
     def _envelope(self, base: sp.Expr, lift: int, show: Printer) -> Node:
         if self.variable == t:
@@ -174,6 +182,21 @@ def _normal(mode: Mode, variable: sp.Symbol) -> Mode:
     if mode.sine and is_zero(frequency):
         coefficient = ZERO
     return Mode(coefficient, envelope, mode.power, frequency, mode.sine, mode.delay)
+
+
+def _bracket(total: Node, before: Node = UNIT, after: Node = UNIT) -> Node:
+    if before == after == UNIT:
+        return total
+    return multiply(before, sign_outside(_reordered(total)), after)
+
+
+def _reordered(total: Node) -> Node:
+    """2^k - 1 for -1 + 2^k. A longer sum is easier to read in its natural order."""
+    return positive_first(total) if len(children(total)) == 2 else total
+
+
+def _since(delay: int) -> Node:
+    return add(Name("k"), whole(-delay))
 
 
 def _power_in(product: sp.Expr, base: sp.Symbol) -> int:

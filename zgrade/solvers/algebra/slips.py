@@ -31,7 +31,7 @@ def expansion_slips(expansion: Expansion) -> Iterator[Slip]:
     yield Slip("missing-lower-power", replace(expansion, terms=highest), feedback)
     turned = [replace(term, power=term.pole.multiplicity + 1 - term.power) for term in terms]
     if _nonzero(turned) != _nonzero(terms):
-        feedback = "At a repeated pole, the coefficient found without a derivative belongs to the highest power."
+        feedback = "The coefficient found without a derivative belongs to the pole's highest power."
         yield Slip("powers-swapped", replace(expansion, terms=tuple(turned)), feedback)
 
 

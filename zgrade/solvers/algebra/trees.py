@@ -28,6 +28,22 @@ def add(*terms: Node) -> Node:
     return Sum(kept) if len(kept) > 1 else kept[0] if kept else NOUGHT
 
 
+def sign_outside(node: Node) -> Node:
+    """-(a + b) for -a - b."""
+    if isinstance(node, Sum) and all(isinstance(term, Negation) for term in node.terms):
+        return Negation(add(*map(negate, node.terms)))
+    return node
+
+
+def positive_first(node: Node) -> Node:
+    """b - a for -a + b."""
+    if not isinstance(node, Sum):
+        return node
+    terms = list(node.terms)
+    first = next((i for i, term in enumerate(terms) if not isinstance(term, Negation)), 0)
+    return Sum((terms.pop(first), *terms))
+
+
 def multiply(*factors: Node) -> Node:
     kept: list[Node] = []
     negative = False

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from zgrade.errors import CheckError
+from zgrade.errors import CheckError, InputError
 from zgrade.notation import tree as nodes
 from zgrade.notation.numeric import evaluate, evaluate_number
 from zgrade.notation.reader import Context, parse
@@ -53,7 +53,7 @@ class Probe:
         """A function or matrix at each point; the first axis runs over the points."""
         node = tree_of(text, variable)
         values = self.values(node)
-        return np.array([evaluate(node, {**values, variable: p}) for p in points], dtype=complex)
+        return np.array([_value(node, {**values, variable: p}) for p in points], dtype=complex)
 
     def samples(self, text: str, count: int) -> Numbers:
         """A sequence at k = 0, 1, ..."""
@@ -79,7 +79,7 @@ class Probe:
             require_close(what, found, expected, size + _ROUNDING / TOLERANCE * np.array(terms))
 
     def _constant(self, node: Node) -> Numbers:
-        return np.array(evaluate(node, self.values(node)), dtype=complex)
+        return np.array(_value(node, self.values(node)), dtype=complex)
 
 
 def require_close(
@@ -100,6 +100,17 @@ def require_roots(what: str, found: ArrayLike, coefficients: ArrayLike) -> None:
     """Compare as polynomials, since repeated roots are found only roughly."""
     expected = np.asarray(coefficients, dtype=complex)
     require_close(what, np.atleast_1d(np.poly(np.asarray(found))), expected / expected[0])
+
+
+def _value(node: Node, values: Mapping[str, complex]) -> Any:
+    try:
+        return evaluate(node, values)
+    except OverflowError:
+        raise InputError(
+            "the numbers pass the limit of about 1e300, so cannot be confirmed"
+        ) from None
+    except ZeroDivisionError:
+        raise CheckError("a formula divides by zero where it is to be confirmed") from None
 
 
 def _largest(values: ArrayLike) -> float:

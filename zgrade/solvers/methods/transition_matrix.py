@@ -13,6 +13,7 @@ from zgrade.solvers.algebra.printing import Printer, chain, listed
 from zgrade.solvers.algebra.resolvent import Grid, Item, Resolvent, each, resolvent_of
 from zgrade.solvers.algebra.resolvent_steps import (
     adjugate_step,
+    adjugate_tree,
     determinant_steps,
     eigenvalue_step,
     matrix_lines,
@@ -32,7 +33,9 @@ from zgrade.solvers.registry import Given, Solver, Texts
 
 MOST_POWER = 50
 
-_TRANSFORM = r"z \left(z \mathbf{I} - \mathbf{A}\right)^{-1}"
+_PENCIL = r"z \mathbf{I} - \mathbf{A}"
+_TRANSFORM = rf"z \left({_PENCIL}\right)^{{-1}}"
+_TRANSPOSED = "Rows and columns are swapped: the adjugate is the transposed matrix of cofactors."
 
 
 def derive(texts: Texts) -> Derivation:
@@ -56,22 +59,27 @@ def derive(texts: Texts) -> Derivation:
         if power is not None:
             step, results["power"] = _power(resolvent, power, answers)
             steps.append(step)
-    question = (
-        rf"A system $\mathbf{{x}}[k+1] = \mathbf{{A}} \mathbf{{x}}[k]$ has $$\mathbf{{A}} = {show.latex(matrix)}.$$ "
+    results["Phi"] = phi
+    return Derivation(_question(matrix, show), tuple(steps), results, flaws=_flaws(resolvent))
+
+
+def _question(matrix: sp.Matrix, show: Printer) -> str:
+    return (
+        r"The system $\mathbf{x}[k+1] = \mathbf{A} \mathbf{x}[k]$ has "
+        rf"$$\mathbf{{A}} = {show.latex(matrix)}.$$ "
         r"Find its state-transition matrix $\Phi[k] = \mathbf{A}^{k}$ by the z-transform."
     )
-    return Derivation(question, tuple(steps), results | {"Phi": phi}, flaws=_flaws(resolvent))
 
 
-def _transform(resolvent: Resolvent, show: Printer) -> Node:
-    return show.matrix(each(lambda entry: entry.shifted(1), resolvent.entries))
+def _transform(resolvent: Resolvent, show: Printer) -> Grid[Node]:
+    return each(lambda entry: show.tree(entry.shifted(1)), resolvent.entries)
 
 
 def _transform_step(resolvent: Resolvent, show: Printer) -> Step:
     text = rf"Divide the adjugate by the determinant. The transform of $\Phi[k]$ is ${_TRANSFORM}$."
     sides = [over_determinant(resolvent, show, power=1)]
     if resolvent.matrix.rows <= 2:
-        sides.append(show.latex(_transform(resolvent, show)))
+        sides.append(show.latex(show.matrix(_transform(resolvent, show))))
     return Step(text, (chain(_TRANSFORM, *sides),), reaches=("resolvent",))
 
 
@@ -99,47 +107,29 @@ def _power(resolvent: Resolvent, power: int, answers: Answers) -> tuple[Step, Re
 
 def _early_results(resolvent: Resolvent, answers: Answers) -> dict[str, Result]:
     show, roots = answers.show, resolvent.eigenvalues
-    characteristic = show.polynomial(resolvent.characteristic, z)
     flipped = polynomial(c * (-1) ** i for i, c in enumerate(resolvent.characteristic))
     plus = Slip("plus-a", show.polynomial(flipped, z), "This is det(zI + A); A is subtracted.")
+    right, label = show.polynomial(resolvent.characteristic, z), rf"\det\left({_PENCIL}\right)"
+    characteristic = answers.result(right, "transfer-function", "det(zI - A)", label, [plus])
     solved = Follow(solver="inverse-z", givens={"X": "1/({characteristic})"}, answer="poles")
-    transposed = show.matrix(each(lambda e: e.shifted(1), _transposed(resolvent.entries)))
-    slips = [
-        Slip(
-            "missing-z",
-            show.matrix(resolvent.entries),
-            "This is (zI - A)^-1; the factor z is missing.",
-        ),
-        Slip("transposed", transposed, "The adjugate is the transpose of the matrix of cofactors."),
-    ]
-    divided = Follow(
-        formula=f"z*{show.text(show.matrix(each(lambda top: show.polynomial(top, z), resolvent.adjugate)))}/({{characteristic}})"
-    )
+    values, slips = all_values(roots), root_slips(roots)
     return {
-        "characteristic": answers.result(
-            characteristic,
-            "transfer-function",
-            "det(zI - A)",
-            r"\det\left(z \mathbf{I} - \mathbf{A}\right)",
-            [plus],
-        ),
-        "eigenvalues": answers.result(
-            all_values(roots),
-            "set",
-            "eigenvalues",
-            r"\text{eigenvalues}",
-            root_slips(roots),
-            [solved],
-        ),
-        "resolvent": answers.result(
-            _transform(resolvent, show),
-            "transfer-function",
-            "z(zI - A)^-1",
-            _TRANSFORM,
-            slips,
-            [divided],
-        ),
+        "characteristic": characteristic,
+        "eigenvalues": answers.result(values, "set", "z", r"\text{eigenvalues}", slips, [solved]),
+        "resolvent": _resolvent_result(resolvent, answers),
     }
+
+
+def _resolvent_result(resolvent: Resolvent, answers: Answers) -> Result:
+    show, right = answers.show, _transform(resolvent, answers.show)
+    slips = [
+        Slip("missing-z", show.matrix(resolvent.entries), "The factor z in front is missing."),
+        Slip("transposed", show.matrix(_transposed(right)), _TRANSPOSED),
+    ]
+    adjugate = show.text(adjugate_tree(resolvent, show))
+    divided = [Follow(formula=f"z/({{characteristic}})*{adjugate}")]
+    value = show.matrix(right)
+    return answers.result(value, "transfer-function", "z(zI - A)^-1", _TRANSFORM, slips, divided)
 
 
 def _phi_result(resolvent: Resolvent, answers: Answers) -> Result:
@@ -159,8 +149,7 @@ def _phi_slips(resolvent: Resolvent) -> Iterator[tuple[str, Grid[Signal], str]]:
     yield "missing-z", each(lambda entry: entry.delayed(1), right), feedback
     feedback = "Your matrix is one sample early; at k = 0 it must be the identity."
     yield "one-sample-early", each(Signal.advanced, right), feedback
-    feedback = "Rows and columns are swapped: the adjugate is the transposed matrix of cofactors."
-    yield "transposed", _transposed(right), feedback
+    yield "transposed", _transposed(right), _TRANSPOSED
     signs = [
         [e.scaled(-1) if (i + m) % 2 else e for m, e in enumerate(r)] for i, r in enumerate(right)
     ]
