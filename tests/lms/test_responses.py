@@ -211,6 +211,16 @@ def test_a_folder_of_mixed_files(tmp_path):
     assert [row.student for row in graded.results.unmatched] == ["nobody.txt"]
 
 
+def test_a_huge_answer_stops_nothing(run):
+    graded = run([["student", "1a", "3a"], ["41", "[LaTeX: <sup>" * 100_000, "1/12"]])
+    assert (graded.totals["0041"], graded.pending) == (5, ["0041"])
+
+
+def test_the_prefilled_labels_alone_are_blank(run):
+    boxes = per_problem(dict.fromkeys(PARTS, ""), variant=2)
+    assert statuses(run(downloads.moodle_csv([Sitting(STUDENTS[0], boxes)]))) == ["blank"] * 5
+
+
 def test_paper_codes_identify_papers(run):
     rows = [["student", "code", "3a"], ["guest", "PAPER-00002", "1/14"], ["paper00001", "", "1/13"]]
     assert run(rows, make_numbered_exam).totals == {"guest": 5, "2": 5}
@@ -237,12 +247,13 @@ def test_a_zip_writes_nothing_and_is_limited(run, tmp_path, monkeypatch):
         ("student,name,1a,total,out_of\n41,A,4,4,30", "file of marks"),
         ("student,name\n41,A", "no answers"),
         ("student,1a\n", "nobody"),
+        ("student,part\n41,1a", "column answer"),
         ("student,1a\n99,z", r"none of its students \(99\)"),
         ("student,1a,1a\n41,z,y", "both"),
         ("x,1a\n41,z", "who the students are"),
         ('{"student": 41}\n{"student": ', "line 2: not valid JSON"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_the_wrong_file_is_explained(run, content, message):
     with pytest.raises(InputError, match=message):

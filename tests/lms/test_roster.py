@@ -25,6 +25,7 @@ def roster(tmp_path):
         ("STUDENT_ID, First Name, Surname\n7, Student, One", Student("7", "Student One")),
         ("Student #\tE-mail\n7\ta@example.org", Student("7", "", "a@example.org")),
         ("Name;Vorname;Matrikelnummer\nOne;Student;7", Student("7", "Student One")),
+        ("id,name\n7,One\n,Total", Student("7", "One")),
         ("login,name\nsone,One", Student("sone", "One", login="sone")),
         ("name\nStudent One", Student("Student One", "Student One")),
         ("name\nOne, Student", Student("One, Student", "One, Student")),

@@ -38,6 +38,12 @@ def test_a_guessed_code_page_is_reported(encoding, name):
     assert encoding in table.warnings[0]
 
 
+def test_a_stray_byte_spoils_one_character():
+    table = parse_table(Source("t", "name\nDémo Élève\n".encode() + b"Zo\xeb\0"))
+    assert [row[0] for row in table.rows] == ["Démo Élève", "Zo\ufffd"]
+    assert "line 3" in table.warnings[0]
+
+
 def test_a_stated_code_page_is_used():
     assert cells("name\nČech".encode("cp1250"), "cp1250") == [["name"], ["Čech"]]
 

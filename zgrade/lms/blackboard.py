@@ -13,7 +13,7 @@ from zgrade.lms.template import Cell, Item, Line, Template, merged_comment, numb
 def read_results(table: Table) -> Download | None:
     """A row for each attempt ("by user") or for each answer ("by question and user")."""
     numbers = [key.removeprefix("questionid") for key in table.keys if key.startswith("questionid")]
-    if not numbers or not table.has("username", f"answer{numbers[0]}"):
+    if not numbers or not table.has(f"answer{numbers[0]}"):
         return None
     people = people_columns(table)
     columns = [
@@ -58,7 +58,11 @@ def gradebook(table: Table) -> Template | None:
     items = [
         Item(header, found[1], number_in(found[2]), column)
         for column, header in enumerate(table.header.cells)
-        if (found := re.fullmatch(r"(.*?) ?\[Total Pts: ?(?:up to )?([\d.,]+).*\] ?\|\w+", header))
+        if (
+            found := re.fullmatch(
+                r"(?i)(.*?) ?\[Total Pts: ?(?:up to )?([\d.,]+).*\] ?\|\w+", header
+            )
+        )
     ]
     if not table.has("username") or not (items or table.has("lastaccess")):
         return None

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from zgrade.lms.download import Attempt, Download, Entry, Question, shifted
 from zgrade.lms.html_text import html_to_text
-from zgrade.lms.people import Identity, people_columns
+from zgrade.lms.people import Identity, people_columns, student_rows
 from zgrade.lms.tables import Row, Table, Trusted, csv_bytes
 from zgrade.lms.template import Cell, Item, Line, Template, number_in
 
@@ -21,7 +21,7 @@ def read_attempt_details(table: Table) -> Download | None:
     sections = len({(row[section], row[position]) for row in table.rows})
     by_section = sections > len({row[position] for row in table.rows})
     grouped: dict[tuple[Identity, str], dict[str, list[Row]]] = defaultdict(dict)
-    for row in table.rows:
+    for row in student_rows(table):
         title = f"Q {row[section]}.{row[position]}" if by_section else f"Q {row[position]}"
         grouped[people.identity(row), row[number]].setdefault(title, []).append(row)
     attempts = []
@@ -56,7 +56,7 @@ def gradebook(table: Table) -> Template | None:
     items = []
     for column, header in enumerate(table.header.cells):
         if found := re.fullmatch(
-            r"((.*) Points Grade)(?: <.*?(?:MaxPoints:([\d.,]+).*)?>)?", header
+            r"(?i)((.*) Points Grade)(?: <.*?(?:MaxPoints:([\d.,]+).*)?>)?", header
         ):
             items.append(Item(found[1], found[2], number_in(found[3] or ""), column))
     columns = {

@@ -1,8 +1,10 @@
 """Canvas: Student Analysis reports of both quiz engines, submission zips and the gradebook."""
 
 import re
+from itertools import takewhile
 from typing import Any
 
+from zgrade.errors import InputError
 from zgrade.lms.download import (
     Attempt,
     Download,
@@ -12,8 +14,7 @@ from zgrade.lms.download import (
     shifted,
     titles_of,
 )
-from zgrade.lms.headers import squash
-from zgrade.lms.html_text import html_to_text, latex_in_url
+from zgrade.lms.html_text import LONGEST_BOX, html_to_text, latex_in_url
 from zgrade.lms.people import Identity, is_canvas, people_columns, student_rows
 from zgrade.lms.tables import Row, Table, Trusted, csv_bytes
 from zgrade.lms.template import Cell, Item, Line, Template, number_in
@@ -51,6 +52,8 @@ def read_new_quiz(table: Table) -> Download | None:
     types = [at for at, key in enumerate(table.keys) if re.fullmatch(r"itemtype\d*", key)]
     if not types:
         return None
+    if any(re.match(r"itemid|earnedpoints", "".join(table.keys[at + 1 : at + 2])) for at in types):
+        raise InputError(f"{table.name}: its columns have been moved; use the report as it came")
     questions = column_questions(table, (column + 1 for column in types))
 
     def entries(row: Row) -> list[Entry]:
@@ -98,11 +101,14 @@ def _classic_entry(question: Question, cell: str, damage: str) -> Entry:
     )
     if text != cell or len(blanks) == 1 or not could_be_blanks:
         return Entry(question, text, damage=damage)
-    return Entry(question, text, tuple(blank.replace("\\,", ",") for blank in blanks), damage)
+    typed = tuple(blank.replace("\\,", ",") for blank in blanks)
+    return Entry(question, text, typed, damage, blanks_guessed=True)
 
 
 def unwrap_equations(text: str) -> str:
     """Replace each `[LaTeX: x] (/equation_images/x)` by x."""
+    if len(text) > LONGEST_BOX or "/equation_images/" not in text:
+        return text
     pieces, start = [], 0
     while found := _EQUATION.search(text, start):
         pieces += [text[start : found.start()], found[1]]
@@ -131,7 +137,9 @@ def submission_owner(path: str) -> Identity | None:
 def gradebook(table: Table) -> Template | None:
     if not is_canvas(table) or not table.has("section"):
         return None
-    points = next((row for row in table.rows if squash(row[0]) == "pointspossible"), Row(0, ()))
+    # The points possible are in the last row above the students, whatever its language.
+    above = takewhile(lambda row: not row[table.column("id")], table.rows)
+    points = [Row(0, ()), *above][-1]
     items = [
         Item(header, found[1], number_in(points[column]), column)
         for column, header in enumerate(table.header.cells)

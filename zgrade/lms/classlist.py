@@ -33,12 +33,12 @@ class ClassList:
         self._newcomers = Directory()
         self.guests: list[Student] = []
         self.participants: dict[Student, str] = {}  # Moodle's numbers, for the feedback zip
-        self._seats: dict[tuple[Identity, bool, bool], Seat] = {}
+        self._seats: dict[tuple[Identity, bool], Seat] = {}
         self._by_name: dict[str, None] = {}
         self._notes: list[str] = []
         self._aliases = {label.casefold(): self._aliased(to) for label, to in aliases.items()}
         for who in gradebook:
-            if student := self._known(who, from_lms=True).student:
+            if not self._numbered and (student := self._known(who).student):
                 self._roster.learn(who, student)
                 if who.participant:
                     self.participants[student] = who.participant
@@ -54,39 +54,37 @@ class ClassList:
         """Those who are absent if they sent nothing. A spare numbered paper is nobody."""
         return [] if self._numbered and self.guests else list(self._papers)
 
-    def find(self, who: Identity, from_lms: bool = False) -> Student | None:
-        """A student of the roster, or one who has been given a seat."""
-        return self._known(who, from_lms).student or self._newcomers.find(who).student
+    def find(self, who: Identity) -> Student | None:
+        """One of the students who are expected, or who have been given a seat."""
+        known = None if self._numbered and self.guests else self._known(who).student
+        return known or self._newcomers.find(who).student
 
-    def find_in_gradebook(self, who: Identity) -> Student | None:
-        return self.find(who, from_lms=True)
-
-    def seat(self, who: Identity, has_codes: bool, from_lms: bool) -> Seat:
+    def seat(self, who: Identity, has_codes: bool) -> Seat:
         """`has_codes` is whether the attempt shows which variants the student was given."""
-        key = (who, has_codes, from_lms)
+        key = (who, has_codes)
         if key not in self._seats:
             self._seats[key] = seat = self._seat(*key)
             if seat.student and who.participant:
                 self.participants[seat.student] = who.participant
         return self._seats[key]
 
-    def _known(self, who: Identity, from_lms: bool) -> Match:
+    def _known(self, who: Identity) -> Match:
         if who.label.casefold() in self._aliases:
             return Match(self._aliases[who.label.casefold()])
-        if self._numbered and from_lms:
-            return Match()  # the LMS's user 3 has nothing to do with paper 3
         stem = who.file.rpartition("/")[2].rpartition(".")[0].casefold()
         if who.label == who.file and stem in self._stems:
             return Match(self._stems[stem].student)
         return self._roster.find(who)
 
-    def _seat(self, who: Identity, has_codes: bool, from_lms: bool) -> Seat:
+    def _seat(self, who: Identity, has_codes: bool) -> Seat:
         paper, person = self._paper_by_code(who)
         if paper and not person.label:
             return Seat(paper.student, paper)
         if who.code and not paper and self._numbered and not has_codes:
             return Seat(None, note=f"no paper has the code {who.code}")
-        match = self._known(person, from_lms)
+        if self._numbered and person.label and (has_codes or (paper and person.lms_id)):
+            return Seat(self._guest(person), paper)  # the LMS's user 3 is not our paper 3
+        match = self._known(person)
         if match.student:
             if match.by_name and match.student.id != match.student.name:
                 self._by_name[f"{who.name or who.label} as {match.student.id}"] = None
@@ -94,9 +92,9 @@ class ClassList:
             return Seat(match.student, paper or self._papers[match.student])
         if match.conflict or not person.label:
             return Seat(None, note=match.conflict or _why_nobody(who))
-        if paper or (has_codes and self._numbered):
+        if paper:
             return Seat(self._guest(person), paper)
-        return Seat(None, note=_NO_CODES if self._numbered and from_lms else "not on the roster")
+        return Seat(None, note=_NO_CODES if self._numbered else "not on the roster")
 
     def _paper_by_code(self, who: Identity) -> tuple[Paper | None, Identity]:
         """The paper that a code names, and who the row is about apart from that code."""
@@ -127,7 +125,7 @@ class ClassList:
         if known and not (match.by_name and who.participant):
             return known
         label = who.label
-        if any(guest.id == label for guest in self.guests if who.participant):
+        if who.participant and any(guest.id == label for guest in self.guests):
             label = f"{label} ({who.participant})"  # a namesake in a Moodle zip
         guest = Student(label, who.name, who.email, who.login, (who.lms_id,) * bool(who.lms_id))
         self.guests.append(guest)
@@ -145,7 +143,7 @@ class ClassList:
         return notes
 
 
-_NO_CODES = "the exam has no roster, and the download shows no paper code or question codes"
+_NO_CODES = "not the number of a paper, and there is no paper code or question code"
 
 
 def _why_nobody(who: Identity) -> str:

@@ -16,7 +16,9 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _SPREADSHEET_ERROR = re.compile(r"#(NAME\?|VALUE!|REF!|DIV/0!|NUM!|N/A|ERROR!|SPILL!|#+)|Err:\d+")
-_FLAT_POWER = re.compile(r"(?<![A-Za-z_\\])[zsq]\d|\)\d|\)[kn]\b|\be-\d")
+_FLAT_POWER = re.compile(
+    r"(?<![A-Za-z_\\])[zsq]\d|\)\d|[\d)][kn]\b|\be[-−]\d|\d ?[-+−] ?[\d.]*\*?[zq][-−]\d"
+)
 _RESTYLED = re.compile(r"(?<!\w)_[^_\s][^_]{0,40}_(?!\w)")
 _CUT_AT_LESS_THAN = re.compile(r"(\b(for|if|when|where)|[,;]) *[kn]?$|\b(for|if) +([kn]\d|\d$)")
 

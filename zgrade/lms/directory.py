@@ -46,11 +46,8 @@ class Directory:
     def find(self, who: Identity) -> Match:
         stated = [text for text in (who.id, who.login, who.email) if text]
         found = [fits for text in stated if (fits := self._by_identifier(text))]
-        found = found or [
-            fits
-            for key in (("lms", _fold(who.lms_id)), ("participant", who.participant))
-            if (fits := self._get(*key))
-        ]
+        numbers = (("lms", _fold(who.lms_id or who.id)), ("participant", who.participant))
+        found = found or [fits for number in numbers if (fits := self._get(*number))]
         if found:
             return _only(set.intersection(*found) or set.union(*found))
         namesakes = self._get("name", squash(who.name or who.id))
@@ -69,13 +66,12 @@ class Directory:
             self._get("id", key)
             or self._get("known", key)
             or self._get("digits", _without_zeros(key))
-            or self._get("lms", key)
             or self._get("mailbox", key)
         )
 
     def _by_lms_id(self, who: Identity, namesakes: set[Student]) -> set[Student]:
         """The roster's ids may be the LMS's own numbers, or may equal them by chance."""
-        fits = self._by_identifier(who.lms_id)
+        fits = {each for each in self._by_identifier(who.lms_id) if not each.other_ids}
         return fits & namesakes if who.id or namesakes else fits
 
     def _by_mailbox(self, who: Identity) -> set[Student]:

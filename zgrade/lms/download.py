@@ -27,6 +27,7 @@ class Entry:
     text: str
     blanks: tuple[str, ...] = ()  # the pieces of `text`, if the box had several blanks
     damage: str = ""  # why the text cannot be marked
+    blanks_guessed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +48,7 @@ class Download:
     layout: str
     attempts: list[Attempt]
     titles: list[str]  # of the questions, in order
-    from_lms: bool = True  # its ids are the system's, never the numbers of our papers
+    same_for_all: bool = False  # every student has every column, so none can be a pool's
     flattens_superscripts: bool = False
     strips_tags: bool = False  # and joins lines
     warnings: list[str] = field(default_factory=list)

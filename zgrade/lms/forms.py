@@ -17,17 +17,19 @@ _SCORING = re.compile(
 
 
 def read_google(table: Table) -> Download | None:
-    if table.keys[0] != "timestamp":
+    if max(table.keys, key=bool) != "timestamp":
         return None
     attempts, titles = wide_attempts(table, people_columns(table), _scoring_columns(table))
-    return Download(table.name, "Google Forms", attempts, titles, from_lms=False)
+    return Download(table.name, "Google Forms", attempts, titles, same_for_all=True)
 
 
 def read_microsoft(table: Table) -> Download | None:
     if not table.has("starttime", "completiontime"):
         return None
     header = list(table.header.cells)
-    unused = {0} if table.keys[0] == "id" else set()  # it counts responses, not students
+    unused = (
+        {table.keys.index("id")} if table.has("id") else set()
+    )  # it counts responses, not students
     # A form that asks for a name or an address again gets "Name2", and leaves its own empty.
     for column, key in enumerate(table.keys):
         asked = key.rstrip("12")
@@ -38,7 +40,7 @@ def read_microsoft(table: Table) -> Download | None:
     table = replace(table, header=replace(table.header, cells=cells))
     skipped = unused | _scoring_columns(table)
     attempts, titles = wide_attempts(table, people_columns(table), skipped)
-    return Download(table.name, "Microsoft Forms", attempts, titles, from_lms=False)
+    return Download(table.name, "Microsoft Forms", attempts, titles, same_for_all=True)
 
 
 def _scoring_columns(table: Table) -> set[int]:

@@ -23,6 +23,7 @@ _MATHML_PLAIN = "math semantics mrow mi mn mo mtext mspace mstyle mtd msubsup"
 _TAGS = {*_LINE_TAGS, *_HIDDEN_TAGS, *_PLAIN_TAGS.split(), *_MATHML, *_MATHML_PLAIN.split()}
 _TAG = re.compile(r"<(?:!--|!doctype|/?([a-z][\w:-]*)(?:\s+[\w:-]+\s*=[^<>]*|\s*/?)>)|<", re.I)
 PICTURE = "[picture]"
+LONGEST_BOX = 50_000  # characters in one answer box, markup included
 
 
 def looks_like_html(text: str) -> bool:
@@ -33,6 +34,8 @@ def looks_like_html(text: str) -> bool:
 
 def html_to_text(html: str) -> str:
     """What the student wrote, with superscripts and equations in a notation we read."""
+    if len(html) > LONGEST_BOX:
+        return html
     reader = _TextReader()
     reader.feed(_TAG.sub(_escape_unless_tag, html))
     reader.close()

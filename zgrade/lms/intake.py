@@ -51,7 +51,7 @@ def take_in(
                     intake.warnings.append(f"{attempt.place}: {note}")
                 continue
             placed = placer.place(attempt)
-            seat = people.seat(attempt.who, bool(placed.variants), download.from_lms)
+            seat = people.seat(attempt.who, bool(placed.variants))
             if seat.student:
                 pieces[seat.student].append(_Piece(attempt, placed, seat.paper))
             else:

@@ -127,7 +127,7 @@ def _without_shared_problems(named: dict[Question, str]) -> dict[Question, str]:
 
 def _refuse_rival_columns(download: Download, named: dict[Question, str]) -> None:
     """In a quiz, they are variants of which each student meets one. In a table, they are a slip."""
-    if download.from_lms or any(attempt.extent == "row" for attempt in download.attempts[:1]):
+    if not download.same_for_all:
         return
     first: dict[str, Question] = {}
     for question, target in named.items():

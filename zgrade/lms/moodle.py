@@ -121,6 +121,11 @@ def worksheet(table: Table) -> Template | None:
     kept = [at for at, key in enumerate(table.keys) if key != "onlinetext"]
     maximum = number_in(table.rows[0][table.column("maximumgrade")]) if table.rows else None
 
+    if maximum is None:
+        raise InputError(
+            f"{table.name}: it states no maximum grade; grade the assignment in points"
+        )
+
     def cell(line: Line, column: int) -> Cell:
         if column == comments:
             return merged_comment(escape(line.row[column], quote=False), line.comment)
@@ -140,8 +145,8 @@ def gradebook(table: Table) -> Template | None:
     items = [
         Item(header, found[1], None, column)
         for column, header in enumerate(table.header.cells)
-        if (found := re.fullmatch(r"(?:[\w ]+: )?(.*) \(Real\)", header))
-        if not found[1].endswith(" total")
+        if (found := re.fullmatch(r"(?i)(?:[\w ]+: )?(.*) \(Real\)", header))
+        if not found[1].lower().endswith(" total")
     ]
     columns = [at for at in (people.email, people.id, people.login) if at is not None]
 

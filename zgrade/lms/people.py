@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from zgrade.lms.headers import ROLES, squash
 from zgrade.lms.tables import Row, Table
 
-_SUMMARY_ROWS = {"pointspossible", "overallaverage", "groupaverage"}
+_SUMMARY_ROWS = {"pointspossible", "overallaverage", "groupaverage", "average", "total", "totals"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,12 +87,18 @@ def is_canvas(table: Table) -> bool:
 
 def student_rows(table: Table) -> list[Row]:
     """Without the rows that a gradebook adds: points, posting policy, averages, a test student."""
-    rows = [row for row in table.rows if squash(row[0][:40]) not in _SUMMARY_ROWS]
+    rows = [row for row in table.rows if squash(max(row.cells, key=bool)[:40]) not in _SUMMARY_ROWS]
     if not is_canvas(table):
         return rows
     columns = people_columns(table)
     people = ((row, columns.identity(row)) for row in rows)
-    return [row for row, who in people if who.label and not _is_test_student(who)]
+    if table.has("submitted"):  # a quiz report, whose every row must be accounted for
+        return [row for row, who in people if not _is_test_student(who)]
+    return [
+        row
+        for row, who in people
+        if (who.lms_id or who.id or who.login) and not _is_test_student(who)
+    ]
 
 
 def _is_test_student(who: Identity) -> bool:
@@ -106,4 +112,4 @@ def _identifier(cell: str) -> str:
 
 
 def _one_line(text: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(text.split()))
+    return unicodedata.normalize("NFC", " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split()))

@@ -11,7 +11,7 @@ from zgrade.lms.answer_text import problem_of, split_text
 from zgrade.lms.canvas import unwrap_equations
 from zgrade.lms.damage import CUT_SHORT, restore
 from zgrade.lms.download import QUESTION_CODE, Attempt, Download, Entry, Question, question_codes
-from zgrade.lms.html_text import html_to_text, looks_like_html
+from zgrade.lms.html_text import LONGEST_BOX, html_to_text, looks_like_html
 from zgrade.lms.mapping import BY_CODE, IGNORED, parts_of
 
 _CODE_LINE = re.compile(rf"(?:question code:? *)?{QUESTION_CODE.pattern}[.:]?", re.IGNORECASE)
@@ -100,6 +100,9 @@ class Placer:
         return [(entry, parts) for entry in entries]
 
     def _answers(self, entry: Entry, parts: list[str]) -> dict[str, Answer]:
+        if len(entry.text) > LONGEST_BOX:
+            too_long = f"The answer is too long: the limit is {LONGEST_BOX:,} characters."
+            entry = replace(entry, text=f"{entry.text[:1000]} [cut short]", damage=too_long)
         if entry.damage:
             return dict.fromkeys(parts, Answer(entry.text, entry.damage, usable=False))
         text = unwrap_equations(_CODE_LINE.sub("", entry.text))
@@ -108,8 +111,7 @@ class Placer:
             return {parts[0]: restore(_without_label(text, parts[0]), self._download)}
         split = split_text(text, parts)
         if len(entry.blanks) == len(parts) and (len(parts) == 1 or not split.answers):
-            blanks = zip(parts, entry.blanks, strict=True)
-            return {part: restore(blank, self._download) for part, blank in blanks}
+            return self._from_blanks(entry, parts)
         answers = {part: restore(given, self._download) for part, given in split.answers.items()}
         answers |= {
             part: Answer(answers[part].text, _TWO_ANSWERS, False) for part in split.repeated
@@ -120,6 +122,13 @@ class Placer:
             if not split.answers.get(part) and (stray or cut):
                 answers[part] = Answer(stray or "", _UNLABELLED if stray else CUT_SHORT, False)
         return answers
+
+    def _from_blanks(self, entry: Entry, parts: list[str]) -> dict[str, Answer]:
+        answers = [restore(blank, self._download) for blank in entry.blanks]
+        if entry.blanks_guessed:
+            doubt = f"The answer {entry.text[:200]} was split into parts at its commas."
+            answers = [replace(each, doubt=doubt) if each.text else each for each in answers]
+        return dict(zip(parts, answers, strict=True))
 
 
 def _problem_in(code: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import astuple
 
+from zgrade.errors import InputError
 from zgrade.lms.download import (
     Attempt,
     Download,
@@ -25,6 +26,8 @@ def read_long(table: Table) -> Download | None:
     """student, part, answer. The problem's number may have a column of its own."""
     part = table.column("part", "partname", "question", "item", "problem")
     answer = table.column("answer", "response", "value", "text")
+    if answer is None and table.has("part"):
+        raise InputError(f"{table.name}: a table with a column part needs a column answer too")
     if part is None or answer is None:
         return None
     problem = table.column("problem", "question") if table.has("part") else None
@@ -45,13 +48,13 @@ def read_long(table: Table) -> Download | None:
         who, place = people.identity(row), table.place(row)
         attempts.append(Attempt(who, place, (entry,), row[number], row[time], extent="row"))
     titles = [question.title for question in questions.values()]
-    return Download(table.name, "plain long layout", attempts, titles, from_lms=False)
+    return Download(table.name, "plain long layout", attempts, titles)
 
 
 def read_wide(table: Table) -> Download:
     """student, 1a, 1b, ..."""
     attempts, titles = wide_attempts(table, people_columns(table), skipped=())
-    return Download(table.name, "plain wide layout", attempts, titles, from_lms=False)
+    return Download(table.name, "plain wide layout", attempts, titles, same_for_all=True)
 
 
 def wide_attempts(

@@ -125,8 +125,7 @@ def _read_members(
         else:
             files.append(read_answer_file(path, source))
     if files:
-        from_lms = any(lms_owner(attempt.who.file) for attempt in files)
-        downloads.append(Download(name, "answer files", files, [ANSWER_FILE.title], from_lms))
+        downloads.append(Download(name, "answer files", files, [ANSWER_FILE.title]))
     if not downloads:
         raise InputError(f"{name}: there are no files in it")
     return downloads
@@ -153,7 +152,7 @@ def _member_table(path: str, source: Source, student_column: str | None) -> Down
             return None  # one student's odd upload must not stop the class
         raise
     attempts = [replace(each, who=_owned(each.who, owner, path)) for each in download.attempts]
-    return replace(download, attempts=attempts, from_lms=download.from_lms or bool(owner))
+    return replace(download, attempts=attempts)
 
 
 def _owned(stated: Identity, owner: Identity | None, path: str) -> Identity:

@@ -11,10 +11,10 @@ from zgrade.exams.exam import Exam, Student
 from zgrade.grading.overrides import Decision, Overrides
 from zgrade.grading.results import Mark, Results, StudentResult
 from zgrade.grading.scripts import answer_ref
-from zgrade.lms.people import Identity
+from zgrade.lms.people import Identity, student_rows
 from zgrade.lms.sources import read_source
 from zgrade.lms.tables import Row, Table, csv_bytes, parse_table
-from zgrade.lms.template import Cell
+from zgrade.lms.template import Cell, number_in
 
 FILE_NAME = "review.csv"
 _COLUMNS = "student name part status answer key reason out_of mark comment ref"
@@ -103,7 +103,7 @@ def absorb_review(
     }
     decisions = {decision.ref: decision for decision in overrides.marks}
     edited: dict[str, Decision] = {}
-    for row in table.rows:
+    for row in student_rows(table):
         decision = _decision(table, row, subjects, previous, find)
         if decision and edited.setdefault(decision.ref, decision).points != decision.points:
             raise InputError(f"{table.place(row)}: another row gives this answer a different mark")
@@ -170,6 +170,7 @@ def _points(place: str, typed: str, out_of: float) -> float | None:
 
 
 def _number(place: str, column: str, text: str) -> float:
-    if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)", text):
+    number = number_in(text)
+    if number is None:
         raise InputError(f"{place}: the {column} {text!r} is not a number of points, such as 2.5")
-    return float(text.replace(",", "."))
+    return number

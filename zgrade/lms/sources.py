@@ -51,7 +51,7 @@ class Source:
 class Decoded:
     text: str
     encoding: str
-    guessed: bool = False
+    warnings: tuple[str, ...]
 
 
 def read_source(path: str | Path, encoding: str | None = None) -> Source:
@@ -96,32 +96,41 @@ def decode(source: Source) -> Decoded:
     for signature, what in _FOREIGN_FORMATS.items():
         if source.data.startswith(signature):
             raise InputError(f"{source.name}: this is {what}; save it as CSV, xlsx or plain text")
-    stated = _unicode_encoding(source.data) or source.encoding or _declared_encoding(source.data)
+    stated = _unicode_encoding(source) or source.encoding or _declared_encoding(source.data)
     encoding = stated or _guess_code_page(source.data)
     try:
-        text = source.data.decode(encoding)
+        text = source.data.decode(encoding, errors="replace")
     except LookupError:
         raise InputError(f"{source.name}: there is no encoding called {encoding!r}") from None
-    except UnicodeError as error:
-        raise InputError(f"{source.name}: not valid {encoding} text ({error})") from None
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
-    if "\0" in text:
+    if text.count("\0") > 1 + len(text) // 1000:
         raise InputError(f"{source.name}: not a text file; save it as CSV, xlsx or plain text")
-    return Decoded(re.sub(r"\r\r\n|\r\n?", "\n", text), encoding, guessed=not stated)
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text.replace("\0", ""))
+    return Decoded(text, encoding, _warnings(source.name, text, encoding, guessed=not stated))
 
 
-def _unicode_encoding(data: bytes) -> str | None:
+def _warnings(name: str, text: str, encoding: str, guessed: bool) -> tuple[str, ...]:
+    if guessed:
+        mend = 'if names or symbols look wrong, save it as "CSV UTF-8"'
+        return (f"{name}: not Unicode, so it was read as {encoding}; {mend}",)
+    if "\ufffd" in text:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        return (f"{name}, line {line}: a character is damaged, and was read as \ufffd",)
+    return ()
+
+
+def _unicode_encoding(source: Source) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
+        if source.data.startswith(mark):
             return encoding
-    start = data[:400]
+    start = source.data[:400]
     if start.count(0) > len(start) // 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = source.data.decode(errors="replace")
+    damaged = text.count("\ufffd") - source.data.count("\ufffd".encode())
+    # A code page seldom makes valid UTF-8 by chance, so much of that means a few stray bytes.
+    sound = len(source.data) - len(text)
+    return "utf-8" if not damaged or (sound > 2 * damaged and not source.encoding) else None
 
 
 def _declared_encoding(data: bytes) -> str | None:

@@ -76,11 +76,7 @@ def parse_table(source: Source, formulas: bool = False) -> Table:
         text, delimiter = _find_delimiter(source.name, decoded.text)
         table = _headed(source.name, _records(source.name, text, delimiter))
         table = replace(table, delimiter=delimiter)
-    warning = (
-        f"{source.name}: not Unicode, so it was read as {decoded.encoding}; "
-        'if names or symbols look wrong, save it as "CSV UTF-8"'
-    )
-    return replace(table, encoding=decoded.encoding, warnings=(warning,) * decoded.guessed)
+    return replace(table, encoding=decoded.encoding, warnings=decoded.warnings)
 
 
 def _best_sheet(name: str, sheets: dict[str, list[list[str]]]) -> Table:
@@ -121,7 +117,7 @@ def _filled_rows(name: str, records: Iterable[Sequence[str]]) -> Iterator[Row]:
                 f"{name}: too large: the limits are {MOST_ROWS:,} rows and {MOST_CELLS:,} cells"
             )
         row = Row(number, tuple(map(_tidy, record)))
-        if any(row.cells):
+        if any(row.cells) and not row[0].startswith("```"):  # as pasted from a chat or a wiki
             yield row
 
 

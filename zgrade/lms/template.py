@@ -1,6 +1,7 @@
 """A gradebook export, as the pattern for the file that the same system imports."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -37,9 +38,10 @@ class Template:
 
 
 def number_in(text: str) -> float | None:
-    """A mark as an export writes it, with a decimal point or a decimal comma."""
-    found = re.fullmatch(r"(\d[\d.,]*?)(?:[.,](\d{1,2}))?", text.strip())
-    return float(f"{re.sub('[.,]', '', found[1])}.{found[2] or 0}") if found else None
+    """A mark as a spreadsheet writes it. The last point or comma is the decimal mark."""
+    digits = re.sub(r"[.,](?=\d{3}[.,])", "", unicodedata.normalize("NFKC", text).strip())
+    found = re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", digits[:40])
+    return float(found[0].replace(",", ".")) if found else None
 
 
 def merged_comment(existing: str, comment: str) -> str:

@@ -96,7 +96,7 @@ def grade(
     results = replace(results, students=tuple(students))
     outputs = Outputs(exam, folder, feedback, people.participants)
     if book and column:
-        content, notes = import_file(book, column, results, people.find_in_gradebook, hold_pending)
+        content, notes = import_file(book, column, results, people.find, hold_pending)
         outputs = replace(outputs, gradebook=(book.import_name, content))
         results = replace(results, warnings=(*results.warnings, *notes))
 
