@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -40,6 +41,7 @@ _LARGEST_EXPONENT = 600
 _DECIMAL = re.compile(r"\.\d|\d[eE]-\d")
 
 
+@lru_cache(maxsize=64)
 def parse_given(name: str, text: str, context: Context) -> Node:
     try:
         return parse(text, context)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.algebra.scalars import inert_power, sum_of_products, tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO
 
 Polynomial = tuple[sp.Expr, ...]
@@ -12,7 +12,10 @@ Polynomial = tuple[sp.Expr, ...]
 
 def polynomial(coefficients: Iterable[sp.Expr]) -> Polynomial:
     """Tidy the coefficients and drop the leading zeros."""
-    tidied = [tidy(coefficient) for coefficient in coefficients]
+    return _trimmed([tidy(coefficient) for coefficient in coefficients])
+
+
+def _trimmed(tidied: list[sp.Expr]) -> Polynomial:
     return tuple(tidied[next((i for i, c in enumerate(tidied) if c != 0), len(tidied)) :])
 
 
@@ -26,7 +29,7 @@ def padded(coefficients: Polynomial, length: int) -> Polynomial:
 
 
 def scaled(coefficients: Polynomial, factor: sp.Expr) -> Polynomial:
-    return polynomial(factor * coefficient for coefficient in coefficients)
+    return _trimmed([sum_of_products([(factor, c)]) for c in coefficients])
 
 
 def sum_of(addends: Sequence[Polynomial]) -> Polynomial:
@@ -41,11 +44,11 @@ def product_of(factors: Iterable[Polynomial]) -> Polynomial:
         if product == (ONE,):
             product = factor
             continue
-        columns: list[list[sp.Expr]] = [[] for _ in range(len(product) + len(factor) - 1)]
+        columns: list[list[Polynomial]] = [[] for _ in range(len(product) + len(factor) - 1)]
         for i, a in enumerate(product):
             for j, b in enumerate(factor if a != 0 else ()):
-                columns[i + j].append(a * b)
-        product = polynomial(sp.Add(*column) for column in columns)
+                columns[i + j].append((a, b))
+        product = _trimmed([sum_of_products(column) for column in columns])
     return product
 
 
@@ -77,7 +80,8 @@ def as_expression(coefficients: Polynomial, variable: sp.Expr) -> sp.Expr:
 
 
 def value_at(coefficients: Polynomial, point: sp.Expr) -> sp.Expr:
-    return tidy(as_expression(coefficients, point))
+    rising = enumerate(reversed(coefficients))
+    return sum_of_products((c, inert_power(point, i)) for i, c in rising if c != 0)
 
 
 def taylor(coefficients: Polynomial, point: sp.Expr, count: int) -> list[sp.Expr]:
@@ -86,8 +90,8 @@ def taylor(coefficients: Polynomial, point: sp.Expr, count: int) -> list[sp.Expr
         return list(reversed(padded(coefficients, count)))[:count]
     series = [value_at(coefficients, point)]
     for order in range(1, count):
-        coefficients = derivative(coefficients)
-        series.append(tidy(as_expression(coefficients, point) / sp.factorial(order)))
+        coefficients = scaled(derivative(coefficients), sp.Rational(1, order))
+        series.append(value_at(coefficients, point))
     return series
 
 
@@ -95,6 +99,6 @@ def series_quotient(top: Sequence[sp.Expr], bottom: Sequence[sp.Expr], count: in
     """The first coefficients of the quotient of two power series."""
     series: list[sp.Expr] = []
     for i in range(count):
-        known = sp.Add(*(b * c for b, c in zip(bottom[1:], reversed(series), strict=False)))
-        series.append(tidy(((top[i] if i < len(top) else ZERO) - known) / bottom[0]))
+        known = ((-ONE, b, c) for b, c in zip(bottom[1:], reversed(series), strict=False))
+        series.append(sum_of_products([top[i : i + 1] or [ZERO], *known], over=bottom[0]))
     return series

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
@@ -40,6 +41,7 @@ from zgrade.solvers.algebra.trees import (
 KEY_DIGITS = 15
 SHOWN_DIGITS = 4
 _LONGEST_DECIMAL = 10  # significant digits of an exact decimal
+_LONG_DECIMAL = re.compile(rf"[\d.]{{{_LONGEST_DECIMAL + 1}}}")
 _LONGEST_FRACTION = 10**40
 _SMALLEST = 1e-300
 _CONSTANTS = {sp.pi: Constant("pi"), sp.I: Constant("j"), sp.E: call("exp", UNIT)}
@@ -70,7 +72,9 @@ class Printer:
 
     def latex(self, value: Value) -> str:
         """Numbers with no short exact form get four digits here, and fifteen in `text`."""
-        return to_latex(transform(self.tree(value), _shortened))
+        node = self.tree(value)
+        latex = to_latex(node)
+        return to_latex(transform(node, _shortened)) if _LONG_DECIMAL.search(latex) else latex
 
     def grouped(self, value: Value) -> str:
         """LaTeX that is safe as a factor: a sum or a negative value is in parentheses."""
@@ -94,7 +98,7 @@ class Printer:
         if isinstance(value, sp.MatrixBase):
             return self.matrix(value.tolist())
         if isinstance(value, Ratio):
-            return self.factored(value)
+            return _factored(value, self)
         if isinstance(value, list | tuple):
             return nodes.Multiset(tuple(map(self.tree, value)))
         drawable: Drawable = value
@@ -170,6 +174,11 @@ def listed(items: Iterable[str]) -> str:
 def in_words(items: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+@lru_cache(maxsize=256)
+def _factored(ratio: Ratio, show: Printer) -> Node:
+    return show.factored(ratio)
 
 
 @lru_cache(maxsize=4096, typed=True)

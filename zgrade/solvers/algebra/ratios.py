@@ -23,7 +23,7 @@ from zgrade.solvers.algebra.polynomials import (
 )
 from zgrade.solvers.algebra.precise import is_zero, value_of
 from zgrade.solvers.algebra.ring import Flint, Ring
-from zgrade.solvers.algebra.scalars import tidy, tidy_pair
+from zgrade.solvers.algebra.scalars import inert_power, tidy, tidy_pair
 from zgrade.solvers.algebra.symbols import ONE, ZERO
 
 Factors = tuple[tuple[Polynomial, int], ...]  # monic polynomials and their powers
@@ -131,7 +131,7 @@ def ratio_over(numerator: Polynomial, factors: Factors, variable: sp.Symbol) -> 
 
 def sum_of_ratios(addends: Sequence[Ratio], variable: sp.Symbol) -> Ratio:
     if not any(c.has(sp.Float) for addend in addends for c in addend.coefficients):
-        return ratio_of(sp.Add(*(addend.expression for addend in addends)), variable)
+        return ratio_of(sp.Add(*map(_inert, addends), evaluate=False), variable)
     powers: dict[Polynomial, int] = {}
     for factor, power in (item for addend in addends for item in addend.factors):
         powers[factor] = max(powers.get(factor, 0), power)
@@ -170,6 +170,18 @@ def in_order(factors: Iterable[tuple[Polynomial, int]]) -> Factors:
     return tuple(sorted(factors, key=place))
 
 
+def _inert(ratio: Ratio) -> sp.Expr:
+    """The expression, left unarranged since that is quicker."""
+
+    def total(coefficients: Polynomial) -> sp.Expr:
+        rising = enumerate(reversed(coefficients))
+        terms = (sp.Mul(c, ratio.variable**i, evaluate=False) for i, c in rising if c != 0)
+        return sp.Add(*terms, evaluate=False)
+
+    below = (inert_power(total(factor), -power) for factor, power in ratio.factors)
+    return sp.Mul(total(ratio.numerator), *below, evaluate=False)
+
+
 def _polynomials(expression: sp.Expr, variable: sp.Symbol) -> tuple[Ring, Flint, Flint]:
     ring = Ring([expression], variable)
     if any(atom.has(variable) for atom in ring.atoms[1:]):
@@ -205,8 +217,19 @@ def _shared_factor(numerator: Polynomial, factor: Polynomial) -> Polynomial:
     if degree(numerator) == 0:
         return (ONE,)
     if degree(factor) == 1:
-        return factor if is_zero(as_expression(numerator, -factor[1])) else (ONE,)
+        return factor if _is_root(numerator, -factor[1]) else (ONE,)
     return common_divisor(factor, numerator) if may_share_root(numerator, factor) else (ONE,)
+
+
+def _is_root(coefficients: Polynomial, point: sp.Expr) -> bool:
+    if point == 0:
+        return bool(coefficients[-1] == 0)
+    if not point.is_Rational or not all(c.is_Rational for c in coefficients):
+        x = value_of(point)
+        terms = [value_of(c) * x**i for i, c in enumerate(reversed(coefficients))]
+        if abs(sum(terms)) > 1e-40 * max(map(abs, terms)):
+            return False
+    return is_zero(value_at(coefficients, point))
 
 
 def may_share_root(first: Polynomial, second: Polynomial) -> bool:

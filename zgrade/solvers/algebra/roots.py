@@ -31,6 +31,7 @@ from zgrade.solvers.algebra.scalars import (
     real_and_imaginary,
     split_squares,
     square_root,
+    sum_of_products,
     tidy,
 )
 from zgrade.solvers.algebra.symbols import ONE
@@ -62,14 +63,14 @@ class Root:
         if not self.paired:
             return ONE, tidy(-self.value)
         real, imaginary = self.parts
-        return ONE, tidy(-2 * real), tidy(real**2 + imaginary**2)
+        return ONE, tidy(-2 * real), sum_of_products([(real, real), (imaginary, imaginary)])
 
     @cached_property
     def polar(self) -> tuple[sp.Expr, sp.Expr]:
         """Radius and angle."""
         real, imaginary = self.parts
-        radius = square_root(tidy(real**2 + imaginary**2))
-        return radius, _angle(tidy(real / radius), tidy(imaginary / radius))
+        radius = square_root(sum_of_products([(real, real), (imaginary, imaginary)]))
+        return radius, _angle(*(sum_of_products([(part,)], over=radius) for part in self.parts))
 
     @property
     def is_unwieldy(self) -> bool:
@@ -217,7 +218,7 @@ def _numeric_angle(cosine: sp.Expr, sine: sp.Expr) -> sp.Expr:
         return turns * sp.pi
     if cosine.has(sp.Float) or sine.has(sp.Float):
         return as_float(angle)
-    if (slope := tidy(sine / cosine)).is_Rational:
+    if (slope := sum_of_products([(sine,)], over=cosine)).is_Rational:
         half_turns = sign_of(sine) if sign_of(cosine) < 0 else 0
         return half_turns * sp.pi + sp.sign(slope) * sp.atan(abs(slope), evaluate=False)
     return sign_of(sine) * sp.acos(cosine, evaluate=False)

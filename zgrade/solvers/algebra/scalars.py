@@ -1,8 +1,10 @@
 """Exact arithmetic on coefficients. `tidy` does the work of `simplify`, quickly and predictably."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 
+import flint
 import sympy as sp
 
 from zgrade.solvers.algebra.precise import as_float, is_real, is_zero, sign_of, value_of
@@ -20,6 +22,29 @@ def tidy(expression: sp.Expr) -> sp.Expr:
         return _tidy_inexact(expression)
     ring = Ring([expression])
     return tidy_pair(ring, ring.pair(expression))
+
+
+def sum_of_products(rows: Iterable[Sequence[sp.Expr]], over: sp.Expr = ONE) -> sp.Expr:
+    """`tidy` of such a sum, without the cost of SymPy arranging it first."""
+    kept = [row for row in rows if ZERO not in row]
+    parts = [over, *(part for row in kept for part in row)]
+    if all(part.is_Rational for part in parts):
+        total = sum(math.prod(flint.fmpq(part.p, part.q) for part in row) for row in kept)
+        total = total / flint.fmpq(over.p, over.q)
+        return sp.Rational(int(total.p), int(total.q))
+    if len(kept) == 1 and over == 1 and sum(part != 1 for part in kept[0]) == 1:
+        return tidy(next(part for part in kept[0] if part != 1))
+    if any(part.has(sp.Float) for part in parts):
+        return tidy(sp.Add(*(sp.Mul(*row) for row in kept)) / over)
+    total = sp.Add(*(sp.Mul(*row, evaluate=False) for row in kept), evaluate=False)
+    return tidy(total if over == 1 else sp.Mul(total, inert_power(over, -1), evaluate=False))
+
+
+def inert_power(base: sp.Expr, exponent: int) -> sp.Expr:
+    """A power for `tidy` to work out."""
+    if base.is_Rational or exponent in (0, 1):
+        return base**exponent
+    return sp.Pow(base, exponent, evaluate=False)
 
 
 def tidy_matrix(matrix: sp.Matrix) -> sp.Matrix:
@@ -50,7 +75,7 @@ def real_and_imaginary(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def conjugate(value: sp.Expr) -> sp.Expr:
-    return tidy(value.xreplace({sp.I: -sp.I}))
+    return tidy(value.xreplace({sp.I: -sp.I})) if value.has(sp.I) else value
 
 
 def square_root(value: sp.Expr) -> sp.Expr:
@@ -92,8 +117,14 @@ def split_squares(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 def common_factor(values: Sequence[sp.Expr]) -> tuple[sp.Expr, list[sp.Expr]]:
     """The factor worth taking out of tidy values, and what is left of each."""
+    factor, rest = _common_factor(tuple(values))
+    return factor, list(rest)
+
+
+@lru_cache(maxsize=256)
+def _common_factor(values: tuple[sp.Expr, ...]) -> tuple[sp.Expr, Sequence[sp.Expr]]:
     if not any(values) or any(value.has(sp.Float) for value in values):
-        return ONE, list(values)
+        return ONE, values
     ring = Ring(values)
     pairs = [ring.pair(value) for value in values]
     below = reduce(lambda a, b: times(a, b / a.gcd(b)), (bottom for _, bottom in pairs))
@@ -107,6 +138,10 @@ def common_factor(values: Sequence[sp.Expr]) -> tuple[sp.Expr, list[sp.Expr]]:
     rest = [top / above for top in tops]
     inside = any(ring.is_exponential(atom) for each in rest for atom in ring.atoms_in(each))
     kept = exponential_part(ring, below) if inside else ring.one
+    if above.is_one() and below.is_one():
+        return ONE, [
+            ring.expression(top) if v.is_Mul else v for v, top in zip(values, tops, strict=True)
+        ]
     return tidy_pair(ring, (above, below / kept)), [ring.expression(each, kept) for each in rest]
 
 

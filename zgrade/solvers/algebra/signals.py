@@ -173,6 +173,8 @@ def moved(mode: Mode, offset: sp.Expr, gain: sp.Expr, phase: sp.Expr) -> list[Mo
 
 def _normal(mode: Mode, variable: sp.Symbol) -> Mode:
     coefficient, envelope, frequency = mode.coefficient, tidy(mode.envelope), mode.frequency
+    if frequency == 0 and envelope == mode.envelope != 0 and not mode.sine:
+        return mode
     if frequency.could_extract_minus_sign() and not frequency.is_Add:
         frequency, coefficient = -frequency, -coefficient if mode.sine else coefficient
     if variable == k and frequency.has(sp.pi) and (frequency / sp.pi).is_Integer:

@@ -3,17 +3,24 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
+from itertools import dropwhile
 
 import sympy as sp
 
 from zgrade.solvers.algebra.limits import MOST_POLES, Unworkable
 from zgrade.solvers.algebra.partial_fractions import Term
-from zgrade.solvers.algebra.polynomials import Polynomial, polynomial, product_of, scaled
+from zgrade.solvers.algebra.polynomials import (
+    Polynomial,
+    degree,
+    padded,
+    polynomial,
+    product_of,
+)
 from zgrade.solvers.algebra.precise import as_float, value_of
 from zgrade.solvers.algebra.ratios import Ratio, sum_of_ratios
 from zgrade.solvers.algebra.ring import exponential
-from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
+from zgrade.solvers.algebra.scalars import inert_power, real_and_imaginary, sum_of_products, tidy
 from zgrade.solvers.algebra.signals import Mode, Signal, moved, signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, k, t, z
 
@@ -55,15 +62,21 @@ def z_transform(sequence: Signal, approximate: bool = False) -> Ratio:
     return sum_of_ratios([_in_decimals(row) for row in rows] if approximate else rows, z)
 
 
+@lru_cache(maxsize=256)
 def mode_transform(mode: Mode) -> Ratio:
     """One row of the table."""
     if mode.envelope == 0:
         return Ratio(z, (mode.coefficient,), ()).shifted(-mode.delay)
     top, factor = _unit_transform(mode)
-    top = (ZERO,) * ((len(factor) - 1) * (mode.power + 1) + 1 - len(top)) + top
-    # Multiplying by r^k puts z/r for z.
-    top, factor = (polynomial(c * mode.envelope**i for i, c in enumerate(p)) for p in (top, factor))
-    return Ratio(z, scaled(top, mode.coefficient), ((factor, mode.power + 1),)).shifted(-mode.delay)
+    top = padded(top, degree(factor) * (mode.power + 1) + 1)
+
+    def stretched(coefficients: Polynomial, gain: sp.Expr) -> Polynomial:
+        """Multiplying by r^k puts z/r for z."""
+        rows = ((gain, c, inert_power(mode.envelope, i)) for i, c in enumerate(coefficients))
+        return tuple(dropwhile(lambda c: c == 0, (sum_of_products([row]) for row in rows)))
+
+    below = ((stretched(factor, ONE), mode.power + 1),)
+    return Ratio(z, stretched(top, mode.coefficient), below).shifted(-mode.delay)
 
 
 def _in_decimals(ratio: Ratio) -> Ratio:
@@ -78,7 +91,9 @@ def _in_k(term: Term) -> list[Mode]:
     pole, order = term.pole, term.power - 1
     if pole.value == 0:
         return [Mode(term.residue, ZERO, delay=order)]
-    size = term.residue / pole.value**order / math.factorial(order)
+    size = term.residue
+    if order:
+        size = sum_of_products([(size, inert_power(pole.value, -order))], sp.factorial(order))
     envelope, frequency = pole.polar if pole.paired else (pole.value, ZERO)
     return [
         mode

@@ -11,7 +11,9 @@ _MOST_TERMS = 200
 
 def merged_waves(value: sp.Expr) -> sp.Expr:
     """Turns cos(3) cos(1) + sin(3) sin(1) into cos(2)."""
-    if len(value.atoms(sp.sin, sp.cos)) < 2 or value.has(sp.Float):
+    if not any(len(_waves(part)) > 1 for part in value.atoms(sp.Mul, sp.Pow)) or value.has(
+        sp.Float
+    ):
         return value
     top, bottom = value.as_numer_denom()
     terms = sp.Add.make_args(sp.expand_mul(top))
@@ -21,17 +23,19 @@ def merged_waves(value: sp.Expr) -> sp.Expr:
     return tidy(merged / bottom) if len(sp.Add.make_args(merged)) < len(terms) else value
 
 
+def _waves(term: sp.Expr) -> list[sp.Expr]:
+    """The sinusoids that multiply a term, each as often as it does."""
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+    kept = ((b, n) for b, n in powers if isinstance(b, sp.sin | sp.cos) and n.is_Integer)
+    return [base for base, power in kept for _ in range(power)]
+
+
 def _as_sum(term: sp.Expr) -> list[sp.Expr]:
-    waves, others = [], []
-    for factor in sp.Mul.make_args(term):
-        base, power = factor.as_base_exp()
-        if isinstance(base, sp.sin | sp.cos) and power.is_Integer and power > 0:
-            waves += [base] * int(power)
-        else:
-            others.append(factor)
+    waves = _waves(term)
     if not 2 <= len(waves) <= 3:
         return [term]
-    return [sp.Mul(part, *others) for part in reduce(_times, waves[1:], [waves[0]])]
+    rest = term / sp.Mul(*waves)
+    return [rest * part for part in reduce(_times, waves[1:], [waves[0]])]
 
 
 def _times(parts: list[sp.Expr], wave: sp.Expr) -> list[sp.Expr]:
