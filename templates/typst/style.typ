@@ -14,11 +14,12 @@
   body,
 )
 
-// Shrinks what is wider than the line.
+// Shrinks what is wider than the line or too tall for a page.
 #let zg-fit(body) = layout(room => {
-  let width = measure(body).width
-  if width <= room.width { body } else {
-    scale(room.width / width * 100%, reflow: true, block(width: width, body))
+  let (width, height) = measure(body)
+  if width <= room.width and height <= 200mm { body } else {
+    let factor = calc.min(room.width / width, 200mm / height)
+    align(center, scale(factor * 100%, reflow: true, block(width: width, height: height, body)))
   }
 })
 
@@ -48,7 +49,7 @@
   },
 )
 
-#let zg-display(indent, keep, formula) = zg-block(indent, keep, formula)
+#let zg-display(indent, keep, formula) = zg-block(indent, keep, above: 0.95em, formula)
 
 #let zg-picture(indent, keep, picture) = zg-block(indent, keep, align(center, picture))
 

@@ -20,9 +20,10 @@ from zgrade.render.terminal import math_text
 from zgrade.render.tex_engine import run_pdflatex
 
 SCRAPS = r"""
-    x 1 2.5 - + = , . ; ' ( ) [ ] | / ! { } { } ^ _ \frac \sqrt \sqrt[3] \left( \left. \left| \right)
-    \right. \right| \big( \Bigr] \, \quad \hat \mathbf \mathrm \mathcal \boldsymbol \overline \cos
-    \text{a"b} \text{} \text{50\%} \sum \lim \limits \displaystyle \overset \underbrace \boxed \binom
+    x 1 2.5 - + = , . ; ' ( ) [ ] | / ! { } { } ^ _ \frac \sqrt \sqrt[3] \left( \left. \left|
+    \right) \right. \right| \big( \Bigr] \, \quad \hat \mathbf \mathrm \mathcal \boldsymbol
+    \overline \cos \text{a"b} \text{} \text{50\%} \sum \lim \limits \displaystyle \overset
+    \underbrace \boxed \binom
     \begin{bmatrix}[&*\\\end{bmatrix} \begin{aligned}&=x\\&\end{aligned} \begin{cases}\end{cases}
     \begin{array}{|c|}\hline1\\\hline\end{array} \{ \} \| \langle \phantom \xrightarrow é ° " \#
 """.split()  # noqa: SIM905

@@ -11,6 +11,7 @@ from tests.render.inspection import page_texts, pages_with_ink_in_margins, print
 from tests.render.samples import LONG_SUM, WIDE_MATRIX, awkward_variant, exam_of, figure, variant
 from zgrade.errors import InputError
 from zgrade.render.document import (
+    Answer,
     Document,
     Fields,
     Formula,
@@ -78,6 +79,18 @@ def test_feedback_on_outsized_answers_stays_on_the_page(engine, require):
     pdf = printed_cleanly(Document("Feedback", blocks), engine)
     assert pages_with_ink_in_margins(pdf, require("pdftoppm")) == []
     assert typed in squeezed(pdf)
+
+
+def test_a_formula_taller_than_a_page_is_split_or_shrunk(engine, require):
+    matrix = r"\begin{bmatrix}" + r"\frac{z}{z-1} & 0 \\" * 4 + r"\end{bmatrix}"
+    blocks = (
+        Formula(" = ".join([matrix] * 12)),
+        Answer(" + ".join([LONG_SUM] * 14), "(a)", "3 points"),
+        Formula(rf"\frac{{{' + '.join([LONG_SUM] * 14)}}}{{2}}"),
+        Formula(r"\begin{bmatrix}" + r"1 \\" * 80 + r"\end{bmatrix}"),
+    )
+    pdf = printed_cleanly(Document("", blocks), engine)
+    assert pages_with_ink_in_margins(pdf, require("pdftoppm")) == []
 
 
 def test_a_problem_starts_on_the_page_of_its_figure_and_first_part(engine):

@@ -8,8 +8,8 @@ from functools import lru_cache
 from zgrade.render import document
 from zgrade.render.document import Block, Choices, Fields, Formula, Heading, Picture, Room
 from zgrade.render.escaping import one_line, with_breaks
-from zgrade.render.formulas.breaking import break_display
-from zgrade.render.formulas.metrics import TEXT, node_widths, row_width, text_width
+from zgrade.render.formulas.breaking import TALLEST_DISPLAY, break_display
+from zgrade.render.formulas.metrics import TEXT, node_widths, row_height, row_width, text_width
 from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tree import Row
 from zgrade.render.markup import Paragraph, Span, paragraphs_of, split_markup
@@ -30,7 +30,7 @@ _APOSTROPHE = re.compile(r"(?<=\w)'(?=\w)")
 @dataclass(frozen=True, slots=True)
 class Display:
     row: Row
-    tight: bool  # may turn out too wide, and must then be shrunk
+    tight: bool  # may turn out too large, and must then be shrunk
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,9 +90,17 @@ def _pieces(block: Block, indent: int) -> list[Piece]:
             return _item(block, indent)
         case document.Answer():
             width -= _BOX_MARGINS + INDENT * bool(block.label) + _ASIDE_WIDTH * bool(block.aside)
-            return [Piece(Boxed(_displays(block.latex, width)), indent, block.label, block.aside)]
+            boxes = _boxes(_displays(block.latex, width))
+            return [Piece(box, indent, block.label, block.aside) for box in boxes]
         case _:
             return [Piece(leaf, indent) for leaf in _leaves(block, width)]
+
+
+def _boxes(displays: tuple[Display, ...]) -> list[Boxed]:
+    """A box cannot run over the end of a page, so a very long answer gets several."""
+    if sum(row_height(display.row) for display in displays) <= TALLEST_DISPLAY:
+        return [Boxed(displays)]
+    return [Boxed((display,)) for display in displays]
 
 
 def _item(item: document.Item, indent: int) -> list[Piece]:
@@ -129,10 +137,13 @@ def _leaves(block: Block, width: float) -> Iterable[Leaf]:
 @lru_cache(maxsize=4096)
 def _displays(latex: str, width: float) -> tuple[Display, ...]:
     row, ems = parse(latex), width / _EM
-    if row_width(row) <= _SURELY_FITS * ems:
+    if not _is_tight(row, ems):
         return (Display(row, tight=False),)
-    lines = break_display(row, ems)
-    return tuple(Display(line, row_width(line) > _SURELY_FITS * ems) for line in lines)
+    return tuple(Display(line, _is_tight(line, ems)) for line in break_display(row, ems))
+
+
+def _is_tight(row: Row, ems: float) -> bool:
+    return row_width(row) > _SURELY_FITS * ems or row_height(row) > TALLEST_DISPLAY
 
 
 @lru_cache(maxsize=2048)

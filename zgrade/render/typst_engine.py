@@ -21,13 +21,15 @@ def run_typst(
 ) -> tuple[bytes, list[str]]:
     """The output, and the characters that no font has.
 
-    The system's fonts are opened only for characters that the embedded fonts lack.
+    The system's fonts are opened only for characters that the embedded fonts lack, or for a
+    user's own templates, which may name them.
     """
     with _LOCK:
         foreign = [char for char in unusual_characters(source) if not _prints(char, False)]
         lacking = [char for char in foreign if not _prints(char, True)]
-        own = templates and (templates / "typst").resolve()
-        compiler = _compiler(len(lacking) < len(foreign), own if own and own.is_dir() else None)
+        own = templates.resolve() / "typst" if templates else None
+        own = own if own and own.is_dir() else None
+        compiler = _compiler(len(lacking) < len(foreign) or own is not None, own)
         try:
             output = compiler.compile(
                 with_stand_ins(source, lacking).encode(),

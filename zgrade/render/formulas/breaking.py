@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from zgrade.render.formulas.metrics import row_width
+from zgrade.render.formulas.metrics import row_height, row_width
 from zgrade.render.formulas.symbols import ATOMS, SYMBOLS
 from zgrade.render.formulas.tree import (
     EMPTY,
@@ -27,7 +27,7 @@ _INDENT: Row = (ATOMS["\\quad"], EMPTY)  # the empty group keeps a leading sign 
 _LONGEST_LEAD = 0.3  # of the width; the lines after a longer left side are only indented
 _SHORT = 0.25  # of the width
 _MILD_SHRINKING = 1.25  # a fraction this much too wide is still best left whole
-_LINES_PER_DISPLAY = 10  # a page can break between displays only
+TALLEST_DISPLAY = 24  # lines of type; a page can break between displays only
 
 
 def break_display(row: Row, width: float, measure: Measure = row_width) -> list[Row]:
@@ -200,8 +200,16 @@ def _pack(pieces: list[Row], first: float, width: float, measure: Measure) -> li
 
 
 def _displays(lines: list[Line]) -> list[Row]:
-    starts = range(0, len(lines), _LINES_PER_DISPLAY)
-    return [_aligned(lines[start : start + _LINES_PER_DISPLAY]) for start in starts]
+    groups: list[list[Line]] = []
+    room = 0
+    for lead, rest in lines:
+        height = row_height(lead + rest)
+        if height > room:
+            groups.append([])
+            room = TALLEST_DISPLAY
+        groups[-1].append((lead, rest))
+        room -= height
+    return list(map(_aligned, groups))
 
 
 def _aligned(lines: list[Line]) -> Row:

@@ -1,4 +1,4 @@
-"""How wide a formula is in Computer Modern, near enough to choose line breaks without an engine."""
+"""How large a formula is in Computer Modern, near enough to choose line breaks without an engine."""
 
 from zgrade.render.formulas.tree import (
     Fenced,
@@ -53,6 +53,24 @@ def node_widths(row: Row, style: int = DISPLAY) -> list[float]:
     if style > TEXT:
         return [_width(node, style) for node in row]
     return [_width(node, style) + _SPACING.get(role, 0.0) for node, role in with_roles(row)]
+
+
+def row_height(row: Row) -> int:
+    """In lines of type, roughly."""
+    return max((_height(node) for node in row if not isinstance(node, Symbol)), default=1)
+
+
+def _height(node: Node) -> int:
+    match node:
+        case Grid():
+            return sum(max(map(row_height, cells)) for cells in node.rows)
+        case Fraction():
+            return row_height(node.top) + row_height(node.bottom)
+        case Group() | Root() | Fenced():
+            return row_height(node.body)
+        case Scripts():
+            return _height(node.base)
+    return 1
 
 
 def text_width(text: str) -> float:
