@@ -19,13 +19,15 @@ from zgrade.render.html import math_html
 from zgrade.render.terminal import math_text
 from zgrade.render.tex_engine import run_pdflatex
 
+# Each @ is a place for more scraps.
 SCRAPS = r"""
-    x 1 2.5 - + = , . ; ' ( ) [ ] | / ! { } { } ^ _ \frac \sqrt \sqrt[3] \left( \left. \left|
-    \right) \right. \right| \big( \Bigr] \, \quad \hat \mathbf \mathrm \mathcal \boldsymbol
-    \overline \cos \text{a"b} \text{} \text{50\%} \sum \lim \limits \displaystyle \overset
-    \underbrace \boxed \binom
-    \begin{bmatrix}[&*\\\end{bmatrix} \begin{aligned}&=x\\&\end{aligned} \begin{cases}\end{cases}
-    \begin{array}{|c|}\hline1\\\hline\end{array} \{ \} \| \langle \phantom \xrightarrow é ° " \#
+    x 1 2.5 - + = , . ; ' ( ) [ ] | / ! * : \{ \} \| \langle \, \quad \big( \Bigr] \cos \sum \lim
+    \limits \displaystyle é ° " \# \text{a"b} \text{} \text{50\%} \text{$@$} {@} ^{@} _{@}
+    \frac{@}{@} \binom{@}{@} \sqrt{@} \sqrt[@]{@} \hat{@} \mathbf{@} \mathrm{@} \mathcal{@}
+    \boldsymbol{@} \overline{@} \overset{@}{@} \underbrace{@} \boxed{@} \phantom{@} \xrightarrow{@}
+    \left(@\right) \left.@\right| \left|@\right. \left\langle@\right\rangle \left\{@\right]
+    \begin{bmatrix}@&@\\@\end{bmatrix} \begin{aligned}@&@\\&@\end{aligned} \substack{@\\@}
+    \begin{cases}@&@\end{cases} \begin{array}{|r|}\hline@\\\hline\end{array}
 """.split()  # noqa: SIM905
 
 
@@ -39,10 +41,15 @@ def signs(node):
     ]
 
 
+def scraps(generator, depth):
+    latex = " ".join(generator.choices(SCRAPS, k=generator.randint(depth // 2, depth + 1)))
+    return re.sub("@", lambda _: f" {scraps(generator, depth - 1) if depth else ''} ", latex)
+
+
 def accepted_scraps(count):
     generator, found = random.Random(1), []
     while len(found) < count:
-        latex = " ".join(generator.choices(SCRAPS, k=generator.randint(1, 7)))
+        latex = scraps(generator, depth=3)
         try:
             parse(latex)
         except InputError:

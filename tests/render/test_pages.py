@@ -80,3 +80,11 @@ def test_a_derivation_boxes_every_result():
     results = {part.answer: part.result for part in sample.parts}
     text = to_terminal(derivation_document(Derivation("Invert it.", sample.steps, results)))
     assert text.count("┌─ Answer") == 2
+
+
+def test_results_of_one_step_share_a_box_and_none_is_shown_twice():
+    texts = {"A": "A = 1", "B": "B = 2", "both": r"A = 1,\quad B = 2", "C": "C = 3"}
+    results = {name: Result(Key("1"), "", latex) for name, latex in texts.items()}
+    step = Step("Read them off.", (r"A=1, B=2, \; C=3",), reaches=tuple(texts))
+    item = derivation_document(Derivation("Realize it.", (step,), results)).blocks[-1]
+    assert item.blocks[1:] == (Answer(r"A = 1,\quad B = 2, \quad C = 3"),)

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from markupsafe import Markup
 
@@ -104,13 +105,18 @@ def feedback_html(
 def _section(number: str, marks: dict[str, Mark], problem: Worked | None) -> _Section:
     cards = []
     for part, mark in marks.items():
-        body = blocks_html(_mark_blocks(mark, problem.kinds[part[-1]] if problem else ""))
-        cards.append(_Card(part, mark.outcome, _verdict(mark), _score({part: mark}), Markup(body)))
+        body = _mark_html(mark, problem.kinds[part[-1]] if problem else "")
+        cards.append(_Card(part, mark.outcome, _verdict(mark), _score({part: mark}), body))
     question, solution = (
         Markup(zlib.decompress(packed).decode() if packed else "")
         for packed in ((problem.question, problem.solution) if problem else (b"", b""))
     )
     return _Section(_title(number, problem), _score(marks), question, cards, solution)
+
+
+@lru_cache(maxsize=8192)  # students who share a variant mostly give the same answers
+def _mark_html(mark: Mark, kind: str) -> Markup:
+    return Markup(blocks_html(_mark_blocks(mark, kind)))
 
 
 def feedback_document(

@@ -22,6 +22,7 @@ from zgrade.render.document import (
     Together,
 )
 from zgrade.render.formulas.parser import parse
+from zgrade.render.formulas.plain import write_plain
 from zgrade.render.formulas.symbols import SYMBOLS
 from zgrade.render.formulas.tree import Space, role_of
 from zgrade.solvers.derivation import Derivation, Result, Step
@@ -65,10 +66,12 @@ def variant_document(variant: Variant, solution: bool) -> Document:
 
 
 def derivation_document(derivation: Derivation) -> Document:
-    """The solution to a user's own problem, with every answer boxed."""
-    answers = [(name, Answer(answer_latex(result))) for name, result in derivation.results.items()]
+    """The solution to a user's own problem, with the results of each step in one box."""
     question = Together((Prose(derivation.question), *_pictures(derivation.figure)))
-    steps = _steps(derivation.steps, answers)
+    steps = (
+        _step(number, step, _results_box(derivation, step))
+        for number, step in enumerate(derivation.steps, start=1)
+    )
     return Document("Worked solution", (question, Heading("Solution", level=2), *steps))
 
 
@@ -79,14 +82,13 @@ def question_blocks(variant: Variant) -> tuple[Block, ...]:
 
 def solution_blocks(variant: Variant) -> tuple[Block, ...]:
     """The numbered steps, with each part's answer after the step that reaches it."""
-    answers = [
-        (
-            part.answer,
-            Answer(answer_latex(part.result), _letter(variant, part), points_text(part.points)),
-        )
-        for part in variant.parts
-    ]
-    return tuple(_steps(variant.steps, answers))
+    waiting = list(variant.parts)
+    blocks: list[Block] = []
+    for number, step in enumerate(variant.steps, start=1):
+        reached = [_answer(variant, part) for part in waiting if part.answer in step.reaches]
+        waiting = [part for part in waiting if part.answer not in step.reaches]
+        blocks.append(_step(number, step, reached))
+    return (*blocks, *(_answer(variant, part) for part in waiting))
 
 
 def answer_latex(result: Result) -> str:
@@ -176,13 +178,31 @@ def _pictures(figure: Figure | None) -> list[Block]:
     return [Picture(figure)] if figure else []
 
 
-def _steps(steps: Sequence[Step], answers: list[tuple[str, Answer]]) -> Iterator[Block]:
-    for number, step in enumerate(steps, start=1):
-        reached = [answer for name, answer in answers if name in step.reaches]
-        answers = [(name, answer) for name, answer in answers if name not in step.reaches]
-        lines = list(step.math)
-        while lines and any(parse(lines[-1]) == parse(answer.latex) for answer in reached):
-            lines.pop()  # the box would only repeat it
-        work = (Prose(step.text), *map(Formula, lines), *_pictures(step.figure))
-        yield Item(f"{number}.", (*work, *reached))
-    yield from (answer for _, answer in answers)
+def _answer(variant: Variant, part: Part) -> Answer:
+    return Answer(answer_latex(part.result), _letter(variant, part), points_text(part.points))
+
+
+def _results_box(derivation: Derivation, step: Step) -> list[Answer]:
+    """A result that is part of another, as A is of a whole realization, is shown once."""
+    results = (derivation.results[name] for name in step.reaches if name in derivation.results)
+    readings = {_reading(latex): latex for latex in map(answer_latex, results)}
+    kept = [
+        latex
+        for reading, latex in readings.items()
+        if not any(f",{reading}," in f",{other}," for other in readings if other != reading)
+    ]
+    return [Answer(r", \quad ".join(kept))] if kept else []
+
+
+def _step(number: int, step: Step, answers: list[Answer]) -> Item:
+    lines = list(step.math)
+    boxed = {_reading(answer.latex) for answer in answers}
+    while lines and boxed and _reading(lines[-1]) in boxed:
+        lines.pop()  # the box would only repeat it
+    work = (Prose(step.text), *map(Formula, lines), *_pictures(step.figure))
+    return Item(f"{number}.", (*work, *answers))
+
+
+def _reading(latex: str) -> str:
+    """The same for formulas that differ only in their spacing or the style of a fraction."""
+    return write_plain(parse(latex)).replace(" ", "")

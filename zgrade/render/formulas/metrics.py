@@ -1,4 +1,4 @@
-"""How large a formula is in Computer Modern, near enough to choose line breaks without an engine."""
+"""How large a formula is in Computer Modern, near enough to choose its line breaks."""
 
 from zgrade.render.formulas.tree import (
     Fenced,

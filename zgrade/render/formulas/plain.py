@@ -75,7 +75,7 @@ def _in_context(row: Row, at: int) -> str:
     text = node_text(node)
     if not _is_quotient(node):
         return text
-    before = [item for item in row[:at] if not _is_thin(item)][-1:]
+    before = [item for item in row[max(0, at - 2) : at] if not _is_thin(item)][-1:]
     after = [item for item in row[at + 1 : at + 3] if not _is_thin(item)][:1]
     crowded = any(_is_factor(item, "close") for item in before) or any(
         _is_factor(item, "open") for item in after

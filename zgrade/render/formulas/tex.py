@@ -17,6 +17,7 @@ from zgrade.render.formulas.tree import (
     Symbol,
     Words,
     grid_tallness,
+    role_of,
     tallness,
 )
 
@@ -96,6 +97,9 @@ def _fenced(node: Fenced) -> str:
         case (Grid(environment="matrix") as grid,) if (left, right) in _MATRICES:
             if len(grid.columns) <= _MOST_MATRIX_COLUMNS:
                 return _environment(_MATRICES[left, right], grid)
+    low = not tallness(node.body) and all(role_of(item) != "large" for item in node.body)
+    if low and left + right in ("()", "[]"):
+        return f"{left}{write_tex(node.body)}{right}"  # \left would part f from (x)
     gap = " " if left[-1].isalpha() else ""
     return f"\\left{left}{gap}{write_tex(node.body)}\\right{right}"
 

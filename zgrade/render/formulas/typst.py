@@ -1,5 +1,7 @@
 """A formula's tree as Typst mathematics."""
 
+from collections.abc import Iterable
+
 from zgrade.render.escaping import typst_string
 from zgrade.render.formulas.symbols import ACCENTS, BRACES
 from zgrade.render.formulas.tree import (
@@ -50,13 +52,16 @@ _ROW_GAPS = ("0.25em", "0.55em", "0.9em")
 
 def write_typst(row: Row) -> str:
     """What goes between the dollar signs."""
+    return _joined(map(_node, row)) or _NOTHING
+
+
+def _joined(pieces: Iterable[str]) -> str:
     parts: list[str] = []
-    for node in row:
-        part = _node(node)
+    for part in pieces:
         # Typst would print a space that stands next to text.
         touching = not parts or part[0] == '"' or parts[-1][-1] == '"'
         parts.append(part if touching else " " + part)
-    return "".join(parts) or _NOTHING
+    return "".join(parts)
 
 
 def _node(node: Node) -> str:
@@ -133,7 +138,7 @@ def _fenced(node: Fenced) -> str:
         right = f'class("closing", {right})'
     if len(node.body) == 1 and isinstance(node.body[0], Grid):
         body = f"#h(0.12em);{body}#h(0.12em);"
-    return f"lr({left}{body}{right})"
+    return f"lr({_joined((left, body, right))})"
 
 
 def _grid(grid: Grid) -> str:
