@@ -42,7 +42,7 @@ def sum_of_products(rows: Iterable[Sequence[sp.Expr]], over: sp.Expr = ONE) -> s
 
 def inert_power(base: sp.Expr, exponent: int) -> sp.Expr:
     """A power for `tidy` to work out."""
-    if base.is_Rational or exponent in (0, 1):
+    if base.is_Rational or exponent in (0, 1) or base.has(sp.Float):
         return base**exponent
     return sp.Pow(base, exponent, evaluate=False)
 

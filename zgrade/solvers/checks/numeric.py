@@ -15,7 +15,7 @@ from zgrade.notation import tree as nodes
 from zgrade.notation.numeric import evaluate, evaluate_number
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.tree import Node
-from zgrade.notation.walk import children, names_in
+from zgrade.notation.walk import children, names_in, transform, walk
 
 Numbers = NDArray[np.complex128]
 
@@ -80,6 +80,23 @@ class Probe:
 
     def _constant(self, node: Node) -> Numbers:
         return np.array(_value(node, self.values(node)), dtype=complex)
+
+
+def entries_of(node: Node) -> list[Node]:
+    """Row by row, for one matrix that may be transposed, and have a factor or a divisor."""
+    matrix = next(part for part in walk(node) if isinstance(part, nodes.Matrix))
+    turned = sum(isinstance(part, nodes.Transpose) for part in walk(node)) % 2
+    rows = zip(*matrix.rows, strict=True) if turned else matrix.rows
+
+    def with_entry(entry: Node) -> Node:
+        def change(part: Node) -> Node:
+            if isinstance(part, nodes.Transpose):
+                return part.operand
+            return entry if isinstance(part, nodes.Matrix) else part
+
+        return transform(node, change)
+
+    return [with_entry(entry) for row in rows for entry in row]
 
 
 def require_close(

@@ -6,23 +6,28 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from zgrade.notation.tree import Node
+from zgrade.errors import InputError
+from zgrade.notation.printing import to_text
+from zgrade.notation.tree import Matrix, Node
+from zgrade.notation.walk import walk
 from zgrade.solvers.algebra.flaws import cancellation, vanishing
 from zgrade.solvers.algebra.fraction_steps import pole_step
 from zgrade.solvers.algebra.givens import Givens
-from zgrade.solvers.algebra.inversion import Inversion, inverse_z_steps, invert_z, require_causal
+from zgrade.solvers.algebra.inversion import Inversion, inverse_z_steps, invert_z
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.other_inversions import integral_steps, long_division_steps, sample_line
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.pictures import stem_steps
 from zgrade.solvers.algebra.polynomials import padded, series_quotient
 from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.algebra.ratios import Ratio
+from zgrade.solvers.algebra.ratios import Ratio, ratio_of
+from zgrade.solvers.algebra.resolvent import each
+from zgrade.solvers.algebra.resolvent_steps import matrix_lines
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.roots import all_values
 from zgrade.solvers.algebra.slips import expansion_slips, root_slips, sequence_slips
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.checks.numeric import POINTS, Probe
+from zgrade.solvers.checks.numeric import POINTS, Probe, entries_of, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials, require_poles
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
@@ -38,23 +43,44 @@ _ASKED = {
 
 def derive(texts: Texts) -> Derivation:
     givens = Givens(texts)
-    typed, ratio, method = givens.tree("X", z), givens.ratio("X", z), texts["method"]
-    count, show = givens.whole("terms", 1, MOST_SAMPLES), givens.printer("X")
-    answers = Answers(show, (typed,))
+    typed, show = givens.tree("X", z), givens.printer("X")
+    if any(isinstance(node, Matrix) for node in walk(typed)):
+        return _entry_by_entry(givens, typed, show)
+    ratio, method = givens.ratio("X", z), texts["method"]
+    count, answers = givens.whole("terms", 1, MOST_SAMPLES), Answers(show, (typed,))
     with blaming("X"):
-        require_causal(ratio)
-        samples = ratio.samples(count)
         inversion = invert_z(ratio)
+        samples = ratio.samples(count)
         steps = _steps(inversion, typed, samples, method, show)
-        results = _sample_results(ratio, samples, answers, method) | _results(
-            inversion, answers, steps
-        )
-    question = (
-        f"A causal sequence has the z-transform $$X(z) = {show.latex(typed)}.$$ {_ASKED[method]}"
-    )
+        results = _sample_results(ratio, samples, answers, method)
+        results |= _results(inversion, answers, steps)
     order = [name for step in steps for name in step.reaches if name != "x"]
+    ordered = {name: results[name] for name in [*order, "x"]}
     flaws = cancellation(typed, ratio) + vanishing(inversion.expansion.terms)
-    return Derivation(question, tuple(steps), {n: results[n] for n in [*order, "x"]}, flaws=flaws)
+    return Derivation(_question(typed, method, show), tuple(steps), ordered, flaws=flaws)
+
+
+def _question(typed: Node, method: str, show: Printer) -> str:
+    return f"A causal sequence has the z-transform $$X(z) = {show.latex(typed)}.$$ {_ASKED[method]}"
+
+
+def _entry_by_entry(givens: Givens, typed: Node, show: Printer) -> Derivation:
+    if givens.texts["method"] != "partial-fractions":
+        raise InputError("method: a matrix is inverted only by partial-fractions")
+    rows, steps = givens.matrix("X", variable=z).tolist(), []
+    with blaming("X"):
+        inversions = each(lambda entry: invert_z(ratio_of(entry, z)), rows)
+        for i, row in enumerate(inversions, 1):
+            for m, inversion in enumerate(row, 1):
+                transform, name = f"X_{{{i}{m}}}", f"x_{{{i}{m}}}"
+                steps.append(pole_step(inversion.ratio, inversion.poles, f"{transform}(z)", show))
+                steps += inverse_z_steps(inversion, show, transform, name)
+        sequences = each(lambda inversion: inversion.sequence, inversions)
+        steps.append(
+            Step("Collect the entries.", matrix_lines("x[k]", sequences, show), reaches=("x",))
+        )
+        result = Answers(show, (typed,)).result(show.matrix(sequences), "sequence", "x", "x[k]")
+    return Derivation(_question(typed, "partial-fractions", show), tuple(steps), {"x": result})
 
 
 def _steps(
@@ -132,6 +158,9 @@ def _sample_results(
 def confirm(texts: Texts, answers: Texts) -> None:
     """Against long division in floating point."""
     probe = Probe()
+    if "poles" not in answers:
+        _confirm_matrix(texts["X"], answers["x"], probe)
+        return
     fraction = polynomials(texts["X"], "z", probe)
     listed = [answers[f"x{i}"] for i in range(MOST_SAMPLES) if f"x{i}" in answers]
     samples, sizes = long_division(fraction, max(len(fraction[1]) + 4, len(listed)))
@@ -144,10 +173,24 @@ def confirm(texts: Texts, answers: Texts) -> None:
         probe.require("the expansion", answers["expansion"], "z", POINTS, expected)
 
 
+def _confirm_matrix(transform: str, sequence: str, probe: Probe) -> None:
+    entries = zip(
+        entries_of(tree_of(transform, "z")), entries_of(tree_of(sequence, "k")), strict=True
+    )
+    for given, found in entries:
+        fraction = polynomials(given, "z", probe)
+        samples, sizes = long_division(fraction, len(fraction[1]) + 4)
+        probe.require("x[k]", to_text(found), "k", range(len(samples)), samples, sizes)
+
+
 SOLVER = Solver(
     title="Inverse z-transform",
     givens=(
-        Given("X", "the transform of a causal sequence, in z or z^-1", "z/((z-1)*(z-0.5))"),
+        Given(
+            "X",
+            "the transform of a causal sequence, in z or z^-1; or a matrix of them",
+            "z/((z-1)*(z-0.5))",
+        ),
         Given("method", "how to invert it", "residues", "partial-fractions", tuple(_ASKED)),
         Given("terms", "how many samples to give as x0, x1, ...", "6", "4"),
     ),

@@ -140,7 +140,9 @@ def _phi_result(resolvent: Resolvent, answers: Answers) -> Result:
         if each(lambda entry: set(entry.modes), wrong)
         != each(lambda entry: set(entry.modes), right)
     )
-    return answers.result(answers.show.matrix(right), "sequence", "Phi", r"\Phi[k]", slips)
+    inverted = [Follow(solver="inverse-z", givens={"X": "{resolvent}"}, answer="x")]
+    value = answers.show.matrix(right)
+    return answers.result(value, "sequence", "Phi", r"\Phi[k]", slips, inverted)
 
 
 def _phi_slips(resolvent: Resolvent) -> Iterator[tuple[str, Grid[Signal], str]]:
