@@ -21,13 +21,14 @@ _START = re.compile(
     rf"\b(?:where|with){_GAP}{{1,9}}(?![knm]\b|[xy]_?\{{?\d|mult|order)(?={_NAME} ?[=≈])"
 )
 _DEFINED = re.compile(rf"(?:where|with|and|[,;\n]){_GAP}{{0,9}}({_NAME}) ?[=≈]")
+_AFTER_COMMA = re.compile(rf"[,;\n](?= ?(?![knNKxy])([A-Za-z{''.join(LETTER_NAMES)}]) ?=)")
 _MOST = 8
 _EXAMPLE = "Define each name once and in order, as in 'where a = 0.5, b = 2a'."
 
 
 def find(source: Source, context: Context) -> tuple[int, tuple[str, ...]]:
     """Where in the typed text the definitions start, and the names that they define."""
-    start = _START.search(source.text)
+    start = _START.search(source.text) or _unannounced(source.text, context)
     if start is None or context.expect == "assignments":
         return 0, ()
     names: list[str] = []
@@ -41,6 +42,15 @@ def find(source: Source, context: Context) -> tuple[int, tuple[str, ...]]:
             raise ReadError(_EXAMPLE, position)
         names.append(name)
     return source.origins[start.start()], tuple(names)
+
+
+def _unannounced(text: str, context: Context) -> re.Match[str] | None:
+    """The comma of `z/(z - p), p = 0.5`: a new letter that the formula before it uses."""
+    match = _AFTER_COMMA.search(text) if context.expect == "value" else None
+    if match is None or match[1] in (*context.names, context.variable):
+        return None
+    formula = text[: match.start()].rpartition("=")[2]
+    return match if match[1] in formula and not context.free_names else None
 
 
 def expanded(parser: Parser, tree: Node, tokens: Tokens, defined: tuple[str, ...]) -> Node:

@@ -7,6 +7,7 @@ from zgrade.notation import source as marks
 from zgrade.notation.errors import ReadError
 from zgrade.notation.greek import LETTERS
 from zgrade.notation.source import BREAK, CLOSE, Edit, Source
+from zgrade.notation.vocabulary import is_command
 
 _SAME = {
     "*": "cdot times ast bullet centerdot cdotp *",
@@ -116,7 +117,7 @@ def _edits(match: re.Match[str], closers: dict[int, int], position: int) -> Iter
     elif _STYLES.fullmatch(name):
         yield from _unstyled(match, closers)
     elif name.isalpha():
-        yield *match.span(), BREAK + name + BREAK
+        yield *match.span(), (BREAK if is_command(name) else "\\") + name + BREAK
 
 
 def _layout(match: re.Match[str], position: int) -> str:

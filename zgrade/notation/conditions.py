@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from zgrade.notation import limits
 from zgrade.notation.build import MINUS_ONE, ONE, TWO, call, integer, minus, product, total
-from zgrade.notation.tokens import Token, Tokens, spelled, whole_number
+from zgrade.notation.tokens import Token, Tokens, kinds_of, spelled, whole_number
 from zgrade.notation.tree import Name, Negation, Node, Power, Quotient, Sum
 
 _WIDTH = limits.MAX_DELAY + 4
@@ -95,8 +95,8 @@ def _one_condition(tokens: Tokens, code: str, at: int, announced: bool) -> tuple
         and tokens[end].kind not in _ENDINGS
         and "p" not in code[end - 1 : end + 1]
     ):
-        label_follows = tokens[end].spaced and tokens[end].kind == "unknown"
-        if not (announced and label_follows):
+        has_label = tokens[end].kind == "unknown" or "=" in kinds_of(tokens[end].items)
+        if not (announced and tokens[end].spaced and has_label):
             return None
     run, form = tokens[at:end], code[at:end]
     match match.lastgroup:

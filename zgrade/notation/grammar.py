@@ -117,6 +117,8 @@ class Parser(Cursor):
             elif token.kind == "*" or (token.kind in (".", "times") and self._is_times(token)):
                 self.at += 1
                 factors.append(self.signed_factor())
+                if token.text == ".*" and all(map(has_matrix, factors[-2:])):
+                    raise _entrywise(token)
             elif self._continues_product():
                 self._join(factors)
             elif token.kind == "unit":
@@ -144,6 +146,8 @@ class Parser(Cursor):
             if not token.spaced or (bare and self.peek(1).kind != "^"):
                 problem = "Two numbers stand side by side. Put * or + between them, or join them."
                 raise ReadError(problem, token.start)
+        if token.spaced and token.kind == before.kind and "word" in (token.meaning, before.meaning):
+            raise ReadError("This looks like a sentence. Type only the formula.", before.start)
         if token.text.startswith(".") and not token.spaced and not isinstance(last, Constant):
             problem = "Is this point a product or a decimal? Write * or 0. in its place."
             raise ReadError(problem, token.start)
@@ -219,6 +223,8 @@ class Parser(Cursor):
         if (mark.kind == "'" or mark.text in ("T", "t")) and has_matrix(node):
             self.at += token.kind == "^"
             return matrices.transposed(node)
+        if token.text == ".^" and has_matrix(node):
+            raise _entrywise(token)
         return Power(node, self._exponent(node, token))
 
     def _exponent(self, base: Node, caret: Token) -> Node:
@@ -242,6 +248,8 @@ class Parser(Cursor):
         token, ahead = self.peek(), 0
         if self.author or base == Name(self.vocabulary.variable):
             return False
+        if token.kind == "/" and self.peek(-2).kind == "-" and first.node == Name("k"):
+            return self.peek(1).kind == "number" and self.peek(2).kind != "^"  # 2^-k/2
         if token.kind in ("*", "/") and base == E:
             token, ahead = self.peek(1), 1
         if self.peek(ahead + 1).kind == "^":
@@ -309,6 +317,11 @@ class Parser(Cursor):
             or matrices.matrix(self, token)
             or self.formula(token.items, token, self.wants_matrix)
         )
+
+
+def _entrywise(token: Token) -> ReadError:
+    message = f"'{token.text}' works entry by entry. Write the entries out, or drop the point."
+    return ReadError(message, token.start)
 
 
 def _negated(node: Node, count: int) -> Node:

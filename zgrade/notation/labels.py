@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from zgrade.errors import InputError
@@ -15,7 +16,7 @@ from zgrade.notation.cursor import Choices, checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.messages import SEVERAL
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.tokens import WORDS, Token, Tokens, kinds_of, spelled, split, trimmed
+from zgrade.notation.tokens import GROUPS, WORDS, Token, Tokens, kinds_of, spelled, split, trimmed
 from zgrade.notation.tree import Name, Negation, Node, Number
 from zgrade.notation.walk import names_in, walk
 
@@ -26,6 +27,7 @@ EQUALS = frozenset({"=", "≈", "→", "is"})
 _PROSE = WORDS | {"filler", "noun", "of", "at", "zero", "∠", "multiplicity", "number", "(", "["}
 _BREAKS = frozenset({",", ";", "or", "and", "\n", "<", ">", "≤", "≥", "≠"})
 _MOST_MEMBERS = 12
+_SAME = 0.005
 _SLACK = 0.25  # members of a chain may differ this much through rounding
 
 
@@ -74,13 +76,14 @@ def is_symbol(tokens: Tokens) -> bool:
 
 def final_value(parser: Parser, chain: Labelled, wants_matrix: bool) -> Node:
     """The last member; but of `1/3 ≈ 0.33` the exact one, and of `z^2 - 1 = 0` the polynomial."""
-    value = checked_size(parser.formula(chain.value, chain.sign, wants_matrix))
-    for label in chain.labels:
-        _refuse_shifted(parser, label)
+    tokens = chain.value if wants_matrix else _without_restatement(parser, chain.value)
+    value = checked_size(parser.formula(tokens, chain.sign, wants_matrix))
+    if parser.vocabulary.variable == "k" and chain.labels:
+        _refuse_unsolved(chain.labels[0])
     if wants_matrix or any(token.kind in ("°", "unit") for token in chain.value):
         return value  # equal angles may differ by whole turns
     for label in chain.labels:
-        member = None if is_symbol(label) else _member(parser, label)
+        member = None if is_symbol(label) or "°" in kinds_of(label) else _member(parser, label)
         if member is None:
             continue
         is_last = label is chain.labels[-1]
@@ -112,17 +115,33 @@ def _refuse_unequal(member: Node, value: Node, sign: Token) -> None:
         raise ReadError(problem, sign.start)
 
 
-def _refuse_shifted(parser: Parser, label: Tokens) -> None:
-    """Dropping the label of x[k+1] = 2^k would change the sequence."""
-    first, index, k = label[0], label[-1].items, Name("k")
-    if (
-        parser.vocabulary.variable != "k"
-        or first.kind not in ("unknown", "atom")
-        or first.node == k
-    ):
+def _without_restatement(parser: Parser, tokens: list[Token]) -> list[Token]:
+    """The first of `1/2 or 0.5` and `1/2 (= 0.5)`, if the two are the same number."""
+    if len(tokens) < 2 or parser.author:
+        return tokens
+    if tokens[-1].kind == "(" and tokens[-1].spaced:
+        first, second = tokens[:-1], trimmed(tokens[-1].items, EQUALS | {"or", "filler"})
+        is_plain = len(second) < len(tokens[-1].items) or first[-1].kind in ("unit", "°")
+    elif len(offers := split(tokens, ("or",))) == 2:
+        (first, second), is_plain = offers, True
+    else:
+        return tokens
+    a, b = (_member(parser, run) if run else None for run in (first, second))
+    gap = discrepancy(a, b, {}) if a and b and not names_in(a) | names_in(b) else None
+    if gap is None or gap > _SAME:
+        return tokens
+    return first if is_plain or parser.choices.pick("restated", tokens[-1].start) else tokens
+
+
+def _refuse_unsolved(label: Tokens) -> None:
+    """Dropping the label of x[k+1] = 2^k, or of x[k] - 1 = 2^k, would change the sequence."""
+    first, index = label[0], label[-1].items
+    if "unknown" not in kinds_of(label):
         return
-    is_sample = all(token.joined or token.kind == "_" for token in label[1:-1])
-    if is_sample and len(index) == 3 and index[0].node == k and index[1].kind in ("+", "-"):
+    is_sample = first.kind == "unknown" and all(token.kind == "_" for token in label[1:-1])
+    is_shifted = len(index) == 3 and index[0].node == Name("k") and index[1].kind in ("+", "-")
+    is_sum = any(a.kind in GROUPS and b.kind in ("+", "-") for a, b in pairwise(label))
+    if (is_sample and is_shifted) or is_sum or first.kind in ("number", "-"):
         raise ReadError(f"Give the value at k, not {spelled(label)[:30]}.", first.start)
 
 
@@ -134,7 +153,7 @@ def _member(parser: Parser, tokens: Tokens) -> Node | None:
     except ReadError:
         return None
     known = names_in(node) <= set(parser.vocabulary.names.values())
-    return node if known and "°" not in kinds_of(tokens) and not trial.choices.met else None
+    return node if known and not trial.choices.met else None
 
 
 def discrepancy(first: Node, second: Node, point: Mapping[str, float]) -> float | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from zgrade.notation import limits
@@ -237,10 +238,7 @@ def function(parser: Parser, token: Token, group: Token) -> Node:
     if len(items) == 1 and items[0].kind in GROUPS:
         group, items = items[0], items[0].items
     if name == "matrix":
-        rows = [item for item in items if item.kind not in _SEPARATORS]
-        if rows and all(row.kind in ("[", "{") for row in rows):
-            return _nested(parser, group, rows)
-        return matrix(parser, group) or _listed(parser, group, items)
+        return _constructed(parser, replace(group, items=trimmed(items, ("'",))))
     if name == "diag":
         return _diagonal([e for row in _listed(parser, group, items).rows for e in row], token)
     sides = [whole_number(run[0]) if len(run) == 1 else None for run in split(items, (",",))]
@@ -251,6 +249,17 @@ def function(parser: Parser, token: Token, group: Token) -> Node:
     if name == "eye":
         return _diagonal([ONE] * height, token)
     return Matrix(((ZERO if name == "zeros" else ONE,) * width,) * height)
+
+
+def _constructed(parser: Parser, group: Token) -> Node:
+    """Matrix([[1, 2], [3, 4]]), matrix([1, 2], [3, 4]) or Matrix(2, 2, [1, 2, 3, 4])."""
+    parts = [item for item in group.items if item.kind not in _SEPARATORS]
+    if parts and all(part.kind in ("[", "{") for part in parts):
+        return _nested(parser, group, parts)
+    if [part.kind for part in parts] == ["number", "number", "["]:
+        cells, width = _cells(parts[2].items), whole_number(parts[1]) or 1
+        return _built(parser, [cells[i : i + width] for i in range(0, len(cells), width)], group)
+    return matrix(parser, group) or _listed(parser, group, group.items)
 
 
 def _diagonal(entries: Sequence[Node], token: Token) -> Matrix:

@@ -21,7 +21,7 @@ _MENDS = {
     "_": "This subscript cannot be read. Write names like G1 or G_1, and samples like u[k-1].",
     "|": "This '|' has no partner. Write abs(x) for a magnitude.",
     ".": "This point does not belong here. Write decimals as 0.5, and products with *.",
-    "\\": "This backslash starts no LaTeX command. Divide with /.",
+    "\\": "This is not a LaTeX command that can be read. Use plain notation, and / to divide.",
     "\ufffd": "This character is not understood. Type it with plain keys, such as ^ for a power.",
 }
 _OPERATORS = ("+", "-", "*", "/", "^")

@@ -1,14 +1,16 @@
-"""Answers in words: "does not exist", "no zeros", and a region of convergence."""
+"""Answers in words, such as "does not exist", and the remarks that come with formulas."""
 
 import re
 
+from zgrade.notation.context import Context
 from zgrade.notation.source import BREAK, CLOSE, OPEN_BARS, OPEN_SET, Source
 
 _INFINITE = r"(?:goes to |tends to |→ ?|-> ?)?[-+±]? ?(?:∞|inf|infty|infinity|infinite|oo)"
 _ABSENT = (
     r"none|dne|d\.n\.e|nan|undefined|not defined|non-?existent|unbounded|unstable|divergent"
-    r"|(?:does ?not|doesn'?t|do not|don'?t|not) ?(?:exists?|converge|apply|settle)"
-    rf"|diverges?(?: to {_INFINITE})?|oscillates|blows up|grows without bound|∄|nexists|{_INFINITE}"
+    r"|(?:does ?not|doesn'?t|do not|don'?t|not) ?"
+    r"(?:exists?|converge|apply|applicable|settle)"
+    rf"|diverges?(?: to {_INFINITE})?|oscillates|blows up|grows without bound|∄|\\nexists|{_INFINITE}"
     r"|no (?:final value|limit|steady[- ]state(?: value)?|finite (?:final )?(?:value|limit))"
     r"(?: exists)?"
 )
@@ -42,6 +44,26 @@ _LEGEND = re.compile(
     r"(?: function| sequence)?\)?\.?\s*$",
     re.IGNORECASE,
 )
+_LIMIT = re.compile(
+    rf",? (?:as|for|when)[ {BREAK}]{{1,3}}[knt] ?(?:→|->|goes to|tends to) ?"
+    r"(?:∞|inf|infinity)\.?\s*$"
+)
+_IN_SYMBOLS = {
+    r"(?:is )?greater than or equal to|(?:is )?at least": "≥",
+    r"(?:is )?less than or equal to|(?:is )?at most": "≤",
+    r"(?:is )?greater than": ">",
+    r"(?:is )?less than": "<",
+    r"(?:converges|tends|goes|is equal) to|approaches|settles (?:at|to)": "=",
+    r"plus or minus": "±",
+    r"etc|and so on": "…",
+    r"row ?\d ?[:=]": " ",
+}
+_WORDING = re.compile(
+    r"\b(?:" + "|".join(f"({words})" for words in _IN_SYMBOLS) + r")(?![a-z])", re.IGNORECASE
+)
+_CROSS = re.compile(r"(?<=[A-Za-z]\d) ?x ?(?=[A-Z]\d|\()|(?<=\d) x (?=\d)")
+_TENS = re.compile(r"(?<=\d)(?:\*\^| E)(?=[-+]\d)")
+_DRAWN_FRACTION = re.compile(r"(?:[^=]*=)?\s*+([^=\n]++)(\n++ *+[-_]{3,} *\n+)([^=\n]++)\s*")
 
 
 def _says(pattern: re.Pattern[str], text: str) -> bool:
@@ -58,9 +80,27 @@ def says_no_items(text: str) -> bool:
     return _says(_NO_ITEMS, text)
 
 
-def without_remarks(source: Source) -> Source:
-    """A causal signal's region of convergence adds nothing, nor does saying what u stands for."""
-    for pattern in (_LEGEND, _REGION):
+def in_symbols(source: Source, context: Context) -> Source:
+    """Words as signs, and without remarks that add nothing, such as a region of convergence."""
+    for pattern in (_LEGEND, _REGION, _LIMIT):
         if match := pattern.search(source.text, max(len(source.text) - 120, 0)):
             source = source.edited([(*match.span(), "")])
-    return source
+    if " " in source.text:
+        signs = list(_IN_SYMBOLS.values())
+        found = _WORDING.finditer(source.text)
+        source = source.edited((*m.span(), signs[(m.lastindex or 1) - 1]) for m in found)
+    source = source.edited((*match.span(), "E") for match in _TENS.finditer(source.text))
+    if context.expect != "value":
+        return source
+    if "x" in source.text and not any(name[:1] in "xX" for name in context.names):
+        source = source.edited((*match.span(), "*") for match in _CROSS.finditer(source.text))
+    return _without_drawn_bar(source)
+
+
+def _without_drawn_bar(source: Source) -> Source:
+    """A fraction on three lines, as MATLAB prints one."""
+    match = len(source.text) <= 2 * _LONGEST and _DRAWN_FRACTION.fullmatch(source.text)
+    if not match:
+        return source
+    start, end = match.start(1), match.end(3)
+    return source.edited([(start, start, "("), (*match.span(2), ")/("), (end, end, ")")])

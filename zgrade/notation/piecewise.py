@@ -119,7 +119,10 @@ def _parts(parser: Parser, tokens: Tokens) -> list[_Case]:
             continue
         if token.kind == "for":
             raise unexpected(token, parser.context)
-        if _separates(tokens, at) or (not is_open and token.kind in (":", "filler", ".", "→")):
+        if token.kind == "(" and token.spaced and _is_point(token.items):  # 2^k (x[0] = 1)
+            parts.append(_Case(token.items, token))
+            is_open = False
+        elif _separates(tokens, at) or (not is_open and token.kind in (":", "filler", ".", "→")):
             is_open = False
         elif is_open:
             parts[-1].tokens.append(token)
@@ -165,6 +168,9 @@ def _condition(
     if token.kind in ("(", "["):
         ends = at + 1 == len(tokens) or tokens[at + 1].kind in _SEPARATORS
         inside = _enclosed(parser, token) if ends and at else None
+        if inside and is_open and not token.spaced:  # in 1+2^k[k>0] it may be a mere factor
+            is_factor = (token.kind == "[") != parser.choices.pick("test", token.start)
+            inside = None if is_factor else inside
         return inside and Condition(inside.samples, inside.index, at + 1)
     if is_open and not token.spaced:
         return None

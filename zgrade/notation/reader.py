@@ -64,20 +64,25 @@ def parse(text: str, context: Context = _DEFAULT) -> Node:
 
 
 def _read(text: str, context: Context, author: bool) -> Reading:
-    if len(text) > limits.MAX_LENGTH:
-        what = "The text has too many characters"
-        raise limits.too_large(what, limits.MAX_LENGTH, limits.MAX_LENGTH)
-    source = plain_commands(plain_characters(text))
+    _check_length(text)
+    source = plain_characters(text)
+    _check_length(source.text)  # one ½ is several plain characters
+    source = plain_commands(source)
     if context.expect == "set" and phrases.says_no_items(source.text):
         return Reading(Multiset(()))
     if source.text.strip() not in context.names and phrases.says_nothing_exists(source.text):
         return Reading(Nothing())
-    answer = _prepared(phrases.without_remarks(source), context, author)
+    answer = _prepared(source if author else phrases.in_symbols(source, context), context, author)
     first, choices = _first_reading(answer)
     if author or not choices.met:
         return first
     attempts = min(2 * limits.MAX_ALTERNATIVES, _REREAD_BUDGET // len(source.text))
     return replace(first, alternatives=_alternatives(answer, first, choices, attempts))
+
+
+def _check_length(text: str) -> None:
+    if len(text) > limits.MAX_LENGTH:
+        raise limits.too_large("The text has too many characters", limits.MAX_LENGTH)
 
 
 def _prepared(source: Source, context: Context, author: bool) -> _Answer:
@@ -86,7 +91,7 @@ def _prepared(source: Source, context: Context, author: bool) -> _Answer:
     context = Context(
         names + defined, context.variable, context.free_names, context.expect, signals
     )
-    letters = context.variable if author else "Th" if names else ""
+    letters = context.variable if author else "Th" if names and context.free_names else ""
     vocabulary = vocabulary_for(context, author, frozenset(c for c in letters if c in source.text))
     tokens = tokenize(source, vocabulary)
     cut = sum(token.start < start for token in tokens) if defined else len(tokens)
@@ -103,6 +108,8 @@ def _without_punctuation(tokens: list[Token]) -> list[Token]:
     tokens = trimmed(tokens, ("\n", ";", ",", "."))
     if tokens and tokens[0].kind == "'":  # spreadsheets mark text so
         tokens = tokens[1:-1] if tokens[-1].kind == "'" and len(tokens) > 1 else tokens[1:]
+    if len(tokens) > 1 and tokens[0].kind == "∠" and tokens[1].kind in ("number", "-"):
+        tokens = tokens[1:]
     if len(tokens) > 1 and tokens[-1].kind == "…" and "." in tokens[-2].text:
         tokens = tokens[:-1]  # 0.333...
     if len(tokens) == 1 and tokens[0].kind in GROUPS and "=" in kinds_of(tokens[0].items):
@@ -146,7 +153,10 @@ def _expected(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
             return statements.assignments(parser, tokens), ""
         case "matrix":
             return statements.matrix_value(parser, tokens)
-    if kinds_of(tokens) <= _FORMULA_ONLY and not kinds_of(tokens[-1].items) & piecewise.MARKS:
+    remark = tokens[-1].items and (
+        tokens[-1].spaced or kinds_of(tokens[-1].items) & piecewise.MARKS
+    )
+    if kinds_of(tokens) <= _FORMULA_ONLY and not remark:
         return parser.formula(tokens, tokens[0]), ""
     return piecewise.definition(parser, tokens, wants_matrix=False)
 

@@ -25,6 +25,7 @@ from zgrade.notation.tokens import (
     spelled,
     split,
     trimmed,
+    whole_number,
 )
 from zgrade.notation.tree import Multiset, Node
 
@@ -163,6 +164,8 @@ def _without_lead_in(item: list[Token]) -> tuple[list[Token], int | None]:
 
 def _without_remark(item: list[Token]) -> tuple[list[Token], int | None]:
     """Without `(double)` or `with multiplicity 2`. `x2` counts only in brackets."""
+    if len(item) > 2 and item[-2].kind == ":" and not kinds_of(item) & {"unknown", "noun"}:
+        return item[:-2], whole_number(item[-1]) or 0  # SymPy's {root: multiplicity}
     for start in range(max(len(item) - 8, 0), len(item)):
         if item[start].kind not in _FIRST_WORDS or (item[start].kind == "number" and not start):
             continue

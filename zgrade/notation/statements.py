@@ -40,6 +40,13 @@ def matrix_value(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
     """A value where a matrix is expected, and its label. The outer brackets may be missing."""
     sign = max((i for i, token in enumerate(tokens) if token.kind in ("=", ":")), default=-1)
     value = trimmed(tokens[sign + 1 :], ("\n",))
+    lines = split(value, ("\n",))
+    ends = [
+        [i for i, token in enumerate(line) if token.kind == "|"] == [0, len(line) - 1]
+        for line in lines
+    ]
+    if len(lines) > 1 and all(ends):
+        value = [token for token in value if token.kind != "|"]  # tall brackets, drawn
     if value and _lacks_brackets(value) and len(split(tokens[: sign + 1], ("=",))) <= 2:
         tokens = [*tokens[: sign + 1], Token("[", "[", value[0].start, items=value)]
     node, label = definition(parser, tokens, wants_matrix=True)

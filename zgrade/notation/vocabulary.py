@@ -65,10 +65,27 @@ KEYWORDS = _spellings(
         "∠": "angle",
         "or": "or maybe",
         "scaled": "db hz khz ms percent",
-        **{word: word for word in ("and", "at", "with", "of", "times", "even", "odd", "zero")},
+        **{
+            word: word
+            for word in ("and", "at", "with", "of", "times", "choose", "even", "odd", "zero")
+        },
     }
 )
 _AUTHORS_KEYWORDS = ("for", "if", "otherwise", "else", "even", "odd", "and", "deg")
+_STEPS = ("H", "theta", "sigma", "epsilon", "mu", "u0")
+_BUILT_IN = {
+    *_OPEN_FUNCTIONS,
+    *_CALLED_FUNCTIONS,
+    *_STEPS,
+    "us",
+    "delta",
+    "delta0",
+    "pi",
+    "deg",
+    "for",
+}
+_LONGEST_PIECE = 20
+_UNKNOWN = 3.0  # the cost of a letter that the problem does not have
 _ENDLESS = float("inf")
 _CHUNK = re.compile(r"([^\W\d_A-Za-z]|[A-Za-z]+)\d*(_\{\w+\}|_\d+|_[A-Za-z]+\d*)*|\d+")
 _PART = re.compile(r"_\{(\w+)\}|_(\d+|.)|(\d+|.)")
@@ -80,7 +97,7 @@ class Piece:
 
     kind: str  # atom, function, signal, digits, unknown or a keyword
     text: str
-    meaning: str = ""  # of a function or signal
+    meaning: str = ""  # of a function or signal; "word" for a new name that may be prose
     node: Node | None = None
     others: tuple[Node, ...] = ()  # what else an atom could mean
     cost: float = 1.0  # a word is split the cheapest way
@@ -120,6 +137,9 @@ class Vocabulary:
         for spelling, name in () if author else self.names.items():
             self.folded.setdefault(spelling.lower(), []).append(name)
         self.aliases = self._aliases(typed)
+        self.spellings = _BUILT_IN | {
+            w.lower() for w in (*self.names, *self.aliases, *context.signals)
+        }
 
     def _aliases(self, typed: frozenset[str]) -> dict[str, str]:
         """`typed` holds the letters in the text: beside a T, an h is something else."""
@@ -145,6 +165,8 @@ class Vocabulary:
     def split(self, word: str, called: bool) -> tuple[Piece, ...]:
         """The pieces of a word; `called` says that a bracket or an index follows."""
         flat = _flattened(word, called)
+        if flat.letters in self.names and flat.letters not in self.context.signals:
+            return (Piece("atom", flat.letters, node=Name(self.names[flat.letters])),)
         whole = self._whole(flat)
         pieces = self._cheapest(flat, free=False)
         spelled_in_names = pieces and all(isinstance(piece.node, Name) for piece in pieces)
@@ -175,10 +197,12 @@ class Vocabulary:
             if start not in best:
                 continue
             spent, before = best[start]
-            for end in word.cuts[i + 1 : i + 25]:
-                piece = self._known(word, start, end, before)
+            for end in word.cuts[i + 1 : i + 1 + _LONGEST_PIECE]:
+                text = word.letters[start:end].lower()
+                may_be_known = text in self.spellings or len(text) == 1 or text.isdigit()
+                piece = self._known(word, start, end, before) if may_be_known else None
                 if piece is None and free:
-                    piece = self._new_letter(word, start, end)
+                    piece = self._new_letter(word, start, word.cuts[i + 1], end)
                 if piece and spent + piece.cost < best.get(end, (_ENDLESS,))[0]:
                     best[end] = spent + piece.cost, (*before, piece)
         return best.get(len(word.letters), (0.0, ()))[1]
@@ -216,7 +240,7 @@ class Vocabulary:
                 return Piece("signal", text, signal, cost=0.9)
         if self.context.expect != "equation" or len(text) > 1 or text in self.names:
             return None
-        if text in self.aliases or (text == "u" and self.context.signals):
+        if text in self.aliases or (text == "u" and self.author and self.context.signals):
             return None
         return Piece("signal", text, text, cost=1.02)
 
@@ -229,7 +253,7 @@ class Vocabulary:
         if text in ("U", "us") or text.lower() == "delta":
             return "u" if text[0] in "uU" else "delta"
         if self.variable in ("k", "t"):
-            if text in ("H", "theta", "sigma", "epsilon", "mu", "u0"):
+            if text in _STEPS:
                 return "u"
             if text in ("d", "delta0"):
                 return "delta"
@@ -262,20 +286,19 @@ class Vocabulary:
             return Piece("atom", text, node=Name(folded[0]), cost=1.2)
         return None
 
-    def _new_letter(self, word: _Word, start: int, end: int) -> Piece | None:
-        """An unknown letter, with its digits or subscript."""
+    def _new_letter(self, word: _Word, start: int, second: int, end: int) -> Piece | None:
+        """An unknown letter, which ends at `second`, with its digits or subscript."""
         text = word.letters[start:end]
         stem = text.rstrip("0123456789")
-        if not stem or word.letters[end : end + 1].isdigit():
+        if not stem or (second < start + len(stem) and stem not in LETTERS):
             return None
-        if stem not in LETTERS and word.cuts[word.cuts.index(start) + 1] < start + len(stem):
-            return None
-        return self._new_name(text, 3.0)
+        return None if word.letters[end : end + 1].isdigit() else self._new_name(text, _UNKNOWN)
 
     def _new_name(self, text: str, cost: float) -> Piece:
         is_taken = text.lower() in _OPEN_FUNCTIONS or text in ("pi", *_AUTHORS_KEYWORDS)
         name = f"{text[0]}_{text[1:]}" if is_taken else text  # p_i is not pi
-        return Piece("atom", text, node=Name(name), cost=cost)
+        is_word = not self.author and len(text) > 2 and text.isalpha() and cost != _UNKNOWN
+        return Piece("atom", text, "word" if is_word else "", Name(name), cost=cost)
 
     def _with_new_names(self, word: str, flat: _Word) -> tuple[Piece, ...]:
         """Students' `ab` is a*b, but three unknown letters make one name. An author's is `ab`."""
@@ -286,7 +309,7 @@ class Vocabulary:
             return (*pieces, *self.split(last, flat.called))
         if not self.author:
             letters = self._cheapest(flat, free=True)
-            if letters and sum(p.cost == 3.0 and p.text.isalpha() for p in letters) < 3:
+            if letters and sum(p.cost == _UNKNOWN and p.text.isalpha() for p in letters) < 3:
                 return letters
         return self._with_new_signal(flat) or (self._new_name(flat.letters, 1.0),)
 
@@ -294,6 +317,11 @@ class Vocabulary:
         if word.called and self.context.expect == "equation":
             return (Piece("signal", word.letters, word.letters),)
         return ()
+
+
+def is_command(name: str) -> bool:
+    """Whether a backslash before this word, as in LaTeX, changes nothing."""
+    return name.lower() in _BUILT_IN
 
 
 @lru_cache(maxsize=256)
