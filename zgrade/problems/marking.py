@@ -9,8 +9,10 @@ from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
+from zgrade.notation.printing import to_text
+from zgrade.notation.reader import parse
 from zgrade.notation.tree import Matrix, Multiset, Name, Node, Number
-from zgrade.notation.walk import children, names_in, walk
+from zgrade.notation.walk import children, names_in, substitute, walk
 from zgrade.problems.variant import Part
 from zgrade.solvers.derivation import Follow
 from zgrade.solvers.registry import solve
@@ -98,6 +100,9 @@ def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
     """Is `typed` the key of the problem that the student's own earlier answers pose?"""
     try:
         text = follow.formula or solve(follow.solver, **follow.givens).answers[follow.answer]
+        if follow.at:
+            values = {name: parse(value) for name, value in follow.at.items()}
+            text = to_text(substitute(parse(text), values))
         own_key = replace(key, text=text, mistakes=())
         return (
             passes(own_key, typed, policy)

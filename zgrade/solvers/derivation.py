@@ -31,6 +31,7 @@ class Follow:
     solver: str = ""
     givens: dict[str, str] = field(default_factory=dict)
     answer: str = ""
+    at: dict[str, str] = field(default_factory=dict)  # variables to set in it, such as k = 4
 
 
 @dataclass(frozen=True, slots=True)
