@@ -63,12 +63,20 @@ _SAME = {
 _PLAIN = {typed: plain for plain, spellings in _SAME.items() for typed in spellings}
 _UP, _DOWN = "".join(_RAISED), "".join(_LOWERED)
 _UNUSUAL = re.compile(
-    rf"(?P<fraction>[⁰¹²³⁴⁵⁶⁷⁸⁹]+[⁄/][₀-₉]+)"
+    rf"(?<![\w)\]}}])³√|(?P<fraction>[⁰¹²³⁴⁵⁶⁷⁸⁹]+[⁄/][₀-₉]+)"
     rf"|(?P<up>\^?[{_UP}](?:[{_UP}]|(?<=[⁰¹²³⁴-⁹])[.·⋅,](?=[⁰¹²³⁴-⁹]))*)"
     rf"|(?P<down>[{_DOWN}](?:[{_DOWN}]|,(?=[{_DOWN}]))*)"
     r"|_x000D_|&(?:amp|lt|gt|nbsp|minus);|[^\t\n -~]"
 )
-_ESCAPES = {"_x000D_": "\n", "&amp;": "&", "&lt;": "<", "&gt;": ">", "&nbsp;": " ", "&minus;": "-"}
+_ESCAPES = {
+    "³√": f"{BREAK}cbrt{BREAK}",
+    "_x000D_": "\n",
+    "&amp;": "&",
+    "&lt;": "<",
+    "&gt;": ">",
+    "&nbsp;": " ",
+    "&minus;": "-",
+}
 
 
 def plain_characters(text: str) -> Source:

@@ -22,7 +22,7 @@ from zgrade.notation.build import (
 )
 from zgrade.notation.commas import has_loose_comma, must_be_decimal, tight_commas, with_points
 from zgrade.notation.errors import ReadError
-from zgrade.notation.tokens import GROUPS, Token, Tokens, kinds_of, split
+from zgrade.notation.tokens import GROUPS, Token, Tokens, kinds_of, spelled, split
 from zgrade.notation.tree import (
     FUNCTIONS,
     Name,
@@ -144,8 +144,13 @@ def _applied(parser: Parser, token: Token, name: str, arguments: list[Node]) -> 
 
 
 def _arguments(parser: Parser, token: Token) -> list[Node]:
-    if token.meaning in ("u", "delta") and parser.accept("_") and parser.peek().kind not in GROUPS:
-        return [parser.primary()]
+    if token.meaning in ("u", "delta") and parser.accept("_"):
+        if parser.peek().kind not in GROUPS:
+            return [parser.primary()]
+        is_index = "atom" in kinds_of(parser.peek().items)
+        # Older books call the step u_{-1}(k).
+        if not is_index and (token.meaning, spelled(parser.take().items)) != ("u", "-1"):
+            raise ReadError("Write steps and impulses like u[k-1] and delta[k].", token.start)
     if parser.peek().kind not in _BRACKETS:
         return [_open_argument(parser, token)]
     group = parser.take()

@@ -248,8 +248,9 @@ class Parser(Cursor):
         token, ahead = self.peek(), 0
         if self.author or base == Name(self.vocabulary.variable):
             return False
-        if token.kind == "/" and self.peek(-2).kind == "-" and first.node == Name("k"):
-            return self.peek(1).kind == "number" and self.peek(2).kind != "^"  # 2^-k/2
+        is_root = first.text == "1" or (self.peek(-2).kind == "-" and first.node == Name("k"))
+        if token.kind == "/" and is_root and base != E:  # x^1/2 and 2^-k/2
+            return self.peek(1).kind == "number" and self.peek(2).kind != "^"
         if token.kind in ("*", "/") and base == E:
             token, ahead = self.peek(1), 1
         if self.peek(ahead + 1).kind == "^":

@@ -43,6 +43,8 @@ def without_lead_in(tokens: Tokens) -> list[Token]:
     tokens = trimmed(tokens, ("filler", ",", "\n"))
     for i, token in enumerate(tokens[:12]):
         if token.kind == ":" and tokens[0].kind != "number" and tokens[i + 1 :]:
+            if i == 1 and tokens[0].kind == "atom" and not tokens[2].spaced:
+                break  # x:y is no label
             return trimmed(tokens[i + 1 :], ("filler", "\n"))
         if token.kind not in _PROSE and token.kind != "is":
             break

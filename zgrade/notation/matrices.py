@@ -69,9 +69,9 @@ def _is_nested(parser: Parser, group: Token, items: Tokens) -> bool:
     if kinds == {"["}:
         return separated or (group.kind == "[" and (len(rows) == 1 or parser.wants_matrix))
     if "(" not in kinds and group.kind in ("{", "set"):
-        return separated or (
-            parser.wants_matrix and _is_alone(parser) and "grid" not in kinds_of(rows[0].items)
-        )
+        inside = kinds_of(rows[0].items)
+        is_row = "," in inside or (_is_alone(parser) and "grid" not in inside)
+        return separated or (parser.wants_matrix and is_row)
     return (
         parser.wants_matrix
         and "," in kinds_of(items)
@@ -175,7 +175,12 @@ def _nested(parser: Parser, group: Token, parts: Tokens) -> Node:
             raise ReadError("These columns differ in length. Complete the short one.", group.start)
         _check_shape([len(row) for row in rows], [group.start] * len(rows), group)
         return Matrix(tuple(rows))
-    return _built(parser, _rows(parser, [part.items for part in parts], group.start), group)
+    lines = [part.items for part in parts]
+    if any(
+        has_loose_comma(line) or must_be_decimal(line) or _has_number_pair(line) for line in lines
+    ):
+        return _built(parser, _rows(parser, lines, group.start), group)
+    return _built(parser, [_cells(line) for line in lines], group)
 
 
 def _built(parser: Parser, rows: Sequence[Cells], group: Token, flat: bool = False) -> Matrix:
@@ -184,7 +189,8 @@ def _built(parser: Parser, rows: Sequence[Cells], group: Token, flat: bool = Fal
     entries = tuple(tuple(parser.formula(cell, group) for cell in row) for row in rows)
     for row, cells in zip(entries, rows, strict=True):
         for entry, cell in zip(row, cells, strict=True):
-            if kinds_of(cell) & GROUPS and has_matrix(entry):
+            is_row = len(cell) == 1 and cell[0].kind == "[" and "," in kinds_of(cell[0].items)
+            if is_row or (kinds_of(cell) & GROUPS and has_matrix(entry)):
                 problem = "An entry cannot itself be a matrix. Write it like [1 2; 3 4]."
                 raise ReadError(problem, cell[0].start)
     return Matrix(entries, flat)

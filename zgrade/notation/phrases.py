@@ -10,7 +10,8 @@ _ABSENT = (
     r"none|dne|d\.n\.e|nan|undefined|not defined|non-?existent|unbounded|unstable|divergent"
     r"|(?:does ?not|doesn'?t|do not|don'?t|not) ?"
     r"(?:exists?|converge|apply|applicable|settle)"
-    rf"|diverges?(?: to {_INFINITE})?|oscillates|blows up|grows without bound|∄|\\nexists|{_INFINITE}"
+    rf"|diverges?(?: to {_INFINITE})?|oscillates|blows up"
+    rf"|grows without bound|∄|\\nexists|{_INFINITE}"
     r"|no (?:final value|limit|steady[- ]state(?: value)?|finite (?:final )?(?:value|limit))"
     r"(?: exists)?"
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -63,7 +64,17 @@ def definition(parser: Parser, tokens: Tokens, wants_matrix: bool) -> tuple[Node
     if len(cases) > 1 and sum(case.samples is None for case in cases) == len(cases):
         raise ReadError(SEVERAL, cases[1].start.start)
     values = [final_value(parser, chain, wants_matrix) for chain in chains]
+    if len(cases) == 1 and "=" in kinds_of(tokens[-10:]):
+        cases[0].samples = _maybe_endless(parser, cases[0].samples)
     return _lowered(cases, values, parser.vocabulary.variable), label
+
+
+def _maybe_endless(parser: Parser, samples: int | None) -> int | None:
+    """`k = 1, 2, 3` is three samples; or else its dots were left off."""
+    listed = re.fullmatch("1{3,4}(0?)", f"{samples or 0:b}")
+    if listed and parser.choices.pick("dots", 0):
+        return EVERY - len(listed[1])
+    return samples
 
 
 def without_range(parser: Parser, tokens: Tokens) -> list[Token]:
@@ -141,6 +152,8 @@ def _separates(tokens: Tokens, at: int) -> bool:
             after == "-" and tokens[at + 2 :] and tokens[at + 2].spaced
         )
         return tokens[at - 1].kind in OPERAND_ENDS and not goes_on
+    if kind == ":":
+        return at + 2 < len(tokens) and tokens[at + 2].kind in RELATIONS - {"="}
     return kind in _SEPARATORS and not is_tight(tokens, at)
 
 

@@ -105,7 +105,7 @@ def _prepared(source: Source, context: Context, author: bool) -> _Answer:
 
 def _without_punctuation(tokens: list[Token]) -> list[Token]:
     """Without a closing full stop or semicolon, quotes, or brackets round `x = 1`."""
-    tokens = trimmed(tokens, ("\n", ";", ",", "."))
+    tokens = trimmed(tokens, ("\n", ";", ",", ".", "?"))
     if tokens and tokens[0].kind == "'":  # spreadsheets mark text so
         tokens = tokens[1:-1] if tokens[-1].kind == "'" and len(tokens) > 1 else tokens[1:]
     if len(tokens) > 1 and tokens[0].kind == "∠" and tokens[1].kind in ("number", "-"):

@@ -95,7 +95,7 @@ def _items(parser: Parser, tokens: Tokens) -> list[list[Token]]:
     if not parser.author and may_be_decimal(tokens):
         merged = with_points(tokens)
         separated = bool(kinds_of(merged) & _SEPARATORS) or len(cells_by_spaces(merged)) > 1
-        one_each = sum(t.kind == "=" for t in tokens) == len(split(merged, _SEPARATORS))
+        one_each = 1 < sum(t.kind == "=" for t in tokens) == len(split(merged, _SEPARATORS))
         usual = must_be_decimal(tokens) or (separated and spaces_its_commas(tokens)) or one_each
         if usual != parser.choices.pick("comma", 0):
             tokens = merged

@@ -7,7 +7,7 @@ from zgrade.notation.cursor import checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
 from zgrade.notation.labels import without_lead_in
-from zgrade.notation.matrices import with_identities
+from zgrade.notation.matrices import cells_by_spaces, with_identities
 from zgrade.notation.piecewise import definition, without_range
 from zgrade.notation.tokens import (
     GROUPS,
@@ -69,6 +69,7 @@ def _lacks_brackets(tokens: Tokens) -> bool:
     if any(token.kind == "[" and _has_rows(token.items) for token in tokens):
         return False
     numbers = any(a.kind == b.kind == "number" for a, b in pairwise(tokens))
+    numbers = numbers or (kinds <= {"number", "-"} and len(cells_by_spaces(tokens)) > 1)
     return bool(kinds & {";", "\n", ",", "&"}) or (numbers and "[" not in kinds)
 
 

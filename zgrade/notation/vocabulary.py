@@ -27,7 +27,7 @@ _CALLED_FUNCTIONS = _spellings(
     {
         "u": "step heaviside heavyside unitstep ustep heavisidetheta stepfun",
         "delta": "dirac diracdelta impulse unitimpulse imp kroneckerdelta kronecker kron "
-        "krondelta kdelta discretedelta",
+        "krondelta discretedelta",
         "binomial": "binomial binom nchoosek comb ncr choose combin",
         "factorial": "factorial fact",
         "abs": "fabs absolute",
@@ -63,6 +63,7 @@ KEYWORDS = _spellings(
         "unit": "rad rads radian radians seconds samples",
         "∈": "in",
         "∠": "angle",
+        "∞": "inf infinity",
         "or": "or maybe",
         "scaled": "db hz khz ms percent",
         **{
@@ -70,6 +71,10 @@ KEYWORDS = _spellings(
             for word in ("and", "at", "with", "of", "times", "choose", "even", "odd", "zero")
         },
     }
+)
+# Functions that the tree lacks. As names they would silently turn into factors.
+_NOT_READ = re.compile(
+    "re|im|real|imag|conj|arg|floor|ceil|round|sign|sgn|max|min|mod|det|erf|sinc"
 )
 _AUTHORS_KEYWORDS = ("for", "if", "otherwise", "else", "even", "odd", "and", "deg")
 _STEPS = ("H", "theta", "sigma", "epsilon", "mu", "u0")
@@ -170,7 +175,7 @@ class Vocabulary:
         whole = self._whole(flat)
         pieces = self._cheapest(flat, free=False)
         spelled_in_names = pieces and all(isinstance(piece.node, Name) for piece in pieces)
-        if whole and not (spelled_in_names and (len(pieces) == 1 or whole.kind != "function")):
+        if whole and not spelled_in_names:
             return (whole,)
         if pieces:
             return pieces
@@ -186,6 +191,8 @@ class Vocabulary:
         is_noun = lower in KEYWORDS and self.context.expect == "set"
         if word.called and lower in _CALLED_FUNCTIONS and not is_noun:
             return Piece("function", text, _CALLED_FUNCTIONS[lower])
+        if word.called and _NOT_READ.fullmatch(lower):
+            return Piece("unknown", text)
         if word.called and lower == "frac":
             return Piece("frac", text)
         is_keyword = text in _AUTHORS_KEYWORDS if self.author else lower in KEYWORDS
@@ -215,7 +222,11 @@ class Vocabulary:
         if text in self.names:
             return Piece("atom", text, node=Name(self.names[text]), cost=0.99)
         if text.isdigit():
-            return Piece("digits", text) if before and self._takes(before[-1], text) else None
+            is_step = text == "1" and last and word.called and self.variable == "k"
+            is_number = before and (
+                self._takes(before[-1], text) or (is_step and before[-1].text in "kn")
+            )
+            return Piece("digits", text) if is_number else None
         if last and word.called and (function := self._short_function(text, start == 0)):
             return Piece("function", text, function, cost=1.05)
         if any(start < position < end for position in word.subscripts):
@@ -248,7 +259,7 @@ class Vocabulary:
         """The step, the impulse and the like, under spellings that could also be names."""
         if text in ("u", "delta"):
             return text
-        if self.author or text.lower() in self.folded:
+        if self.author or text.lower() in self.folded or (len(text) == 2 and text[0] in self.names):
             return ""
         if text in ("U", "us") or text.lower() == "delta":
             return "u" if text[0] in "uU" else "delta"
