@@ -73,10 +73,10 @@
 
 // What is left over on a page goes to the rooms on it. An empty block would not end a
 // run of sticky ones, hence the space in it.
-#let zg-room(indent, keep, height, prompt) = {
+#let zg-room(indent, keep, height, name, prompt) = {
   block(height: height, spacing: 0pt, breakable: false, sticky: keep or prompt != none)[~]
   v(1fr)
-  if prompt != none { zg-block(indent, keep, [*Answer:*#h(1em)#prompt #zg-blank(1fr)]) }
+  if prompt != none { zg-block(indent, keep, [*#name:*#h(1em)#prompt #zg-blank(1fr)]) }
 }
 
 #let zg-choices(indent, keep, options) = zg-block(indent, keep, {

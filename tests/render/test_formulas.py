@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.render.inspection import page_texts, printed_cleanly
-from tests.render.samples import FORMULAS, LONG_SUM
+from tests.render.samples import FORMULAS, LONG_SUM, WIDE_MATRIX
 from zgrade.errors import InputError
 from zgrade.render.document import Document, Formula, Prose
 from zgrade.render.formulas import symbols
@@ -16,7 +16,7 @@ from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.formulas.tree import Symbol
 from zgrade.render.html import math_html
-from zgrade.render.terminal import math_text
+from zgrade.render.terminal import blocks_text, math_text
 from zgrade.render.tex_engine import run_pdflatex
 
 # Each @ is a place for more scraps.
@@ -74,7 +74,19 @@ def test_written_latex_has_the_same_symbols(latex):
 @pytest.mark.parametrize("width", [8, 20, 40])
 def test_breaking_loses_and_reorders_nothing(latex, width):
     row = parse(latex)
-    assert "".join(signs(tuple(break_display(row, width)))) == "".join(signs(row))
+    broken = "".join(signs(tuple(break_display(row, width))))
+    assert broken.replace("×", "") == "".join(signs(row))
+
+
+def test_a_broken_product_goes_on_with_a_multiplication_sign():
+    ((grid,),) = break_display(parse("X = " + "(z - 0.125)" * 12), 30)
+    assert [signs(rest)[0] for _, rest in grid.rows] == ["=", "×", "×"]
+
+
+def test_the_entries_of_a_very_wide_matrix_are_broken():
+    row = parse(WIDE_MATRIX)
+    (narrowed,) = break_display(row, 25)
+    assert row_width(narrowed) < 0.8 * row_width(row)
 
 
 def test_a_chain_is_aligned_at_its_relations_and_a_sum_goes_on_with_its_sign():
@@ -122,7 +134,7 @@ def test_whatever_the_parser_accepts_is_well_formed_mathml_and_text():
     for latex in [*accepted_scraps(400), *FORMULAS]:
         for element in ElementTree.fromstring(math_html(latex)).iter():
             assert len(element) == arities.get(element.tag.partition("}")[2], len(element)), latex
-        assert "\\" not in math_text(latex) + math_text(latex, display=True)
+        assert "\\" not in math_text(latex) + blocks_text([Formula(latex)], width=24)
 
 
 def test_words_in_a_formula_stay_words(engine):

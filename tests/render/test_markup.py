@@ -33,6 +33,11 @@ def test_other_prose_is_literal(text):
     assert split_markup(text) == (Paragraph((Span(text),)),)
 
 
+def test_words_in_a_formula_may_hold_a_formula():
+    latex = r"1 \text{ if $\frac{a}{b^{2}} > 0$}"
+    assert split_markup(f"$${latex}$$") == (Formula(latex),)
+
+
 def test_an_escaped_dollar_is_a_dollar():
     (paragraph,) = split_markup(r"\$5 or \$6")
     assert "".join(span.text for span in paragraph.spans) == "$5 or $6"

@@ -15,7 +15,7 @@ from zgrade.render.pages import (
     variant_document,
 )
 from zgrade.render.terminal import blocks_text, to_terminal
-from zgrade.solvers.derivation import Derivation, Result
+from zgrade.solvers.derivation import Derivation, Result, Step
 
 
 @pytest.mark.parametrize(

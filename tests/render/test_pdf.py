@@ -40,7 +40,7 @@ def squeezed(pdf):
 def test_a_paper_says_all_that_a_student_needs(engine):
     pages = page_texts(printed_cleanly(paper_of(exam_of([variant()] * 3)), engine))
     front = ["Digital Control", "Midterm exam", "3 March", "90 minutes", "30 points", "Student One"]
-    front += ["s001", "Show your work.", "within 0.5%", "Problem 1.", "[5 points]", "Answer:"]
+    front += ["s001", "Show your work.", "within 0.5%", "Problem 1.", "[5 points]", "Answer 1a:"]
     assert [words for words in front if words not in pages[0]] == []
     assert len(pages) > 2
     for number, page in enumerate(pages, start=1):
@@ -99,7 +99,7 @@ def test_a_problem_starts_on_the_page_of_its_figure_and_first_part(engine):
         for space in range(5, 130, 9)
     ]
     for page in page_texts(printed_cleanly(paper_of(exam_of(variants)), engine)):
-        counts = {page.count(words) for words in ("geometric", "causal", "(a)", "Answer:")}
+        counts = {page.count(words) for words in ("geometric", "causal", "(a)", "Answer")}
         assert len(counts) == 1
 
 

@@ -92,6 +92,7 @@ class Room:
 
     height: float  # millimetres
     latex: str | None = None  # what stands before the answer line; None for no line
+    name: str = "Answer"  # of the answer line
 
 
 @dataclass(frozen=True, slots=True)

@@ -88,8 +88,10 @@ def _leaf(leaf: Leaf) -> str:
                 "zgchoices", "".join(_command("zgchoice", _text(o)) for o in leaf.options)
             )
     assert isinstance(leaf, Room)
-    line = "" if leaf.latex is None else _command("zganswerline", write_tex(parse(leaf.latex)))
-    return _command("zgroom", f"{leaf.height:.1f}mm") + line
+    room = _command("zgroom", f"{leaf.height:.1f}mm")
+    if leaf.latex is None:
+        return room
+    return room + _command("zganswerline", _text(leaf.name), write_tex(parse(leaf.latex)))
 
 
 def _math(display: Display) -> str:

@@ -14,7 +14,8 @@ from zgrade.errors import InputError
 from zgrade.render.document import Formula
 from zgrade.render.formulas.parser import parse
 
-_MATH = r"(?:\\text\w*\{[^{}]*\}|\\.|[^$\\])++"  # \text may hold dollars of its own
+_BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
+_MATH = rf"(?:\\text\w*{_BRACED}|\\.|[^$\\])++"  # \text may hold dollars of its own
 _ISLAND = re.compile(
     rf"\\\$|`(?P<code>[^`\n]+)`|\$\$(?P<display>{_MATH})\$\$|\$(?P<math>{_MATH})\$|\$", re.DOTALL
 )

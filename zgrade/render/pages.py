@@ -42,7 +42,7 @@ def paper_document(exam: Exam, paper: Paper) -> Document:
         *_points_tables(variants),
     ]
     for number, variant in enumerate(variants, start=1):
-        blocks += _posed(variant, [_problem_heading(number, variant)], on_paper=True)
+        blocks += _posed(variant, [_problem_heading(number, variant)], answered_as=number)
     return _exam_document(exam, paper, exam.heading.title, blocks)
 
 
@@ -146,20 +146,22 @@ def _problem_heading(number: int, variant: Variant) -> Heading:
     return Heading(f"Problem {number}. {variant.title}", aside=points_text(_total([variant])))
 
 
-def _posed(variant: Variant, heading: list[Block], on_paper: bool = False) -> tuple[Block, ...]:
-    parts = [_part(variant, part, on_paper) for part in variant.parts]
+def _posed(variant: Variant, heading: list[Block], answered_as: int = 0) -> tuple[Block, ...]:
+    """With `answered_as`, the problem's number, each part has room and an answer line."""
+    parts = [_part(variant, part, answered_as) for part in variant.parts]
     opening = (*heading, Prose(variant.statement), *_pictures(variant.figure), *parts[:1])
     return (Together(opening), *parts[1:])
 
 
-def _part(variant: Variant, part: Part, on_paper: bool) -> Block:
+def _part(variant: Variant, part: Part, answered_as: int) -> Block:
     blocks: list[Block] = [Prose(part.ask)]
     choices = part.result.key.choices
     if choices:
         blocks.append(Choices(choices))
-    if on_paper:
-        blocks.append(Room(part.space, None if choices else _prompt(part.result)))
     letter = _letter(variant, part)
+    if answered_as:
+        name = f"Answer {answered_as}{part.name if letter else ''}"
+        blocks.append(Room(part.space, None if choices else _prompt(part.result), name))
     return Together((Item(letter, tuple(blocks), points_text(part.points) if letter else ""),))
 
 

@@ -129,7 +129,8 @@ def _fitted(row: Row, width: int) -> list[str]:
         return list(art.lines)
     if len(row) == 1 and isinstance(row[0], Grid) and row[0].environment == "aligned":
         return _spaced(_fitted(sum(cells, ()), width) for cells in row[0].rows)
-    return _wrapped(write_plain(row), width)
+    matrix_rows = write_plain(row).replace("; ", ";\n  ").split("\n")
+    return [line for text in matrix_rows for line in _wrapped(text, width)]
 
 
 def _boxed(answer: Answer, width: int) -> list[str]:

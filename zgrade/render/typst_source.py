@@ -83,7 +83,7 @@ def _plain_call(leaf: Leaf) -> list[str]:
             return ["choices", _array(list(map(_text, leaf.options)))]
     assert isinstance(leaf, Room)
     prompt = "none" if leaf.latex is None else f"${write_typst(parse(leaf.latex))}$"
-    return ["room", f"{leaf.height:.1f}mm", prompt]
+    return ["room", f"{leaf.height:.1f}mm", _text(leaf.name), prompt]
 
 
 def _fitted(content: str, needed: bool) -> str:

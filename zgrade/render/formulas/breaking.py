@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from zgrade.render.formulas.metrics import row_height, row_width
 from zgrade.render.formulas.symbols import ATOMS, SYMBOLS
@@ -27,6 +28,7 @@ _INDENT: Row = (ATOMS["\\quad"], EMPTY)  # the empty group keeps a leading sign 
 _LONGEST_LEAD = 0.3  # of the width; the lines after a longer left side are only indented
 _SHORT = 0.25  # of the width
 _MILD_SHRINKING = 1.25  # a fraction this much too wide is still best left whole
+_HARSH_SHRINKING = 1.5
 TALLEST_DISPLAY = 24  # lines of type; a page can break between displays only
 
 
@@ -120,8 +122,14 @@ def _wrap(row: Row, width: float, measure: Measure) -> list[Row]:
     if measure(row) <= width:
         return [row]
     room = width - measure(_INDENT)
-    first, *others = _pack(list(_pieces(row, room, measure)), width, room, measure)
-    return [first] + [_INDENT + _trimmed(line) for line in others]
+    lines = _pack(list(_pieces(row, room, measure)), width, room, measure)
+    return lines[:1] + [_continued(before, _trimmed(line)) for before, line in pairwise(lines)]
+
+
+def _continued(before: Row, line: Row) -> Row:
+    """A product that is broken between its factors needs a sign to show it."""
+    signs = {role_of(before[-1]), role_of(line[0])} & {"binary", "relation", "punctuation"}
+    return _INDENT + line if signs else (*_INDENT, SYMBOLS["\\times"], *line)
 
 
 def _pieces(row: Row, width: float, measure: Measure) -> Iterator[Row]:
@@ -168,7 +176,9 @@ def _opened(node: Node, width: float, measure: Measure) -> Row:
     """A wide node in a form that can run over several lines, if it has one."""
     if measure((node,)) <= width / 2:
         return (node,)
-    if isinstance(node, Fenced) and not any(isinstance(item, Grid) for item in node.body):
+    if isinstance(node, Fenced) and len(node.body) == 1 and isinstance(node.body[0], Grid):
+        return (replace(node, body=(_narrowed(node.body[0], width, measure),)),)
+    if isinstance(node, Fenced):
         size = 3 if tallness(node.body) else 1
         left = (replace(node.left, role="open", size=size),) if node.left.text else ()
         right = (replace(node.right, role="close", size=size),) if node.right.text else ()
@@ -182,6 +192,19 @@ def _opened(node: Node, width: float, measure: Measure) -> Row:
     return (node,)
 
 
+def _narrowed(matrix: Grid, width: float, measure: Measure) -> Grid:
+    """Break the sums in a matrix that shrinking alone would make too small to read."""
+    if measure((matrix,)) <= _HARSH_SHRINKING * width:
+        return matrix
+    room = _MILD_SHRINKING * width / len(matrix.columns)
+
+    def entry(cell: Row) -> Row:
+        plain_sum = all(measure(term) < 0.8 * room for term in _cut(cell, _term_starts(cell)))
+        return _stacked(cell, room, measure) if plain_sum else cell
+
+    return replace(matrix, rows=tuple(tuple(map(entry, row)) for row in matrix.rows))
+
+
 def _stacked(row: Row, width: float, measure: Measure) -> Row:
     return _aligned([((), line) for line in _wrap(row, width, measure)])
 
@@ -189,7 +212,7 @@ def _stacked(row: Row, width: float, measure: Measure) -> Row:
 def _pack(pieces: list[Row], first: float, width: float, measure: Measure) -> list[Row]:
     lines: list[Row] = [()]
     room = first
-    for piece in pieces:
+    for piece in filter(None, pieces):
         needed = measure((EMPTY, *piece))
         if needed > room and lines[-1]:
             lines.append(())

@@ -182,7 +182,10 @@ class _Parser:
         return Fraction(self.argument(), self.argument(), name)
 
     def root(self, name: str) -> Node:
+        start = self.start
         index = self.optional()
+        if re.search(r"\\begin|\\substack", self.source[start : self.start]):
+            self.fail("the index of a root cannot hold a matrix")  # amsmath would fail on it
         return Root(self.argument(), index)
 
     def delimiter(self) -> Symbol:

@@ -175,8 +175,9 @@ def _group(node: Group) -> str:
 
 
 def _grid(grid: Grid) -> str:
+    continued = not any(row[0] for row in grid.rows[1:])  # one formula, broken into lines
     between = " " if grid.environment == "aligned" else ", "
     rows = [
         between.join(write_plain(cell).rstrip(",") for cell in row if cell) for row in grid.rows
     ]
-    return "; ".join(rows)
+    return (" " if grid.environment == "aligned" and continued else "; ").join(rows)

@@ -24,7 +24,7 @@ from zgrade.render.formulas.tree import (
 _MATRICES = {delimiters: name for name, delimiters in MATRIX_DELIMITERS.items()}
 _SIDES = {"open": "l", "close": "r", "relation": "m"}
 _COMMAND_AT_END = re.compile(r"\\[a-zA-Z]+\Z")
-_ROW_GAPS = ("", "[0.7ex]", "[2.2ex]")
+_ROW_GAPS = ("", "[0.7ex]", "[2.8ex]")
 _MOST_MATRIX_COLUMNS = 10  # amsmath's limit
 
 
