@@ -1,0 +1,197 @@
+"""A digital controller from an analog one, by the forward, backward or Tustin rule."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from zgrade.notation.tree import Node, Product, Quotient, Sum
+from zgrade.notation.walk import names_in, substitute
+from zgrade.solvers.algebra.flaws import cancellation
+from zgrade.solvers.algebra.givens import Givens, to_sympy
+from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.solvers.algebra.precise import sign_of, value_of
+from zgrade.solvers.algebra.printing import Printer, chain
+from zgrade.solvers.algebra.ratios import Ratio, ratio_of
+from zgrade.solvers.algebra.results import Answers, Slip
+from zgrade.solvers.algebra.roots import poles_of
+from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.algebra.symbols import ONE, s, z
+from zgrade.solvers.algebra.trees import add, divide, multiply
+from zgrade.solvers.checks.numeric import POINTS, Probe
+from zgrade.solvers.derivation import Derivation, Step
+from zgrade.solvers.recurrences.confirming import require_equation
+from zgrade.solvers.recurrences.equations import Recurrence
+from zgrade.solvers.recurrences.operators import equation_results, named_recurrence, solving_step
+from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.transforms.pictures import map_steps
+
+_MOST_ORDER = 8
+_MOST_SYMBOLIC_ORDER = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """s is replaced by (z - 1)/(T below(z))."""
+
+    title: str
+    below: sp.Expr
+    latex: str
+
+    def applied_to(self, function: sp.Expr, period: sp.Expr) -> Ratio:
+        return ratio_of(function.xreplace({s: (z - 1) / (period * self.below)}), z)
+
+
+_RULES = {
+    "forward": Rule("the forward-difference rule", ONE, r"\frac{z - 1}{T}"),
+    "backward": Rule("the backward-difference rule", z, r"\frac{z - 1}{T z}"),
+    "tustin": Rule("Tustin's rule", (z + 1) / 2, r"\frac{2}{T} \, \frac{z - 1}{z + 1}"),
+}
+
+
+def derive(texts: Texts) -> Derivation:
+    givens, rule = Givens(texts), _RULES[texts["rule"]]
+    typed, analog, period = givens.tree("C", s), givens.ratio("C", s), givens.positive("T")
+    show = givens.printer("C", "T")
+    answers = Answers(show, (typed,), (period,))
+    with blaming("C"):
+        _check_size(analog, period)
+        digital = rule.applied_to(analog.expression, period)
+        recurrence = named_recurrence(digital, texts)
+        termwise = _termwise(typed, rule, period, show)
+        steps = _transfer_steps(typed, termwise, digital, rule, period, show)
+        steps += _equation_steps(digital, recurrence, show)
+        steps += map_steps(digital, _remarks(analog, digital, texts["rule"]))
+        key = termwise if termwise and digital.symbols else digital
+        slips = _slips(analog, rule, period)
+        results = {"D": answers.result(key, "transfer-function", "D", "D(z)", slips)}
+        results |= equation_results(recurrence, answers, "{D}")
+    question = (
+        f"Approximate the analog controller $$C(s) = {show.latex(typed)}$$ by {rule.title}, with "
+        f"the period ${chain('T', show.latex(period))}$. Find $D(z)$, and the difference equation "
+        f"that gives the output ${recurrence.output.latex}[k]$ from the input "
+        f"${recurrence.input.latex}[k]$."
+    )
+    shown = {"rule": rule.title}
+    flaws = cancellation(typed, analog) * (termwise is None)
+    flaws += ("a coefficient vanishes",) * any(c == 0 for c in digital.numerator[:-1])
+    return Derivation(question, tuple(steps), results, shown=shown, flaws=flaws)
+
+
+def _check_size(analog: Ratio, period: sp.Expr) -> None:
+    symbolic = bool(analog.symbols or not period.is_number)
+    most = _MOST_SYMBOLIC_ORDER if len(analog.symbols) > 1 else _MOST_ORDER
+    if max(analog.order, len(analog.numerator) - 1) > most:
+        raise Unworkable(f"its order is past the limit of {most}" + " with symbols" * symbolic)
+
+
+def _termwise(typed: Node, rule: Rule, period: sp.Expr, show: Printer) -> Node | None:
+    """Each action on its own, if the controller is typed as a sum or as a gain times one."""
+    *gains, body = typed.factors if isinstance(typed, Product) else (typed,)
+    if not isinstance(body, Sum) or any("s" in names_in(gain) for gain in gains):
+        return None
+    terms = (show.tree(rule.applied_to(to_sympy(term), period)) for term in body.terms)
+    return multiply(*gains, add(*terms))
+
+
+def _replacement(rule: Rule, period: sp.Expr, show: Printer) -> Node:
+    """What stands for s, with the period put in."""
+    difference = show.tree(z - 1)
+    if rule is not _RULES["tustin"]:
+        return (
+            Quotient(difference, multiply(show.tree(period), show.tree(rule.below)))
+            if period * rule.below != 1
+            else difference
+        )
+    return divide(show.term(tidy(2 / period), difference), show.tree(z + 1))
+
+
+def _transfer_steps(
+    typed: Node, termwise: Node | None, digital: Ratio, rule: Rule, period: sp.Expr, show: Printer
+) -> list[Step]:
+    replacement = _replacement(rule, period, show)
+    title = rule.title[0].upper() + rule.title[1:]
+    general = rule.latex if show.latex(period) != "T" else ""
+    replacing = rf"s \to {chain(general, show.latex(replacement))}"
+    put_in = show.latex(substitute(typed, {"s": replacement}))
+    steps = [
+        Step(f"{title} replaces $s$ by a function of $z$.", (replacing,)),
+        Step(
+            "Put this into $C(s)$.",
+            (chain("D(z)", put_in, show.latex(termwise) if termwise else ""),),
+        ),
+    ]
+    text = "Add the terms over a common denominator." if termwise else "Clear the inner fractions."
+    line = chain("D(z)", show.latex(digital))
+    return [*steps, Step(text, (line,), reaches=("D",))]
+
+
+def _equation_steps(digital: Ratio, recurrence: Recurrence, show: Printer) -> list[Step]:
+    output, input = recurrence.output, recurrence.input
+    label = rf"\frac{{{output.capital}(z)}}{{{input.capital}(z)}}"
+    text = (
+        "Multiply out, and cross-multiply. A factor $z^{-i}$ is a delay of $i$ samples, so write "
+        "$D(z)$ in powers of $z^{-1}$ first."
+    )
+    delayed = recurrence.ending_at(0)
+    lines = (chain(label, show.latex(show.backward(digital))), show.latex(delayed.tree(show)))
+    return [Step(text, lines), solving_step(delayed, show)]
+
+
+def _remarks(analog: Ratio, digital: Ratio, rule: str) -> str:
+    """A caption for the map of D(z), which says what the rule has done to the poles."""
+    text = "The poles (crosses) and zeros of $D(z)$, with the unit circle."
+    if digital.symbols:
+        return text
+    stable = all(sign_of(pole.value) <= 0 for pole in poles_of(analog))
+    if stable and any(abs(value_of(pole.value)) > 1 + 1e-12 for pole in poles_of(digital)):
+        text += (
+            " A stable pole of $C(s)$ has become **unstable**: this rule needs a shorter period."
+        )
+    if rule == "tustin" and analog.relative_degree < 0:
+        text += " The unfiltered derivative has put a pole at $z = -1$, so the output rings."
+    return text
+
+
+def _slips(analog: Ratio, rule: Rule, period: sp.Expr) -> Iterator[Slip]:
+    function = analog.expression
+    for name, other in _RULES.items():
+        if other is not rule:
+            feedback = f"This is what {other.title} gives, not the rule asked for."
+            yield Slip(f"{name}-rule", other.applied_to(function, period), feedback)
+    yield Slip("period-ignored", rule.applied_to(function, ONE), "The sampling period is missing.")
+    feedback = "The period is on the wrong side of the fraction: the difference is divided by T."
+    yield Slip("period-inverted", rule.applied_to(function, 1 / period), feedback)
+    if rule is _RULES["tustin"]:
+        feedback = "Tustin's rule has the factor 2/T; the 2 is missing."
+        yield Slip("missing-factor-2", rule.applied_to(function, 2 * period), feedback)
+
+
+def confirm(texts: Texts, answers: Texts) -> None:
+    """C(s) is evaluated where the rule's integrator, run on z^k, has the gain 1/s."""
+    probe, points = Probe(), np.array(POINTS)
+    newest = {"forward": 0.0, "backward": 1.0, "tustin": 0.5}[texts["rule"]]
+    integrator = probe.number(texts["T"]) * (newest + (1 - newest) / points) / (1 - 1 / points)
+    expected = probe.over(texts["C"], "s", 1 / integrator)
+    probe.require("D(z)", answers["D"], "z", POINTS, expected)
+    require_equation(answers, texts["output"], expected, probe)
+
+
+SOLVER = Solver(
+    title="Discretizing a controller",
+    givens=(
+        Given("C", "the analog controller, a ratio or a sum of ratios in s", "2*(1 + 1/(0.5*s))"),
+        Given("T", "the sampling period, a number or a symbol", "0.1"),
+        Given("rule", "what replaces s", "backward", "tustin", tuple(_RULES)),
+        Given("input", "the name of the controller's input", "r", "e"),
+        Given("output", "the name of its output", "u", "m"),
+    ),
+    answers={
+        "causal": "yes if the output needs no future input, otherwise no",
+        "D": "the digital controller D(z)",
+        "equation": "its difference equation, solved for the output at k",
+    },
+    derive=derive,
+    confirm=confirm,
+)

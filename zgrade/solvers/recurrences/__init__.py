@@ -1,0 +1,1 @@
+"""What the solvers of difference equations share."""

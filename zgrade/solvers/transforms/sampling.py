@@ -1,0 +1,243 @@
+"""From F(s) to the z-transform of its samples, taken on the instants kT or between them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from zgrade.notation.tree import Node
+from zgrade.solvers.algebra.delays import Delay, split_delay, without_delay
+from zgrade.solvers.algebra.flaws import cancellation, vanishing
+from zgrade.solvers.algebra.fraction_steps import working_printer
+from zgrade.solvers.algebra.givens import Givens
+from zgrade.solvers.algebra.hold import handy_transform, sampling_steps
+from zgrade.solvers.algebra.inversion import laplace_steps
+from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.solvers.algebra.partial_fractions import Expansion, expand
+from zgrade.solvers.algebra.pictures import response_steps
+from zgrade.solvers.algebra.polynomials import product_of
+from zgrade.solvers.algebra.precise import value_of
+from zgrade.solvers.algebra.printing import Printer, chain, listed
+from zgrade.solvers.algebra.ratios import Ratio, ratio_of, ratio_over
+from zgrade.solvers.algebra.results import Answers, Slip
+from zgrade.solvers.algebra.signals import Signal
+from zgrade.solvers.algebra.slips import differ, expansion_slips, mirrored, signal_slips, with_modes
+from zgrade.solvers.algebra.symbols import ONE, ZERO, s, z
+from zgrade.solvers.algebra.table import sampled, time_function_of
+from zgrade.solvers.derivation import Follow, Result, Step
+
+_MOST_MODES_FOR_SLIPS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Laplace:
+    """F(s) = shifts(z) exp(-delay s) F0(s) with z = exp(sT), where `expansion` is that of F0."""
+
+    typed: Node
+    shifts: sp.Expr  # such as the 1 - 1/z of a hold
+    delay: Delay
+    expansion: Expansion
+    function: Signal  # of t, for F0
+
+    @property
+    def is_plain(self) -> bool:
+        return bool(self.shifts == 1 and not self.delay.late)
+
+    @property
+    def flaws(self) -> tuple[str, ...]:
+        cancelled = cancellation(self.typed, self.expansion.ratio) if self.is_plain else ()
+        return cancelled + vanishing(self.expansion.terms)
+
+
+@dataclass(frozen=True, slots=True)
+class Sampling:
+    """The samples f(kT + offset), and the transform that results when they come `late`."""
+
+    source: Laplace
+    offset: sp.Expr
+    late: int
+    samples: Signal
+    prompt: Ratio  # of the samples themselves
+    transform: Ratio
+
+
+def read_laplace(givens: Givens, period: sp.Expr) -> Laplace:
+    factors = sp.Mul.make_args(givens.expression("F", s))
+    with blaming("F"):
+        shifts = {factor: _as_shifts(factor, period) for factor in factors}
+        rest, time = without_delay(sp.Mul(*(f for f in factors if shifts[f] is None)))
+        ratio = ratio_of(rest, s)
+        if ratio.numerator and ratio.relative_degree <= 0:
+            raise Unworkable(
+                "it must be strictly proper; otherwise f(t) has an impulse, which cannot be sampled"
+            )
+        expansion = expand(ratio)
+        product = sp.Mul(*(value for value in shifts.values() if value is not None))
+        delay, function = split_delay(time, period), time_function_of(expansion.terms)
+    return Laplace(givens.tree("F", s), product, delay, expansion, function)
+
+
+def sample(source: Laplace, offset: sp.Expr, late: int) -> Sampling:
+    samples = sampled(source.function, source.delay.period, offset)
+    prompt = transform = handy_transform(samples)
+    if source.shifts != 1 and prompt.numerator:
+        shifts = ratio_of(source.shifts, z)
+        top = product_of([prompt.numerator, shifts.numerator])
+        transform = ratio_over(top, prompt.factors + shifts.factors, z)
+    return Sampling(source, offset, late, samples, prompt, transform.shifted(-late))
+
+
+def time_steps(source: Laplace, show: Printer) -> list[Step]:
+    """From F(s) to f(t)."""
+    name = "F(s)" if source.is_plain else "F_{0}(s)"
+    label = "f(t)" if source.is_plain else "f_{0}(t)"
+    first, *others = laplace_steps(source.expansion, show, name, label, ("f",), ("expansion",))
+    text = "The samples are those of a function of time, so invert the Laplace transform first."
+    steps = [replace(first, text=f"{text} {first.text}"), *others]
+    return steps if source.is_plain else [_delay_step(source, show), *steps]
+
+
+def transform_steps(sampling: Sampling, show: Printer, label: str, reason: str) -> list[Step]:
+    """From f(t) to the transform called `label`. `reason` explains the samples' lateness."""
+    source, work = sampling.source, working_printer(show, sampling.source.expansion.poles)
+    factor = source.shifts / z**sampling.late
+    first, *others = sampling_steps(
+        sampling.samples,
+        sampling.prompt,
+        sampling.offset,
+        source.delay.period,
+        work,
+        "x" if factor == 1 else "w",
+    )
+    steps = [replace(first, reaches=("samples",)), *others]
+    exact, near = work.latex(sampling.transform), show.rounded.latex(sampling.transform)
+    if factor != 1:
+        product = rf"{_backward(factor, show)} \, W(z)"
+        steps.append(Step(reason, (chain(label, product, exact),)))
+    decimals = (rf"{label} \approx {near}",) * (near != exact and not sampling.transform.symbols)
+    return [*steps[:-1], replace(steps[-1], math=steps[-1].math + decimals, reaches=("X",))]
+
+
+def picture_steps(source: Laplace, lag: sp.Expr, label: str) -> list[Step]:
+    """The function, delayed by a further `lag`, with its samples."""
+    period, delay = source.delay.period, source.delay.time + lag
+    if source.shifts != 1 or not (period.is_number and delay.is_number):
+        return []
+    steps = response_steps(source.function, float(value_of(period)), float(value_of(delay)), label)
+    text = "The dots are the samples: the coefficients of the transform in powers of $z^{-1}$."
+    return [replace(step, text=text) for step in steps]
+
+
+def sampling_results(
+    sampling: Sampling, answers: Answers, again: Follow, label: str, others: list[Slip]
+) -> dict[str, Result]:
+    """`again` poses the problem anew; `others` are further mistakes in the transform."""
+    source, show = sampling.source, answers.show
+    expansion, function = source.expansion, source.function
+    delay = show.text(
+        source.shifts.xreplace({z: sp.exp(s * source.delay.period)})
+        * sp.exp(-s * source.delay.time)
+    )
+    own = replace(again, givens=again.givens | {"F": f"({delay})*({{expansion}})"})
+    factor = show.text(source.shifts / z**sampling.late)
+    name, index = ("x", "") if factor == "1" else ("w", "_{0}" * (not source.is_plain))
+    wrong = list(_wrong_samples(sampling))
+    follows = [replace(own, answer="X")]
+    if source.shifts == 1:
+        posed = {"x": "{samples}", "property": "delay", "by": str(max(sampling.late, 1))}
+        follows.append(
+            Follow(solver="z-transform", givens=posed, answer="Y" if sampling.late else "X")
+        )
+    asked = replace(answers, given=(*answers.given, expansion.ratio))
+    return {
+        "expansion": asked.result(
+            expansion, "partial-fractions", "F", f"F{index}(s)", expansion_slips(expansion)
+        ),
+        "f": answers.result(
+            function,
+            "expression",
+            "f",
+            f"f{index}(t)",
+            signal_slips(expansion.terms, function),
+            [replace(own, answer="f")],
+        ),
+        "samples": answers.result(
+            sampling.samples,
+            "sequence",
+            name,
+            f"{name}[k]",
+            wrong,
+            [replace(own, answer="samples")],
+        ),
+        "X": answers.result(
+            sampling.transform,
+            "transfer-function",
+            "X",
+            label,
+            [*others, *_transformed(sampling, wrong)],
+            follows,
+        ),
+    }
+
+
+def _as_shifts(factor: sp.Expr, period: sp.Expr) -> sp.Expr | None:
+    """A sum of delays by whole periods, or a power of one, in z; None for any other factor."""
+    base, power = factor.as_base_exp()
+    if not (base.is_Add and base.has(s) and power.is_Integer and power > 0):
+        return None
+    terms = []
+    for term in base.args:
+        size, time = without_delay(term)
+        delay = split_delay(time, period)
+        if size.has(s) or delay.fraction != 0:
+            return None
+        terms.append(size / z**delay.whole)
+    return sp.Add(*terms) ** power
+
+
+def _backward(shifts: sp.Expr, show: Printer) -> str:
+    return show.grouped(show.backward(ratio_of(shifts, z)))
+
+
+def _delay_step(source: Laplace, show: Printer) -> Step:
+    parts = [chain("F_{0}(s)", show.latex(source.expansion.ratio))]
+    text = "Set the exponentials apart from the rest, $F_{0}(s)$."
+    if source.delay.late:
+        parts.append(chain(r"\tau", show.latex(source.delay.time)))
+        text += r" A factor $e^{-\tau s}$ is a delay."
+    if source.shifts != 1:
+        text += f" Since $e^{{-T s}} = z^{{-1}}$, their sum is ${_backward(source.shifts, show)}$."
+    if not source.delay.fraction.is_number:
+        text += rf" We assume that ${source.delay.whole} < \tau/T < {source.delay.late}$."
+    return Step(text, (listed(parts),))
+
+
+def _wrong_samples(sampling: Sampling) -> Iterator[Slip]:
+    function, period = sampling.source.function, sampling.source.delay.period
+    offset = sampling.offset
+    slips = [
+        Slip(
+            "pole-sign",
+            sampled(with_modes(function, mirrored), period, offset),
+            "An exponent has the wrong sign: a pole s = p becomes z = exp(pT).",
+        ),
+        Slip(
+            "period-ignored",
+            sampled(function, ONE, offset / period),
+            "The sampling period is missing: sample at t = kT, not at t = k.",
+        ),
+        Slip(
+            "offset-ignored",
+            sampled(function, period, ZERO),
+            "These are the samples at t = kT; the ones asked for lie between those instants.",
+        ),
+    ]
+    return (slip for slip in slips if differ(slip.value, sampling.samples))
+
+
+def _transformed(sampling: Sampling, slips: list[Slip]) -> Iterator[Slip]:
+    if sampling.source.shifts == 1 and len(sampling.samples.modes) <= _MOST_MODES_FOR_SLIPS:
+        for slip in slips:
+            with suppress(Unworkable):
+                yield replace(slip, value=handy_transform(slip.value).shifted(-sampling.late))
