@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from zgrade.notation.tree import Name, Node
+from zgrade.notation.tree import Name, Node, Power, Quotient, Sum
+from zgrade.notation.walk import walk
 from zgrade.solvers.algebra.partial_fractions import Expansion, Term, covered, over_pole
 from zgrade.solvers.algebra.polynomials import (
     Polynomial,
@@ -21,7 +22,7 @@ from zgrade.solvers.algebra.printing import Printer, chain, in_words, listed
 from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.roots import Root, root_factors
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.algebra.trees import NOUGHT, UNIT, add, raise_to
+from zgrade.solvers.algebra.trees import NOUGHT, UNIT, add, raise_to, unsigned
 from zgrade.solvers.derivation import Step
 
 _TIMES = {2: "double", 3: "triple"}
@@ -45,8 +46,8 @@ def pole_step(
     factored = show.latex(ratio)
     given = factored if typed is None else show.latex(typed)
     opening = ""
-    if given != factored and ratio.factors:
-        opening = f"Write ${label}$ as one fraction, with its denominator factored. "
+    if typed is not None and given != factored and ratio.factors:
+        opening = f"{_rewriting(typed, ratio, label)} "
     text = opening + describe_roots(poles, ratio.variable, show)
     lines = (chain(label, given, factored), *root_lines(ratio, poles, show))
     return Step(text, lines, reaches=reaches)
@@ -134,6 +135,19 @@ def evaluated_at(latex: str, variable: sp.Symbol, pole: Root, show: Printer) -> 
     return rf"\left. {latex} \right|_{{{variable} = {show.latex(pole.value)}}}"
 
 
+def _rewriting(typed: Node, ratio: Ratio, label: str) -> str:
+    name = Name(ratio.variable.name)
+    inner = list(walk(typed))
+    if any(isinstance(n, Power) and n.base == name and unsigned(n.exponent)[0] for n in inner):
+        return (
+            f"Write ${label}$ in positive powers of ${name.name}$, with its denominator factored."
+        )
+    fractions = [n for n in inner if isinstance(n, Quotient) and name in walk(n.denominator)]
+    if len(fractions) > 1 or isinstance(typed, Sum):
+        return f"Write ${label}$ as one fraction, with its denominator factored."
+    return "Factor the denominator."
+
+
 def _times(root: Root) -> str:
     count = root.multiplicity
     return "" if count == 1 else f" ({_TIMES.get(count, f'{count} times')})"
@@ -212,18 +226,19 @@ def _residue_step(expansion: Expansion, pole: Root, show: Printer) -> Step:
 
 
 def _substitution(function: Ratio, pole: Root, show: Printer) -> list[str]:
-    """The function marked for evaluation, then with the value of each factor in its place."""
     if not function.numerator or not (function.factors or degree(function.numerator)):
         return []
     latex = show.latex(function) if function.factors else show.grouped(function)
-    sides = [evaluated_at(latex, function.variable, pole, show)]
+    return [evaluated_at(latex, function.variable, pole, show), substituted(function, pole, show)]
+
+
+def substituted(function: Ratio, pole: Root, show: Printer) -> str:
+    """The fraction with the value of each factor in its place; empty if that adds nothing."""
     values = [raise_to(show.tree(value_at(f, pole.value)), n) for f, n in function.factors]
     below = [value for value in values if value != UNIT]
-    if below:
-        bottom = r" \cdot ".join(map(show.grouped if below[1:] else show.latex, below))
-        top = show.latex(value_at(function.numerator, pole.value))
-        sides.append(rf"\frac{{{top}}}{{{bottom}}}")
-    return sides
+    bottom = r" \cdot ".join(map(show.grouped if below[1:] else show.latex, below))
+    top = show.latex(value_at(function.numerator, pole.value))
+    return rf"\frac{{{top}}}{{{bottom}}}" if below else ""
 
 
 def _derivative(function: Ratio) -> Ratio:

@@ -59,7 +59,14 @@ class Givens:
         """The given in the shape that was typed."""
         context = Context(variable="" if variable is None else variable.name, expect=expect)
         node = parse_given(name, self.texts[name], context)
-        if len(names_in(node)) > MOST_NAMES:
+        names = names_in(node)
+        if (
+            variable in (z, s)
+            and context.variable.upper() in names
+            and context.variable not in names
+        ):
+            raise InputError(f"{name}: write the variable {variable} in lower case")
+        if len(names) > MOST_NAMES:
             raise InputError(f"{name}: it has more symbols than the limit of {MOST_NAMES}")
         return node
 

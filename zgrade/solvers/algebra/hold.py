@@ -127,13 +127,21 @@ def equivalent_steps(
     )
     text += f", and by ${shift.strip()}$ for the delay." if delay.late else "."
     text += "" if combined else " Bring the terms over a common denominator."
-    exact, near = show.latex(hold.equivalent), show.rounded.latex(hold.equivalent)
     formula = rf"{label} = \left(1 - z^{{-1}}\right) {shift}Y(z)"
-    inexact = any(c.has(sp.Float) for c in hold.equivalent.coefficients)
-    lines = [chain(formula, exact, sign=r"\approx" if inexact else "=")]
-    if near != exact and not inexact and not hold.equivalent.symbols:
-        lines.append(rf"{label} \approx {near}")
-    return [*steps, Step(text, tuple(lines), reaches=reaches)]
+    return [
+        *steps,
+        Step(text, _result_lines(formula, label, hold.equivalent, show), reaches=reaches),
+    ]
+
+
+def _result_lines(formula: str, label: str, result: Ratio, show: Printer) -> tuple[str, ...]:
+    """The exact result, and then its decimals if they say anything new."""
+    if any(c.has(sp.Float) for c in result.coefficients):
+        return (chain(formula, show.latex(result), sign=r"\approx"),)
+    line = chain(formula, show.latex(result))
+    if result.symbols or all(show.tree(c) == show.rounded.tree(c) for c in result.coefficients):
+        return (line,)
+    return line, rf"{label} \approx {show.rounded.latex(result)}"
 
 
 def _offset_step(delay: Delay, show: Printer) -> Step:

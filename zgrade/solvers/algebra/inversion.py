@@ -79,10 +79,10 @@ def inverse_z_steps(
     if all(pole.value == 0 for pole in inversion.poles):
         return _finite_steps(inversion, show, f"{transform}(z)", f"{name}[k]", reaches, expanded)
     inner, part = (
-        (rf"\bar{{{transform}}}", rf"\bar{{{name}}}") if inversion.delay else (transform, name)
+        (rf"\hat{{{transform}}}", rf"\hat{{{name}}}") if inversion.delay else (transform, name)
     )
     label = rf"\frac{{{inner}(z)}}{{z}}"
-    text = f"The pairs in the table have a factor $z$ above the line, so expand ${inner}(z)/z$."
+    text = f"The transforms in the table have a factor $z$ on top, so expand ${inner}(z)/z$."
     steps = [delay_step(inversion, work, transform)] if inversion.delay else []
     steps.append(Step(text, (chain(label, work.latex(expansion.ratio)),)))
     working = expansion_steps(expansion, label, show, expanded)
@@ -95,7 +95,7 @@ def inverse_z_steps(
 
 
 def delay_step(inversion: Inversion, show: Printer, transform: str) -> Step:
-    inner = rf"\bar{{{transform}}}(z)"
+    inner = rf"\hat{{{transform}}}(z)"
     head = [show.latex(_series(inversion.head, show))] if inversion.head.modes else []
     split = " + ".join([*head, f"z^{{-{inversion.delay}}} {inner}"])
     lines = (
@@ -120,8 +120,8 @@ def closing_step(inversion: Inversion, show: Printer, label: str, reaches: tuple
 
 def sum_step(total: Signal, show: Printer, label: str, reaches: tuple[str, ...] = ()) -> Step:
     line = chain(label, show.latex(total), sign=r"\approx" if show.approximate else "=")
-    action = "Add the terms. " if len(total.modes) > 1 else ""
-    return Step(rf"{action}For ${total.variable} \ge 0$:", (line,), reaches=reaches)
+    action = "Add the terms. For" if len(total.modes) > 1 else "So, by the table, for"
+    return Step(rf"{action} ${total.variable} \ge 0$:", (line,), reaches=reaches)
 
 
 def laplace_steps(

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import sympy as sp
 
-from zgrade.notation.tree import Name, Node
+from zgrade.notation.tree import Name, Node, Power
 from zgrade.solvers.algebra.fraction_steps import (
     differential,
     evaluated_at,
     residue_lines,
     root_latex,
+    substituted,
     working_printer,
 )
 from zgrade.solvers.algebra.inversion import (
@@ -32,9 +33,11 @@ from zgrade.solvers.algebra.table import sequence_of
 from zgrade.solvers.algebra.trees import add, multiply, negate, raise_to
 from zgrade.solvers.derivation import Step
 
+Working = tuple[str, list[str], list[str]]  # the end of a sentence, lines, and the sides of a last
 
-def sample_line(samples: Sequence[sp.Expr], show: Printer, name: str = "x") -> str:
-    return listed(f"{name}[{i}] = {show.latex(sample)}" for i, sample in enumerate(samples))
+
+def sample_line(samples: Sequence[sp.Expr], show: Printer, name: str = "x", first: int = 0) -> str:
+    return listed(f"{name}[{i}] = {show.latex(x)}" for i, x in enumerate(samples, first))
 
 
 def long_division_steps(
@@ -42,10 +45,10 @@ def long_division_steps(
 ) -> list[Step]:
     """The division of X(z) that yields these first samples."""
     backward = show.backward(ratio)
-    ordered = "Write both polynomials in rising powers of $z^{-1}$, the one below starting at 1."
+    ordered = "Start from $X(z)$ in powers of $z^{-1}$, with a denominator that begins with 1."
     dividing = (
-        "Divide. The first term of each remainder is the next term of the quotient: "
-        "subtract that multiple of the denominator."
+        "Divide. The first term of what remains is the next term of the quotient; "
+        "subtract the denominator times that term, and repeat."
     )
     series = show.latex(show.polynomial(samples, z, 1 - len(samples)))
     quotient = rf"X(z) = {series} + \cdots" if any(samples) else r"X(z) = 0 + 0 z^{-1} + \cdots"
@@ -64,7 +67,7 @@ def long_division_steps(
 def integral_steps(inversion: Inversion, show: Printer, reaches: tuple[str, ...]) -> list[Step]:
     """From the factored X(z) to x[k], by the residues of X(z) z^(k-1)."""
     work, expansion = working_printer(show, inversion.poles), inversion.expansion
-    transform, name = (r"\bar{X}(z)", r"\bar{x}[k]") if inversion.delay else ("X(z)", "x[k]")
+    transform, name = (r"\hat{X}(z)", r"\hat{x}[k]") if inversion.delay else ("X(z)", "x[k]")
     text = (
         f"By the inversion integral, ${name}$ is the sum of the residues of "
         f"${transform} z^{{k-1}}$ at all its poles."
@@ -80,7 +83,12 @@ def integral_steps(inversion: Inversion, show: Printer, reaches: tuple[str, ...]
     if inversion.delay:
         steps.append(sum_step(sequence_of(expansion.terms), work, name))
     last = closing_step(inversion, show, "x[k]", reaches)
-    return [*steps, replace(last, text=last.text.replace("the terms", "the residues"))]
+    return [
+        *steps,
+        replace(
+            last, text=last.text.replace("the terms", "the residues").replace(", by the table,", "")
+        ),
+    ]
 
 
 def _division_lines(ratio: Ratio, samples: Sequence[sp.Expr], show: Printer) -> Iterator[str]:
@@ -102,28 +110,35 @@ def _integrand(ratio: Ratio, show: Printer) -> Node:
 
 def _pole_step(expansion: Expansion, pole: Root, show: Printer) -> Step:
     function = Ratio(z, expansion.ratio.numerator, covered(expansion.poles, pole))
-    terms, order = expansion.terms_at(pole), pole.multiplicity - 1
+    terms, place = expansion.terms_at(pole), show.latex(pole.value)
+    work = _repeated_residue if pole.multiplicity > 1 else _simple_residue
+    text, lines, sides = work(expansion, function, pole, show)
     residue = show.latex(add(*(unit_sequence(term, show) for term in terms)))
-    final, name = show.latex(sequence_of(terms)), _residue_name(show.latex(pole.value))
-    text = f"Take the residue at $z = {show.latex(pole.value)}$"
-    if order:
-        text += (
-            f", a pole of order {order + 1}. With $F(z) = {show.latex(function)}$ for the factor "
-            "that is left beside $z^{k}$, the product rule needs these values."
-        )
-        lines = list(residue_lines(expansion, pole, show))
-        factor = rf"\frac{{1}}{{{order}!}} " if order > 1 else ""
-        formula = rf"{factor}{differential(z, order)} \left[F(z) z^{{k}}\right]"
-    else:
-        text, lines, formula = f"{text}.", [], show.latex(_integrand(function, show))
-    lines.append(
-        chain(name, evaluated_at(formula, z, pole, show), residue, "" if pole.paired else final)
-    )
+    final = show.latex(sequence_of(terms))
+    lines.append(chain(_residue_name(place), *sides, residue, "" if pole.paired else final))
     if pole.paired:
         text += " The conjugate pole gives the conjugate residue."
         both = rf"\sum {_residue_name(root_latex(pole, show))}"
         lines.append(chain(both, rf"2 \operatorname{{Re}}\left[{residue}\right]", final))
-    return Step(text, tuple(lines))
+    return Step(f"Take the residue at $z = {place}${text}", tuple(lines))
+
+
+def _simple_residue(_: Expansion, function: Ratio, pole: Root, show: Printer) -> Working:
+    sides = [evaluated_at(show.latex(_integrand(function, show)), z, pole, show)]
+    if size := substituted(function, pole, show):
+        sides.append(rf"{size} \cdot {show.latex(Power(show.tree(pole.value), Name('k')))}")
+    return ": cover its factor, and put the pole into the rest.", [], sides
+
+
+def _repeated_residue(expansion: Expansion, function: Ratio, pole: Root, show: Printer) -> Working:
+    order = pole.multiplicity - 1
+    text = (
+        f", a pole of order {order + 1}. Covering its factor leaves $F(z) z^{{k}}$, with "
+        f"$F(z) = {show.latex(function)}$. Differentiate that by the product rule."
+    )
+    factor = rf"\frac{{1}}{{{order}!}} " if order > 1 else ""
+    formula = rf"{factor}{differential(z, order)} \left[F(z) z^{{k}}\right]"
+    return text, list(residue_lines(expansion, pole, show)), [evaluated_at(formula, z, pole, show)]
 
 
 def _origin_step(expansion: Expansion, pole: Root, show: Printer) -> Step:

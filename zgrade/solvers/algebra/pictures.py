@@ -24,7 +24,9 @@ def stem_steps(sequence: Signal, label: str) -> list[Step]:
         return []
     return [
         Step(
-            "The first samples look like this.", figure=stem_plot(values, label, first), check=True
+            "A stem plot shows how the sequence begins.",
+            figure=stem_plot(values, label, first),
+            check=True,
         )
     ]
 

@@ -117,7 +117,9 @@ class Printer:
         """A coefficient times trees. A sum of negative terms gives its sign to the whole."""
         node = self.tree(coefficient)
         rest = multiply(*factors)
-        return node if rest == UNIT else multiply(sign_outside(node), rest)
+        if rest == UNIT:
+            return node
+        return multiply(node if coefficient.has(sp.I) else sign_outside(node), rest)
 
     def product(self, factors: Factors, variable: Value) -> Node:
         return multiply(*(raise_to(self.polynomial(f, variable), n) for f, n in factors))
@@ -143,7 +145,9 @@ class Printer:
             core = core[:-1]
         gain, core = self._common_factor(core)
         origin = raise_to(self.tree(ratio.variable), len(ratio.numerator) - len(core))
-        number, gain = gain.as_content_primitive() if gain.is_Add else (ONE, gain)
+        number = ONE
+        if gain.is_Add and not self.approximate:
+            number, gain = gain.as_content_primitive()
         top = self.term(
             number, sign_outside(self.tree(gain)), origin, self.polynomial(core, ratio.variable)
         )
@@ -155,6 +159,8 @@ class Printer:
         if self.approximate:
             return ONE, core
         gain, rest = common_factor(core)
+        if gain.is_Integer and not all(c.is_Rational for c in rest):
+            return gain, tuple(rest)
         if rest[:1] != [1] and (gain.is_Integer or (gain.is_Rational and self.decimals)):
             return ONE, core
         return gain, tuple(rest)

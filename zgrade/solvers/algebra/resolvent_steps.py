@@ -29,7 +29,7 @@ from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.algebra.table import time_function_of
-from zgrade.solvers.algebra.trees import UNIT, add, multiply, negate, raise_to
+from zgrade.solvers.algebra.trees import UNIT, add, divide, multiply, negate, raise_to
 from zgrade.solvers.derivation import Step
 
 _WIDEST_ROW = 150  # characters of printed notation
@@ -99,7 +99,7 @@ def residue_steps(resolvent: Resolvent, show: Printer, name: str = r"\mathbf{A}"
             f"Multiply by ${show.latex(factor)}$ and set ${variable} = {show.latex(root.value)}$."
         )
         text += " Each lower power takes one more derivative." * (root.multiplicity > 1)
-        steps.append(Step(text, tuple(_residue_lines(resolvent, root, show))))
+        steps.append(Step(text, tuple(_residue_lines(resolvent, root, name, show))))
     return steps
 
 
@@ -201,11 +201,14 @@ def _fraction_forms(resolvent: Resolvent, show: Printer) -> Iterator[str]:
             yield fraction.replace("{1}", f"{{{top}}}", 1)
 
 
-def _residue_lines(resolvent: Resolvent, root: Root, show: Printer) -> Iterator[str]:
+def _residue_lines(resolvent: Resolvent, root: Root, name: str, show: Printer) -> Iterator[str]:
     variable = resolvent.variable
     rest = Ratio(variable, (ONE,), covered(resolvent.eigenvalues, root))
     front = show.latex(rest) + " " if rest.factors else ""
-    function = front + show.latex(adjugate_tree(resolvent, show))
+    adjugate = rf"\operatorname{{adj}}\left({pencil_latex(resolvent, name)}\right)"
+    if resolvent.matrix.rows <= 2:
+        adjugate = show.latex(adjugate_tree(resolvent, show))
+    function = front + adjugate
     for index, term in enumerate(resolvent.fractions[0][0]):
         if term.pole != root:
             continue
@@ -216,5 +219,6 @@ def _residue_lines(resolvent: Resolvent, root: Root, show: Printer) -> Iterator[
         sides = [evaluated_at(formula, variable, root, show)]
         if not order and (size := tidy(1 / rest.at(root.value))) != 1:
             values = show.matrix(each(lambda top: value_at(top, root.value), resolvent.adjugate))
-            sides.append(rf"\frac{{1}}{{{show.latex(size)}}} {show.latex(values)}")
+            share = show.latex(divide(UNIT, show.tree(size)))
+            sides.append(f"{'-' if share == '-1' else share} {show.latex(values)}")
         yield chain(_residue_name(index), *sides, show.latex(show.matrix(resolvent.residue(index))))

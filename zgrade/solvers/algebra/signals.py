@@ -26,6 +26,7 @@ from zgrade.solvers.algebra.trees import (
     sign_outside,
     whole,
 )
+from zgrade.solvers.algebra.waves import cosine_and_sine
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,7 @@ class Mode:
     def wave(self, argument: sp.Expr) -> sp.Expr:
         if self.frequency == 0:
             return ONE
-        return (sp.sin if self.sine else sp.cos)(self.frequency * argument)
+        return cosine_and_sine(self.frequency * argument)[self.sine]
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,8 +162,8 @@ def moved(mode: Mode, offset: sp.Expr, gain: sp.Expr, phase: sp.Expr) -> list[Mo
     """The mode at k + offset, where its envelope has grown by `gain` and its wave by `phase`."""
     waves = [(mode.sine, ONE)]
     if mode.frequency != 0:
-        cross = sp.sin(phase) if mode.sine else -sp.sin(phase)
-        waves = [(mode.sine, sp.cos(phase)), (not mode.sine, cross)]
+        cosine, sine = cosine_and_sine(phase)
+        waves = [(mode.sine, cosine), (not mode.sine, sine if mode.sine else -sine)]
     shares = [math.comb(mode.power, i) * offset ** (mode.power - i) for i in range(mode.power + 1)]
     return [
         replace(mode, coefficient=mode.coefficient * gain * share * weight, power=i, sine=sine)
@@ -188,7 +189,7 @@ def _normal(mode: Mode, variable: sp.Symbol) -> Mode:
 
 def _bracket(total: Node, before: Node = UNIT, after: Node = UNIT) -> Node:
     if before == after == UNIT:
-        return total
+        return _reordered(total)
     return multiply(before, sign_outside(_reordered(total)), after)
 
 

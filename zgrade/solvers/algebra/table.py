@@ -23,6 +23,7 @@ from zgrade.solvers.algebra.ring import exponential
 from zgrade.solvers.algebra.scalars import inert_power, real_and_imaginary, sum_of_products, tidy
 from zgrade.solvers.algebra.signals import Mode, Signal, moved, signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, k, t, z
+from zgrade.solvers.algebra.waves import cosine_and_sine
 
 
 def sequence_of(terms: Iterable[Term]) -> Signal:
@@ -142,7 +143,7 @@ def _unit_transform(mode: Mode) -> tuple[Polynomial, Polynomial]:
     counts = [sp.Integer(count) for count in _eulerian(mode.power)]
     if mode.frequency == 0:
         return (*counts, ZERO), (ONE, -ONE)
-    cosine, sine = sp.cos(mode.frequency), sp.sin(mode.frequency)
+    cosine, sine = cosine_and_sine(mode.frequency)
     factor = (ONE, -2 * cosine, ONE)
     if mode.power == 0:
         return (sine, ZERO) if mode.sine else (ONE, -cosine, ZERO), factor

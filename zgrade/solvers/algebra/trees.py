@@ -71,6 +71,8 @@ def raise_to(base: Node, exponent: Node | int) -> Node:
     power = whole(exponent) if isinstance(exponent, int) else exponent
     if power == NOUGHT or base == UNIT:
         return UNIT
+    if base == NOUGHT and isinstance(power, Number):
+        return NOUGHT
     return base if power == UNIT else Power(base, power)
 
 

@@ -1,12 +1,37 @@
-"""Products of sinusoids as sums, where that is shorter."""
+"""Exact values of sinusoids, and their products as sums."""
 
 from functools import reduce
 
 import sympy as sp
 
-from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.algebra.scalars import (
+    inert_power,
+    real_and_imaginary,
+    square_root,
+    sum_of_products,
+    tidy,
+)
 
 _MOST_TERMS = 200
+
+
+def cosine_and_sine(angle: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Also of a multiple of an angle such as atan(2), which SymPy would leave as it is."""
+    inverses = angle.atoms(sp.acos, sp.atan, sp.atan2)
+    if len(inverses) == 1:
+        (inverse,) = inverses
+        rest, multiple = sp.expand_mul(angle).as_independent(inverse, as_Add=True)
+        if (count := multiple / inverse).is_Integer:
+            turn = (_unit_point(inverse), int(count)), (sp.cos(rest) + sp.I * sp.sin(rest), 1)
+            return real_and_imaginary(sum_of_products([[inert_power(*part) for part in turn]]))
+    return sp.cos(angle), sp.sin(angle)
+
+
+def _unit_point(inverse: sp.Expr) -> sp.Expr:
+    if isinstance(inverse, sp.acos):
+        return inverse.args[0] + sp.I * square_root(tidy(1 - inverse.args[0] ** 2))
+    rise, run, *_ = *inverse.args, sp.S.One
+    return (run + sp.I * rise) / square_root(tidy(run**2 + rise**2))
 
 
 def merged_waves(value: sp.Expr) -> sp.Expr:

@@ -51,9 +51,7 @@ class Probe:
 
     def over(self, text: str, variable: str, points: Iterable[complex]) -> Numbers:
         """A function or matrix at each point; the first axis runs over the points."""
-        node = tree_of(text, variable)
-        values = self.values(node)
-        return np.array([_value(node, {**values, variable: p}) for p in points], dtype=complex)
+        return self._over(tree_of(text, variable), variable, points)
 
     def samples(self, text: str, count: int) -> Numbers:
         """A sequence at k = 0, 1, ..."""
@@ -69,14 +67,18 @@ class Probe:
         scale: ArrayLike | None = None,
     ) -> None:
         """As `require_close` for `over`, allowing for terms of the text that nearly cancel."""
-        found = self.over(text, variable, points)
+        node = tree_of(text)  # in a printed answer, n and q do not stand for k and z
+        found = self._over(node, variable, points)
         size = _largest(expected) if scale is None else np.abs(np.asarray(scale))
         try:
             require_close(what, found, expected, size)
         except CheckError:
-            node = tree_of(text, variable)
             terms = [_term_sizes(node, {**self.values(node), variable: p}) for p in points]
             require_close(what, found, expected, size + _ROUNDING / TOLERANCE * np.array(terms))
+
+    def _over(self, node: Node, variable: str, points: Iterable[complex]) -> Numbers:
+        values = self.values(node)
+        return np.array([_value(node, {**values, variable: p}) for p in points], dtype=complex)
 
     def _constant(self, node: Node) -> Numbers:
         return np.array(_value(node, self.values(node)), dtype=complex)

@@ -103,8 +103,18 @@ def _steps(
             *steps[1:],
             *picture,
         ]
-    text = "The first samples of this formula agree with those from long division of $X(z)$."
-    return [*steps, Step(text, (sample_line(samples, show),), reaches=names, check=True), *picture]
+    return [*steps, _check_step(ratio, samples, show, names), *picture]
+
+
+def _check_step(
+    ratio: Ratio, samples: Sequence[sp.Expr], show: Printer, reaches: tuple[str, ...]
+) -> Step:
+    lines = [sample_line(samples, show)]
+    if ratio.numerator and not any(samples):
+        first = ratio.relative_degree
+        lines.append(sample_line(ratio.shifted(first).samples(3), show, first=first))
+    text = "As a check, long division of $X(z)$ gives the same first samples as this formula."
+    return Step(text, tuple(lines), reaches=reaches, check=True)
 
 
 def _from_expansion(answer: str, terms: int = 1) -> Follow:
@@ -148,6 +158,7 @@ def _sample_results(
     results = {}
     for i, (sample, wrong) in enumerate(zip(samples, added, strict=True)):
         follows = [_from_expansion(f"x{i}", i + 1)] if method == "partial-fractions" else []
+        follows += [Follow(formula="{x}", at={"k": str(i)})]
         slips = [Slip("remainder-sign", wrong, feedback)]
         results[f"x{i}"] = answers.result(
             sample, "expression", f"x[{i}]", f"x[{i}]", slips, follows
@@ -174,9 +185,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
 
 
 def _confirm_matrix(transform: str, sequence: str, probe: Probe) -> None:
-    entries = zip(
-        entries_of(tree_of(transform, "z")), entries_of(tree_of(sequence, "k")), strict=True
-    )
+    entries = zip(entries_of(tree_of(transform, "z")), entries_of(tree_of(sequence)), strict=True)
     for given, found in entries:
         fraction = polynomials(given, "z", probe)
         samples, sizes = long_division(fraction, len(fraction[1]) + 4)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import sympy as sp
 
+from zgrade.errors import InputError
 from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
@@ -26,21 +27,24 @@ from zgrade.solvers.algebra.roots import all_values
 from zgrade.solvers.algebra.scalars import tidy_matrix
 from zgrade.solvers.algebra.signals import Mode, Signal, signal
 from zgrade.solvers.algebra.slips import POLE_SIGN, mirrored, root_slips, with_modes
-from zgrade.solvers.algebra.symbols import z
+from zgrade.solvers.algebra.symbols import k, z
 from zgrade.solvers.checks.numeric import POINTS, Probe, require_roots
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
 
-MOST_POWER = 50
+MOST_POWER = 30
 
 _PENCIL = r"z \mathbf{I} - \mathbf{A}"
 _TRANSFORM = rf"z \left({_PENCIL}\right)^{{-1}}"
+_ENTRYWISE = "The power of a matrix is not the power of each entry."
 _TRANSPOSED = "Rows and columns are swapped: the adjugate is the transposed matrix of cofactors."
 
 
 def derive(texts: Texts) -> Derivation:
     givens = Givens(texts)
     matrix, show = givens.square("A"), givens.printer("A")
+    if matrix.has(k):
+        raise InputError("A: it must be constant, but contains k, which counts the samples")
     power = givens.whole("N", 0, MOST_POWER) if texts["N"] else None
     answers = Answers(show, (matrix,))
     with blaming("A"):
@@ -76,11 +80,11 @@ def _transform(resolvent: Resolvent, show: Printer) -> Grid[Node]:
 
 
 def _transform_step(resolvent: Resolvent, show: Printer) -> Step:
-    text = rf"Divide the adjugate by the determinant. The transform of $\Phi[k]$ is ${_TRANSFORM}$."
-    sides = [over_determinant(resolvent, show, power=1)]
-    if resolvent.matrix.rows <= 2:
-        sides.append(show.latex(show.matrix(_transform(resolvent, show))))
-    return Step(text, (chain(_TRANSFORM, *sides),), reaches=("resolvent",))
+    text = r"The transform of $\Phi[k]$ is $z$ times the adjugate, over the determinant."
+    lines = [chain(_TRANSFORM, over_determinant(resolvent, show, power=1))]
+    if resolvent.matrix.rows == 2:
+        lines.append(chain(_TRANSFORM, show.latex(show.matrix(_transform(resolvent, show)))))
+    return Step(text, tuple(lines), reaches=("resolvent",))
 
 
 def _check_step(resolvent: Resolvent, show: Printer) -> Step:
@@ -97,12 +101,17 @@ def _sample(sequences: Grid[Signal], instant: int) -> sp.Matrix:
 
 
 def _power(resolvent: Resolvent, power: int, answers: Answers) -> tuple[Step, Result]:
-    value, label = _sample(resolvent.transition, power), rf"\mathbf{{A}}^{{{power}}}"
+    matrix, label = resolvent.matrix, rf"\mathbf{{A}}^{{{power}}}"
+    # Multiplied out, since eigenvalues in decimals would not give the exact entries.
+    value = sp.eye(matrix.rows)
+    for _ in range(power):
+        value = tidy_matrix(value * matrix)
     lines = matrix_lines(chain(label, rf"\Phi[{power}]"), value.tolist(), answers.show)
-    entrywise = tidy_matrix(resolvent.matrix.applyfunc(lambda entry: entry**power))
-    slips = [Slip("entrywise-power", entrywise, "A power of a matrix is not that of each entry.")]
+    entrywise = tidy_matrix(matrix.applyfunc(lambda entry: entry**power))
+    slips = [Slip("entrywise-power", entrywise, _ENTRYWISE)]
+    follows = [Follow(formula="{Phi}", at={"k": str(power)})]
     step = Step(f"Put $k = {power}$ into the result.", lines, reaches=("power",))
-    return step, answers.result(value, "expression", f"A^{power}", label, slips)
+    return step, answers.result(value, "expression", f"A^{power}", label, slips, follows)
 
 
 def _early_results(resolvent: Resolvent, answers: Answers) -> dict[str, Result]:
@@ -158,7 +167,7 @@ def _phi_slips(resolvent: Resolvent) -> Iterator[tuple[str, Grid[Signal], str]]:
     yield "cofactor-signs", signs, "The cofactors alternate in sign; check the adjugate."
     yield "pole-sign", each(lambda entry: with_modes(entry, mirrored), right), POLE_SIGN.format("z")
     powers = each(lambda a: signal([Mode(sp.S.One, a)] * (a != 0)), resolvent.matrix.tolist())
-    yield "entrywise-power", powers, "A power of a matrix is not the power of each entry."
+    yield "entrywise-power", powers, _ENTRYWISE
     smooth = each(
         lambda entry: Signal(entry.variable, tuple(m for m in entry.modes if m.envelope != 0)),
         right,

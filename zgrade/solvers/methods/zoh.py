@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import sympy as sp
 
-from zgrade.notation.tree import Name, Node, Quotient
+from zgrade.notation.printing import to_text
+from zgrade.notation.tree import Name, Node, Number, Power, Product, Quotient
+from zgrade.notation.walk import children, names_in, substitute
 from zgrade.solvers.algebra.delays import Delay, split_delay, split_step, without_delay
 from zgrade.solvers.algebra.flaws import cancellation, vanishing
 from zgrade.solvers.algebra.givens import Givens
@@ -18,7 +21,7 @@ from zgrade.solvers.algebra.hold import (
     hold_equivalent,
 )
 from zgrade.solvers.algebra.inversion import laplace_steps
-from zgrade.solvers.algebra.limits import blaming
+from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.pictures import response_steps
 from zgrade.solvers.algebra.precise import value_of
@@ -27,9 +30,9 @@ from zgrade.solvers.algebra.ratios import Ratio, ratio_of
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.slips import expansion_slips, signal_slips
-from zgrade.solvers.algebra.symbols import ONE, ZERO, s
+from zgrade.solvers.algebra.symbols import ONE, ZERO, s, t
 from zgrade.solvers.algebra.table import sampled, time_function_of
-from zgrade.solvers.algebra.trees import divide, multiply
+from zgrade.solvers.algebra.trees import UNIT, divide, multiply, raise_to
 from zgrade.solvers.checks.delays import delayed_plant, sample_probe
 from zgrade.solvers.checks.numeric import POINTS, require_close
 from zgrade.solvers.checks.systems import hold_response, state_space, step_response
@@ -52,17 +55,20 @@ _FEEDBACK = {
 
 
 def derive(texts: Texts) -> Derivation:
+    texts = _with_value_of_period(texts)
     givens = Givens(texts)
     typed, show = givens.tree("G", s), givens.printer("G", "T", "delay")
     period, stated = givens.positive("T"), givens.positive("delay", or_zero=True)
     with blaming("G"):
         function, inner = without_delay(givens.expression("G", s))
         plant = ratio_of(function, s)
+        if t in plant.symbols:
+            raise Unworkable("it must be a function of s, but contains the time t")
     with blaming("delay" if inner == 0 else "G"):
         delay = _named(split_delay(stated + inner, period), plant)
     with blaming("G"):
         hold = hold_equivalent(plant, delay)
-        steps = _steps(plant, hold, show, typed if inner == 0 else None)
+        steps = _renamed_steps(texts) or _steps(plant, hold, show, typed if inner == 0 else None)
         results = _results(plant, hold, Answers(show, (typed,), names=(period, delay.time)))
     flaws = (cancellation(typed, plant) if inner == 0 else ()) + vanishing(hold.expansion.terms)
     return Derivation(_question(typed, delay, stated, show), tuple(steps), results, flaws=flaws)
@@ -104,18 +110,61 @@ def _steps(plant: Ratio, hold: Hold, show: Printer, typed: Node | None) -> list[
     return steps
 
 
+def _trees(texts: Texts) -> dict[str, Node]:
+    return {name: Givens(texts).tree(name, s if name == "G" else None) for name in texts}
+
+
+def _with_value_of_period(texts: Texts) -> Texts:
+    """If the period is a number, T in the other givens stands for it, as in delay = 2*T."""
+    trees = _trees(texts)
+    if names_in(trees["T"]):
+        return texts
+    users = (name for name, tree in trees.items() if "T" in names_in(tree))
+    return {**texts, **{n: to_text(substitute(trees[n], {"T": trees["T"]})) for n in users}}
+
+
+def _renamed_steps(texts: Texts) -> list[Step]:
+    """Those for a constant whose name the working needs; none if there is no such constant."""
+    trees = _trees(texts)
+    taken = {name for tree in trees.values() for name in names_in(tree)}
+    meanings = {"k": "count the samples"}
+    if trees["T"] != Name("T"):
+        meanings["T"] = "be the sampling period"
+    for old in sorted(taken & set(meanings)):
+        index = next(i for i in count() if f"{old}{i}" not in taken)
+        new = {old: Name(f"{old}{index}")}
+        text = f"Here ${old}$ will {meanings[old]}, so write ${old}_{{{index}}}$ for the constant."
+        renamed = {name: to_text(substitute(tree, new)) for name, tree in trees.items()}
+        return [Step(text), *derive(renamed).steps]
+    return []
+
+
 def _response_steps(hold: Hold, show: Printer, typed: Node | None) -> list[Step]:
-    label = r"\frac{G_{0}(s)}{s}" if typed is None else r"\frac{G(s)}{s}"
-    if isinstance(typed, Quotient):
-        typed = divide(typed.numerator, multiply(Name("s"), typed.denominator))
-    elif typed is not None:
-        typed = divide(typed, Name("s"))
+    name = "G_{0}(s)" if typed is None else "G(s)"
+    label = rf"\frac{{{name}}}{{s}}"
+    typed = None if typed is None else _over_s(typed)
     first, *others = laplace_steps(
         hold.expansion, show, label, "y(t)", ("y",), ("expansion",), typed
     )
-    text = "The hold makes steps of its input, so find the step response $y(t)$"
-    text += " of the plant without its delay." if hold.delay.late else " of the plant."
+    text = (
+        "The hold puts out steps, so find the step response $y(t)$ of the plant"
+        f"{' without its delay' * bool(hold.delay.late)}, whose transform is ${name}/s$."
+    )
     return [replace(first, text=f"{text} {first.text}"), *others]
+
+
+def _over_s(typed: Node) -> Node:
+    """G(s)/s in the shape in which G(s) was typed."""
+    name = Name("s")
+    top, bottom = children(typed) if isinstance(typed, Quotient) else (typed, UNIT)
+    factors = list(bottom.factors if isinstance(bottom, Product) else [bottom])
+    for i, factor in enumerate(factors):
+        base, power = children(factor) if isinstance(factor, Power) else (factor, UNIT)
+        if base == name and isinstance(power, Number):
+            factors[i] = raise_to(name, int(power.value) + 1)
+            return divide(top, multiply(*factors))
+    numbers = isinstance(factors[0], Number)
+    return divide(top, multiply(*factors[:numbers], name, *factors[numbers:]))
 
 
 def _slip(name: str, value: Value) -> Slip:
@@ -184,6 +233,7 @@ def _slips(hold: Hold) -> Iterator[Slip]:
 
 def confirm(texts: Texts, answers: Texts) -> None:
     """Against a state model, stepped exactly through one period."""
+    texts = _with_value_of_period(texts)
     probe = sample_probe(texts["T"], answers.get("fraction", "0"))
     plant, inner = delayed_plant(texts["G"], probe)
     period, time = probe.number(texts["T"]).real, probe.number(texts["delay"]).real + inner
