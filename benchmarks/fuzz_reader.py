@@ -55,9 +55,11 @@ def fuzz_read(data: bytes) -> None:
 
 
 def fuzz_compare(data: bytes) -> None:
-    """Nothing may be raised."""
+    """Nothing may be raised, nor caught and left for review."""
     key, kind = QUESTIONS[sum(data[:1]) % len(QUESTIONS)]
-    assert 0 <= compare(key, typed(data), kind).score <= 1
+    verdict = compare(key, typed(data), kind)
+    assert 0 <= verdict.score <= 1
+    assert verdict.diagnosis != "internal-error"
 
 
 def seeds(target: str) -> list[tuple[int, str]]:

@@ -58,6 +58,8 @@ READINGS = [
     ("2e-1", FREE, "2e-1 | 2*e-1"),
     ("2E-1", FREE, "2E-1"),
     ("2.5e-03", FREE, "2.5e-03"),
+    ("2.e-3", FREE, "2.e-3"),
+    ("0.3.E-1", FREE, "0.3*e-1"),
     ("2e^-1", FREE, "2*e^(-1)"),
     ("2e-k", K, "2*e-k"),
     ("3e-0.2k", K, "3*e-0.2*k"),
@@ -88,6 +90,7 @@ READINGS = [
     ("1,000", FREE, "1.000 | 1000"),
     ("log(2)", FREE, "log(2) | log10(2)"),
     ("acos(k)", KA, "acos(k) | a*cos(k)"),
+    ("2acos(k)", KA, "2*(a*cos(k)) | 2*acos(k)"),
     # Functions
     ("sin^2(x)", XY, "sin(x)^2"),
     ("sin²x", XY, "sin(x)^2"),

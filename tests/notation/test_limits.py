@@ -70,6 +70,14 @@ def test_whatever_is_read_can_be_walked(text):
     assert to_latex(tree)
 
 
+@pytest.mark.parametrize("case", ["{%s = 1 for k>0}", "{√√√√√√√√√√√√%s = 1, k>0}"])
+def test_working_inside_nested_cases_is_not_read_again_and_again(case):
+    text = "1"
+    for _ in range(limits.MAX_NESTING // 2):
+        text = case % text
+    assert to_text(read(text, K).tree) == "u(k-1)"
+
+
 def test_alternatives_are_bounded_and_switch_all_places_together():
     reading = read("+".join(f"1/{n}z" for n in range(2, 40)), Z)
     assert len(reading.alternatives) == limits.MAX_ALTERNATIVES

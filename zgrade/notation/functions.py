@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from zgrade.notation import matrices, piecewise
@@ -22,7 +23,7 @@ from zgrade.notation.build import (
 )
 from zgrade.notation.commas import has_loose_comma, must_be_decimal, tight_commas, with_points
 from zgrade.notation.errors import ReadError
-from zgrade.notation.tokens import GROUPS, Token, Tokens, kinds_of, spelled, split
+from zgrade.notation.tokens import GROUPS, OPERAND_ENDS, Token, Tokens, kinds_of, spelled, split
 from zgrade.notation.tree import (
     FUNCTIONS,
     Name,
@@ -104,9 +105,20 @@ def application(parser: Parser, token: Token) -> Node:
     if token.text == "√" and parser.peek().kind == "[" and parser.peek(1).kind == "{":
         index = parser.formula(parser.take().items, token)
         return _root(parser.primary(), index)
+    if token.text in ("acos", "asin", "atan") and _starts_with_name(parser, token):
+        plain = replace(token, text=token.text[1:], meaning=token.text[1:])
+        return Product((Name("a"), application(parser, plain)))
     if parser.accept("^"):
         return _raised(parser, token)
     return _applied(parser, token, name, _arguments(parser, token))
+
+
+def _starts_with_name(parser: Parser, token: Token) -> bool:
+    """Where the problem has an a, 2acos(b) is 2*a*cos(b), but 2*acos(b) has the inverse."""
+    if parser.author or "a" not in parser.context.names:
+        return False
+    is_glued = parser.peek(-2).kind in OPERAND_ENDS and not token.spaced
+    return is_glued != parser.choices.pick("arc", token.start)
 
 
 def _raised(parser: Parser, token: Token) -> Node:
@@ -133,13 +145,8 @@ def _applied(parser: Parser, token: Token, name: str, arguments: list[Node]) -> 
     if FUNCTIONS.get(name) != count:
         wanted = "two arguments" if FUNCTIONS.get(name) == 2 or count == 1 else "one argument"
         raise ReadError(f"'{token.text}' takes {wanted}. Check the commas.", token.start)
-    if parser.author:
-        return call(name, *arguments)
     if name == "log" and parser.choices.pick("logarithm", token.start):
         return call("log10", *arguments)
-    split_off = token.text in ("acos", "asin", "atan") and "a" in parser.context.names
-    if split_off and parser.choices.pick("arc", token.start):
-        return Product((Name("a"), call(token.text[1:], *arguments)))
     return call(name, *arguments)
 
 

@@ -16,7 +16,18 @@ from zgrade.notation.cursor import Choices, checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.messages import SEVERAL
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.tokens import GROUPS, WORDS, Token, Tokens, kinds_of, spelled, split, trimmed
+from zgrade.notation.tokens import (
+    GROUPS,
+    MARKS,
+    WORDS,
+    Token,
+    Tokens,
+    flattened,
+    kinds_of,
+    spelled,
+    split,
+    trimmed,
+)
 from zgrade.notation.tree import Name, Negation, Node, Number
 from zgrade.notation.walk import names_in, walk
 
@@ -149,7 +160,10 @@ def _refuse_unsolved(label: Tokens) -> None:
 
 def _member(parser: Parser, tokens: Tokens) -> Node | None:
     """An earlier member of a chain as a formula in the problem's names, if it is one."""
+    if any(token.kind in MARKS for token in flattened(tokens)):
+        return None  # cases inside cases would be read again at every level
     trial = type(parser)(parser.vocabulary, Choices())
+    trial.depth = parser.depth
     try:
         node = checked_size(trial.formula(tokens, tokens[0]))
     except ReadError:

@@ -145,11 +145,9 @@ def _product(factors: tuple[Node, ...], small: bool) -> str:
 
 
 def _needs_dot(before: str, after: str) -> bool:
-    """Side by side, 2 and 3^k would be 23^k, and 2 and 1/2 a mixed number."""
-    if after[0].isdigit() or after[0] == ".":
+    """Side by side, 2 and 3^k would be 23^k, 2 and 1/2 a mixed number, and u and (k) a step."""
+    if after[0].isdigit() or after.startswith((".", r"\frac")):
         return True
-    if after.startswith(r"\frac"):
-        return before[-1].isdigit() or before.startswith(r"\frac")
     return after.startswith(r"\left(") and before in ("1", "u", r"\delta")
 
 

@@ -67,7 +67,10 @@ def _is_nested(parser: Parser, group: Token, items: Tokens) -> bool:
     if any(has_loose_comma(row.items) or _has_number_pair(row.items) for row in rows):
         return True
     if kinds == {"["}:
-        return separated or (group.kind == "[" and (len(rows) == 1 or parser.wants_matrix))
+        is_one = len(rows) == 1 and (
+            parser.author or _is_alone(parser) or ";" in kinds_of(rows[0].items)
+        )
+        return separated or (group.kind == "[" and (is_one or parser.wants_matrix))
     if "(" not in kinds and group.kind in ("{", "set"):
         inside = kinds_of(rows[0].items)
         is_row = "," in inside or (_is_alone(parser) and "grid" not in inside)

@@ -22,6 +22,7 @@ from zgrade.notation.labels import Labelled, discrepancy, final_value, labelled
 from zgrade.notation.messages import SEVERAL, unexpected
 from zgrade.notation.tokens import (
     GROUPS,
+    MARKS,
     OPERAND_ENDS,
     RELATIONS,
     WORDS,
@@ -38,7 +39,6 @@ from zgrade.notation.tree import Node, Product
 if TYPE_CHECKING:
     from zgrade.notation.grammar import Parser
 
-MARKS = RELATIONS | {"for", "otherwise", "even", "odd", "≈"}
 _SEPARATORS = frozenset({",", ";", "\n", "and", "with", "&"})
 _OTHERWISE = -1
 

@@ -15,6 +15,7 @@ from zgrade.notation.sets import multiset
 from zgrade.notation.source import Source
 from zgrade.notation.tokens import (
     GROUPS,
+    MARKS,
     OPERAND_STARTS,
     Token,
     Tokens,
@@ -153,9 +154,7 @@ def _expected(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
             return statements.assignments(parser, tokens), ""
         case "matrix":
             return statements.matrix_value(parser, tokens)
-    remark = tokens[-1].items and (
-        tokens[-1].spaced or kinds_of(tokens[-1].items) & piecewise.MARKS
-    )
+    remark = tokens[-1].items and (tokens[-1].spaced or kinds_of(tokens[-1].items) & MARKS)
     if kinds_of(tokens) <= _FORMULA_ONLY and not remark:
         return parser.formula(tokens, tokens[0]), ""
     return piecewise.definition(parser, tokens, wants_matrix=False)
@@ -165,7 +164,7 @@ def _evident_sort(tokens: Tokens) -> str:
     """Printed sets and assignments are known by their shape."""
     if len(tokens) == 1 and tokens[0].kind in ("{", "set"):
         inside = kinds_of(tokens[0].items)
-        is_set = not inside or not (inside <= {"{", "set", ",", "grid"} or inside & piecewise.MARKS)
+        is_set = not inside or not (inside <= {"{", "set", ",", "grid"} or inside & MARKS)
         return "set" if is_set else "value"
     signs = [i for i, token in enumerate(tokens) if token.kind == "="]
     named = len(signs) > 1 and all(tokens[i - 1].kind == "atom" for i in signs)

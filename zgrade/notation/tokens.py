@@ -47,6 +47,7 @@ WORDS = frozenset({"atom", "function", "signal", "unknown"})
 OPERAND_STARTS = GROUPS | WORDS | {"number", "frac", "binom", "vulgar", "zero"}
 OPERAND_ENDS = GROUPS | {"number", "atom", "unknown", "!", "°", "'", "zero"}
 RELATIONS = frozenset({"=", "<", ">", "≤", "≥", "≠", "∈"})
+MARKS = RELATIONS | {"for", "otherwise", "even", "odd", "≈"}  # of a range or a case
 _SYMBOLS = {
     **dict.fromkeys(("**", ".^", ".**"), "^"),
     **dict.fromkeys((".*", "@"), "*"),
@@ -63,8 +64,8 @@ _SYMBOLS = {
 _LETTER = "A-Za-z" + "".join(LETTER_NAMES)
 _DIGITS = r"[0-9]+(?![0-9]|\.[0-9])"
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.[0-9]+|\.[0-9]+|[0-9]+)"
-    r"(?P<exponent>\.?[eE][-+]?[0-9]+(?![0-9]|\.[0-9]))?)"
+    r"(?P<number>(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?=[eE][-+]?[0-9]+(?![0-9.])))?)"
+    r"(?P<exponent>[eE][-+]?[0-9]+(?![0-9]|\.[0-9]))?)"
     r"|(?P<skip>(?:np|numpy|sp|sympy|sym|scipy|[cM]?math|Math|linalg|special)\.(?=[A-Za-z]{2}|[eEI])"
     rf"|[{BREAK}$`\"]+|\{{\}}(?=\^)|&(?= *=))"
     rf"|(?P<word>[{_LETTER}](?:[{_LETTER}]|{_DIGITS}"
