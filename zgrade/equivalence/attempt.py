@@ -61,6 +61,11 @@ class Attempt(ABC):
             self._comparisons[name] = Comparison(self.program, self.expected.domain, pairs, typed)
         return self._comparisons[name]
 
+    def check_values(self, slots: Sequence[int]) -> None:
+        """Refuse what has no value, even where there is nothing to compare it with."""
+        for slot in slots:
+            self.comparison([Pair(slot, slot)])
+
     def digits_finding(self) -> Finding:
         if not self.tolerance:
             return Finding("inexact", "Its decimals are close, but an exact answer is required.")

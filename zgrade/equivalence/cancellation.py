@@ -7,8 +7,9 @@ other freely: the key fixes each of them.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
+from typing import NamedTuple
 
 from flint import acb
 
@@ -23,10 +24,15 @@ _FREE_DRIFT = 2  # tolerances by which a part may move, whatever the cause
 _MOST_DRIFT = 10  # tolerances by which it may move, if no more magnified than:
 _MOST_LEVERAGE = 100
 _MOST_TERMS = 64
+_WAVES = ("sin", "cos")
 _NOISE = 1e-11
 _ALIKE = 1e-8
 
-_Term = tuple[list[acb], list[acb]]  # its values as typed and as moved
+
+class _Term(NamedTuple):
+    typed: list[acb]
+    moved: list[acb]
+    bracketed: bool = False  # it came of multiplying out
 
 
 def stays_put(
@@ -37,7 +43,7 @@ def stays_put(
         return True
     for count in (4, 20):  # more points are needed only to tell many terms apart
         sampled = Sampled(program, roots, domain.typical_points(program, roots, count), remote=True)
-        if _Inspection(sampled, moves, max(tolerance, _USUAL_TOLERANCE)).passes():
+        if _Inspection(sampled, moves, max(tolerance, _USUAL_TOLERANCE)).passes(roots):
             return True
     return False
 
@@ -57,9 +63,19 @@ class _Inspection:
         self._tolerance = tolerance
         self._drifts: dict[int, float] = {}
 
-    def passes(self) -> bool:
+    def passes(self, roots: Sequence[int]) -> bool:
         slots = [slot for slot in self._sampled.values if self._operations[slot].decimals]
+        if any(map(self._is_sine_near_zero, slots)):
+            # cos(1.57) may be any small number. That is harmless only if the whole hardly moves.
+            for root in roots:
+                gone = all(scalars.size(value) < _NOISE for value in self._term(root).moved)
+                if not gone and not self._is_mild(self._drift(root), 1):
+                    return False
         return all(map(self._is_steady, slots))
+
+    def _is_sine_near_zero(self, slot: int) -> bool:
+        step = self._operations[slot]
+        return step.code in _WAVES and not step.names and not self._is_mild(self._drift(slot), 1)
 
     def _is_steady(self, slot: int) -> bool:
         step = self._operations[slot]
@@ -67,8 +83,10 @@ class _Inspection:
             return self._is_steady_sum(slot)
         if step.code in ("decimal", "negate"):
             return True
+        if step.code == "multiply" and step.switched and not self._has_sum(step.operands):
+            return True  # a late step only hides the samples at which 0.819^k has moved least
         # A sine may pass through zero, so it is judged by how far its angle turns.
-        wave = step.code in ("sin", "cos")
+        wave = step.code in _WAVES
         drift = _least_turn(self._term(step.operands[0])) if wave else self._drift(slot)
         if drift <= _FREE_DRIFT * self._tolerance:
             return True
@@ -76,53 +94,55 @@ class _Inspection:
         excused = not wave and cause > _MOST_DRIFT * self._tolerance  # and judged at its source
         return excused or self._is_mild(drift, drift / max(cause, _NOISE))
 
+    def _has_sum(self, slots: Sequence[int]) -> bool:
+        parts = (self._operations[slot] for slot in self._sampled.program.needed(slots))
+        return any(part.code == "add" and part.decimals for part in parts)
+
     def _is_steady_sum(self, slot: int) -> bool:
         terms = self._expanded(slot)
         groups = _like_terms(terms) if terms else []
-        if not all(self._is_steady_total(group, False) for group in groups if len(group) > 1):
-            return False
-        operands = [self._term(operand) for operand in self._operations[slot].operands]
-        if self._is_steady_total(operands, everywhere=True):
-            return True
-        return bool(groups) and _are_independent([group[0][1] for group in groups])
+        verdicts = list(self._steadiness(list(map(self._term, self._operations[slot].operands))))
+        steady = 2 * sum(verdicts) >= len(verdicts)  # it may be near zero at some points
+        for group in groups:
+            # What rounding leaves of the constant in 0.0784*(k - 3) + 0.235 is no extra term.
+            excused = steady and any(term.bracketed for term in group) and _cancels(group)
+            if len(group) > 1 and not excused and not any(self._steadiness(group, alike=True)):
+                return False
+        return steady or (bool(groups) and _are_independent([group[0].moved for group in groups]))
 
-    def _is_steady_total(self, terms: Sequence[_Term], everywhere: bool) -> bool:
-        """Whether the total is steady at every point, or else at one point at least."""
-        faults = []
+    def _steadiness(self, terms: Sequence[_Term], alike: bool = False) -> Iterator[bool]:
+        """Whether the total stays put, at each point at which it has any terms."""
         for index in range(self._sampled.algebra.count):
-            bulk = sum(moved[index].abs_upper() for _, moved in terms)
+            bulk = sum(term.moved[index].abs_upper() for term in terms)
             if bulk.is_zero() or not bulk.is_finite():
                 continue
-            after = sum(moved[index] for _, moved in terms)
-            change = (sum(typed[index] for typed, _ in terms) - after).abs_lower()
-            if change < _NOISE and change < bulk * _NOISE:
-                faults.append(False)
-                continue
-            drift, leverage = (float(x / after.abs_upper()) for x in (change, bulk))
-            faults.append(not self._is_mild(drift, leverage))
-        return not faults or not (any if everywhere else all)(faults)
+            after = scalars.add(*(term.moved[index] for term in terms))
+            change = (scalars.add(*(term.typed[index] for term in terms)) - after).abs_lower()
+            drift, leverage = (float(size / after.abs_upper()) for size in (change, bulk))
+            still = change < _NOISE and change < bulk * _NOISE
+            yield still or self._is_mild(drift, leverage if alike else 1)
 
     def _is_mild(self, drift: float, leverage: float) -> bool:
         allowed = _MOST_DRIFT if leverage <= _MOST_LEVERAGE else _FREE_DRIFT
         return drift <= allowed * self._tolerance
 
     def _term(self, slot: int) -> _Term:
-        return self._sampled.at(slot), self._sampled.algebra.spread(self._moved[slot])
+        return _Term(self._sampled.at(slot), self._sampled.algebra.spread(self._moved[slot]))
 
     def _drift(self, slot: int) -> float:
-        """The relative change where it is least: 0.819^k is not blamed for its late samples."""
+        """The relative change, at the points where it is least."""
         if slot not in self._drifts:
             step = self._operations[slot]
-            pairs = zip(*self._term(slot), strict=True) if step.decimals else ()
+            pairs = zip(*self._term(slot)[:2], strict=True) if step.decimals else ()
             drifts = []
             for typed, moved in pairs:
                 if typed.is_finite() and not typed.contains(scalars.ZERO):
                     drifts.append(scalars.size(moved / typed - 1))
                 elif not moved.contains(scalars.ZERO) and scalars.size(moved) > _NOISE:
                     drifts.append(math.inf)
-                if drifts and (not step.names or drifts[-1] <= self._tolerance):
+                if drifts and (not step.names or (drifts[1:] and max(drifts) <= self._tolerance)):
                     break
-            self._drifts[slot] = min(drifts, default=0.0)
+            self._drifts[slot] = _nearly_least(drifts)
         return self._drifts[slot]
 
     def _expanded(self, slot: int) -> list[_Term] | None:
@@ -149,16 +169,24 @@ class _Inspection:
             return [self._term(slot)]
         operation = scalars.OPERATIONS[step.code]
         return [
-            (
-                list(map(operation, *(typed for typed, _ in choice))),
-                list(map(operation, *(moved for _, moved in choice))),
+            _Term(
+                list(map(operation, *(term.typed for term in choice))),
+                list(map(operation, *(term.moved for term in choice))),
+                step.code != "negate" or choice[0].bracketed,
             )
             for choice in product(*parts)
         ]
 
 
 def _least_turn(angle: _Term) -> float:
-    return min(scalars.size(moved - typed) for typed, moved in zip(*angle, strict=True))
+    return _nearly_least(
+        [scalars.size(after - typed) for typed, after in zip(*angle[:2], strict=True)]
+    )
+
+
+def _nearly_least(drifts: list[float]) -> float:
+    """0.819^k is not blamed for its late samples, nor 1.001^(1000*k) excused by its first."""
+    return max(sorted(drifts)[:2], default=0.0)
 
 
 def _shape(values: list[acb]) -> list[complex] | None:
@@ -173,7 +201,7 @@ def _like_terms(terms: Sequence[_Term]) -> list[list[_Term]]:
     """Group the terms that are multiples of each other after the move."""
     groups: list[tuple[list[complex], list[_Term]]] = []
     for term in terms:
-        shape = _shape(term[1])
+        shape = _shape(term.moved)
         if shape is None:
             continue
         for known, members in groups:
@@ -201,3 +229,10 @@ def _are_independent(functions: Sequence[list[acb]]) -> bool:
             return False
         basis.append([value / rest for value in vector])
     return True
+
+
+def _cancels(terms: Sequence[_Term]) -> bool:
+    columns = zip(*(term.moved for term in terms), strict=True)
+    return not any(
+        scalars.add(*column).abs_lower() > _ALIKE * column[0].abs_upper() for column in columns
+    )

@@ -10,6 +10,7 @@ from zgrade.equivalence.evaluation import Moves
 from zgrade.equivalence.limits import (
     MAX_COUPLED_DECIMALS,
     MAX_MAGNITUDE_BITS,
+    OutsideForm,
     TooLarge,
     Undefined,
     precision,
@@ -104,8 +105,6 @@ class Comparison:
             try:
                 plan = self._evaluate()
             except TooLarge:
-                if self.program.budget.left >= 0:
-                    raise
                 # A difference that shows at the modest precision is real all the same.
                 self.bits, self._precise, self.program.budget.left = modest, False, allowance / 4
                 break
@@ -160,7 +159,10 @@ class Comparison:
             return DIFFERENT
         if len(self._decimals) > MAX_COUPLED_DECIMALS:
             raise TooLarge(f"One expression can hold at most {MAX_COUPLED_DECIMALS} decimals.")
-        moves = self._fit(views, start).within(allowances)
+        try:
+            moves = self._fit(views, start).within(allowances)
+        except (TooLarge, OutsideForm):
+            return Outcome("unsure", "It is too involved to tell whether its decimals are close.")
         if moves is None:
             return DIFFERENT
         return Outcome("same", moves=moves) if self._precise else Outcome("unsure", _IMPRECISE)

@@ -47,6 +47,7 @@ class Evaluation:
         mask = 0
         for slot in moves:
             mask |= self.program.operations[slot].decimals
+        self.program.budget.left -= len(self._steps) / 8
         values = {**(base or self.values), **moves}
         self._run(values, [step for step in self._steps if step[1].decimals & mask])
         return values

@@ -1,15 +1,17 @@
 """General expressions, compared at fixed points."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flint import acb
 
 from zgrade.equivalence import scalars
+from zgrade.equivalence.limits import OutsideForm, TooLarge
 from zgrade.equivalence.program import SWITCHES, Program
+from zgrade.equivalence.rational import ratio_views
 from zgrade.equivalence.sampling import Point, Sampled, linear_root, positive_point, scatter
-from zgrade.equivalence.views import Pair, Plan, point_view, shared_points
+from zgrade.equivalence.views import Pair, Plan, View, point_view, shared_points
 
 _CUT = frozenset({"sqrt", "log", "power", "asin", "acos", "acosh", "atanh"})
 _PIECEWISE = _CUT | SWITCHES | {"abs", "atan", "atan2", "asinh"}
@@ -20,7 +22,7 @@ _OFF_DOMAIN = (
     "It agrees with the expected answer for some values of the variables, but for others it "
     "takes a root or a logarithm of a negative number."
 )
-_UNPLACED_IMPULSE = "The place of one of its impulses could not be worked out."
+_UNPLACED = "It could not be checked at one of its steps, impulses or corners."
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,12 +53,18 @@ class Expressions:
         # One point more than the decimals can be fitted to, and one to spare.
         count = len(program.decimals_in(pair)) + 2
         near = Sampled(program, pair, self.typical_points(program, pair, count))
-        if not is_piecewise(near):
+        if not list(piecewise_slots(near)):
             # An analytic function that vanishes on an interval vanishes everywhere.
-            plan.views.append(point_view(near, pair, shared_points(near, pair)))
+            whole = point_view(near, pair, shared_points(near, pair))
+            plan.views += _coefficient_views(program, pair) or [whole]
             return
         points = self._remote_points(program, pair, near, _REMOTE_POINTS + 2 * count)
         remote = Sampled(program, pair, points + self._edges(plan, near, pair), remote=True)
+        if not set(shared_points(remote, pair)) <= {
+            *_sharp_points(remote, pair),
+            *range(len(points)),
+        }:
+            plan.doubt = _UNPLACED
         outside = _off_domain(remote, pair.key)
         if len(points) - len(outside) < _ENOUGH_REAL_POINTS or _is_complex(program, pair.key):
             plan.views.append(point_view(near, pair, shared_points(near, pair)))
@@ -102,18 +110,21 @@ class Expressions:
         return points
 
     def _edges(self, plan: Plan, near: Sampled, pair: Pair) -> list[Point]:
-        """Points on and beside each step and impulse, which scattered points would miss."""
+        """Points on and beside each step, impulse and corner, which scattered points would miss."""
         program = near.program
         base = positive_point(program.names_in(pair), 0)
         edges: list[Point] = []
         for slot in near.values:
             step = program.operations[slot]
-            if step.code not in SWITCHES or not step.names:
+            if step.code not in (*SWITCHES, "abs") or not step.names:
                 continue
             name = "t" if "t" in step.names else min(step.names)
             root = linear_root(program, step.operands[0], name, base)
-            if root is None:
-                plan.doubt = _UNPLACED_IMPULSE
+            if step.code == "abs":
+                if root is not None and root.is_finite():
+                    edges += [{**base, name: root * share} for share in (0.875, 1.125)]
+            elif root is None:
+                plan.doubt = _UNPLACED
             elif root.is_finite():
                 edges += [{**base, name: root + side * 2.0**-40} for side in (-1, 0, 1)]
         return [edge for edge in edges if self._allows(edge, program)]
@@ -124,8 +135,19 @@ def plain_point(names: Sequence[str]) -> dict[str, acb]:
     return {name: acb(value) for name, value in zip(names, values, strict=False)}
 
 
-def is_piecewise(sampled: Sampled) -> bool:
-    """Whether agreement near the origin may fail to carry over to other values."""
+def _coefficient_views(program: Program, pair: Pair) -> list[View]:
+    """Decimals in a rational function are fitted far more surely to its coefficients."""
+    names = program.names_in(pair)
+    if not names or not program.decimals_in(pair):
+        return []
+    try:
+        return ratio_views(program, pair, next((n for n in "zs" if n in names), names[0]))
+    except (OutsideForm, TooLarge):
+        return []
+
+
+def piecewise_slots(sampled: Sampled) -> Iterator[int]:
+    """The operations for which agreement in one place may fail to carry over to another."""
     operations = sampled.program.operations
     for slot in sampled.values:
         step = operations[slot]
@@ -135,10 +157,9 @@ def is_piecewise(sampled: Sampled) -> bool:
             if counted and scalars.whole(sampled.values[exponent]) is not None:
                 continue
             if operations[base].names or (step.names and scalars.vanishes(sampled.values[base])):
-                return True
+                yield slot
         elif step.names and step.code in _PIECEWISE:
-            return True
-    return False
+            yield slot
 
 
 def _is_complex(program: Program, root: int) -> bool:

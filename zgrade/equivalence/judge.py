@@ -51,15 +51,19 @@ def judge(key: Key, answer: str, policy: Policy = _USUAL_POLICY) -> Verdict:
 def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
     """Whether the text is right. Faster than `judge`, as it does not look for what is wrong."""
     check_tolerance(policy.tolerance)
+    if key.kind == "choice":
+        return _judge_choice(key, text, Policy()).status == "correct"
+    expected = _prepare_once(key)
     try:
-        if key.kind == "choice":
-            return is_chosen(key, read_choice(key, text), key.text)
-        expected = _prepare_once(key)
         reading = read(text, expected.context)
     except ReadError:
         return False
     trees = (reading.tree, *reading.alternatives) if policy.accept_ambiguous else (reading.tree,)
-    return _first_right(expected, trees, policy.tolerance) is not None
+    try:
+        return _first_right(expected, trees, policy.tolerance) is not None
+    except Exception:
+        _log.exception("Could not judge %r against %r", text[:200], key.text[:200])
+        return False
 
 
 def read_answer(key: Key, answer: str) -> Reading:

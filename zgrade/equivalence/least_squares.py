@@ -15,7 +15,7 @@ def boxed_minimum(
     step = [arb(0)] * size
     held: dict[int, int] = {}  # index -> which of its bounds holds it
     for _ in range(4 * size + 4):
-        budget.spend(10 + size**2 + size**3 / 30)
+        budget.spend(10 + size**2 / 2 + size**3 / 40)
         goal = _free_minimum(curvature, slope, step, held)
         blocked = _first_bound_met(step, goal, bounds)
         if blocked:

@@ -16,7 +16,8 @@ MAX_FACTORIAL = 5000
 MAX_MATRIX_POWER = 64
 MAX_INVERSE_SIZE = 5
 MAX_DECIMALS = 250  # in one answer
-MAX_COUPLED_DECIMALS = 80  # that have to be moved together
+MAX_COUPLED_DECIMALS = 150  # that have to be moved together
+MAX_VARIABLES = 200
 MAX_OPERATIONS = 20_000  # once matrix products are written out
 MAX_TOLERANCE = 0.5
 MAX_WORK = 400_000  # in units of about a microsecond
@@ -48,7 +49,7 @@ class Budget:
         self.left = units
 
     def spend(self, units: float) -> None:
-        self.left -= units * (1 + (ctx.prec / 1500) ** 1.6)
+        self.left -= units * (1 + (ctx.prec / 1200) ** 1.8)
         if self.left < 0:
             raise TooLarge("This takes too much work to check. Please simplify it.")
 

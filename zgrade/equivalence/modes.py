@@ -13,6 +13,7 @@ from zgrade.equivalence.scalars import ONE, ZERO, J
 
 _MOST_MODES = 128
 _HIGHEST_DEGREE = 64
+_LONGEST_PERIOD = 24
 
 
 class Mode(NamedTuple):
@@ -161,10 +162,29 @@ _EXPONENTIALS = {
 }
 
 
+def _magnitude(modes: Modes) -> Modes:
+    """|r^k * (a periodic sequence)|, by the discrete Fourier transform of one period."""
+    if len(modes) <= 1:
+        return [Mode(acb(abs(pole)), acb_poly([abs(start[0])])) for pole, start in modes]
+    turns = [mode.pole / modes[0].pole for mode in modes]
+    periods = range(1, _LONGEST_PERIOD + 1)
+    period = next((n for n in periods if all(scalars.vanishes(t**n - 1) for t in turns)), None)
+    if period is None:
+        raise OutsideForm
+    sizes = [
+        acb(abs(scalars.add(*(m.polynomial[0] * t**k for m, t in zip(modes, turns, strict=True)))))
+        for k in range(period)
+    ]
+    radius = abs(modes[0].pole)
+    return [
+        Mode(radius * (acb(2 * place) / period).exp_pi_i(), acb_poly([weight / period]))
+        for place, weight in enumerate(acb.dft(sizes))
+    ]
+
+
 def _function(code: str, argument: Modes) -> Modes | acb:
     if code == "abs" and all(len(mode.polynomial) == 1 for mode in argument):
-        start, pole = _geometric(argument)
-        return [Mode(acb(abs(pole)), acb_poly([abs(start)]))]
+        return _magnitude(argument)
     start, slope = _line(argument)
     if code in _EXPONENTIALS:
         rate, rising, falling = _EXPONENTIALS[code]

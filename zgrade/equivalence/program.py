@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from zgrade.equivalence.limits import MAX_OPERATIONS, Budget, TooLarge
+from zgrade.equivalence.limits import MAX_OPERATIONS, MAX_VARIABLES, Budget, TooLarge
 
 SWITCHES = frozenset({"u", "delta"})
 PRINTED_DIGITS = 15  # of a key's decimal that stands for a number with no short exact form
@@ -45,6 +45,7 @@ class Program:
         self.budget = budget
         self.operations: list[Operation] = []
         self.decimals: list[Decimal] = []
+        self._variables = 0
         self._slots: dict[Hashable, int] = {}
 
     def number(self, value: Fraction | int) -> int:
@@ -73,6 +74,9 @@ class Program:
     def leaf(self, code: str, payload: Hashable = None) -> int:
         """A "name", a "printed" decimal, "pi" or "j"."""
         if (code, payload) not in self._slots:
+            self._variables += code == "name"
+            if self._variables > MAX_VARIABLES:
+                raise TooLarge(f"There can be at most {MAX_VARIABLES} different variables.")
             self._slots[code, payload] = self._append(_leaf(code, payload))
         return self._slots[code, payload]
 

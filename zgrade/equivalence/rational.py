@@ -1,13 +1,17 @@
 """The normal form of a transfer function: a power of z times a ratio of polynomials."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly
 
 from zgrade.equivalence import scalars
+from zgrade.equivalence.evaluation import Evaluation, Values
 from zgrade.equivalence.limits import MAX_DEGREE, Budget, OutsideForm, TooLarge, Undefined
+from zgrade.equivalence.program import Program
+from zgrade.equivalence.sampling import Point, parameter_points
+from zgrade.equivalence.views import Pair, View
 
 UNIT = acb_poly([1])
 _TOO_HIGH = f"The degree of a transfer function, with its delay, can be at most {MAX_DEGREE}."
@@ -28,7 +32,20 @@ def as_ratio(value: Ratio | acb) -> Ratio:
     return value if type(value) is Ratio else Ratio(acb_poly([value]), UNIT, 0)
 
 
-def cross_difference(left: Ratio, right: Ratio) -> list[acb]:
+def normal_forms(program: Program, roots: Sequence[int], variable: str, point: Point) -> Evaluation:
+    """Raises OutsideForm unless the roots are rational in `variable`. `point` gives the rest."""
+    return Evaluation(program, roots, Ratios(program.budget), {**point, variable: VARIABLE})
+
+
+def ratio_views(program: Program, pair: Pair, variable: str) -> list[View]:
+    def differences(values: Values) -> list[acb]:
+        return _cross_difference(as_ratio(values[pair.answer]), as_ratio(values[pair.key]))
+
+    points = parameter_points(program, pair, variable)
+    return [View(normal_forms(program, pair, variable, point), differences) for point in points]
+
+
+def _cross_difference(left: Ratio, right: Ratio) -> list[acb]:
     """Coefficients that all vanish just when the two are the same function."""
     first, second = _over_common_denominator(left, right)
     coefficients = (first - second).coeffs()
@@ -46,7 +63,7 @@ class Ratios:
         if code == "negate":
             return Ratio(-first.numerator, first.denominator, first.shift)
         if code == "power":
-            return self._checked(_power(first, operands[1]))
+            return self._power(first, operands[1])
         if code not in _BINARY:
             raise OutsideForm
         combine = _BINARY[code]
@@ -61,8 +78,24 @@ class Ratios:
         # Terms are added without cancelling, so lengths may pass the degree that was typed.
         if length > 2 * MAX_DEGREE or abs(ratio.shift) > MAX_DEGREE:
             raise TooLarge(_TOO_HIGH)
-        self.budget.spend(2 + length * (0.5 + length / 100))
+        self._pay_for(length)
         return ratio
+
+    def _pay_for(self, length: int) -> None:
+        self.budget.spend(2 + length * (0.2 + length / 300))
+
+    def _power(self, base: Ratio, exponent: Ratio | acb) -> Ratio:
+        count = scalars.whole(exponent) if type(exponent) is acb else None
+        if count is None:
+            raise OutsideForm
+        if count < 0:
+            base, count = _reciprocal(base), -count
+        degree = count * max(base.numerator.degree(), base.denominator.degree())
+        if max(degree, count, count * abs(base.shift)) > MAX_DEGREE:
+            raise TooLarge(_TOO_HIGH)
+        self._pay_for(2 * degree)
+        above, below = (part if part is UNIT else part**count for part in base[:2])
+        return Ratio(above, below, base.shift * count)
 
 
 def _times(left: acb_poly, right: acb_poly) -> acb_poly:
@@ -93,18 +126,6 @@ def _reciprocal(ratio: Ratio) -> Ratio:
     if all(map(scalars.vanishes, ratio.numerator.coeffs())):
         raise Undefined
     return Ratio(ratio.denominator, ratio.numerator, -ratio.shift)
-
-
-def _power(base: Ratio, exponent: Ratio | acb) -> Ratio:
-    count = scalars.whole(exponent) if type(exponent) is acb else None
-    if count is None:
-        raise OutsideForm
-    if count < 0:
-        base, count = _reciprocal(base), -count
-    if count * max(base.numerator.degree(), base.denominator.degree(), 1) > MAX_DEGREE:
-        raise TooLarge(_TOO_HIGH)
-    above, below = (part if part is UNIT else part**count for part in base[:2])
-    return Ratio(above, below, base.shift * count)
 
 
 _BINARY = {

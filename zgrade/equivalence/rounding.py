@@ -19,6 +19,7 @@ _MOST_STEPS = 120  # a multiple root is approached slowly
 _DAMPING = 1e-3
 _CURVATURE_MARGIN = 4  # how far beyond its linear reach a difference may still be closed
 _NO_PROGRESS = 0.9  # of the squared differences left, if the linear model is believed
+_NEARLY = 1e-2  # of what the box can reach, squared
 _GOOD_PROGRESS = 1e-4  # after which the old derivatives will do for another step
 
 
@@ -44,6 +45,7 @@ class Fit:
         self._views = views
         self._slots = [decimal.slot for decimal in decimals]
         self._typed = [arb(decimal.value) for decimal in decimals]
+        self._has_twins = len({decimal.value for decimal in decimals}) < len(decimals)
         self._accuracy = accuracy
         self._budget = budget
         self._nudge = arb(2) ** -(22 if accuracy.inexact_key else ctx.prec // 3)
@@ -58,30 +60,40 @@ class Fit:
         if scales is None:
             return None
         weights = [(1 / scale).mid() for scale in scales]
-        target = self._target(weights)
         place = self._starting_place(shares)
-        moves, differences = self._start, self._first
-        model, fresh = _Model(self._first_slopes, shares, weights, self._budget), True
+        moves, left = self._descend(self._start, place, shares, weights)
+        if moves is None and left < _NEARLY and self._has_twins:
+            # Equal decimals in equal roles move as one, unless they are pushed apart.
+            place = [arb(index % 3 - 1) / 4 + arb(index) / 400 for index in range(len(place))]
+            moves, left = self._descend(self._moves_to(place, shares), place, shares, weights)
+        return moves
+
+    def _descend(
+        self, moves: Moves, place: list[arb], shares: list[arb], weights: list[arb]
+    ) -> tuple[Moves | None, arb]:
+        """The move that reaches the key, if any, and the sum of squares that was left."""
+        target = self._target(weights)
+        at_start = moves is self._start
+        differences = self._first if at_start else self._differences(moves)
+        model, fresh = _Model(self._first_slopes, shares, weights, self._budget), at_start
         before = None
         for _ in range(_MOST_STEPS):
             errors = _weighted(differences, weights)
             left = (errors.conjugate().transpose() * errors)[0, 0].real.mid()
-            if not left.is_finite():
-                return None
-            if left <= target:
-                return moves
+            if not left > target:
+                return (moves if left.is_finite() else None), left
             if before is not None and left > before * _GOOD_PROGRESS:
                 slopes = self._slopes(moves, differences)
                 model, fresh = _Model(slopes, shares, weights, self._budget), True
             step = model.step(errors, left, place)
             if step is None and fresh:
-                return None
+                break
             if step is not None:
                 place = [(x + d).mid() for x, d in zip(place, step, strict=True)]
                 moves = self._moves_to(place, shares)
                 differences = self._differences(moves)
             before, fresh = left, False
-        return None
+        return None, left
 
     def _starting_place(self, shares: Sequence[arb]) -> list[arb]:
         """Each decimal's place in its allowance, from -1 to 1."""
@@ -99,7 +111,7 @@ class Fit:
 
     def _slopes(self, moves: Moves, differences: list[acb]) -> list[list[acb]]:
         """For each decimal, the change in each difference per relative change in the decimal."""
-        self._budget.spend(2 * len(differences) * len(self._slots))
+        self._budget.spend(len(differences) * len(self._slots))
         bases = _values_of(self._views, moves)
         gain = acb(1 / self._nudge)
         slopes = []
@@ -135,7 +147,7 @@ class _Model:
     def __init__(
         self, slopes: list[list[acb]], shares: Sequence[arb], weights: Sequence[arb], budget: Budget
     ) -> None:
-        budget.spend(len(weights) * len(shares) * (1 + len(shares) / 10))
+        budget.spend(len(weights) * len(shares) * (1 + len(shares) / 50))
         rows = [
             [slope * (weight * share) for slope, weight in zip(row, weights, strict=True)]
             for row, share in zip(slopes, shares, strict=True)

@@ -8,10 +8,12 @@ from flint import acb, arb, ctx
 
 from zgrade.equivalence import scalars
 from zgrade.equivalence.evaluation import Evaluation
-from zgrade.equivalence.limits import MAX_EXPONENT, Budget, TooLarge
+from zgrade.equivalence.limits import MAX_EXPONENT, Budget, TooLarge, precision
 from zgrade.equivalence.program import Program
 
 Point = Mapping[str, acb]
+
+_POINT_BITS = 2048  # more than a number can be typed with
 
 
 class Pointwise:
@@ -23,9 +25,9 @@ class Pointwise:
         self.remote = remote  # far out, an overflow only means that the point is of no use
 
     def apply(self, code: str, operands: list[Any]) -> list[acb]:
-        self.budget.spend(self.count * (scalars.COSTS[code] + len(operands)) * 0.6)
-        exponent = operands[-1] if code == "power" else None
-        if type(exponent) is acb and exponent.abs_lower() > MAX_EXPONENT:
+        self.budget.spend(self.count * (scalars.COSTS[code] + len(operands)) * 0.7)
+        last = operands[-1]
+        if code == "power" and type(last) is acb and last.abs_lower() > MAX_EXPONENT:
             raise TooLarge(f"A variable can be raised to a power of at most {MAX_EXPONENT}.")
         columns = [self.spread(operand) for operand in operands]
         if self.remote:
@@ -63,14 +65,16 @@ def _within_range(code: str, operands: Sequence[acb]) -> acb:
 
 def scatter(index: int, axis: int) -> arb:
     """A fixed number between -1 and 1."""
-    return _scatter(index, axis, ctx.prec)
+    return _scatter(index, axis, min(ctx.prec, _POINT_BITS))
 
 
 @lru_cache(maxsize=1024)
-def _scatter(index: int, axis: int, _bits: int) -> arb:
+def _scatter(index: int, axis: int, bits: int) -> arb:
     # The notation cannot spell Euler's constant, so no answer can be made to vanish just here.
     serial = (index + axis) * (index + axis + 1) // 2 + axis
-    return ((arb.const_euler() + serial).log() * 1000).sin().asin() * 2 / arb.pi()
+    with precision(bits):
+        turns = (arb.const_euler() + serial).log() * (100 + 7 * serial)
+        return ((turns - turns.floor()) * 2 - 1).mid()
 
 
 def positive_point(names: Sequence[str], index: int) -> dict[str, acb]:

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable
 from operator import neg, truediv
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from zgrade.equivalence.limits import MAX_FACTORIAL, TooLarge
 
 ZERO, ONE, J, NAN = acb(0), acb(1), acb(0, 1), acb(arb("nan"))
 TOO_LARGE = "A number in this is too large or too small to work with (beyond 10^±21000)."
 _LARGEST_EXPONENT = 1e18
+_MOST_FACTORS = 100
+_MOST_GAMMA_BITS = 3000  # its cost grows much faster than that of the other functions
 
 
 def vanishes(value: acb) -> bool:
@@ -109,6 +111,11 @@ def _impulse(value: acb) -> acb:
 def _factorial(value: acb) -> acb:
     if value.is_finite() and size(value) > MAX_FACTORIAL:
         raise TooLarge(f"Factorials and binomials can go up to {MAX_FACTORIAL}.")
+    count = whole(value)
+    if count is not None:
+        return acb(arb.fac_ui(count)) if count >= 0 else NAN
+    if ctx.prec > _MOST_GAMMA_BITS:
+        raise TooLarge(TOO_LARGE)
     return (value + 1).gamma()
 
 
@@ -119,6 +126,11 @@ def _binomial(top: acb, bottom: acb) -> acb:
     if count < 0:
         return ZERO
     divisor = _factorial(acb(count))
+    if count > _MOST_FACTORS:
+        size_of_top = whole(top)
+        if size_of_top is not None and 0 <= size_of_top < count:
+            return ZERO
+        return _factorial(top) / (divisor * _factorial(top - count))
     return (top - count + 1).rising(count) / divisor
 
 
@@ -156,6 +168,6 @@ OPERATIONS: dict[str, Callable[..., acb]] = {
 COSTS = {
     **dict.fromkeys(OPERATIONS, 10),
     **dict.fromkeys(("add", "multiply", "divide", "negate"), 0),
-    **dict.fromkeys(("power", "u", "delta"), 4),
+    **dict.fromkeys(("u", "delta"), 2),
     **dict.fromkeys(("factorial", "binomial"), 100),
 }

@@ -8,7 +8,7 @@ from flint import acb, acb_poly
 
 from zgrade.equivalence import scalars
 from zgrade.equivalence.evaluation import Evaluation, Values
-from zgrade.equivalence.expressions import plain_point
+from zgrade.equivalence.expressions import piecewise_slots, plain_point
 from zgrade.equivalence.limits import MAX_SHIFT, OutsideForm, TooLarge, Undefined
 from zgrade.equivalence.modes import Modes, ModeSums, as_modes, index_from
 from zgrade.equivalence.program import SWITCHES, Program
@@ -35,7 +35,7 @@ class Sequences:
     def plan(self, program: Program, pairs: Sequence[Pair]) -> Plan:
         plan = Plan([])
         for pair in pairs:
-            for point in parameter_points(program, pair, INDEX):
+            for point in _parameter_points(program, pair):
                 starts = stretch_starts(program, pair, point)
                 try:
                     _compare_stretches(plan, program, pair, point, starts)
@@ -52,6 +52,23 @@ class Sequences:
         base = plain_point([name for name in program.names_in(roots) if name != INDEX])
         indices = _indices_after(stretch_starts(program, roots, base), 8)
         return [{INDEX: acb(k), **base} for k in indices]
+
+
+def _parameter_points(program: Program, pair: Pair) -> list[Point]:
+    """A parameter that places a step or an impulse, as in delta(k - N), is a whole number."""
+    points = parameter_points(program, pair, INDEX)
+    if not points[0]:
+        return points
+    steps = (program.operations[slot] for slot in program.needed(pair))
+    shifts = {name for step in steps if step.code in SWITCHES for name in step.names} - {INDEX}
+    if not shifts:
+        return points
+
+    def counts(index: int) -> Point:
+        places = enumerate(sorted(shifts))
+        return {name: acb(round(12 + 11 * float(scatter(index, axis)))) for axis, name in places}
+
+    return [{**point, **counts(index)} for index, point in enumerate(points * 3)]
 
 
 def _indices_after(starts: Sequence[int], count: int) -> list[int]:
@@ -131,9 +148,21 @@ def _compare_without_modes(
         View(between, lambda v: [d / s for d, s in zip(scaled.differences(v), sizes, strict=True)])
     )
     plan.argument = _UNPROVED
-    arguments = _turning_slots(program, pair, point)
-    if not sharp or any(linear_root(program, slot, INDEX, point) is None for slot in arguments):
+    if not sharp or not _is_analytic_beyond(program, pair, point, count):
         plan.doubt = _UNPROVED
+
+
+def _is_analytic_beyond(program: Program, pair: Pair, point: Point, index: int) -> bool:
+    """Whether it is certain that no step, corner or branch point comes later."""
+    arguments = _turning_slots(program, pair, point)
+    sampled = Sampled(program, pair, [{**point, INDEX: acb(index)}], remote=True)
+    for slot in piecewise_slots(sampled):
+        step = program.operations[slot]
+        if step.code not in ("sqrt", "log", "power", "abs", *SWITCHES) and INDEX in step.names:
+            return False
+        arguments.add(step.operands[0])
+    roots = (linear_root(program, slot, INDEX, point) for slot in arguments)
+    return all(root is not None and not root.real >= index for root in roots)
 
 
 def _sample_view(

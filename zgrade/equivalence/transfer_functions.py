@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 from flint import acb
 
-from zgrade.equivalence.evaluation import Evaluation, Values
 from zgrade.equivalence.expressions import Expressions, plain_point
 from zgrade.equivalence.limits import OutsideForm
 from zgrade.equivalence.program import Program
-from zgrade.equivalence.rational import VARIABLE, Ratios, as_ratio, cross_difference
-from zgrade.equivalence.sampling import Point, parameter_points, positive_point, scatter
-from zgrade.equivalence.views import Pair, Plan, View, slots_of
+from zgrade.equivalence.rational import ratio_views
+from zgrade.equivalence.sampling import Point, positive_point, scatter
+from zgrade.equivalence.views import Pair, Plan, slots_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,11 +21,7 @@ class TransferFunctions:
 
     def plan(self, program: Program, pairs: Sequence[Pair]) -> Plan:
         try:
-            views = [
-                self._view(program, pair, point)
-                for pair in pairs
-                for point in parameter_points(program, pair, self.variable)
-            ]
+            views = [view for pair in pairs for view in ratio_views(program, pair, self.variable)]
         except OutsideForm:  # such as a dead time, exp(-s*T)
             parameters = frozenset(program.names_in(slots_of(pairs))) - {self.variable}
             return Expressions(parameters).plan(program, pairs)
@@ -45,13 +40,3 @@ class TransferFunctions:
     def plain_points(self, program: Program, roots: Sequence[int]) -> list[Point]:
         base = plain_point([name for name in program.names_in(roots) if name != self.variable])
         return [{self.variable: acb(value), **base} for value in (2, 3, -2, 0, 1, -1, 5, 0.5, 10)]
-
-    def normal_forms(self, program: Program, roots: Sequence[int], point: Point) -> Evaluation:
-        variables = {**point, self.variable: VARIABLE}
-        return Evaluation(program, roots, Ratios(program.budget), variables)
-
-    def _view(self, program: Program, pair: Pair, point: Point) -> View:
-        def differences(values: Values) -> list[acb]:
-            return cross_difference(as_ratio(values[pair.answer]), as_ratio(values[pair.key]))
-
-        return View(self.normal_forms(program, pair, point), differences)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import acb
+from flint import acb, arb
 
 from zgrade.equivalence import scalars
 from zgrade.equivalence.comparison import Comparison
@@ -40,10 +40,10 @@ def probe(comparison: Comparison) -> list[Probe]:
         ]
 
 
-def _relative(gap: acb, scale: object) -> float:
+def _relative(gap: acb, scale: arb) -> float:
     if gap.contains(scalars.ZERO):
         return 0.0
-    return max(float(gap.abs_upper() / scale), 1e-300) if scale else 1.0
+    return max(float(gap.abs_upper() / scale), 1e-300) if scale > 0 else 1.0
 
 
 def witness(comparison: Comparison, probes: Sequence[Probe], symbol: str, entry: str = "") -> str:

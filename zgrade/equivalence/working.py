@@ -92,7 +92,7 @@ def sequence_samples(key: Key, answer: str, count: int) -> list[complex] | None:
 class _Chain:
     def __init__(self, key: Key, tolerance: float) -> None:
         self._key = key
-        self._context = bare_context(key)
+        self._context = replace(bare_context(key), names=())  # n on one line is k on the next
         self._tolerance = tolerance
         self._equal: list[Node] = []  # the lines since the last slip
         self._budget = Budget(5 * MAX_WORK)

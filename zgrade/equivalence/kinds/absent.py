@@ -2,15 +2,13 @@
 
 from zgrade.equivalence.attempt import Attempt, Finding
 from zgrade.equivalence.comparison import DIFFERENT, SAME, Outcome
-from zgrade.equivalence.views import Pair
 from zgrade.notation.tree import Nothing
 
 
 class Absent(Attempt):
     def _compile(self) -> None:
-        if not isinstance(self.tree, Nothing):  # so that a division by zero is still refused
-            for slot in self.answer_side.grid(self.tree).entries:
-                self.comparison([Pair(slot, slot)])
+        if not isinstance(self.tree, Nothing):
+            self.check_values(self.answer_side.grid(self.tree).entries)
 
     def compare_values(self) -> Outcome:
         return SAME if self.tree == self.expected.tree else DIFFERENT

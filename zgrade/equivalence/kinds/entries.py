@@ -21,7 +21,10 @@ class Entries(Attempt):
         self._outcomes: dict[Pair, Outcome] = {}
 
     def compare_values(self) -> Outcome:
-        return self._compare(self.pairs) if self.pairs else DIFFERENT
+        if self.pairs:
+            return self._compare(self.pairs)
+        self.check_values(self.answer.entries + self.key.entries)
+        return DIFFERENT
 
     def is_all_zeros(self) -> bool:
         return all(self._is_number(slot, 0) for slot in self.answer.entries)

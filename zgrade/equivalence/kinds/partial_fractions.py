@@ -12,9 +12,8 @@ from zgrade.equivalence.comparison import DIFFERENT, Outcome
 from zgrade.equivalence.evaluation import Moves
 from zgrade.equivalence.kinds.entries import Entries
 from zgrade.equivalence.limits import OutsideForm, precision
-from zgrade.equivalence.rational import Ratio, as_ratio
+from zgrade.equivalence.rational import Ratio, as_ratio, normal_forms
 from zgrade.equivalence.sampling import positive_point
-from zgrade.equivalence.transfer_functions import TransferFunctions
 from zgrade.equivalence.views import Pair
 
 _Form = Literal["expanded", "begun", "untouched"]
@@ -95,11 +94,9 @@ class PartialFractions(Entries):
         return "begun" if _is_progress(answer, simple, key) else "untouched"
 
     def _terms(self, root: int, moves: Moves) -> list[_Term]:
-        domain, program = self.expected.domain, self.program
-        assert isinstance(domain, TransferFunctions)
-        slots = self._summands(root)
+        program, slots = self.program, self._summands(root)
         point = positive_point(program.names_in([pair.key for pair in self.pairs] + slots), 0)
-        values = domain.normal_forms(program, slots, point).moved(moves)
+        values = normal_forms(program, slots, self.expected.context.variable, point).moved(moves)
         return [term for slot in slots if (term := _term(as_ratio(values[slot])))]
 
     def _summands(self, slot: int) -> list[int]:
@@ -163,7 +160,7 @@ def _simple_terms(answer: Sequence[_Term], key: Sequence[_Term]) -> list[bool]:
 def _top_degree(model: _Term) -> int:
     """An author who keeps z^2 - 2 whole allows any proper numerator over it."""
     own = model.lift + model.rise
-    return own if model.order else max(own, model.degree - 1)
+    return own if model.order or not model.degree else max(own, model.degree - 1)
 
 
 def _variety(terms: Sequence[_Term]) -> int:

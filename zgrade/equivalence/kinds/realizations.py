@@ -110,8 +110,8 @@ def _model(compiler: Compiler, tree: Node) -> _Model:
     b = b.turned_to((order, 1))
     if a.shape[1] != order or b.shape[0] != order or c.shape[1] != order:
         raise Refusal(
-            f"The sizes do not fit together: A is {a.size}, B is {b.size} and C is {c.size}. A must "
-            "be square, with as many rows as B and as many columns as C."
+            f"The sizes do not fit together: A is {a.size}, B is {b.size} and C is {c.size}. "
+            "A must be square, with as many rows as B and as many columns as C."
         )
     zero = compiler.program.number(0)
     zeros = Grid(((zero,) * b.shape[1],) * c.shape[0])

@@ -22,9 +22,10 @@ class _Unordered(Attempt):
         """None if the two cannot be equal."""
 
     def compare_values(self) -> Outcome:
+        matched = len(self._matching(lambda outcome: outcome.same))
         if self.counts[0] != self.counts[1]:
             return DIFFERENT
-        if len(self._matching(lambda outcome: outcome.same)) == self.counts[1]:
+        if matched == self.counts[1]:
             return SAME
         hopeful = self._matching(lambda outcome: outcome.result != "different")
         if len(hopeful) < self.counts[1]:
@@ -145,7 +146,7 @@ class Eigenvectors(_Unordered):
         """The row of the largest entry."""
         probes = [probe(self.comparison([Pair(slot, slot)])) for slot in column]
         sizes = [max((each.key.abs_lower() for each in found), default=0) for found in probes]
-        if not max(sizes):
+        if not max(sizes) > 0:
             raise Refusal("An eigenvector cannot be zero.")
         return sizes.index(max(sizes))
 
@@ -158,8 +159,7 @@ class Eigenvectors(_Unordered):
             Pair(apply("divide", a, answer[row]), apply("divide", b, key[row]))
             for a, b in zip(answer, key, strict=True)
         ]
-        for slot in answer:  # so that the answer's own division by zero is reported as such
-            self.comparison([Pair(slot, slot)])
+        self.check_values(answer)
         try:
             return self.comparison(pairs, answer)
         except Undefined:

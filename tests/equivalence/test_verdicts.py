@@ -1,0 +1,48 @@
+"""The two tables of keys, answers and verdicts."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from zgrade.equivalence.judge import compare
+
+HERE = Path(__file__).parent
+STATUSES = {
+    "wrong": {"incorrect", "partial"},
+    "refused": {"incorrect", "partial", "review", "unreadable"},
+}
+
+
+def course_answers():
+    lines = (HERE.parent / "cases" / "answers.jsonl").read_text(encoding="utf-8").splitlines()
+    return [json.loads(line) for line in lines]
+
+
+def hard_cases():
+    kind = key = ""
+    for line in (HERE / "verdicts.txt").read_text(encoding="utf-8").splitlines():
+        if line.startswith("["):
+            kind = line.strip("[]")
+        elif line.startswith("key: "):
+            key = line.removeprefix("key: ")
+        elif line and not line.startswith("#"):
+            verdict, answer = (field.strip() for field in line.split("|")[:2])
+            yield pytest.param(kind, key, answer, verdict, id=f"{key} ~ {answer}")
+
+
+@pytest.mark.parametrize("case", course_answers(), ids=lambda case: case["answer"])
+def test_course_answer(case):
+    verdict = compare(case["key"], case["answer"], case["kind"])
+    assert verdict.status in STATUSES.get(case["expect"], {case["expect"]}), verdict
+    assert (verdict.score == 1) == (case["expect"] == "correct")
+    assert bool(verdict.read_as) == (verdict.status not in ("blank", "unreadable"))
+
+
+@pytest.mark.parametrize(("kind", "key", "answer", "wanted"), list(hard_cases()))
+def test_hard_case(kind, key, answer, wanted):
+    verdict = compare(key, answer, kind)
+    status, _, diagnosis = wanted.partition(":")
+    assert verdict.diagnosis != "internal-error"
+    assert verdict.status in STATUSES.get(status, {status}), verdict
+    assert not diagnosis or verdict.diagnosis == diagnosis, verdict
