@@ -33,6 +33,8 @@ def one_line(text: str) -> str:
 
 def with_breaks(text: str, longest: int = 30) -> str:
     """The text with a BREAK after each character of any word too long to be sure of fitting."""
+    if len(text) <= longest:
+        return one_line(text)
     return re.sub(rf"\S{{{longest + 1},}}", lambda word: _broken(word[0]), one_line(text))
 
 

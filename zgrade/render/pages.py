@@ -1,6 +1,7 @@
 """What papers and solutions say, in which order."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from zgrade.exams.exam import Exam, Paper
@@ -198,11 +199,15 @@ def _results_box(derivation: Derivation, step: Step) -> list[Answer]:
 
 def _step(number: int, step: Step, answers: list[Answer]) -> Item:
     lines = list(step.math)
-    boxed = {_reading(answer.latex) for answer in answers}
-    while lines and boxed and _reading(lines[-1]) in boxed:
+    while lines and any(_say_the_same(lines[-1], answer.latex) for answer in answers):
         lines.pop()  # the box would only repeat it
     work = (Prose(step.text), *map(Formula, lines), *_pictures(step.figure))
     return Item(f"{number}.", (*work, *answers))
+
+
+def _say_the_same(first: str, second: str) -> bool:
+    same_digits = re.sub(r"\D+", "", first) == re.sub(r"\D+", "", second)  # far quicker to tell
+    return first == second or (same_digits and _reading(first) == _reading(second))
 
 
 def _reading(latex: str) -> str:

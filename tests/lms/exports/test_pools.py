@@ -1,3 +1,4 @@
+import csv
 import json
 import zipfile
 from base64 import b64decode
@@ -11,7 +12,9 @@ from bs4 import BeautifulSoup
 from zgrade.errors import InputError
 from zgrade.lms.download import question_codes
 from zgrade.lms.exports.moodle_xml import moodle_xml
+from zgrade.lms.tables import csv_bytes
 from zgrade.workflows.export import export
+from zgrade.workflows.grade import grade
 
 
 def soup(html):
@@ -63,6 +66,18 @@ def test_a_question_is_complete_and_gives_no_key_away(wordings, exam):
     for wording in wordings:
         assert "within 0.5%" in wording.text
         assert not any(key in str(wording) for key in ("4713", "9157", "9158"))
+
+
+def test_a_download_is_graded_against_the_variant_that_was_drawn(wordings, exam_dir, tmp_path):
+    header = ["Last name", "First name", "Email address", "State", "Started on", "Grade/15.00"]
+    header += ["Question 1", "Response 1", "Question 2", "Response 2"]
+    row = ["One", "Student", "one@example.org", "Finished", "3 March 2027 9:00 AM", "-"]
+    # Neither is the variant on this student's paper.
+    row += [wordings[1].text, "a) 4713*3^k\nb) stable", wordings[3].text, "9158"]
+    (tmp_path / "responses.csv").write_bytes(csv_bytes([header, row]))
+    grade(exam_dir, tmp_path / "responses.csv", tmp_path / "marks", jobs=1)
+    with (tmp_path / "marks" / "grades.csv").open(encoding="utf-8-sig") as stream:
+        assert float(next(csv.DictReader(stream))["total"]) == 15
 
 
 def test_moodle_gets_a_category_for_each_problem(exam_dir):

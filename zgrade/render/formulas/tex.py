@@ -23,7 +23,6 @@ from zgrade.render.formulas.tree import (
 
 _MATRICES = {delimiters: name for name, delimiters in MATRIX_DELIMITERS.items()}
 _SIDES = {"open": "l", "close": "r", "relation": "m"}
-_COMMAND_AT_END = re.compile(r"\\[a-zA-Z]+\Z")
 _ROW_GAPS = ("", "[0.7ex]", "[2.8ex]")
 _MOST_MATRIX_COLUMNS = 10  # amsmath's limit
 
@@ -32,10 +31,14 @@ def write_tex(row: Row) -> str:
     parts: list[str] = []
     for node in row:
         part = _node(node)
-        if parts and part[0].isalpha() and _COMMAND_AT_END.search(parts[-1][-20:]):
+        if parts and part[0].isalpha() and _ends_in_command(parts[-1]):
             parts.append(" ")
         parts.append(part)
     return "".join(parts)
+
+
+def _ends_in_command(latex: str) -> bool:
+    return latex[-1].isalpha() and "\\" in latex and latex.rpartition("\\")[2].isalpha()
 
 
 def _node(node: Node) -> str:
