@@ -221,6 +221,22 @@ def test_the_prefilled_labels_alone_are_blank(run):
     assert statuses(run(downloads.moodle_csv([Sitting(STUDENTS[0], boxes)]))) == ["blank"] * 5
 
 
+def test_codes_in_a_plain_table(run):
+    header = ["student", f"3b {code(3, 1)}", f"3a {code(3, 1)}"]
+    assert run([header, ["41", "{0,4}", "1/13"]]).totals["0041"] == 10
+    for row in (["41", code(3, 1), "1/13"], ["41", "", f"{code(3, 1)} 1/13"]):
+        graded = run([["student", "code", "3a"], row])
+        assert graded.totals["0041"] == 5
+        assert any("not against their paper: 0041" in text for text in graded.results.warnings)
+
+
+def test_moodle_in_another_language(run):
+    header = ["Nachname", "Vorname", "E-Mail-Adresse", "Status", "Bewertung/30,00"]
+    who = ["One", "Student", "one@example.org"]
+    rows = [[*who, "Beendet", "0,00", *keys(0).values()], [*who, "In Bearbeitung", *"-" * 6]]
+    assert run([[*header, *(f"Antwort {n}" for n in range(1, 6))], *rows]).totals["0041"] == 30
+
+
 def test_paper_codes_identify_papers(run):
     rows = [["student", "code", "3a"], ["guest", "PAPER-00002", "1/14"], ["paper00001", "", "1/13"]]
     assert run(rows, make_numbered_exam).totals == {"guest": 5, "2": 5}

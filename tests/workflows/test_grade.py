@@ -89,6 +89,7 @@ def test_marks_survive_and_belong_to_their_answer(exam, answers, tmp_path, delim
     assert (other.totals["0042"], other.pending) == (26, ["0042"])
     assert "not applied: 0042 1a" in other.results.warnings[-1]
     assert grade(exam, answers, points={"1a": 8}).totals["0042"] == 31
+    assert "8 points" in (exam / "feedback" / "paper-1.html").read_text("utf-8")
 
 
 def test_a_mark_can_be_changed_cleared_and_given_to_any_answer(exam, answers):

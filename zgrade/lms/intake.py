@@ -10,7 +10,7 @@ from zgrade.grading.results import Unmatched
 from zgrade.grading.scripts import Script
 from zgrade.lms.answer_text import problem_of
 from zgrade.lms.attempt_order import chronological
-from zgrade.lms.classlist import ClassList
+from zgrade.lms.classlist import ClassList, some_of
 from zgrade.lms.download import Attempt, Download, Question, question_codes
 from zgrade.lms.mapping import IGNORED, describe, map_questions, parts_of, shortened
 from zgrade.lms.placing import Placed, Placer
@@ -51,7 +51,8 @@ def take_in(
                     intake.warnings.append(f"{attempt.place}: {note}")
                 continue
             placed = placer.place(attempt)
-            seat = people.seat(attempt.who, bool(placed.variants))
+            who = replace(attempt.who, code="") if question_codes(attempt.who.code) else attempt.who
+            seat = people.seat(who, bool(placed.variants))
             if seat.student:
                 pieces[seat.student].append(_Piece(attempt, placed, seat.paper))
             else:
@@ -61,7 +62,7 @@ def take_in(
                 )
                 intake.unmatched.append(row)
     intake.scripts = {student: _scripts(exam, theirs) for student, theirs in pieces.items()}
-    intake.warnings += people.warnings()
+    intake.warnings += [*people.warnings(), *_own_choice_warnings(pieces)]
     _refuse_nobody(downloads[0].name, intake)
     return intake
 
@@ -93,6 +94,21 @@ def _coverage_warnings(
             "see --map and --drop"
         )
     return warnings
+
+
+def _own_choice_warnings(pieces: Mapping[Student, list[_Piece]]) -> list[str]:
+    choosers = [
+        student.id
+        for student, theirs in pieces.items()
+        if any(
+            piece.paper
+            and piece.placed.self_reported
+            and not set(piece.placed.variants.values()) <= set(piece.paper.variants)
+            for piece in theirs
+        )
+    ]
+    what = "marked against a question code that came with their answers, not against their paper"
+    return [f"{what}: {some_of(choosers)}"] if choosers else []
 
 
 def _refuse_nobody(name: str, intake: Intake) -> None:

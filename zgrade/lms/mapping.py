@@ -105,12 +105,19 @@ def _select(download: Download, questions: list[Question], column: str) -> list[
 def _named_target(question: Question) -> str:
     if QUESTION_CODE.search(question.wording):
         return BY_CODE
-    if question.wording and (found := _PART.match(question.wording)):
-        return f"{int(found[1])}{found[found.lastindex or 0].lower()}"
-    if found := _PART.fullmatch(question.title):
-        return f"{int(found[1])}{found[found.lastindex or 0].lower()}"
-    found = _PROBLEM.match(question.wording)
-    return str(int(found[1])) if found else ""
+    by_title = _PART.fullmatch(question.title) and named_part(question.title)
+    problem = _PROBLEM.match(question.wording)
+    return named_part(question.wording) or by_title or (str(int(problem[1])) if problem else "")
+
+
+def named_part(wording: str) -> str:
+    """The part that a header or a question starts by naming, if it asks for that part alone."""
+    found = _PART.match(wording)
+    if not found:
+        return ""
+    letter = found[found.lastindex or 0].lower()
+    goes_on = letter == "a" and re.search(r"\s\(?b\)\s", wording)
+    return "" if goes_on else f"{int(found[1])}{letter}"
 
 
 def _without_shared_problems(named: dict[Question, str]) -> dict[Question, str]:

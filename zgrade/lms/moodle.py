@@ -32,8 +32,9 @@ def read_responses(table: Table) -> Download | None:
         for column, key in enumerate(table.keys)
         if (found := _RESPONSE.fullmatch(key)) and re.search(r"\d", found[1])
     }
-    has_grade = any(re.search(r"/\s*\d", header) for header in table.header.cells)
-    is_report = has_grade or table.column("state", "status", "completed") is not None
+    headers = enumerate(table.header.cells)
+    grade = next((at for at, header in headers if re.fullmatch(r"\w+ ?/ ?[\d.,]+", header)), None)
+    is_report = grade is not None or table.column("state", "status", "completed") is not None
     if not is_report or (people.last is None and people.name is None and people.email is None):
         return None
     if not columns:
@@ -47,7 +48,11 @@ def read_responses(table: Table) -> Download | None:
         if attempts and not (who.email or who.id or who.login):
             who = attempts[-1].who if who.name in ("", attempts[-1].who.name) else who
         entries = tuple(_entry(table, row, *pair) for pair in columns.items())
-        finished = row[state] != "-" and row[time] != "-" and squash(row[state]) not in _UNFINISHED
+        # In another language the state says nothing, but an open attempt has only dashes.
+        empty = row[grade] == "-" and not any(entry.text for entry in entries)
+        finished = squash(row[state]) == "finished" or not (
+            empty or "-" in (row[state], row[time]) or squash(row[state]) in _UNFINISHED
+        )
         attempts.append(Attempt(who, table.place(row), entries, "", row[time], finished))
     lossy = table.form != "html"
     return Download(

@@ -12,7 +12,7 @@ from zgrade.lms.canvas import unwrap_equations
 from zgrade.lms.damage import CUT_SHORT, restore
 from zgrade.lms.download import QUESTION_CODE, Attempt, Download, Entry, Question, question_codes
 from zgrade.lms.html_text import LONGEST_BOX, html_to_text, looks_like_html
-from zgrade.lms.mapping import BY_CODE, IGNORED, parts_of
+from zgrade.lms.mapping import BY_CODE, IGNORED, named_part, parts_of
 
 _CODE_LINE = re.compile(rf"(?:question code:? *)?{QUESTION_CODE.pattern}[.:]?", re.IGNORECASE)
 _UNLABELLED = "The text does not say which part it answers; labels such as a) are missing."
@@ -25,6 +25,7 @@ class Placed:
 
     answers: dict[str, Answer] = field(default_factory=dict)
     variants: dict[str, str] = field(default_factory=dict)  # problem -> question code
+    self_reported: bool = False  # whether a code was not in a question's wording
 
     def add(self, part: str, answer: Answer) -> None:
         """Of two answers to a part, one that can be marked wins. Two of those are a conflict."""
@@ -55,8 +56,10 @@ class Placer:
     def place(self, attempt: Attempt) -> Placed:
         placed = Placed()
         for entry, parts in self._destinations(attempt):
-            # The student can edit a code in the answer box, so one in the question comes first.
-            codes = self._codes[entry.question] or question_codes(entry.text)
+            # A student can type any code, so one in the question comes first.
+            shown = self._codes[entry.question]
+            codes = shown or question_codes(f"{attempt.who.code} {entry.text}")
+            placed.self_reported |= bool(codes) and not shown
             for code in codes:
                 if (problem := _problem_in(code)) in map(problem_of, parts):
                     placed.variants.setdefault(problem, code)
@@ -95,6 +98,9 @@ class Placer:
             damage = "Several variants of this problem were answered."
             return [(replace(entry, damage=damage), parts) for entry in entries if entry.text]
         entries = [e for e in entries if not answered or self._codes[e.question][0] in answered]
+        named = [named_part(_CODE_LINE.sub("", entry.question.wording)) for entry in entries]
+        if set(named) <= set(parts):
+            return [(entry, [part]) for entry, part in zip(entries, named, strict=True)]
         if len(entries) == len(parts):
             return [(entry, [part]) for entry, part in zip(entries, parts, strict=True)]
         return [(entry, parts) for entry in entries]

@@ -109,16 +109,20 @@ def _header_likeness(row: Row) -> tuple[int, int]:
 
 
 def _filled_rows(name: str, records: Iterable[Sequence[str]]) -> Iterator[Row]:
-    cells = 0
+    rows = cells = 0
     for number, record in enumerate(records, start=1):
-        cells += len(record)
-        if number > MOST_ROWS or cells > MOST_CELLS:
-            raise InputError(
-                f"{name}: too large: the limits are {MOST_ROWS:,} rows and {MOST_CELLS:,} cells"
-            )
+        rows, cells = rows + any(record), cells + len(record) + 1
+        if rows > MOST_ROWS or cells > MOST_CELLS:
+            raise _too_large(name)
         row = Row(number, tuple(map(_tidy, record)))
         if any(row.cells) and not row[0].startswith("```"):  # as pasted from a chat or a wiki
             yield row
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name}: too large: the limits are {MOST_ROWS:,} rows and {MOST_CELLS:,} cells"
+    )
 
 
 def _tidy(cell: str) -> str:
@@ -151,6 +155,8 @@ def _find_delimiter(name: str, text: str) -> tuple[str, str]:
 
 def _records(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
     csv.field_size_limit(LARGEST_FILE)  # one huge answer must not stop the batch
+    if text.count("\n") > 4 * MOST_ROWS or text.count(delimiter) > 2 * MOST_CELLS:
+        raise _too_large(name)  # at once, with room for the separators inside answers
     lines = io.StringIO(text).readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     while (start := reader.line_num) < len(lines):

@@ -50,17 +50,30 @@ def write_feedback(
 ) -> list[str]:
     """Returns the warnings, each once."""
     students = results.present
+    variants = _reweighted(exam, results) if form != "none" else {}
     if form == "pdf":
-        pages = [(result, _of_student(exam.variants, result)) for result in students]
+        pages = [(result, _of_student(variants, result)) for result in students]
         printed = workers.map(partial(_write_pdf, exam.heading, folder), pages, 2, "Feedback")
         return list(dict.fromkeys(warning for warnings in printed for warning in warnings))
     if form == "html":
-        codes = sorted({code for result in students for code in variants_of(result).values()})
-        rendered = workers.map(worked, [exam.variants[code] for code in codes], 20, "Solutions")
-        solutions = dict(zip(codes, rendered, strict=True))
+        rendered = workers.map(worked, list(variants.values()), 20, "Solutions")
+        solutions = dict(zip(variants, rendered, strict=True))
         items = [(result, _of_student(solutions, result)) for result in students]
         list(workers.map(partial(_write_html, exam.heading, folder), items, 20, "Feedback"))
     return []
+
+
+def _reweighted(exam: Exam, results: Results) -> dict[str, Variant]:
+    """The variants in use, showing the points that their parts are now worth."""
+    used = {pair for result in results.present for pair in variants_of(result).items()}
+    variants = {}
+    for problem, code in sorted(used):
+        variant = exam.variants[code]
+        parts = (
+            replace(part, points=results.points[problem + part.name]) for part in variant.parts
+        )
+        variants[code] = replace(variant, parts=tuple(parts))
+    return variants
 
 
 def _of_student(by_code: Mapping[str, Each], result: StudentResult) -> dict[str, Each]:
