@@ -2,7 +2,15 @@ import zipfile
 
 import pytest
 
-from tests.grading.sample_exam import STUDENTS, keys, make_exam, read_dicts, table_bytes
+from tests.grading.sample_exam import (
+    STUDENTS,
+    code,
+    keys,
+    make_exam,
+    make_numbered_exam,
+    read_dicts,
+    table_bytes,
+)
 from tests.lms import downloads
 from tests.lms.downloads import Sitting
 from zgrade.errors import InputError
@@ -67,6 +75,20 @@ def test_another_item_is_filled_only_when_named(imported):
     assert list(read_dicts(imported(export, item="home"))[0])[-1] == "Homework (11)"
     with pytest.raises(InputError, match=r"Homework \(11\)"):
         imported(export, item="Essay")
+
+
+def test_a_like_title_is_enough_only_for_an_empty_column(imported):
+    export = downloads.canvas_gradebook(STUDENTS).replace(b"Midterm", b"Midterm exam")
+    export = export.replace(b"Homework", b"Mock midterm")
+    assert list(read_dicts(imported(export))[0])[-1] == "Midterm exam (12)"
+
+
+@pytest.mark.parametrize("write", [downloads.canvas_classic, downloads.moodle_html])
+def test_a_pool_needs_no_roster(imported, write):
+    download = write([Sitting(STUDENTS[1], [(f"Question code {code(2, 3)}.", keys(3)["2a"])])])
+    export = downloads.brightspace_gradebook(STUDENTS)
+    (row,) = read_dicts(imported(export, download, make=make_numbered_exam))
+    assert (row["Username"], row["Midterm Points Grade"]) == ("#deleve", "10")
 
 
 def test_a_file_that_is_no_gradebook(imported):

@@ -19,7 +19,8 @@ _SAMPLES = (0, 1, 2, 5)
 
 def is_telling(key: Key) -> bool:
     """Whether hitting this key by chance is unlikely. It is not for "2" or "stable"."""
-    return key.kind != "choice" and not re.fullmatch(r"-?\d{1,2}|-?\d/\d|none|\{\}", key.text)
+    trivial = re.fullmatch(r"-?\d[./]?\d?|none|", key.text.strip("[]{}"))
+    return key.kind != "choice" and not trivial
 
 
 def signature(text: str, kind: str) -> float:

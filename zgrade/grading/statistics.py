@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from zgrade.grading.results import Results, StudentResult
 
 FEWEST_TO_CORRELATE = 5
-_NOT_A_MISTAKE = ("", "entries", "follow-through")  # these do not say what went wrong
+NOT_A_MISTAKE = ("", "entries", "follow-through")  # these do not say what went wrong
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,7 @@ def common_mistakes(results: Results, most: int = 12) -> list[CommonMistake]:
     examples: dict[tuple[str, str], str] = {}
     for result in results.present:
         for part, mark in result.parts.items():
-            if mark.diagnosis not in _NOT_A_MISTAKE and mark.status in ("partial", "incorrect"):
+            if mark.diagnosis not in NOT_A_MISTAKE and mark.status in ("partial", "incorrect"):
                 counts[part, mark.diagnosis] += 1
                 examples.setdefault((part, mark.diagnosis), mark.feedback)
     return [CommonMistake(*kind, count, examples[kind]) for kind, count in counts.most_common(most)]

@@ -51,7 +51,7 @@ def read_gradebook(path: str | Path, encoding: str | None = None) -> Gradebook:
 
 
 def choose_item(gradebook: Gradebook, wanted: str | None, title: str, out_of: float) -> Item:
-    """The column to fill. An import overwrites marks, so a likely column is not enough."""
+    """The column to fill. An import overwrites marks, so a mere likeness is not enough."""
     template, name = gradebook.template, wanted or title
     if template.system == "Moodle worksheet":
         return template.items[0]
@@ -60,9 +60,8 @@ def choose_item(gradebook: Gradebook, wanted: str | None, title: str, out_of: fl
     ]
     if wanted and not fits:
         fits = [item for item in template.items if squash(wanted) in squash(item.header)]
-    if not wanted and not fits and len(template.items) == 1:
-        marks = (row[template.items[0].column] for row in gradebook.people)
-        fits = template.items if all(mark in ("", "-", "Needs Grading") for mark in marks) else []
+    if not wanted and not fits:
+        fits = _likely_empty_items(gradebook, title)
     if len(fits) == 1:
         return fits[0]
     if not fits and template.new_item and not (wanted and template.items):
@@ -73,6 +72,21 @@ def choose_item(gradebook: Gradebook, wanted: str | None, title: str, out_of: fl
         f"{name!r}; choose one with --item, or create it in {template.system} and export again. "
         f"Its columns of marks are: {columns}"
     )
+
+
+def _likely_empty_items(gradebook: Gradebook, title: str) -> list[Item]:
+    """Of the columns with no marks to lose, the only column, or "Midterm" for "Midterm exam"."""
+    items, words = gradebook.template.items, _words(title)
+    return [
+        item
+        for item in items
+        if len(items) == 1 or words <= _words(item.title) or _words(item.title) <= words
+        if all(row[item.column] in ("", "-", "Needs Grading") for row in gradebook.people)
+    ]
+
+
+def _words(title: str) -> set[str]:
+    return set(map(squash, title.split())) - {""}
 
 
 def import_file(

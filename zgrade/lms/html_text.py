@@ -21,7 +21,7 @@ _MATHML = {
 }
 _MATHML_PLAIN = "math semantics mrow mi mn mo mtext mspace mstyle mtd msubsup"
 _TAGS = {*_LINE_TAGS, *_HIDDEN_TAGS, *_PLAIN_TAGS.split(), *_MATHML, *_MATHML_PLAIN.split()}
-_TAG = re.compile(r"<(?:!--|!doctype|/?([a-z][\w:-]*)(?:\s+[\w:-]+\s*=[^<>]*|\s*/?)>)|<", re.I)
+_TAG = re.compile(r"<(?:!doctype|/?([a-z][\w:-]*)(?:\s+[\w:-]+\s*=[^<>]*|\s*/?)>)|<", re.I)
 PICTURE = "[picture]"
 LONGEST_BOX = 50_000  # characters in one answer box, markup included
 
@@ -37,7 +37,7 @@ def html_to_text(html: str) -> str:
     if len(html) > LONGEST_BOX:
         return html
     reader = _TextReader()
-    reader.feed(_TAG.sub(_escape_unless_tag, html))
+    reader.feed(_TAG.sub(_escape_unless_tag, re.sub(r"(?s)<!--.*?(-->|$)", "", html)))
     reader.close()
     lines = "".join(reader.pieces).replace("\xa0", " ").splitlines()
     return "\n".join(line.strip() for line in lines if line.strip())

@@ -79,7 +79,7 @@ def people_columns(table: Table) -> PeopleColumns:
 def is_canvas(table: Table) -> bool:
     """Whether the column `ID` is Canvas's user number."""
     gradebook = table.keys[:3] == ("student", "id", "section") and any(
-        squash(row[0]) == "pointspossible" for row in table.rows[:3]
+        re.search(r" \(\d+\)$|^Current Score$", header) for header in table.header.cells
     )
     telling = table.column("sisloginid", "sisuserid", "sectionid", "sectionids", "ncorrect")
     return table.has("id") and (gradebook or telling is not None)

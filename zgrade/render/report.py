@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from zgrade.exams.exam import Exam
 from zgrade.grading.results import Results
-from zgrade.grading.statistics import common_mistakes, histogram, part_statistics
+from zgrade.grading.statistics import NOT_A_MISTAKE, common_mistakes, histogram, part_statistics
 from zgrade.render.templating import fill_template
 
 _MOST_LISTED = 500
@@ -25,6 +25,7 @@ class _Lookalike:
     student: str
     part: str
     answer: str
+    diagnosis: str
     variant: str
     holders: list[str]
 
@@ -73,6 +74,7 @@ def _lookalikes(exam: Exam, results: Results) -> list[_Lookalike]:
             f"{result.student} {result.name}".strip(),
             part,
             mark.answer,
+            "" if mark.diagnosis in NOT_A_MISTAKE else mark.diagnosis,
             mark.right_for,
             listed.get(mark.right_for, []),
         )
