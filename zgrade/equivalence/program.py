@@ -57,7 +57,7 @@ class Program:
     def printed(self, value: Fraction, spelling: str) -> int:
         """A decimal of a key: exact, unless it is so long that it was cut off in printing."""
         digits = len(spelling.lower().partition("e")[0].replace(".", "").strip("0"))
-        if not _FEWEST_PRINTED_DIGITS <= digits <= PRINTED_DIGITS or value.denominator == 1:
+        if not _FEWEST_PRINTED_DIGITS <= digits <= PRINTED_DIGITS or spelling.endswith(".0"):
             return self.number(value)
         exact = fmpq(value.numerator, value.denominator)
         typed = Decimal(0, exact, spelling)

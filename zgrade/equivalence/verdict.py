@@ -16,3 +16,9 @@ class Verdict:
     feedback: str
     diagnosis: str = ""  # a stable name for what went wrong, such as "sign" or "missing-z"
     position: int | None = None  # where in the typed text an unreadable answer fails
+
+    def _repr_html_(self) -> str:
+        """How Jupyter displays it."""
+        from zgrade.render.notebook import verdict_html
+
+        return verdict_html(self)

@@ -10,25 +10,27 @@ from zgrade.notation.limits import MAX_LENGTH, too_large
 
 def read_choice(key: Key, answer: str) -> str:
     """The option that was meant. Letter case, spacing, quotes and a full stop do not matter."""
-    options = {plain_words(option): option for option in key.choices or (key.text,)}
-    if plain_words(key.text) not in options or not plain_words(key.text):
+    options = {_plain_words(option): option for option in key.choices or (key.text,)}
+    if _plain_words(key.text) not in options or not _plain_words(key.text):
         raise faulty_key(key, f"It is not one of the choices: {', '.join(key.choices)}.")
     if len(answer) > MAX_LENGTH:
         raise too_large("The answer has too many characters", MAX_LENGTH)
     if answer.strip() in key.choices:  # options may differ in letter case alone
         return answer.strip()
-    if plain_words(answer) in options:
-        return options[plain_words(answer)]
+    if _plain_words(answer) in options:
+        return options[_plain_words(answer)]
     if not key.choices:
         return " ".join(answer.split())
     raise ReadError(f"Answer with one of: {', '.join(key.choices)}.")
 
 
 def is_chosen(key: Key, option: str, wanted: str) -> bool:
-    return option == wanted if wanted in key.choices else plain_words(option) == plain_words(wanted)
+    return (
+        option == wanted if wanted in key.choices else _plain_words(option) == _plain_words(wanted)
+    )
 
 
-def plain_words(text: str) -> str:
+def _plain_words(text: str) -> str:
     words = unicodedata.normalize("NFKC", text).casefold().strip().strip("\"'“”‘’.!").split()
     joined = " ".join(words)
     for joiner in "-_":  # between letters only: -1 is not 1
