@@ -42,3 +42,9 @@ class Variant:
         from zgrade.problems.marking import mark_parts
 
         return mark_parts(self.parts, answers, policy or Policy())
+
+    def _repr_html_(self) -> str:
+        """How Jupyter displays it."""
+        from zgrade.render.notebook import variant_html
+
+        return variant_html(self)

@@ -59,3 +59,9 @@ class Derivation:
     def answers(self) -> dict[str, str]:
         """Name -> printed notation."""
         return {name: result.key.text for name, result in self.results.items()}
+
+    def _repr_html_(self) -> str:
+        """How Jupyter displays it."""
+        from zgrade.render.notebook import derivation_html
+
+        return derivation_html(self)

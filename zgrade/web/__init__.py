@@ -1,0 +1,1 @@
+"""The web page for students: a thin front on `workflows.study`."""

@@ -1,0 +1,112 @@
+"""One problem on a page: what its form holds, and what each of its buttons does."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+from markupsafe import Markup
+
+from zgrade.equivalence.key import Policy
+from zgrade.web import jobs
+from zgrade.web.entries import Entry, read_entry
+from zgrade.web.jobs import Response, Sheet
+from zgrade.workflows.study.checking import Checked, summary
+from zgrade.workflows.study.practice import given_away, next_hint
+from zgrade.workflows.study.workers import Workers
+
+ACTIONS = ("preview", "check", "hint", "solution")
+
+
+@dataclass
+class Exercise:
+    """The server keeps nothing between requests: the form carries the answers and the hints."""
+
+    sheet: Sheet
+    form: Mapping[str, str]
+    workers: Workers
+    policy: Policy = field(default_factory=Policy)
+    number: str = ""  # on a paper; it begins the name of each field
+    may_help: bool = True  # whether steps of the solution may be shown
+    optional_parts: bool = False  # the student answers those they like
+
+    action: str = field(default="", init=False)
+    responses: dict[str, Response] = field(default_factory=dict, init=False)
+    shown: int = field(default=0, init=False)  # how much of `sheet.solution`
+    first_new: int = field(default=-1, init=False)  # the step that has just appeared
+
+    def __post_init__(self) -> None:
+        counts = {str(count): count for count in range(len(self.sheet.solution) + 1)}
+        if self.may_help:
+            self.shown = counts.get(self.form.get(f"shown{self.number}", ""), 0)
+
+    @cached_property
+    def entries(self) -> dict[str, Entry]:
+        return {
+            question.name: read_entry(self.number + question.name, question.control, self.form)
+            for question in self.sheet.questions
+        }
+
+    @cached_property
+    def answers(self) -> dict[str, str]:
+        return {name: entry.text for name, entry in self.entries.items()}
+
+    @property
+    def steps(self) -> tuple[Markup, ...]:
+        return self.sheet.solution[: self.shown]
+
+    @property
+    def is_revealed(self) -> bool:
+        return self.may_help and self.shown == len(self.sheet.solution)
+
+    @property
+    def summary(self) -> str:
+        results = list(self._results.values())
+        answered = [result for result in results if result.typed]
+        return summary(answered if self.optional_parts else results) if results else ""
+
+    @property
+    def is_solved(self) -> bool:
+        return bool(self._results) and all(result.is_right for result in self._results.values())
+
+    @property
+    def given_away(self) -> list[str]:
+        """The parts whose answers the next hint shows."""
+        return given_away(self.sheet.variant, self.shown, self._results)
+
+    @property
+    def _results(self) -> dict[str, Checked]:
+        return {name: each.checked for name, each in self.responses.items() if each.checked}
+
+    def act(self, action: str) -> None:
+        """Do one of ACTIONS. Raises Overload."""
+        if action == "preview":
+            self._preview()
+        elif action == "check":
+            self._check()
+        elif action == "solution" and self.may_help:
+            self.first_new, self.shown = self.shown, len(self.sheet.solution)
+            self._check()
+        elif action == "hint" and self.may_help:
+            self._check()
+            self._hint()
+        self.action = action
+
+    def _preview(self) -> None:
+        keys = {
+            part.name: part.result.key
+            for part in self.sheet.variant.parts
+            if self.form.get("part", "") in ("", self.number + part.name)
+        }
+        if keys:
+            self.responses = self.workers.run(partial(jobs.read_answers, keys, self.answers))
+
+    def _check(self) -> None:
+        policy = replace(self.policy, hint=not self.is_revealed)
+        job = partial(jobs.mark_answers, self.sheet.variant.parts, self.answers, policy)
+        self.responses = self.workers.run(job)
+
+    def _hint(self) -> None:
+        self.shown = next_hint(self.sheet.variant, self.shown, self._results)
+        self.first_new = self.shown - 1
+        if self.shown == len(self.sheet.variant.steps):
+            self.shown = len(self.sheet.solution)

@@ -1,0 +1,163 @@
+"""What the worker processes do: all the algebra, and the typesetting of what it gives."""
+
+import gc
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from html import escape
+from pathlib import Path
+
+from markupsafe import Markup
+
+from zgrade.equivalence.key import Key, Policy
+from zgrade.equivalence.working import Line, check_working
+from zgrade.figures.plots import stem_plot
+from zgrade.problems.drawing import draw
+from zgrade.problems.variant import Part, Variant
+from zgrade.render.document import Block, Picture, Prose
+from zgrade.render.html import blocks_html, markup_html, math_html
+from zgrade.render.pages import solution_blocks
+from zgrade.render.svg import figure_svg
+from zgrade.render.verdicts import reading_latex
+from zgrade.solvers.registry import find_solver, solver_names
+from zgrade.web.entries import GAP, Control, control_for
+from zgrade.workflows.study.checking import Checked, Preview, check, preview, prompt_latex
+from zgrade.workflows.study.own_problem import pose
+
+_AROUND = 40  # characters shown on each side of the place where reading fails
+_GAP_MESSAGE = "An entry is missing here. Type 0 for a zero."
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """One part, as the page poses it."""
+
+    name: str
+    ask: Markup
+    prompt: Markup
+    points: float
+    control: Control
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """A variant with its HTML, which is made once."""
+
+    variant: Variant
+    statement: Markup
+    questions: tuple[Question, ...]
+    solution: tuple[Markup, ...]  # the steps, then any answers that no step reaches
+
+
+@dataclass(frozen=True, slots=True)
+class Echo:
+    """A typed text as it was read, or the place where reading failed."""
+
+    read_as: str = ""
+    typeset: Markup = Markup()  # noqa: RUF009 - it is immutable
+    trouble: str = ""
+    position: int | None = None
+    excerpt: tuple[str, str, str] = ("", "", "")  # before, at and after `position`
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    """What is shown under an answer."""
+
+    echo: Echo
+    checked: Checked | None = None
+    plot: str = ""  # SVG
+
+
+def warm_up() -> None:
+    """Load now what the first student would otherwise wait for."""
+    for name in solver_names():
+        find_solver(name)
+    figure_svg(stem_plot([1], "x"))
+    gc.freeze()  # or every full collection walks all of SymPy
+
+
+def typeset(variant: Variant, lettered: bool = True) -> Sheet:
+    opening: list[Block] = [Prose(variant.statement)]
+    opening += [Picture(variant.figure)] if variant.figure else []
+    solution = solution_blocks(variant if lettered else replace(variant, parts=variant.parts[-1:]))
+    return Sheet(
+        variant,
+        Markup(blocks_html(opening)),
+        tuple(map(_question, variant.parts)),
+        tuple(Markup(blocks_html([block])) for block in solution),
+    )
+
+
+def drawn_sheet(problem: str, seed: int, banks: tuple[Path, ...]) -> Sheet:
+    return typeset(draw(problem, seed, banks))
+
+
+def own_sheet(solver: str, givens: Mapping[str, str]) -> Sheet:
+    return typeset(pose(solver, givens), lettered=False)
+
+
+def read_answers(keys: Mapping[str, Key], answers: Mapping[str, str]) -> dict[str, Response]:
+    return {
+        name: Response(_echo(answers[name], preview(key, answers[name])))
+        for name, key in keys.items()
+    }
+
+
+def mark_answers(
+    parts: Sequence[Part], answers: Mapping[str, str], policy: Policy
+) -> dict[str, Response]:
+    results = check(parts, answers, policy)
+    return {part.name: _response(part, results[part.name]) for part in parts}
+
+
+def mark_working(lines: Sequence[str], kind: str) -> list[tuple[Line, Echo]]:
+    marked = []
+    for line in check_working(lines, kind).lines:
+        trouble = line.feedback if line.status == "unreadable" else ""
+        marked.append((line, _echo(line.text, Preview(line.read_as, trouble, line.position))))
+    return marked
+
+
+def _question(part: Part) -> Question:
+    prompt = prompt_latex(part)
+    return Question(
+        part.name,
+        Markup(markup_html(part.ask)),
+        Markup(math_html(prompt) if prompt else ""),
+        part.points,
+        control_for(part.result.key),
+    )
+
+
+def _response(part: Part, checked: Checked) -> Response:
+    verdict = checked.verdict
+    trouble = verdict.feedback if verdict.status == "unreadable" else ""
+    read_as = "" if part.result.key.kind == "choice" else verdict.read_as
+    echo = _echo(checked.typed, Preview(read_as, trouble, verdict.position))
+    return Response(echo, checked, _plot(part, checked.samples) if checked.samples else "")
+
+
+def _plot(part: Part, samples: tuple[complex, ...]) -> str:
+    label = part.result.label
+    if any(value.imag for value in samples):
+        label = rf"\operatorname{{Re}} {label}"
+    return figure_svg(stem_plot([value.real for value in samples], label))
+
+
+def _echo(typed: str, reading: Preview) -> Echo:
+    if not reading.trouble:
+        return Echo(reading.read_as, _typeset_reading(reading.read_as))
+    if reading.position is None:
+        return Echo(trouble=reading.trouble)
+    at = reading.position
+    word = re.match(r"[^\W\d]{1,20}|.?", typed[at:], re.DOTALL)
+    end = at + (word.end() if word else 0)
+    excerpt = typed[max(0, at - _AROUND) : at], typed[at:end], typed[end : end + _AROUND]
+    is_gap = excerpt[1] == GAP and "[[" in typed
+    return Echo(trouble=_GAP_MESSAGE if is_gap else reading.trouble, position=at, excerpt=excerpt)
+
+
+def _typeset_reading(read_as: str) -> Markup:
+    latex = reading_latex(read_as) if read_as else ""
+    return Markup(math_html(latex, display=True) if latex else f"<code>{escape(read_as)}</code>")

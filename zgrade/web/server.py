@@ -1,0 +1,58 @@
+"""Serving the application with Waitress."""
+
+import errno
+import logging
+import socket
+from typing import Any
+
+import waitress
+from flask import Flask
+
+from zgrade.errors import InputError
+from zgrade.web.site import THREADS
+
+# Up to this size a body is taken in, so that the application can refuse it with its own message.
+_LARGEST_BODY = 16 * 1024 * 1024
+_LARGEST_HEADER = 64 * 1024  # the givens of an own problem are in its address
+_CONNECTIONS = 500  # browsers keep several open each; Windows can watch no more than 512
+_IDLE_SECONDS = 20
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Port 0 takes any free one."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:  # the second for a name that cannot be encoded
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise InputError(
+                f"port {port} on {host} is in use; stop what is using it, or choose another "
+                "with --port"
+            ) from None
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
+
+
+def address_of(listener: socket.socket) -> str:
+    """The address to open. For a server on all interfaces, it has this machine's name."""
+    host, port = listener.getsockname()[:2]
+    if host in ("0.0.0.0", "::"):
+        host = socket.gethostname()
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def create_server(app: Flask, listener: socket.socket) -> Any:
+    """Its `run()` serves until Ctrl-C."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is normal in a class
+    return waitress.create_server(
+        app,
+        sockets=[listener],
+        threads=THREADS,
+        ident="zgrade",
+        max_request_body_size=_LARGEST_BODY,
+        max_request_header_size=_LARGEST_HEADER,
+        connection_limit=_CONNECTIONS,
+        channel_timeout=_IDLE_SECONDS,
+        cleanup_interval=_IDLE_SECONDS // 4,
+        asyncore_use_poll=True,
+    )

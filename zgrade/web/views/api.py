@@ -1,0 +1,39 @@
+"""`POST /api/compare`, for scripts."""
+
+from dataclasses import asdict
+from functools import partial
+
+from flask import Blueprint, abort, request
+from flask.typing import ResponseReturnValue
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from zgrade.equivalence.judge import compare
+from zgrade.equivalence.key import Policy
+from zgrade.errors import InputError
+from zgrade.web.site import current_site
+
+pages = Blueprint("api", __name__, url_prefix="/api")
+
+
+class _Comparison(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid")
+
+    key: str
+    answer: str
+    kind: str = "expression"
+    tolerance: float = Policy().tolerance
+    hint: bool = False
+
+
+@pages.post("/compare")
+def compare_answer() -> ResponseReturnValue:
+    try:
+        asked = _Comparison.model_validate_json(request.get_data())
+    except ValidationError as error:
+        first = error.errors()[0]
+        abort(400, f"{'.'.join(map(str, first['loc'])) or 'body'}: {first['msg']}")
+    job = partial(compare, asked.key, asked.answer, asked.kind, asked.tolerance, hint=asked.hint)
+    try:
+        return asdict(current_site().staff.marking.run(job))
+    except InputError as error:
+        abort(400, str(error))

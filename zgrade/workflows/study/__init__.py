@@ -1,0 +1,1 @@
+"""What a student does: practising, checking answers and homework. No front end is assumed."""

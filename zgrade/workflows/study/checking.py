@@ -1,0 +1,82 @@
+"""Reading and marking a student's answers, with all that is shown back to them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from zgrade.equivalence.judge import read_answer
+from zgrade.equivalence.key import Key, Policy
+from zgrade.equivalence.verdict import Verdict
+from zgrade.equivalence.working import sequence_samples
+from zgrade.notation.errors import ReadError
+from zgrade.notation.printing import to_text
+from zgrade.problems.marking import mark_parts
+from zgrade.problems.variant import Part
+from zgrade.render.pages import answer_latex
+
+SAMPLES = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    """How a text is read, with no word on whether it is right."""
+
+    read_as: str = ""
+    trouble: str = ""  # why it cannot be read
+    position: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Checked:
+    """One answer and its verdict. A wrong sequence comes with its own first samples."""
+
+    typed: str
+    verdict: Verdict
+    samples: tuple[complex, ...] = ()
+
+    @property
+    def is_right(self) -> bool:
+        """Credit that follows from an earlier slip does not make it the right answer."""
+        return self.verdict.status == "correct" and self.verdict.diagnosis != "follow-through"
+
+
+def preview(key: Key, typed: str) -> Preview:
+    if not typed.strip() or key.kind == "choice":
+        return Preview()
+    try:
+        return Preview(to_text(read_answer(key, typed).tree))
+    except ReadError as error:
+        return Preview("", error.message, error.position)
+
+
+def check(parts: Sequence[Part], answers: Mapping[str, str], policy: Policy) -> dict[str, Checked]:
+    """Part name -> result, for every part. A missing answer is blank."""
+    verdicts = mark_parts(parts, answers, policy)
+    return {
+        part.name: with_samples(part, answers.get(part.name, ""), verdicts[part.name])
+        for part in parts
+    }
+
+
+def with_samples(part: Part, typed: str, verdict: Verdict) -> Checked:
+    wrong = verdict.status in ("incorrect", "partial")
+    samples = sequence_samples(part.result.key, typed, SAMPLES) if wrong else None
+    return Checked(typed, verdict, tuple(samples or ()))
+
+
+def prompt_latex(part: Part) -> str:
+    """What stands before the answer box, such as `x[k] =`. May be empty."""
+    return answer_latex(replace(part.result, latex=""))
+
+
+def summary(results: Sequence[Checked]) -> str:
+    """One sentence on all the parts."""
+    statuses = [result.verdict.status for result in results]
+    right, blank = statuses.count("correct"), statuses.count("blank")
+    if blank == len(statuses):
+        return "Nothing is answered yet."
+    if right == len(statuses):
+        return "Your answer is correct." if right == 1 else f"All {right} parts are correct."
+    if len(statuses) == 1:
+        return "Not there yet."
+    counted = f"{right} of {len(statuses)} parts {'is' if right == 1 else 'are'} correct"
+    return f"{counted}; {blank} not answered." if blank else f"{counted}."
