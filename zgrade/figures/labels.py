@@ -103,7 +103,11 @@ def _atom(token: str, tokens: list[str], spaced: bool) -> _Extent:
         return _argument(tokens, spaced)
     if token in _ACCENTS or token == r"\sqrt":
         inner = _argument(tokens, spaced)
-        return _Extent(inner.width + 0.85 * (token == r"\sqrt"), inner.above + 0.22, inner.below)
+        return _Extent(
+            inner.width + 0.85 * (token == r"\sqrt"),
+            inner.above + 0.22,
+            inner.below + 0.13 * (token == r"\sqrt"),
+        )
     if token in (r"\left", r"\right"):
         return _Extent(0.15)
     if _FUNCTION.fullmatch(token):
@@ -121,7 +125,7 @@ def _fraction(tokens: list[str], display: bool) -> _Extent:
     top, bottom = _argument(tokens, display), _argument(tokens, display)
     if not display:
         top, bottom = top.script(), bottom.script()
-    rise, drop = (0.68, 0.69) if display else (0.42, 0.36)
+    rise, drop = (0.72, 0.75) if display else (0.42, 0.36)
     above = top.above + max(rise, top.below + 0.35)
     below = bottom.below + max(drop, bottom.above - 0.15)
     return _Extent(max(top.width, bottom.width) + 0.24, above, below)

@@ -168,8 +168,8 @@ def _root_mark(centre: Point, pole: bool) -> list[Shape]:
 def _root_note(pile: Sequence[complex]) -> str:
     """The true place of roots that are off the scale, or else the multiplicity."""
     if any(_on_the_map(root) != root for root in pile):
-        places = [f"{{{_plain(root)}}}" for root in pile[:2]] + [r"\ldots"] * (len(pile) > 2)
-        return r"\text{at }" + re.sub(r"e\+0?(\d+)", r" \\times 10^{\1}", ", ".join(places))
+        places = [_plain(root) for root in pile[:2]] + [r"\ldots"] * (len(pile) > 2)
+        return "z = " + re.sub(r"e\+0?(\d+)", r" \\times 10^{\1}", ", ".join(places))
     return f"({len(pile)})" if len(pile) > 1 else ""
 
 
@@ -242,7 +242,9 @@ def bode_plot(
     _bode_panel(canvas, across, gains, BODE_HEIGHT + BODE_GAP, gain, r"\text{gain (dB)}")
     _bode_panel(canvas, across, phases, 0, phase, r"\text{phase (degrees)}")
     for decade in _labelled_decades(across):
-        canvas.label((across(decade), 0), BELOW, tick_latex(float(f"{10**decade:.3g}")), small=True)
+        canvas.label(
+            (across(decade), 0), BELOW, tick_latex(float(f"{10**decade:.3g}")), 2, small=True
+        )
     canvas.label((WIDTH / 2, -5), BELOW, label)
     if mark is not None and mark > 0 and across.low <= math.log10(mark) <= across.high:
         x = across(math.log10(mark))

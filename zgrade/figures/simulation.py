@@ -1,5 +1,6 @@
 """Simulation diagrams: delays in a row, feedforward lanes above and feedback lanes below."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -180,7 +181,7 @@ class _Row:
         wire = self._draw_sum(canvas, index, y) if index else [(0.0, y)]
         if signal.delayed:
             wire = [_through(canvas, wire, (self.delays[index], y), DELAY)]
-        if wire != [tap]:
+        if math.dist(wire[0], tap) > 0.01:
             canvas.line(*wire, tap)
         if 0 < index < len(self.signals) - 1:
             middle = tap[0] - 1 - label_size(signal.latex, True)[0] / 2

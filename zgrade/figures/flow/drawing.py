@@ -2,27 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 from zgrade.figures.canvas import HEAD_LENGTH, Canvas, arrowhead, label_beside
-from zgrade.figures.flow.routes import LABEL_GAP, Layout, Route, lay_out
-from zgrade.figures.flow.rows import FlowGraph, arrange
-from zgrade.figures.geometry import Box, bounds, flattened, heading, moved, polyline_cuts
+from zgrade.figures.flow.routes import LABEL_GAP, Layout, Route, lay_out, track_of
+from zgrade.figures.flow.rows import FlowGraph, arrangements
+from zgrade.figures.geometry import Box, bounds, heading, moved, polyline_cuts
 from zgrade.figures.shapes import Circle, Curve, Figure, Label, Line, Point, Polygon
 
 NODE_RADIUS = 0.9
 # Stretches across and up, tried in turn. Height is cheaper than width on a page.
 STRETCHES = ((1, 1), (1, 1.25), (1, 1.6), (1.3, 1.6), (1.7, 2.2), (2.4, 3), (3.5, 4.5), (6, 8))
 SHARES = sorted((step / 20 for step in range(3, 18)), key=lambda share: abs(share - 0.5))
+GAIN_MARGIN = 2.0  # any other branch is clearly farther from a gain than its own is
 NAME_GAPS = (0.7, 1.6, 2.6, 3.6)
 FAR_NAME_GAPS = (5, 7, 10, 14, 20, 28, 40, 60)  # these are tied to their node by a faint line
 
 
 def flow_graph(graph: FlowGraph, description: str) -> Figure:
-    rows = arrange(graph)
-    for attempt, (across, up) in enumerate(STRETCHES):
+    """The smallest picture in which all labels are free, or else the roomiest that was tried."""
+    for (across, up), rows in product(STRETCHES, arrangements(graph)):
         lettering = _Lettering(graph, lay_out(graph, rows, across, up))
-        if lettering.write(rows[0].nodes, far_names=attempt > 1):
+        if lettering.write(rows[0].nodes, far_names=up > 1.5):
             break
     return lettering.canvas.figure(description)
 
@@ -36,7 +37,7 @@ class _Lettering:
         for index, route in sorted(layout.routes.items()):
             straight = len(route.controls) == 2
             self.canvas.add(Line(route.controls) if straight else Curve(route.controls))
-            points = route.controls if straight else flattened(route.controls, 12)
+            points = track_of(route.controls)
             self.tracks[index] = Box.holding(points), points
         self.canvas.add(*(Circle(at, NODE_RADIUS, fill="white") for at in layout.places.values()))
         self.taken = [Box.around(at, 2, 2) for at in layout.places.values()]
@@ -48,11 +49,15 @@ class _Lettering:
             self.layout.routes, key=lambda index: _lengths(self.tracks[index][1])[-1]
         )
         gains = [self._gain(index) for index in by_length]
-        return all(names) and all(gains)
+        return all(names) and all(gains) and self._nodes_are_clear()
+
+    def _nodes_are_clear(self) -> bool:
+        routes = ((self.graph.branches[i], self.tracks[i][1]) for i in self.layout.routes)
+        return not any(self.layout.meets_a_node(points, branch) for branch, points in routes)
 
     def _is_free(self, box: Box, margin: float, own: int | None = None) -> bool:
         near, wide = box.grown(0.3), box.grown(margin)
-        if any(wide.overlaps(other) for other in self.taken):
+        if any(box.grown(min(margin, 1.2)).overlaps(other) for other in self.taken):
             return False
         return not any(
             wide.overlaps(extent) and polyline_cuts(points, near if index == own else wide)
@@ -73,7 +78,10 @@ class _Lettering:
         spots = [label_beside(at, side, latex, NODE_RADIUS + 0.8) for side in sides]
         for gap in NAME_GAPS:
             spots += _around(at, latex, NODE_RADIUS + gap, up)
-        label = next((spot for spot in spots if self._is_free(bounds(spot), 0.45)), None)
+        loops = (i for i, b in enumerate(self.graph.branches) if b.start == b.end == node)
+        insides = [self.tracks[index][0].grown(-1) for index in loops]
+        outside = (spot for spot in spots if not any(map(bounds(spot).overlaps, insides)))
+        label = next((spot for spot in outside if self._is_free(bounds(spot), 0.45)), None)
         if label is None and far:
             label = self._far_name(at, latex)
         self._put(label or spots[0])
@@ -96,8 +104,9 @@ class _Lettering:
         route, latex = self.layout.routes[index], self.graph.branches[index].latex
         points = self.tracks[index][1]
         for head, label in _spots(route, points, latex):
-            # Another line must be clearly farther from the gain than its own branch is.
-            if self._is_free(bounds(label), LABEL_GAP, index) and self._head_fits(head, index):
+            box = bounds(label)
+            beside = polyline_cuts(points, box.grown(LABEL_GAP + 0.05))
+            if beside and self._is_free(box, GAIN_MARGIN, index) and self._head_fits(head, index):
                 self._put(head, label)
                 return True
         self._put(*next(_spots(route, points, latex)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from zgrade.figures.flow.rows import Branch, FlowGraph, Row, spread
 from zgrade.figures.flow.skyline import Skyline
@@ -31,6 +32,11 @@ class Layout:
     places: dict[int, Point] = field(default_factory=dict)
     routes: dict[int, Route] = field(default_factory=dict)  # by index of the branch
 
+    def meets_a_node(self, track: Sequence[Point], branch: Branch) -> bool:
+        """Whether a branch would seem to pass through a node that is not one of its own."""
+        others = (at for node, at in self.places.items() if node not in (branch.start, branch.end))
+        return any(polyline_cuts(track, Box.around(at, NODE_ROOM, NODE_ROOM)) for at in others)
+
 
 def lay_out(graph: FlowGraph, rows: Sequence[Row], across: float, up: float) -> Layout:
     """`across` and `up` stretch the picture, to make room for labels."""
@@ -57,7 +63,10 @@ def _arch(start: float, end: float, height: float) -> Controls:
 def _label_roof(x: float, base: float, latex: str, margin: float = 0) -> list[Point]:
     """The far corners of a label that stands on (x, base)."""
     width, height = label_size(latex)
-    return [(x + side * (width / 2 + margin), base + LABEL_GAP + height) for side in (-1, 1)]
+    return [
+        (x + side * (width / 2 + margin), base + LABEL_GAP + height + margin / 2)
+        for side in (-1, 1)
+    ]
 
 
 class _Router:
@@ -65,7 +74,7 @@ class _Router:
 
     def __init__(self, graph: FlowGraph, rows: Sequence[Row], across: float, up: float) -> None:
         self.graph, self.rows, self.up = graph, rows, up
-        self.xs = spread(graph, rows, across)
+        self.xs = spread(graph, rows, across, up)
         self.layout = Layout()
 
     def run(self) -> Layout:
@@ -99,8 +108,8 @@ class _Router:
             self.layout.places[node] = self.xs[node], y
             for skyline in skylines.values():
                 skyline.add(_label_roof(self.xs[node], 0, self.graph.names[node]))
-        side = row.side or 1  # also the direction of the flow along the row
-        free = set(zip(row.nodes[::side], row.nodes[::side][1:], strict=False))
+        side = row.side or 1
+        free = set(pairwise(row.nodes[:: row.flow]))
         arcs: list[int] = []
         loops: list[int] = []
         for index, branch in enumerate(self.graph.branches):
@@ -122,19 +131,17 @@ class _Router:
         outline = flattened(_arch(min(start, end), max(start, end), 1))
         height = skyline.height_for(outline, min(5 + 0.11 * abs(end - start), 14))
 
-        def placed() -> Controls:
+        def placed(height: float) -> Controls:
             return tuple((x, y + side * rise) for x, rise in _arch(start, end, height))
 
-        while self._meets_a_node(placed(), branch):
-            height += 2
+        higher = (height + extra * self.up for extra in range(0, 40, 2))
+        height = next((h for h in higher if not self._meets_a_node(placed(h), branch)), height)
         roof = _label_roof((start + end) / 2, height, branch.latex)
         skyline.add([*((x, rise * height) for x, rise in outline), *roof])
-        self.layout.routes[index] = Route(placed(), (0, side))
+        self.layout.routes[index] = Route(placed(height), (0, side))
 
     def _meets_a_node(self, controls: Controls, branch: Branch) -> bool:
-        points = flattened(controls) if len(controls) > 2 else controls
-        others = (at for n, at in self.layout.places.items() if n not in (branch.start, branch.end))
-        return any(polyline_cuts(points, Box.around(at, NODE_ROOM, NODE_ROOM)) for at in others)
+        return self.layout.meets_a_node(track_of(controls), branch)
 
     def _self_loop(self, index: int, y: float, skylines: dict[int, Skyline]) -> None:
         """A teardrop on the emptier side of its node, leaning away from the arcs there."""
@@ -147,7 +154,7 @@ class _Router:
         inner = {side: sum(rise * side > 0 for rise in earlier) for side in skylines}
         ways = {side: self._arc_ways(branch.start, side) for side in skylines}
         side = min(skylines, key=lambda side: len(ways[side]) + 3 * inner[side])
-        lean, size = -0.42 * sum(ways[side]), LOOP_SIZE + 10 * inner[side] * self.up
+        lean, size = -0.42 * sum(ways[side]), (LOOP_SIZE + 15 * inner[side]) * self.up
         opening = 0.42 if len(ways[side]) == 2 else 0.78 - 0.14 * len(ways[side])
         x = self.xs[branch.start]
         reach = size / math.cos(opening)
@@ -215,23 +222,26 @@ class _Router:
         dx, dy = heading(low, high)
         normal, way = (-dy, dx), 1 if branch.start < branch.end else -1
         middles = [
-            middle_of(self.layout.routes[i].controls) for i in twins if i in self.layout.routes
+            _middle(self.layout.routes[i].controls) for i in twins if i in self.layout.routes
         ]
         wanted = (twins.index(index) - (len(twins) - 1) / 2) * 10 * self.up
         for extra in sorted(range(-60, 61, 3), key=abs):
             controls = _bowed(low, high, normal, wanted + extra)[::way]
-            apart = all(math.dist(middle_of(controls), at) > 6 * self.up for at in middles)
+            apart = all(math.dist(_middle(controls), at) > 6 * self.up for at in middles)
             if apart and not self._meets_a_node(controls, branch):
                 break
         outward = moved((0, 0), normal, wanted + extra) if wanted + extra else (0.01, 1.0)
         self.layout.routes[index] = Route(controls, outward)
 
 
-def middle_of(controls: Controls) -> Point:
-    if len(controls) == 2:
-        return moved(controls[0], heading(*controls), math.dist(*controls) / 2)
-    points = flattened(controls)
-    return points[len(points) // 2]
+def track_of(controls: Controls) -> Sequence[Point]:
+    return controls if len(controls) == 2 else flattened(controls, 12)
+
+
+def _middle(controls: Controls) -> Point:
+    track = track_of(controls)
+    (x0, y0), (x1, y1) = track[len(track) // 2], track[(len(track) - 1) // 2]
+    return (x0 + x1) / 2, (y0 + y1) / 2
 
 
 def _bowed(start: Point, end: Point, normal: Point, bow: float) -> Controls:

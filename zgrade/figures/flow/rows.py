@@ -1,14 +1,14 @@
 """Which nodes share a row, and where along it each one stands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from statistics import fmean
 
 from zgrade.figures.labels import label_size
 
 PAGE_WIDTH = 152.0
-WIDEST_GAP, NARROWEST_GAP = 24.0, 13.0
+USUAL_GAP, NARROWEST_GAP = 24.0, 13.0
 SIDE_GAP = 17.0
 END_SHARE = 0.75  # of a side row's gap, for the branch that joins it to the main line
 
@@ -36,9 +36,16 @@ class Row:
     nodes: tuple[int, ...]
     side: int = 0
     anchors: tuple[int, ...] = ()  # the nodes of the main line that it joins, left to right
+    flow: int = 1  # -1 if its signal runs from right to left
 
 
-def arrange(graph: FlowGraph) -> list[Row]:
+def arrangements(graph: FlowGraph) -> list[list[Row]]:
+    """Side rows go above if they feed forward; if that is crowded, the first changes sides."""
+    line, *sides = rows = _rows(graph)
+    return [rows, [line, replace(sides[0], side=-sides[0].side), *sides[1:]]] if sides else [rows]
+
+
+def _rows(graph: FlowGraph) -> list[Row]:
     """The main line, then a row for each group of connected nodes that is off it."""
     line, groups = list(graph.path), []
     for group in _groups(graph):
@@ -92,21 +99,22 @@ def _side_row(graph: FlowGraph, line: list[int], nodes: list[int]) -> Row:
     entries, exits = _joints(graph, set(nodes))
     anchors = tuple(sorted({*entries, *exits}, key=line.index))
     if entries and exits and fmean(map(line.index, exits)) <= fmean(map(line.index, entries)):
-        return Row(tuple(reversed(nodes)), -1, anchors)
+        return Row(tuple(reversed(nodes)), -1, anchors, flow=-1)
     return Row(tuple(nodes), 1 if anchors else -1, anchors)
 
 
-def spread(graph: FlowGraph, rows: Sequence[Row], stretch: float) -> dict[int, float]:
+def spread(graph: FlowGraph, rows: Sequence[Row], across: float, up: float) -> dict[int, float]:
     """The x of every node: even gaps that fill the page, widened where labels need it."""
     line = rows[0].nodes
     room = PAGE_WIDTH - sum(label_size(graph.names[node])[0] for node in (line[0], line[-1]))
-    gap = WIDEST_GAP
+    gap = max(USUAL_GAP, round(11 * len(graph.branches) / len(line)))  # wider under many arcs
     while sum(gaps := _main_gaps(graph, rows, gap)) > room and gap > NARROWEST_GAP:
         gap -= 0.5
     xs = dict(zip(line, accumulate(gaps, initial=0.0), strict=True))
     for row in rows[1:]:
         xs |= _side_places(graph, row, xs)
-    return {node: x * stretch for node, x in xs.items()}
+    spare = min(up, room / max(sum(gaps), 1))  # a narrow graph may as well grow both ways
+    return {node: x * max(across, spare) for node, x in xs.items()}
 
 
 def _main_gaps(graph: FlowGraph, rows: Sequence[Row], least: float) -> list[float]:

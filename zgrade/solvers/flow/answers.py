@@ -24,8 +24,6 @@ Part = Callable[[Formula], Node]
 
 def results_of(board: Board, gain: Node, misuses: Sequence[Misuse]) -> dict[str, Result]:
     write, right = board.write, board.formula
-    if len(write.show.text(gain)) > LONGEST_ANSWER:
-        raise InputError(f"edges: the gain is longer than the limit of {LONGEST_ANSWER} characters")
 
     def members(sums: Iterable[Sequence[sp.Expr]]) -> Node:
         return Multiset(tuple(map(write.total, sums)))
@@ -73,6 +71,10 @@ def _result(
     kind = "transfer-function" if board.write.variable else "expression"
     kind = "set" if isinstance(value, Multiset) else kind
     result = Answers(board.write.show).result(value, kind, symbol, label, slips)
+    if len(result.key.text) > LONGEST_ANSWER:
+        raise InputError(
+            f"edges: an answer is longer than the limit of {LONGEST_ANSWER} characters"
+        )
     variable = str(board.write.variable)
     names = tuple(name for name in board.graph.variables if name != variable)
     return replace(result, key=replace(result.key, names=names))
@@ -109,6 +111,9 @@ def flaws_of(board: Board, misuses: Sequence[Misuse]) -> Iterator[str]:
     right = board.formula
     if vanishes(right.numerator):
         yield "the gain is 0"
+        return
+    if not right.is_for_hand:
+        yield "it is too long to work by hand"
         return
     if board.topology.idle:
         yield "a loop has no effect on the gain"

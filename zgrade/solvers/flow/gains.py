@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from zgrade.errors import InputError
+from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Name, Negation, Node, Power, Quotient
 from zgrade.notation.walk import walk
 from zgrade.solvers.algebra.givens import to_sympy
@@ -22,6 +24,7 @@ from zgrade.solvers.flow.topology import Group, Topology, Walk
 
 Terms = tuple[sp.Expr, ...]  # a sum, kept in the order of the working
 
+_MOST_HAND_TERMS = 48
 _MOST_COMBINED_SYMBOLS = 6  # with more, one common denominator is longer than the sum
 
 
@@ -33,6 +36,11 @@ class Formula:
     loops: Terms
     determinant: Terms
     cofactors: tuple[Terms, ...]
+
+    @property
+    def is_for_hand(self) -> bool:
+        """Whether it is short enough for a student to work, and for us to dwell on."""
+        return len(self.determinant) + sum(map(len, self.cofactors)) <= _MOST_HAND_TERMS
 
     @property
     def numerator(self) -> Terms:
@@ -48,6 +56,8 @@ def branch_gains(graph: Graph) -> Terms:
             if gains[-1].has(unit_step, impulse):
                 raise Unworkable("a step or an impulse is not a gain")
             value_of(gains[-1])  # finds a hidden division by zero
+    if "j" in graph.variables and any(gain.has(sp.I) for gain in gains):
+        raise InputError("edges: j cannot name a gain when another gain is imaginary")
     return tuple(gains)
 
 
@@ -85,14 +95,15 @@ class Writer:
     combined: bool  # sums go over a common denominator
 
     @classmethod
-    def of(cls, graph: Graph, gains: Terms, decimals: bool) -> "Writer":
+    def of(cls, graph: Graph, gains: Terms, formula: Formula) -> "Writer":
         few = len(set(graph.variables) - {"z", "s"}) <= _MOST_COMBINED_SYMBOLS
         powers = (node for e in graph.edges for node in walk(e.gain) if isinstance(node, Power))
         backward = any(
             node.base in (Name("z"), Name("s")) and isinstance(node.exponent, Negation)
             for node in powers
         )
-        combined = few and any(gain.has(sp.Add) for gain in gains)
+        decimals = any("." in to_text(edge.gain) for edge in graph.edges)
+        combined = few and formula.is_for_hand and any(gain.has(sp.Add) for gain in gains)
         return cls(Printer(decimals), _variable(gains) if few else None, backward, combined)
 
     def term(self, product: sp.Expr) -> Node:
@@ -145,7 +156,8 @@ class Writer:
     def gain(self, formula: Formula, cancel: bool = False) -> Node:
         """The finished answer. Named gains stay as Mason's formula gives them."""
         top, bottom = sp.Add(*formula.numerator), sp.Add(*formula.determinant)
-        if cancel or self.variable or self.combined or bottom.is_number or top == 0:
+        simple = self.variable or self.combined or bottom.is_number or top == 0
+        if simple or (cancel and formula.is_for_hand):
             return self.reduced(top / bottom) or self.quotient(formula)
         return self.quotient(formula)
 

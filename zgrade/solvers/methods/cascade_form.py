@@ -188,7 +188,7 @@ def _slips(parts: Sequence[Model]) -> Iterator[Variation]:
 
 def confirm(givens: Texts, answers: Texts) -> None:
     """Each section's own rows must be its companion matrix, with nothing fed back across."""
-    a, b, _, _ = confirmed_model(givens, answers)
+    a, b, c, d = confirmed_model(givens, answers)
     start, drive = 0, np.eye(len(a) + 1, dtype=complex)[-1]  # weights of the states and the input
     for name in (name for name in answers if name.startswith("G")):
         top, bottom = polynomials(answers[name], "z", Probe())
@@ -200,6 +200,7 @@ def confirm(givens: Texts, answers: Texts) -> None:
         drive = top[0] * drive
         drive[start:end] = (top - top[0] * bottom)[:0:-1]
         start = end
+    require_close("the output of the last section", np.hstack([c, d])[0], drive)
 
 
 SOLVER = Solver(

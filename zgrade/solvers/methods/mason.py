@@ -24,7 +24,7 @@ def derive(texts: Texts) -> Derivation:
     board = _board(texts)
     with blaming("edges"):
         gain = board.write.gain(board.formula, cancel=bool(board.topology.idle))
-        slips = misuses(board.topology, board.formula)
+        slips = misuses(board.topology, board.formula) if board.formula.is_for_hand else []
         results = results_of(board, gain, slips)
         steps = (
             board.paths(),
@@ -53,8 +53,7 @@ def _board(texts: Texts) -> Board:
         singular = vanishes(formula.determinant)
     if singular:
         raise InputError("edges: the determinant Δ is 0, so the graph has no definite gain")
-    decimals = any("." in to_text(edge.gain) for edge in graph.edges)
-    return Board(graph, topology, formula, Writer.of(graph, gains, decimals), graph.labels)
+    return Board(graph, topology, formula, Writer.of(graph, gains, formula), graph.labels)
 
 
 def _figure(board: Board) -> Figure:

@@ -137,6 +137,8 @@ def _states(poles: Sequence[Root], show: Printer) -> Step:
 
 
 def _figure(model: Model, blocks: Sequence[Model], show: Printer) -> Figure:
+    if any(entry.is_number and not entry.is_Rational for entry in model.A):
+        show = show.rounded  # surds would not fit in the blocks
     firsts = accumulate((block.order for block in blocks), initial=1)
     chains = [
         chain_of(block, range(block.order)[::-1], show, first)
