@@ -21,7 +21,8 @@ with atheris.instrument_imports(include=["zgrade"]):
     from zgrade.notation.printing import to_text
     from zgrade.notation.reader import parse, read
 
-from tests.notation.readings import READINGS, REFUSALS
+from tests.notation.readings import READINGS
+from tests.notation.refusals import REFUSALS
 
 CASES_FILE = Path(__file__).parent.parent / "tests" / "cases" / "answers.jsonl"
 CASES = [json.loads(line) for line in CASES_FILE.read_text(encoding="utf-8").splitlines()]

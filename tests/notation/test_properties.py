@@ -4,7 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.notation.readings import READINGS, REFUSALS
+from tests.notation.readings import READINGS
+from tests.notation.refusals import REFUSALS
 from zgrade.notation.errors import ReadError
 from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate

@@ -2,7 +2,8 @@ import doctest
 
 import pytest
 
-from tests.notation.readings import FREE, READINGS, REFUSALS, K, Z
+from tests.notation.readings import FREE, READINGS, K, Z
+from tests.notation.refusals import REFUSALS
 from zgrade.errors import InputError
 from zgrade.notation import reader
 from zgrade.notation.errors import ReadError

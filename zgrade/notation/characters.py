@@ -39,7 +39,6 @@ _SAME = {
     "φ": "ɸ",
     "j": "ȷ",
     "i": "ı",
-    "T": "⊤⊺",
     "→": "⇒⟶⟹⇾",
     "(": "⟮❨",
     ")": "⟯❩",
@@ -57,7 +56,7 @@ _SAME = {
     f"{BREAK}cbrt{BREAK}": "∛",
     f"{BREAK}u{BREAK}": "𝟙",
     # Greek and Cyrillic keyboards have these look-alikes.
-    **dict(zip("ABEHKTZ", ("ΑА", "ΒВ", "ΕЕ", "ΗН", "ΚК", "ΤТ", "Ζ"), strict=True)),
+    **dict(zip("ABEHKTZ", ("ΑА", "ΒВ", "ΕЕ", "ΗН", "ΚК", "ΤТ⊤⊺", "Ζ"), strict=True)),
     **dict(zip("acekopx", "асекорх", strict=True)),
 }
 _PLAIN = {typed: plain for plain, spellings in _SAME.items() for typed in spellings}
@@ -66,9 +65,13 @@ _UNUSUAL = re.compile(
     rf"(?<![\w)\]}}])³√|(?P<fraction>[⁰¹²³⁴⁵⁶⁷⁸⁹]+[⁄/][₀-₉]+)"
     rf"|(?P<up>\^?[{_UP}](?:[{_UP}]|(?<=[⁰¹²³⁴-⁹])[.·⋅,](?=[⁰¹²³⁴-⁹]))*)"
     rf"|(?P<down>[{_DOWN}](?:[{_DOWN}]|,(?=[{_DOWN}]))*)"
-    r"|_x000D_|&(?:amp|lt|gt|nbsp|minus);|[^\t\n -~]"
+    r"|_x000D_|&(?:amp|lt|gt|nbsp|minus);|</?su[bp]>|[^\t\n -~]"
 )
 _ESCAPES = {
+    "<sup>": "^{",
+    "<sub>": "_{",
+    "</sup>": "}",
+    "</sub>": "}",
     "³√": f"{BREAK}cbrt{BREAK}",
     "_x000D_": "\n",
     "&amp;": "&",

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from zgrade.notation import limits
 from zgrade.notation.build import MINUS_ONE, ONE, TWO, call, integer, minus, product, total
-from zgrade.notation.tokens import Token, Tokens, kinds_of, spelled, whole_number
+from zgrade.notation.tokens import MARKS, Token, Tokens, kinds_of, spelled, whole_number
 from zgrade.notation.tree import Name, Negation, Node, Power, Quotient, Sum
 
 _WIDTH = limits.MAX_DELAY + 4
@@ -95,7 +95,7 @@ def _one_condition(tokens: Tokens, code: str, at: int, announced: bool) -> tuple
         and tokens[end].kind not in _ENDINGS
         and "p" not in code[end - 1 : end + 1]
     ):
-        has_label = tokens[end].kind == "unknown" or "=" in kinds_of(tokens[end].items)
+        has_label = tokens[end].kind == "unknown" or kinds_of(tokens[end].items) & MARKS
         if not (announced and tokens[end].spaced and has_label):
             return None
     run, form = tokens[at:end], code[at:end]

@@ -187,6 +187,9 @@ class Parser(Cursor):
         """A primary with its power, factorial, degree sign or transpose."""
         node = self.primary()
         token = self.tokens[self.at]
+        if token.text == "T" and isinstance(node, Matrix) and self._is_flat_transpose(token):
+            self.at += 1
+            return matrices.transposed(node)
         if token.kind not in _POSTFIX:
             return self._flattened_power(node, token)
         seen = set()
@@ -194,6 +197,11 @@ class Parser(Cursor):
             seen.add(token.kind)
             node = self._postfix(node, token)
         return node
+
+    def _is_flat_transpose(self, token: Token) -> bool:
+        """The T of [0 1]T, where it cannot be the period."""
+        names = self.vocabulary.folded
+        return not (self.author or token.spaced or "t" in names or "h" in names)
 
     def _flattened_power(self, node: Node, token: Token) -> Node:
         """Pasting can turn z², (z-1)² and e^(-k) into z2, (z-1)2 and e(-k)."""

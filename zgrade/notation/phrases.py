@@ -56,11 +56,19 @@ _IN_SYMBOLS = {
     r"(?:is )?less than": "<",
     r"(?:converges|tends|goes|is equal) to|approaches|settles (?:at|to)": "=",
     r"plus or minus": "±",
+    r"(?:valid|holds|true) for": "for",
+    r"positive (?:integers? )?[kn]": "k>0",
+    r"non-?negative (?:integers? )?[kn]": "k≥0",
     r"etc|and so on": "…",
     r"row ?\d ?[:=]": " ",
 }
 _WORDING = re.compile(
     r"\b(?:" + "|".join(f"({words})" for words in _IN_SYMBOLS) + r")(?![a-z])", re.IGNORECASE
+)
+_ASIDES = re.compile(r" \((?:un|marginally )?stable\)|, ?z ?≠ ?[-\d./]+\.?$")
+_POLAR = re.compile(r"/_|<(?= ?-?[\d.]+ ?(?:°|deg))")
+_TIMED = re.compile(
+    r"(?<![A-Za-z])[A-Za-z][(\[](?P<index>[kn] ?\*?([Th]) ?(?:([-+]) ?(\d*) ?\*?\2)?)[)\]]"
 )
 _CROSS = re.compile(r"(?<=[A-Za-z]\d) ?x ?(?=[A-Z]\d|\()|(?<=\d) x (?=\d)")
 _TENS = re.compile(r"(?<=\d)(?:\*\^| E)(?=[-+]\d)")
@@ -90,7 +98,13 @@ def in_symbols(source: Source, context: Context) -> Source:
         signs = list(_IN_SYMBOLS.values())
         found = _WORDING.finditer(source.text)
         source = source.edited((*m.span(), signs[(m.lastindex or 1) - 1]) for m in found)
-    source = source.edited((*match.span(), "E") for match in _TENS.finditer(source.text))
+    for pattern, sign in ((_TENS, "E"), (_POLAR, "∠"), (_ASIDES, "")):
+        source = source.edited((*match.span(), sign) for match in pattern.finditer(source.text))
+    if context.expect == "equation":  # y(kT - 2T) is y(k - 2)
+        source = source.edited(
+            (*m.span("index"), f"k{m[3] or '+'}{m[4] or int(bool(m[3]))}".removesuffix("+0"))
+            for m in _TIMED.finditer(source.text)
+        )
     if context.expect != "value":
         return source
     if "x" in source.text and not any(name[:1] in "xX" for name in context.names):

@@ -133,6 +133,9 @@ def _parts(parser: Parser, tokens: Tokens) -> list[_Case]:
         if token.kind == "(" and token.spaced and _is_point(token.items):  # 2^k (x[0] = 1)
             parts.append(_Case(token.items, token))
             is_open = False
+        elif token.kind == "(" and not is_open and _ends_in_otherwise(token):  # (0 otherwise)
+            parts.append(_Case(token.items[:-1], token))
+            parts.append(_Case([], token, _OTHERWISE))
         elif _separates(tokens, at) or (not is_open and token.kind in (":", "filler", ".", "→")):
             is_open = False
         elif is_open:
@@ -142,6 +145,10 @@ def _parts(parser: Parser, tokens: Tokens) -> list[_Case]:
             is_open = True
         at += 1
     return parts
+
+
+def _ends_in_otherwise(group: Token) -> bool:
+    return len(group.items) == 2 and group.items[1].kind == "otherwise"
 
 
 def _separates(tokens: Tokens, at: int) -> bool:

@@ -155,6 +155,8 @@ def _count(match: re.Match[str]) -> int | None:
 def _without_lead_in(item: list[Token]) -> tuple[list[Token], int | None]:
     """Without `a double pole at`."""
     item = trimmed(item, ("filler",))
+    if len(item) == 1 and "→" in kinds_of(item[0].items):  # Mathematica's {z -> 1}
+        item = item[0].items
     if kinds_of(item) & {"noun", "at", "zero"}:
         for end in range(min(len(item) - 1, 10), 0, -1):
             if not item[end].joined and (match := _LEAD_IN.fullmatch(spelled(item[:end]).lower())):
