@@ -80,6 +80,8 @@ def test_the_sequence_is_the_impulse_response_of_a_filter(seed):
         "(z^2-2)/((z-sqrt(2))*(z^2-2*sqrt(2)*z+2))",
         "z/(z^4-2*sqrt(2)*z^3+4*z^2-2*sqrt(2)*z+1)",
         "K*z/(z^3-z-1)",
+        "z/((z^3-z-1)*(z-a))",
+        "(0.4673*z-0.3393)/(z^2-1.5327*z+0.6607)",
         "z/(z^3-exp(-1)*z-1)",
         "(1-z^-5)/((1-z^-1)*(1-a*z^-1))",
     ],
@@ -137,7 +139,10 @@ def test_each_row_of_the_table_is_a_transform_pair():
 
 
 def test_assumptions_about_symbols_are_stated():
-    assert "distinct and not zero" in solve("inverse-z", X="z/((z-a)*(z-b))").steps[0].text
+    assert (
+        r"distinct, and that $a \ne 0$ and $b \ne 0$"
+        in solve("inverse-z", X="z/((z-a)*(z-b))").steps[0].text
+    )
     assert "1 - a^{2} > 0" in solve("inverse-z", X="z/(z^2-2*a*z+1)").steps[0].text
 
 

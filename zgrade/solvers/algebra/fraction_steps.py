@@ -157,16 +157,22 @@ def _assumptions(roots: Sequence[Root], variable: sp.Symbol, show: Printer, noun
     symbolic = [root for root in roots if not root.value.is_number]
     if not symbolic:
         return ""
-    several = len(roots) > 1 or roots[0].paired
-    traits = ["distinct"] * several + ["not zero"] * (variable == z and not symbolic[0].paired)
-    conditions = [f"the {noun}s listed are " if several else "it is "] * bool(traits)
-    conditions = [opening + in_words(traits) for opening in conditions]
-    for root in symbolic:
-        surds = [p.base for p in root.value.atoms(sp.Pow) if not p.exp.is_Integer and root.paired]
-        conditions += [f"${show.latex(base)} > 0$" for base in surds if not base.is_number]
-        if root.paired and variable == z and root.polar[1].has(sp.acos) and not surds:
-            conditions.append(f"${show.latex(root.parts[1])} > 0$")
-    return f" We assume that {', and that '.join(conditions)}." if conditions else ""
+    claims = [f"the {noun}s listed are distinct"] if roots[1:] or roots[0].paired else []
+    conditions = [condition for root in symbolic for condition in _conditions(root, variable, show)]
+    claims += [in_words([f"${each}$" for each in conditions])] if conditions else []
+    return f" We assume that {', and that '.join(claims)}." if claims else ""
+
+
+def _conditions(root: Root, variable: sp.Symbol, show: Printer) -> list[str]:
+    """What the table's formula needs of a root with symbols in it."""
+    if not root.paired:
+        may_vanish = variable == z and not isinstance(root.value, sp.exp)
+        return [rf"{show.latex(root.value)} \ne 0"] * may_vanish
+    surds = {power.base for power in root.value.atoms(sp.Pow) if not power.exp.is_Integer}
+    positive = [base for base in surds if not base.is_number]
+    if not positive and variable == z and root.polar[1].has(sp.acos):
+        positive = [root.parts[1]]
+    return sorted(f"{show.latex(value)} > 0" for value in positive)
 
 
 def _quadratic_formula(factor: Polynomial, show: Printer) -> str:

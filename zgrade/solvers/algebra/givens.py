@@ -225,13 +225,14 @@ def _raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 def _call(function: str, arguments: list[sp.Expr]) -> sp.Expr:
     if function in _GROWING:
-        _check_exponents(arguments)
+        _check_exponents(arguments, sp.E if function == "exp" else None)
     return (_FUNCTIONS.get(function) or getattr(sp, function))(*arguments)
 
 
-def _check_exponents(exponents: list[sp.Expr]) -> None:
+def _check_exponents(exponents: list[sp.Expr], base: sp.Expr | None = None) -> None:
     for exponent in exponents:
-        sizes = [term if term.is_number else term.as_coeff_Mul()[0] for term in _terms(exponent)]
+        terms = (term for term in _terms(exponent) if base is not sp.E or not term.has(s, t))
+        sizes = [term if term.is_number else term.as_coeff_Mul()[0] for term in terms]
         if any(abs(value_of(size)) > _LARGEST_EXPONENT for size in sizes):
             raise Unworkable(f"an exponent is past the limit of {_LARGEST_EXPONENT}")
 

@@ -22,6 +22,7 @@ from zgrade.solvers.derivation import Step
 _DIFFERENCE = (ONE, -ONE)  # z - 1
 _MOST_EXACT_TERMS = 100
 _MOST_EXACT_MODES = 6
+_MOST_MIXED_MODES = 5  # with numeric poles and a symbolic period
 _LONGEST_SAID_TWICE = 120  # characters
 
 
@@ -65,8 +66,11 @@ def held(transform: Ratio, late: int) -> Ratio:
 
 def handy_transform(samples: Signal) -> Ratio:
     """The z-transform, with decimals for its coefficients if exact numbers would be very long."""
-    parts = (v for mode in samples.modes for v in (mode.coefficient, mode.envelope, mode.frequency))
+    parts = [v for mode in samples.modes for v in (mode.coefficient, mode.envelope, mode.frequency)]
     numeric = all(part.is_number for part in parts)
+    mixed = any(m.envelope.has(sp.Float) and not m.envelope.is_number for m in samples.modes)
+    if mixed and len(samples.modes) > _MOST_MIXED_MODES:
+        raise Unworkable(TOO_LONG)
     if numeric and len(samples.modes) > _MOST_EXACT_MODES and not _is_rational(samples):
         return z_transform(samples, approximate=True)
     exact = z_transform(samples)

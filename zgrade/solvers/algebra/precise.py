@@ -18,7 +18,8 @@ mp.dps = 130
 Precise = Any  # an mpmath number
 
 _EXACT_NOISE, _FLOAT_NOISE = mp.mpf("1e-115"), mp.mpf("1e-75")
-_LARGEST_ARGUMENT = 10**6
+_LARGEST_ARGUMENT = 10**9
+_LARGEST_SQUARE = 2000  # numerator times denominator
 _CONSTANTS = {sp.pi: +mp.pi, sp.E: +mp.e, sp.I: mp.mpc(0, 1)}
 
 
@@ -59,7 +60,7 @@ def as_fraction(value: Precise) -> sp.Rational | None:
     """The short fraction that a real number equals to sixty digits, if there is one."""
     if not 1e-6 < abs(value) < 1e6:
         return None if value else sp.S.Zero
-    near = Fraction(float(value)).limit_denominator(10_000)
+    near = Fraction(float(value)).limit_denominator(10**6)
     exact = abs(value * near.denominator - near.numerator) < 1e-60
     return sp.Rational(near.numerator, near.denominator) if exact else None
 
@@ -67,7 +68,7 @@ def as_fraction(value: Precise) -> sp.Rational | None:
 def _recognised(value: Precise) -> sp.Expr:
     if (fraction := as_fraction(value)) is not None:
         return fraction
-    if (square := as_fraction(value**2)) is not None:
+    if (square := as_fraction(value**2)) is not None and square.p * square.q <= _LARGEST_SQUARE:
         return int(mp.sign(value)) * sp.sqrt(square)
     return sp.Float(value, FLOAT_DIGITS)
 

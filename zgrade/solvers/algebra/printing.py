@@ -351,7 +351,7 @@ def _is_root_of_decimal(number: sp.Expr, rest: sp.Expr) -> bool:
     """As 0.01 sqrt(6065) is the root of 0.6065."""
     if not (number.is_Rational and rest.is_Pow and rest.base.is_Integer and rest.exp is sp.S.Half):
         return False
-    return bool(rest.base > 7 and abs(number.p) == 1 and 10**8 % number.q == 0)
+    return bool(rest.base > 7 and abs(number.p) < 10 and 10**4 % number.q == 0 and number.q > 1)
 
 
 def _leads(rest: sp.Expr) -> bool:

@@ -17,7 +17,7 @@ from zgrade.solvers.algebra.limits import MOST_TERMS, TOO_LONG, Unworkable
 Flint = Any  # an fmpq_mpoly
 Pair = tuple[Flint, Flint]  # numerator and denominator
 
-_HIGHEST_SHARED_POWER = 400
+_HIGHEST_SHARED_POWER = 120
 _MOST_WORKING_TERMS = 10 * MOST_TERMS
 
 

@@ -70,6 +70,7 @@ class Root:
         """Radius and angle."""
         real, imaginary = self.parts
         radius = square_root(sum_of_products([(real, real), (imaginary, imaginary)]))
+        radius = as_float(value_of(radius)) if self.value.has(sp.Float) else radius
         return radius, _angle(*(sum_of_products([(part,)], over=radius) for part in self.parts))
 
     @property
@@ -86,10 +87,11 @@ def poles_of(ratio: Ratio) -> tuple[Root, ...]:
 
 def roots_of(factors: Factors, pairs: bool = True) -> tuple[Root, ...]:
     """In the order of the factors. With `pairs`, two conjugates make one Root."""
-    _check_size(factors)
+    plain = all(c.is_Rational for factor, _ in factors for c in factor)
+    _check_size(factors, plain)
     counts: dict[sp.Expr, int] = {}
     for factor, power in factors:
-        for value in _roots(factor):
+        for value in _handy(_roots(factor)) if plain else _roots(factor):
             same = next((known for known in counts if _equal(known, value)), value)
             counts[same] = counts.get(same, 0) + power
     roots = []
@@ -115,9 +117,8 @@ def root_factors(roots: Iterable[Root]) -> Factors:
     return tuple((root.factor, root.multiplicity) for root in roots)
 
 
-def _check_size(factors: Factors) -> None:
+def _check_size(factors: Factors, plain: bool) -> None:
     count = sum(degree(factor) * power for factor, power in factors if factor != ORIGIN)
-    plain = all(c.is_Rational for factor, _ in factors for c in factor)
     most, kind = (MOST_POLES, "") if plain else (MOST_SYMBOLIC_POLES, " with such coefficients")
     if count > most:
         raise Unworkable(f"it has {count} poles away from the origin; the limit{kind} is {most}")
@@ -128,6 +129,11 @@ def _equal(first: sp.Expr, second: sp.Expr) -> bool:
         return bool(first == second)
     a, b = value_of(first), value_of(second)
     return bool(abs(a - b) <= 1e-40 * abs(a))
+
+
+def _handy(roots: list[sp.Expr]) -> list[sp.Expr]:
+    """In decimals if they are sums with a long surd, as measured coefficients give."""
+    return [as_float(value_of(x)) if x.is_Add and Root(x).is_unwieldy else x for x in roots]
 
 
 def _roots(factor: Polynomial) -> list[sp.Expr]:

@@ -7,6 +7,7 @@ from functools import lru_cache, reduce
 import flint
 import sympy as sp
 
+from zgrade.solvers.algebra.limits import MOST_TERMS, TOO_LONG, Unworkable
 from zgrade.solvers.algebra.precise import as_float, is_real, is_zero, sign_of, value_of
 from zgrade.solvers.algebra.quotients import content, exponential_part, reduced, written
 from zgrade.solvers.algebra.ring import Pair, Ring, cancelled, times
@@ -34,7 +35,7 @@ def sum_of_products(rows: Iterable[Sequence[sp.Expr]], over: sp.Expr = ONE) -> s
         return sp.Rational(int(total.p), int(total.q))
     if len(kept) == 1 and over == 1 and sum(part != 1 for part in kept[0]) == 1:
         return tidy(next(part for part in kept[0] if part != 1))
-    if any(part.has(sp.Float) for part in parts):
+    if any(part.has(sp.Float) for part in parts) and not all(part.is_number for part in parts):
         return tidy(sp.Add(*(sp.Mul(*row) for row in kept)) / over)
     total = sp.Add(*(sp.Mul(*row, evaluate=False) for row in kept), evaluate=False)
     return tidy(total if over == 1 else sp.Mul(total, inert_power(over, -1), evaluate=False))
@@ -42,7 +43,7 @@ def sum_of_products(rows: Iterable[Sequence[sp.Expr]], over: sp.Expr = ONE) -> s
 
 def inert_power(base: sp.Expr, exponent: int) -> sp.Expr:
     """A power for `tidy` to work out."""
-    if base.is_Rational or exponent in (0, 1) or base.has(sp.Float):
+    if base.is_Rational or exponent in (0, 1) or (base.has(sp.Float) and not base.is_number):
         return base**exponent
     return sp.Pow(base, exponent, evaluate=False)
 
@@ -70,6 +71,9 @@ def real_and_imaginary(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     if all(rest in (ONE, sp.I) for _, rest in terms):
         parts = {rest: number for number, rest in terms}
         return parts.get(ONE, ZERO), parts[sp.I]
+    if value.has(sp.Float):
+        real = value.xreplace({sp.I: ZERO})
+        return tidy(real), tidy(value.xreplace({sp.I: ONE}) - real)
     mirrored = value.xreplace({sp.I: -sp.I})
     return tidy((value + mirrored) / 2), tidy((value - mirrored) / (2 * sp.I))
 
@@ -148,8 +152,28 @@ def _common_factor(values: tuple[sp.Expr, ...]) -> tuple[sp.Expr, Sequence[sp.Ex
 def _tidy_inexact(expression: sp.Expr) -> sp.Expr:
     if expression.is_number:
         return as_float(value_of(expression))
+    if not any(power.base.is_Add and power.exp.is_negative for power in expression.atoms(sp.Pow)):
+        return _expanded_inexact(expression)
+    top, bottom = expression.as_numer_denom()
+    mirrored = bottom.xreplace({sp.I: -sp.I}) if bottom.has(sp.I) else ONE
+    return _expanded_inexact(top * mirrored) / _expanded_inexact(bottom * mirrored)
+
+
+def _expanded_inexact(expression: sp.Expr) -> sp.Expr:
+    if _terms_multiplied_out(expression) > 4 * MOST_TERMS:
+        raise Unworkable(TOO_LONG)
     groups: dict[sp.Expr, list[sp.Expr]] = {}
     for term in sp.Add.make_args(sp.expand(expression, power_exp=False)):
         number, rest = term.as_independent(*expression.free_symbols, as_Add=False)
         groups.setdefault(rest, []).append(number)
-    return sp.Add(*(as_float(value_of(sp.Add(*each))) * rest for rest, each in groups.items()))
+    sums = ((as_float(value_of(sp.Add(*each))), rest) for rest, each in groups.items())
+    return sp.Add(*(part * rest for number, rest in sums for part in sp.Add.make_args(number)))
+
+
+def _terms_multiplied_out(expression: sp.Expr) -> int:
+    if expression.is_Add or expression.is_Mul:
+        counts = map(_terms_multiplied_out, expression.args)
+        return sum(counts) if expression.is_Add else math.prod(counts)
+    if expression.is_Pow and expression.exp.is_Integer:
+        return _terms_multiplied_out(expression.base) ** abs(int(expression.exp))
+    return 1

@@ -30,7 +30,7 @@ def cosine_and_sine(angle: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 def _unit_point(inverse: sp.Expr) -> sp.Expr:
     if isinstance(inverse, sp.acos):
         return inverse.args[0] + sp.I * square_root(tidy(1 - inverse.args[0] ** 2))
-    rise, run, *_ = *inverse.args, sp.S.One
+    rise, run = inverse.args if isinstance(inverse, sp.atan2) else (inverse.args[0], sp.S.One)
     return (run + sp.I * rise) / square_root(tidy(run**2 + rise**2))
 
 

@@ -12,7 +12,7 @@ from zgrade.solvers.checks.numeric import Probe, tree_of
 from zgrade.solvers.checks.systems import Fraction, polynomials
 
 _SCALES = (1, 0.25, 4, 0.03, 30, 0.001, 1000)
-_NEAR_ZERO = 1e-4j  # a phase at this frequency does not wrap
+_SLOW = 0.0123  # radians per period; the phase of the longest delay does not wrap
 
 
 def sample_probe(period: str, fraction: str) -> Probe:
@@ -26,16 +26,16 @@ def sample_probe(period: str, fraction: str) -> Probe:
     raise CheckError("no values of the symbols make the fraction of the delay less than one period")
 
 
-def delayed_plant(text: str, probe: Probe) -> tuple[Fraction, float]:
+def delayed_plant(text: str, probe: Probe, period: float = 1.0) -> tuple[Fraction, float]:
     """The polynomials of a function of s, and the delay by which it is multiplied."""
     node = tree_of(text, "s")
     rest = transform(node, _at_rest)
     fraction = polynomials(rest, "s", probe)
     if rest == node or not fraction[0].any():
         return fraction, 0.0
-    values = probe.values(node) | {"s": _NEAR_ZERO}
+    values = probe.values(node) | {"s": 1j * _SLOW / period}
     phase = cmath.phase(evaluate_number(node, values) / evaluate_number(rest, values))
-    return fraction, -phase / _NEAR_ZERO.imag
+    return fraction, -phase * period / _SLOW
 
 
 def _at_rest(node: Node) -> Node:

@@ -49,7 +49,8 @@ def state_space(fraction: Fraction) -> Model:
     a = np.eye(order, k=-1, dtype=complex)
     a[:1] = -bottom[1:]
     c = (top[1:] - top[0] * bottom[1:]).reshape(1, order)
-    return speed * a, speed * np.eye(order, 1, dtype=complex), c, complex(top[0])
+    a, b = (np.asarray(speed * part, dtype=complex) for part in (a, np.eye(order, 1)))
+    return a, b, np.asarray(c, dtype=complex), complex(top[0])
 
 
 def matrix_exponential(matrix: Numbers) -> Numbers:
@@ -70,7 +71,7 @@ def held(a: Numbers, b: Numbers, time: float) -> tuple[Numbers, Numbers]:
     order, inputs = b.shape
     joint = np.zeros((order + inputs, order + inputs), dtype=complex)
     joint[:order] = np.hstack([a, b])
-    result = matrix_exponential(joint * time)
+    result = matrix_exponential(joint * complex(time))
     return result[:order, :order], result[:order, order:]
 
 

@@ -137,10 +137,10 @@ def _results(inversion: Inversion, answers: Answers, steps: list[Step]) -> dict[
     if expanded:
         feedback = "This is the expansion of X(z) itself; divide by z first."
         undivided = Slip("missing-z", expand(inversion.ratio, inversion.poles), feedback)
-        slips = (undivided, *expansion_slips(expansion))
+        wrong = (undivided, *expansion_slips(expansion))
         asked = replace(answers, given=(*answers.given, expansion.ratio))
         results["expansion"] = asked.result(
-            expansion, "partial-fractions", "X(z)/z", "X(z)/z", slips
+            expansion, "partial-fractions", "X(z)/z", "X(z)/z", wrong
         )
     return results
 

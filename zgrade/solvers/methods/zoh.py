@@ -40,6 +40,7 @@ from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
 
 _LONGEST_EXACT_ANSWER = 100  # characters; a longer one is shown in decimals
+_MOST_RESAMPLED_POLES = 7  # past this, working the problem again for each slip takes too long
 _FEEDBACK = {
     "rounded-up": "Count only the samples that fit wholly into the delay.",
     "fraction-as-time": "This is a time; divide it by the sampling period.",
@@ -218,15 +219,21 @@ def _slips(hold: Hold) -> Iterator[Slip]:
 
     if not right.numerator:
         return
+    shifts = (
+        _slip("one-sample-early", right.shifted(1)),
+        _slip("one-sample-late", right.shifted(-1)),
+    )
     yield _slip("missing-hold", hold.transform.shifted(-delay.late))
+    if hold.expansion.ratio.order > _MOST_RESAMPLED_POLES:
+        yield from shifts
+        return
     undelayed = right.shifted(delay.late) if delay.fraction == 0 else resampled(delay.period)
     if delay.fraction != 0:
         yield _slip("fraction-ignored", undelayed.shifted(-delay.whole))
         swapped = resampled(delay.period, tidy(delay.fraction * delay.period))
         yield _slip("fraction-reversed", swapped.shifted(-delay.late))
     yield _slip("delay-ignored", undelayed)
-    yield _slip("one-sample-early", right.shifted(1))
-    yield _slip("one-sample-late", right.shifted(-1))
+    yield from shifts
     if delay.fraction == 0 and delay.period != 1:
         yield _slip("period-ignored", resampled(ONE).shifted(-delay.late))
 
@@ -235,8 +242,9 @@ def confirm(texts: Texts, answers: Texts) -> None:
     """Against a state model, stepped exactly through one period."""
     texts = _with_value_of_period(texts)
     probe = sample_probe(texts["T"], answers.get("fraction", "0"))
-    plant, inner = delayed_plant(texts["G"], probe)
-    period, time = probe.number(texts["T"]).real, probe.number(texts["delay"]).real + inner
+    period = probe.number(texts["T"]).real
+    plant, inner = delayed_plant(texts["G"], probe, period)
+    time = probe.number(texts["delay"]).real + inner
     whole, fraction = (probe.number(answers.get(name, "0")).real for name in ("whole", "fraction"))
     require_close("the split of the delay", whole + fraction, time / period, 1 + whole)
     require_close("the whole samples of the delay", whole, round(whole))
