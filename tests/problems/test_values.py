@@ -78,6 +78,7 @@ def test_a_drawn_name_run_into_the_variable_is_refused():
 def test_reordered_factors_are_the_same_problem():
     assert signature("z/((z-1)*(z-2))") == signature("z/((z-2)*(z-1))")
     assert signature("z/((z-1)*(z-2))") != signature("z/((z-1)*(z-3))")
+    assert signature("2^k*u(k-5)") != signature("3^k*u(k-5)")
 
 
 @pytest.mark.parametrize(

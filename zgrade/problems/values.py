@@ -12,7 +12,7 @@ from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, parse
-from zgrade.notation.tree import FUNCTIONS, Node
+from zgrade.notation.tree import FUNCTIONS, Call, Node
 from zgrade.notation.walk import names_in, substitute, walk
 from zgrade.problems.expansion import expand
 from zgrade.problems.tidy import tidy
@@ -80,6 +80,8 @@ def signature(text: str) -> str:
     """Equal for two spellings of one value, such as (z-1)*(z-2) and (z-2)*(z-1)."""
     try:
         tree = parse(text)
+        if any(isinstance(node, Call) and node.function in ("u", "delta") for node in walk(tree)):
+            return to_text(tree)  # one sample says nothing of the others
         value = evaluate(tree, sample_point(tree))
     except (ReadError, ArithmeticError, ValueError, TypeError):
         return "".join(text.split())
