@@ -15,6 +15,8 @@ from zgrade.equivalence.views import Pair, Plan, View, point_view, shared_points
 
 _CUT = frozenset({"sqrt", "log", "power", "asin", "acos", "acosh", "atanh"})
 _PIECEWISE = _CUT | SWITCHES | {"abs", "atan", "atan2", "asinh"}
+_TIMED = ("exp", "sin", "cos", "sinh", "cosh")
+_MODERATE_RATE = 10
 _REMOTE_POINTS = 32
 _ENOUGH_REAL_POINTS = 4
 _PLAIN_VALUES = (2, 3, 5, 7, 4, 6, 11, 9, 13, 8, 10, 12)
@@ -39,7 +41,12 @@ class Expressions:
 
     def typical_points(self, program: Program, roots: Sequence[int], count: int) -> list[Point]:
         names = program.names_in(roots)
-        return [positive_point(names, index) for index in range(count if names else 1)]
+        points = [positive_point(names, index) for index in range(count if names else 1)]
+        if "t" in names:
+            scale = _time_scale(program, roots, points[0])
+            for point in points:
+                point["t"] *= scale
+        return [*points]
 
     def plain_points(self, program: Program, roots: Sequence[int]) -> list[Point]:
         names = program.names_in(roots)
@@ -133,6 +140,17 @@ class Expressions:
 def plain_point(names: Sequence[str]) -> dict[str, acb]:
     values = (*_PLAIN_VALUES, *range(14, 14 + len(names)))
     return {name: acb(value) for name, value in zip(names, values, strict=False)}
+
+
+def _time_scale(program: Program, roots: Sequence[int], point: Point) -> float:
+    """Times at which even the fastest exponential or wave, such as exp(-1e5*t), is moderate."""
+    steps = (program.operations[slot] for slot in program.needed(roots))
+    arguments = [step.operands[0] for step in steps if step.code in _TIMED and "t" in step.names]
+    if not arguments:
+        return 1.0
+    sampled = Sampled(program, arguments, [point, {**point, "t": scalars.ZERO}], remote=True)
+    rates = [scalars.size(now - start) for now, start in map(sampled.at, arguments)]
+    return 1 / max([1.0, *(rate / _MODERATE_RATE for rate in rates if rate < 1e15)])
 
 
 def _coefficient_views(program: Program, pair: Pair) -> list[View]:

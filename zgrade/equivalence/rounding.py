@@ -11,7 +11,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 
 from zgrade.equivalence.evaluation import Moves, Values, blurred
 from zgrade.equivalence.least_squares import boxed_minimum
-from zgrade.equivalence.limits import Budget
+from zgrade.equivalence.limits import Budget, OutsideForm
 from zgrade.equivalence.program import Decimal
 from zgrade.equivalence.views import View
 
@@ -50,7 +50,7 @@ class Fit:
         self._budget = budget
         self._nudge = arb(2) ** -(22 if accuracy.inexact_key else ctx.prec // 3)
         self._start = start
-        self._first = self._differences(start)
+        self._first = differences_of(views, start)
         self._first_slopes = self._slopes(start, self._first)
 
     def within(self, allowances: Sequence[float]) -> Moves | None:
@@ -106,8 +106,11 @@ class Fit:
         rows = zip(self._slots, self._typed, place, shares, strict=True)
         return {slot: blurred(typed * (1 + x * share)) for slot, typed, x, share in rows}
 
-    def _differences(self, moves: Moves) -> list[acb]:
-        return differences_of(self._views, moves)
+    def _differences(self, moves: Moves, bases: dict[int, Values] | None = None) -> list[acb]:
+        rows = differences_of(self._views, moves, bases)
+        if len(rows) != len(self._first):  # a term that was typed as zero has come to life
+            raise OutsideForm
+        return rows
 
     def _slopes(self, moves: Moves, differences: list[acb]) -> list[list[acb]]:
         """For each decimal, the change in each difference per relative change in the decimal."""
@@ -117,7 +120,7 @@ class Fit:
         slopes = []
         for slot, typed in zip(self._slots, self._typed, strict=True):
             nudged = {slot: moves.get(slot, blurred(typed)) + typed * self._nudge}
-            rows = differences_of(self._views, nudged, bases)
+            rows = self._differences(nudged, bases)
             slopes.append([(a - b) * gain for a, b in zip(rows, differences, strict=True)])
         return slopes
 

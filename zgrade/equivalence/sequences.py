@@ -189,6 +189,8 @@ def _mode_view(program: Program, pair: Pair, point: Point, start: int) -> View:
 
     def differences(values: Values) -> list[acb]:
         given, wanted = as_modes(values[pair.answer]), as_modes(values[pair.key])
+        if (len(given), len(wanted)) != (len(answer), len(key)):
+            raise OutsideForm
         rows = []
         for mine, theirs, length in families:
             pole = wanted[theirs[0]].pole if theirs else given[mine[0]].pole

@@ -7,7 +7,8 @@ from zgrade.equivalence.limits import Refusal
 from zgrade.equivalence.sequences import INDEX
 from zgrade.equivalence.views import Pair
 from zgrade.equivalence.witness import probe, spell
-from zgrade.notation.tree import Equation, Node
+from zgrade.notation.tree import Equation, Node, Sample
+from zgrade.notation.walk import transform, walk
 
 
 class Equations(Attempt):
@@ -16,7 +17,8 @@ class Equations(Attempt):
     def _compile(self) -> None:
         self._samples: dict[int, tuple[str, int]] = {}  # slot -> (signal, shift), once shifted
         key = self._balance(self.key_side, self.expected.tree)
-        self._typed = self._balance(self.answer_side, self.tree)
+        renamed = _with_signals_of(self.expected.tree, self.tree)
+        self._typed = self._balance(self.answer_side, renamed)
         if not self.key_side.samples:
             raise Refusal("A difference equation relates samples, such as y(k) and y(k-1).")
         self._signal = next(iter(self.key_side.samples))[0]
@@ -73,3 +75,18 @@ class Equations(Attempt):
         at_rest = dict.fromkeys(self._samples, program.number(0))
         pulsed = program.substitute(balance, {**at_rest, sample: program.number(1)})
         return program.subtract(pulsed, program.substitute(balance, at_rest))
+
+
+def _with_signals_of(key: Node, answer: Node) -> Node:
+    """One signal may go by another letter, as when the input r is called x or u."""
+    wanted, given = ({n.signal for n in walk(t) if isinstance(n, Sample)} for t in (key, answer))
+    if len(wanted - given) != 1 or len(given - wanted) != 1:
+        return answer
+    (name,) = wanted - given
+
+    def rename(node: Node) -> Node:
+        if isinstance(node, Sample) and node.signal not in wanted:
+            return Sample(name, node.index)
+        return node
+
+    return transform(answer, rename)
