@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from zgrade.notation.tree import Node, Product, Quotient, Sum
+from zgrade.notation.tree import Node, Product, Sum
 from zgrade.notation.walk import names_in, substitute
 from zgrade.solvers.algebra.flaws import cancellation
 from zgrade.solvers.algebra.givens import Givens, to_sympy
 from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.solvers.algebra.polynomials import Polynomial, degree, padded
 from zgrade.solvers.algebra.precise import sign_of, value_of
 from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.ratios import Ratio, ratio_of
@@ -18,7 +19,7 @@ from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.roots import poles_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, s, z
-from zgrade.solvers.algebra.trees import add, divide, multiply
+from zgrade.solvers.algebra.trees import add, divide, multiply, raise_to
 from zgrade.solvers.checks.numeric import POINTS, Probe
 from zgrade.solvers.derivation import Derivation, Step
 from zgrade.solvers.recurrences.confirming import require_equation
@@ -56,11 +57,13 @@ def derive(texts: Texts) -> Derivation:
     show = givens.printer("C", "T")
     answers = Answers(show, (typed,), (period,))
     with blaming("C"):
-        _check_size(analog, period)
+        _check_size(analog)
         digital = rule.applied_to(analog.expression, period)
         recurrence = named_recurrence(digital, texts)
         termwise = _termwise(typed, rule, period, show)
-        steps = _transfer_steps(typed, termwise, digital, rule, period, show)
+        cleared = None if termwise else _cleared(analog, *_replacement(rule, period, show), show)
+        steps = _substitution_steps(typed, termwise, rule, period, show)
+        steps.append(_fraction_step(cleared, digital, show))
         steps += _equation_steps(digital, recurrence, show)
         steps += map_steps(digital, _remarks(analog, digital, texts["rule"]))
         key = termwise if termwise and digital.symbols else digital
@@ -79,11 +82,10 @@ def derive(texts: Texts) -> Derivation:
     return Derivation(question, tuple(steps), results, shown=shown, flaws=flaws)
 
 
-def _check_size(analog: Ratio, period: sp.Expr) -> None:
-    symbolic = bool(analog.symbols or not period.is_number)
-    most = _MOST_SYMBOLIC_ORDER if len(analog.symbols) > 1 else _MOST_ORDER
-    if max(analog.order, len(analog.numerator) - 1) > most:
-        raise Unworkable(f"its order is past the limit of {most}" + " with symbols" * symbolic)
+def _check_size(analog: Ratio) -> None:
+    most, kind = (_MOST_SYMBOLIC_ORDER, " with symbols") if analog.symbols else (_MOST_ORDER, "")
+    if max(analog.order, degree(analog.numerator)) > most:
+        raise Unworkable(f"its order is past the limit of {most}{kind}")
 
 
 def _termwise(typed: Node, rule: Rule, period: sp.Expr, show: Printer) -> Node | None:
@@ -95,48 +97,58 @@ def _termwise(typed: Node, rule: Rule, period: sp.Expr, show: Printer) -> Node |
     return multiply(*gains, add(*terms))
 
 
-def _replacement(rule: Rule, period: sp.Expr, show: Printer) -> Node:
-    """What stands for s, with the period put in."""
+def _replacement(rule: Rule, period: sp.Expr, show: Printer) -> tuple[Node, Node]:
+    """The numerator and the denominator of what stands for s, with the period put in."""
     difference = show.tree(z - 1)
-    if rule is not _RULES["tustin"]:
-        return (
-            Quotient(difference, multiply(show.tree(period), show.tree(rule.below)))
-            if period * rule.below != 1
-            else difference
+    if rule is _RULES["tustin"]:
+        return show.term(tidy(2 / period), difference), show.tree(z + 1)
+    return difference, show.term(period, show.tree(rule.below))
+
+
+def _cleared(analog: Ratio, above: Node, below: Node, show: Printer) -> Node:
+    """C(s) at s = above/below, with no fraction inside it."""
+    order = max(analog.order, degree(analog.numerator))
+
+    def written(coefficients: Polynomial) -> Node:
+        terms = enumerate(padded(coefficients, order + 1))
+        return add(
+            *(show.term(c, raise_to(above, order - i), raise_to(below, i)) for i, c in terms)
         )
-    return divide(show.term(tidy(2 / period), difference), show.tree(z + 1))
+
+    return divide(written(analog.numerator), written(analog.denominator))
 
 
-def _transfer_steps(
-    typed: Node, termwise: Node | None, digital: Ratio, rule: Rule, period: sp.Expr, show: Printer
+def _substitution_steps(
+    typed: Node, termwise: Node | None, rule: Rule, period: sp.Expr, show: Printer
 ) -> list[Step]:
-    replacement = _replacement(rule, period, show)
+    replacement = divide(*_replacement(rule, period, show))
     title = rule.title[0].upper() + rule.title[1:]
     general = rule.latex if show.latex(period) != "T" else ""
     replacing = rf"s \to {chain(general, show.latex(replacement))}"
     put_in = show.latex(substitute(typed, {"s": replacement}))
-    steps = [
+    line = chain("D(z)", put_in, show.latex(termwise) if termwise else "")
+    return [
         Step(f"{title} replaces $s$ by a function of $z$.", (replacing,)),
-        Step(
-            "Put this into $C(s)$.",
-            (chain("D(z)", put_in, show.latex(termwise) if termwise else ""),),
-        ),
+        Step("Put this into $C(s)$.", (line,)),
     ]
-    text = "Add the terms over a common denominator." if termwise else "Clear the inner fractions."
-    line = chain("D(z)", show.latex(digital))
-    return [*steps, Step(text, (line,), reaches=("D",))]
+
+
+def _fraction_step(cleared: Node | None, digital: Ratio, show: Printer) -> Step:
+    text = "Clear the inner fractions." if cleared else "Add the terms over a common denominator."
+    line = chain("D(z)", show.latex(cleared) if cleared else "", show.latex(digital))
+    return Step(text, (line,), reaches=("D",))
 
 
 def _equation_steps(digital: Ratio, recurrence: Recurrence, show: Printer) -> list[Step]:
-    output, input = recurrence.output, recurrence.input
-    label = rf"\frac{{{output.capital}(z)}}{{{input.capital}(z)}}"
-    text = (
-        "Multiply out, and cross-multiply. A factor $z^{-i}$ is a delay of $i$ samples, so write "
-        "$D(z)$ in powers of $z^{-1}$ first."
-    )
+    label = rf"\frac{{{recurrence.output.capital}(z)}}{{{recurrence.input.capital}(z)}}"
     delayed = recurrence.ending_at(0)
-    lines = (chain(label, show.latex(show.backward(digital))), show.latex(delayed.tree(show)))
-    return [Step(text, lines), solving_step(delayed, show)]
+    fraction = chain("D(z)", label, show.latex(show.backward(digital)))
+    crossing = "Cross-multiply, and read each factor $z^{-i}$ as a delay of $i$ samples."
+    return [
+        Step("Multiply out, and write $D(z)$ in powers of $z^{-1}$.", (fraction,)),
+        Step(crossing, (show.latex(delayed.tree(show)),)),
+        solving_step(delayed, show),
+    ]
 
 
 def _remarks(analog: Ratio, digital: Ratio, rule: str) -> str:

@@ -12,12 +12,12 @@ from zgrade.notation.tree import Multiset, Node, Nothing, Product, Quotient
 from zgrade.notation.walk import children, names_in
 from zgrade.solvers.algebra.flaws import cancellation
 from zgrade.solvers.algebra.fraction_steps import pole_step, root_latex, working_printer
-from zgrade.solvers.algebra.givens import Givens
+from zgrade.solvers.algebra.givens import Givens, to_sympy
 from zgrade.solvers.algebra.inversion import require_causal
 from zgrade.solvers.algebra.limits import blaming
-from zgrade.solvers.algebra.polynomials import value_at
+from zgrade.solvers.algebra.polynomials import as_expression, value_at
 from zgrade.solvers.algebra.printing import Printer, chain, in_words
-from zgrade.solvers.algebra.ratios import Ratio, ratio_of
+from zgrade.solvers.algebra.ratios import Ratio, factors_of, ratio_of
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.roots import Root, all_values, poles_of
 from zgrade.solvers.algebra.scalars import tidy
@@ -51,7 +51,7 @@ def derive(texts: Texts) -> Derivation:
         faults = [each for each in placed if each.place in ("on", "outside")]
         steps = [
             _initial_step(ratio, show),
-            _pole_step(ratio, poles, typed, bool(flaws and ratio.numerator), show),
+            _pole_step(ratio, poles, typed, show),
             Step(_CONDITION, (chain(_REDUCED, show.latex(reduced)),), reaches=("reduced",)),
             _failure_step(faults, reduced, show) if faults else _final_step(placed, reduced, show),
             *map_steps(ratio, "The poles (crosses) and zeros of $X(z)$, with the unit circle."),
@@ -75,11 +75,14 @@ def _initial_step(ratio: Ratio, show: Printer) -> Step:
     return Step(text, (line,), reaches=("initial",))
 
 
-def _pole_step(
-    ratio: Ratio, poles: tuple[Root, ...], typed: Node, cancelled: bool, show: Printer
-) -> Step:
-    step = pole_step(ratio, poles, "X(z)", show, typed, ("poles",))
-    remark = " A factor that cancels against the numerator is not a pole." * cancelled
+def _pole_step(ratio: Ratio, poles: tuple[Root, ...], typed: Node, show: Printer) -> Step:
+    step, remark = pole_step(ratio, poles, "X(z)", show, typed, ("poles",)), ""
+    if isinstance(typed, Quotient) and ratio.numerator:
+        below = as_expression(ratio.denominator, z)
+        common = ratio_of(to_sympy(typed.denominator) / below, z).numerator
+        if any(common[1:]):
+            factor = show.latex(show.product(factors_of(common, z), z))
+            remark = f" The factor ${factor}$ cancels against the numerator, so it gives no pole."
     return replace(step, text=f"The final value depends on the poles.{remark} {step.text}")
 
 
@@ -89,17 +92,19 @@ def _size(root: Root, show: Printer) -> str:
 
 def _final_step(placed: list[Placed], reduced: Ratio, show: Printer) -> Step:
     assumed = [f"${_size(each.root, show)} < 1$" for each in placed if each.place == "assumed"]
-    radii = [
-        f"${_size(each.root, show)} = {working_printer(show, [each.root]).with_decimals(each.root.polar[0])}$"
-        for each in placed
-        if each.root.paired and each.place == "inside"
-    ]
-    text = "They do" + (f", since {in_words(radii)}" if radii else "")
-    text += f", if we assume that {in_words(assumed)}." if assumed else "."
-    text = text.replace("They do", "Its poles all lie inside") if placed else "No pole is left."
+    pairs = [each.root for each in placed if each.root.paired and each.place == "inside"]
+    radii = [f"${_size(root, show)} = {_radius(root, show)}$" for root in pairs]
+    text = f"The poles of ${_REDUCED}$ all lie inside the unit circle"
+    text += f", since {in_words(radii)}" * bool(radii)
+    text += f", if we assume that {in_words(assumed)}" * bool(assumed)
+    text = text if placed else f"The function ${_REDUCED}$ has no pole"
     limit = rf"\lim_{{z \to 1}} {_REDUCED}"
     line = chain(_LIMIT, limit, _at_one(reduced, show), show.with_decimals(reduced.at(ONE)))
-    return Step(f"{text} So the theorem applies.", (line,), reaches=("final",))
+    return Step(f"{text}. So the theorem applies.", (line,), reaches=("final",))
+
+
+def _radius(root: Root, show: Printer) -> str:
+    return working_printer(show, [root]).with_decimals(root.polar[0])
 
 
 def _at_one(ratio: Ratio, show: Printer) -> str:
@@ -113,8 +118,8 @@ def _at_one(ratio: Ratio, show: Printer) -> str:
 
 
 def _failure_step(faults: list[Placed], reduced: Ratio, show: Printer) -> Step:
-    reasons = " ".join(_reason(each, show) for each in faults)
-    text = f"{reasons} So the theorem does not apply, and there is no final value."
+    worst = min(faults, key=lambda each: (each.place != "outside", each.root.value != 1))
+    text = f"{_reason(worst, show)} So the theorem does not apply, and there is no final value."
     if (value := _value_at(reduced, ONE)) is not None:
         text += f" The formula would give ${show.latex(value)}$, which means nothing here."
     return Step(text, (rf"{_LIMIT} \quad \text{{does not exist}}",), reaches=("final",))
@@ -127,9 +132,9 @@ def _reason(fault: Placed, show: Printer) -> str:
     where = f"$z = {root_latex(root, show)}$"
     subject = f"The poles {where} lie" if root.paired else f"The pole {where} lies"
     if fault.place == "on":
-        return f"{subject} on the unit circle, so the sequence oscillates for ever."
+        return f"{subject} on the unit circle, so the sequence never stops oscillating."
     if root.paired:
-        subject += f", at the radius ${show.with_decimals(root.polar[0])}$,"
+        subject += f", at the radius ${_radius(root, show)}$,"
     proviso = "" if root.value.is_number else " (the symbols being positive)"
     return f"{subject} outside the unit circle{proviso}, so the sequence diverges."
 

@@ -47,11 +47,12 @@ def derive(texts: Texts) -> Derivation:
         again = Follow(solver="modified-z", givens=dict(texts))
         slips = list(_slips(sampling, advance))
         results = sampling_results(sampling, answers, again, "X(z, m)", slips)
-    value = "" if advance == sp.Symbol("m") else f" for $m = {show.latex(advance)}$"
+    value = chain("m", show.latex(advance))
+    value = f"${value}$" if advance.is_number else rf"$0 \le {value} \le 1$"
     question = (
         f"A signal $f(t)$ has the Laplace transform $$F(s) = {show.latex(source.typed)}.$$ With "
         f"the period ${chain('T', show.latex(period))}$, find its modified z-transform "
-        f"${_DEFINITION}${value}."
+        f"${_DEFINITION}$ for {value}."
     )
     shown = {"definition": _DEFINITION}
     return Derivation(question, tuple(steps), results, shown=shown, flaws=source.flaws)
@@ -66,6 +67,8 @@ def _advanced(source: Laplace, advance: sp.Expr) -> Sampling:
             "of F, so give both as numbers"
         )
     missed = int(delay.fraction != 0 and sign_of(part) < 0)
+    if part == 1 and delay.whole:  # the sample before falls just on the start of the signal
+        missed = -1
     return sample(source, tidy((part + missed) * delay.period), delay.whole + missed + 1)
 
 

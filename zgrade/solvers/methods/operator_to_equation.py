@@ -1,7 +1,5 @@
 """The difference equation of a pulse-transfer operator."""
 
-
-
 from zgrade.notation.tree import Name
 from zgrade.notation.walk import substitute
 from zgrade.solvers.algebra.flaws import cancellation
@@ -42,7 +40,8 @@ def derive(texts: Texts) -> Derivation:
     output, input = recurrence.output.latex, recurrence.input.latex
     question = (
         f"A system with the input ${input}[k]$ and the output ${output}[k]$ has the pulse-transfer "
-        f"operator $$H(q) = {shown},$$ where $q$ is the forward shift. Find its difference equation."
+        f"operator $$H(q) = {shown},$$ where $q$ is the forward shift. "
+        "Find its difference equation."
     )
     return Derivation(question, tuple(steps), results, shown={"H": shown}, flaws=flaws)
 

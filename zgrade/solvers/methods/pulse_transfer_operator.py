@@ -96,7 +96,7 @@ def _steps(
     output, input = standard.output.latex, standard.input.latex
     actions = ["Put the output on the left and the input on the right."]
     if move := standard.newest - given.newest:
-        actions.append(f"Put $k {move:+}$ for $k$, so that the oldest sample is that at $k$.")
+        actions.append(f"Replace $k$ by $k {move:+}$, so that the oldest sample is that at $k$.")
     if (leading := given.output.weights[given.newest]) != 1:
         actions.append(f"Divide by ${show.latex(leading)}$.")
     arranged = show.latex(standard.tree(show))
@@ -119,7 +119,7 @@ def _steps(
 
 def _poles(ratio: Ratio, answers: Answers) -> tuple[Step, Result]:
     poles, show = poles_of(ratio), answers.show
-    text = f"Its poles are the roots of the denominator. {describe_roots(poles, q, show)}"
+    text = f"Factor the denominator. {describe_roots(poles, q, show)}"
     lines = (chain("H(q)", show.latex(in_q(ratio))), *root_lines(in_q(ratio), poles, show))
     own = Follow(solver="inverse-z", givens={"X": "{H}"}, answer="poles")
     result = answers.result(
@@ -132,7 +132,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     """An input z^k must come out of the equation as typed multiplied by H(z)."""
     probe, typed = Probe(), read_equation(texts["equation"], texts["output"], True, Printer())
     expected = gains(typed.tree, typed.recurrence.output.name, probe)
-    probe.require("H(q)", answers["H"], "z", POINTS, expected, expected)
+    probe.require("H(q)", answers["H"], "q", POINTS, expected, expected)
     require_polynomials(answers, expected, probe)
     if "poles" in answers:
         require_poles(probe.items(answers["poles"]), polynomials(answers["H"], "z", probe))

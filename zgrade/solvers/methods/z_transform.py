@@ -14,12 +14,12 @@ from zgrade.solvers.algebra.inversion import require_causal
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.pictures import stem_steps
 from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.algebra.ratios import Ratio
+from zgrade.solvers.algebra.ratios import Ratio, ratio_of
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.signals import Mode, Signal, moved, signal
 from zgrade.solvers.algebra.slips import differ, mirrored, with_modes
 from zgrade.solvers.algebra.symbols import ONE, k, z
-from zgrade.solvers.algebra.table import z_transform
+from zgrade.solvers.algebra.table import mode_transform, z_transform
 from zgrade.solvers.checks.numeric import Numbers, Probe, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
@@ -133,6 +133,10 @@ def _mode_slips(sequence: Signal) -> Iterator[Slip]:
             ),
             "Scaling replaces every z, also the one in the numerator.",
         ),
+        "impulse-as-step": (
+            lambda m: replace(m, envelope=ONE) if m.envelope == 0 else m,
+            "The transform of an impulse is 1; z/(z - 1) is that of the step.",
+        ),
         "sine-for-cosine": (
             lambda m: replace(m, sine=not m.sine) if m.frequency != 0 else m,
             "The table's rows for the sine and the cosine have been exchanged.",
@@ -140,6 +144,27 @@ def _mode_slips(sequence: Signal) -> Iterator[Slip]:
     }
     for name, (change, feedback) in changes.items():
         yield from _transformed(name, with_modes(sequence, change), sequence, feedback)
+    if len(sequence.modes) <= _MOST_MODES_FOR_SLIPS and any(map(_is_product, sequence.modes)):
+        feedback = "The transform of a product is not the product of the transforms."
+        with suppress(Unworkable):
+            wrong = ratio_of(sp.Add(*map(_factor_by_factor, sequence.modes)), z)
+            yield Slip("transforms-multiplied", wrong, feedback)
+
+
+def _factors(mode: Mode) -> list[Mode]:
+    """The powers of k, the exponential and the sinusoid, each as a row of the table."""
+    wave = Mode(ONE, ONE, frequency=mode.frequency, sine=mode.sine)
+    others = [each for each in (Mode(ONE, mode.envelope), wave) if each != Mode(ONE, ONE)]
+    return [Mode(ONE, ONE, power=1)] * mode.power + others or [Mode(ONE, ONE)]
+
+
+def _is_product(mode: Mode) -> bool:
+    return len(_factors(mode)) > 1
+
+
+def _factor_by_factor(mode: Mode) -> sp.Expr:
+    rows = (mode_transform(factor).expression for factor in _factors(mode))
+    return mode.coefficient * sp.Mul(*rows) / z**mode.delay
 
 
 def _delay_slips(sequence: Signal) -> Iterator[Slip]:

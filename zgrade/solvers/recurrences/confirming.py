@@ -64,5 +64,5 @@ def require_equation(answers: Texts, output: str, expected: Numbers, probe: Prob
 def require_polynomials(answers: Texts, expected: Numbers, probe: Probe) -> None:
     """Check that `A` is monic, and that `B` over it has these values at POINTS."""
     below = probe.over(answers["A"], "z", POINTS)
-    probe.require("B(q)", answers["B"], "z", POINTS, expected * below)
+    probe.require("B(q)", answers["B"], "q", POINTS, expected * below)
     require_close("the leading coefficient of A(q)", polynomials(answers["A"], "z", probe)[0][0], 1)

@@ -74,13 +74,15 @@ def solving_step(recurrence: Recurrence, show: Printer) -> Step:
     """From the equation in any shifts to the newest output, at k."""
     output, input = recurrence.output.latex, recurrence.input.latex
     count = recurrence.newest
-    shift = f"Put $k - {count}$ for $k$, and solve" if count else "Solve"
+    shift = f"Replace $k$ by $k - {count}$, and solve" if count else "Solve"
     text = f"{shift} for ${output}[k]$."
     if recurrence.lead:
         text += (
             f" The result is **not causal**: ${output}[k]$ needs ${input}[k+{recurrence.lead}]$, "
             "which lies in the future, so it cannot be computed in real time."
         )
+    else:
+        text += " No future sample is needed, so it is causal."
     line = show.latex(recurrence.ending_at(0).solved(show))
     return Step(text, (line,), reaches=("equation", "causal"))
 
@@ -111,7 +113,10 @@ def equation_slips(right: Recurrence) -> Iterator[Slip]:
     output, input = right.output, right.input
     if not input.weights:
         return
-    yield Slip("feedback-sign", right.with_feedback_negated(), FEEDBACK_SIGN)
+    if len(output.weights) > 1:
+        yield Slip("feedback-sign", right.with_feedback_negated(), FEEDBACK_SIGN)
+    feedback = "The terms in the input have the wrong sign."
+    yield Slip("input-sign", replace(right, input=input.scaled(-sp.S.One)), feedback)
     gap = right.newest - max(input.weights)
     yield Slip("input-shift", replace(right, input=input.shifted(gap or -1)), _SHIFT)
     feedback = "The denominator acts on the output and the numerator on the input, not the reverse."

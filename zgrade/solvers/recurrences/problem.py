@@ -71,6 +71,12 @@ def read_problem(texts: Texts) -> InitialValueProblem:
     sequence = read_sequence(Givens({"r": texts["r"] or "0"}), "r")
     if sequence.signal.modes and not input.weights:
         raise InputError("r: the equation has no input signal, such as r(k), to take it")
+    lead = equation.recurrence.lead
+    if not conditions and any(sequence.signal.at(i) != 0 for i in range(lead)):
+        raise InputError(
+            "equation: it is not causal, since the output needs a future input, so it cannot "
+            "start from rest; give initial conditions"
+        )
     start = start_of(equation.recurrence, conditions)
     with blaming("equation"):
         forcing = signal_of(to_sympy(start.recurrence.forcing))

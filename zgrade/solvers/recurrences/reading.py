@@ -115,7 +115,7 @@ def _output_name(sides: dict[str, Side], stated: str) -> str:
         raise Unworkable(f"it can have one output and one input, but has {', '.join(sides)}")
     if stated and stated not in sides:
         raise InputError(f"output: the equation has no signal {stated}, only {' and '.join(sides)}")
-    first, last = list(sides.values())[0], list(sides.values())[-1]
+    first, last = next(iter(sides.values())), next(reversed(sides.values()))
     driven = len(first.weights) == 1 and max(last.weights) > max(first.weights)
     swapped = first.name == "r" or (driven and last.name == "y")
     return stated or (last.name if swapped else first.name)

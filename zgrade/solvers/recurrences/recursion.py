@@ -51,8 +51,11 @@ def recursion_lines(problem: InitialValueProblem, count: int, show: Printer) -> 
     outputs, name = problem.outputs(count), problem.recurrence.output.latex
     for index in range(problem.recurrence.newest, count):
         products = _products(problem, index, outputs)
-        working = " ".join(_signed(weight, value, show) for _, weight, value in products)
-        yield chain(f"{name}[{index}]", working.removeprefix("+ "), show.latex(outputs[index]))
+        terms = [_signed(weight, value, show) for _, weight, value in products]
+        if products and products[0][1] == ONE:
+            terms[0] = show.latex(products[0][2])
+        working = " ".join(terms).removeprefix("+ ")
+        yield chain(f"{name}[{index}]", working, show.latex(outputs[index]))
 
 
 def sample_results(problem: InitialValueProblem, count: int, answers: Answers) -> dict[str, Result]:

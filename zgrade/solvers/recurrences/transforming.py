@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
 
@@ -11,7 +12,7 @@ from zgrade.solvers.algebra.ratios import Ratio, ratio_of
 from zgrade.solvers.algebra.results import Slip
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.algebra.table import z_transform
-from zgrade.solvers.algebra.trees import NOUGHT, add, multiply, negate, raise_to, whole
+from zgrade.solvers.algebra.trees import NOUGHT, add, divide, multiply, negate, raise_to, whole
 from zgrade.solvers.derivation import Step
 from zgrade.solvers.recurrences.equations import Side, index
 from zgrade.solvers.recurrences.problem import InitialValueProblem
@@ -20,7 +21,7 @@ from zgrade.solvers.transforms.properties import PAIRED
 _MOST_NAMED_SAMPLES = 4
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Transformed:
     """operator(z) Y(z) = initial(z) + driven(z)."""
 
@@ -34,6 +35,14 @@ class Transformed:
         """Y(z), with these weights on the two terms."""
         total = initial * self.initial + driven * self.driven.expression
         return ratio_of(total / self.operator, z)
+
+    @cached_property
+    def free(self) -> Ratio:
+        return self.solution(driven=ZERO)
+
+    @cached_property
+    def forced(self) -> Ratio:
+        return self.solution(initial=ZERO)
 
 
 def transformed(problem: InitialValueProblem) -> Transformed:
@@ -65,8 +74,18 @@ def transform_steps(
         steps.append(Step("The table gives the transform of what drives the equation.", sources))
     text = f"Put these into the equation, and collect the terms in ${label}$ on the left."
     steps.append(Step(text, (_collected(problem, parts, label, show),)))
-    text = f"Solve for ${label}$, and factor the denominator."
-    return [*steps, Step(text, (chain(label, show.latex(solution)),), reaches=("Y",))]
+    return [*steps, _solving_step(parts, solution, label, show)]
+
+
+def _solving_step(parts: Transformed, solution: Ratio, label: str, show: Printer) -> Step:
+    text, terms = f"Solve for ${label}$, and factor the denominator.", ""
+    if parts.initial != 0 and parts.driven.numerator:
+        text += " The first term comes from the initial values, and the second from the input."
+        terms = show.latex(add(show.tree(parts.free), show.tree(parts.forced)))
+    elif parts.initial != 0:
+        fraction = (_in_powers(each, show) for each in (parts.initial, parts.operator))
+        terms = show.latex(divide(*fraction))
+    return Step(text, (chain(label, terms, show.latex(solution)),), reaches=("Y",))
 
 
 def transform_slips(problem: InitialValueProblem, parts: Transformed) -> Iterator[Slip]:
@@ -74,9 +93,9 @@ def transform_slips(problem: InitialValueProblem, parts: Transformed) -> Iterato
         return
     if parts.driven.numerator:
         feedback = "This is the response from rest; the initial conditions have been left out."
-        yield Slip("initial-ignored", parts.solution(initial=ZERO), feedback)
+        yield Slip("initial-ignored", parts.forced, feedback)
         feedback = "This is the response to the initial conditions; the input has been left out."
-        yield Slip("input-ignored", parts.solution(driven=ZERO), feedback)
+        yield Slip("input-ignored", parts.free, feedback)
     feedback = "The terms with the initial values have the wrong sign."
     yield Slip("initial-sign", parts.solution(initial=-ONE), feedback)
     if parts.driven.numerator and problem.recurrence.newest > 0:

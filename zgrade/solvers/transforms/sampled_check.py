@@ -6,14 +6,17 @@ import numpy as np
 
 from zgrade.notation.numeric import evaluate_number
 from zgrade.notation.printing import to_text
-from zgrade.notation.tree import Call, Name, Node, Power, Sum
+from zgrade.notation.tree import Node, Power, Sum
 from zgrade.notation.walk import names_in, transform
+from zgrade.solvers.algebra.trees import UNIT
 from zgrade.solvers.checks.delays import delayed_plant
 from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, tree_of
 from zgrade.solvers.checks.systems import Model, matrix_exponential, state_space
 from zgrade.solvers.registry import Texts
+from zgrade.solvers.transforms.spelling import is_delay, with_delays_spelled_out
 
 _WHOLE = 1e-9
+_VANISHED = 1e-5
 _SAMPLES = 6
 _SET_APART = tree_of("1.000")
 
@@ -22,20 +25,23 @@ def confirm_sampled(texts: Texts, answers: Texts, probe: Probe, advance: float |
     """`advance` is the m of a modified transform."""
     period = probe.number(texts["T"]).real
     shifts: list[Node] = []
-    rest = transform(tree_of(texts["F"], "s"), lambda part: _set_apart(part, shifts))
-    fraction, time = delayed_plant(to_text(rest), probe)
+    typed = tree_of(with_delays_spelled_out(texts)["F"], "s")
+    rest = transform(typed, lambda part: _set_apart(part, shifts))
+    fraction, time = delayed_plant(to_text(rest), probe, period)
     position = (advance or 0.0) - time / period
     late = max(math.ceil(-position - _WHOLE), 0)
     offset, model = (position + late) * period, state_space(fraction)
     points = np.array(POINTS)
-    expected = _summed(model, period, offset) / points ** (late + (advance is not None))
+    shifted = points ** -(late + (advance is not None))
     for node in shifts:
         at = (probe.values(node) | {"s": s} for s in np.log(points) / period)
-        expected *= np.array([evaluate_number(node, values) for values in at])
-    probe.require("X(z)", answers["X"], "z", POINTS, expected, expected if expected.any() else None)
+        shifted *= np.array([evaluate_number(node, values) for values in at])
+    expected = shifted * _summed(model, period, offset)
     instants = [offset + i * period for i in range(_SAMPLES)]
     values = [_impulse_response(model, instant) for instant in instants]
     size = max(*map(abs, values), *(abs(_impulse_response(model, period / n)) for n in (3, 50)))
+    floor = _VANISHED * size * np.abs(shifted)  # for samples that all fall on zeros of f(t)
+    probe.require("X(z)", answers["X"], "z", POINTS, expected, np.abs(expected) + floor)
     probe.require("f(t)", answers["f"], "t", instants, values, size)
     probe.require("the samples", answers["samples"], "k", range(_SAMPLES), values, size)
     function = np.polyval(fraction[0], points) / np.polyval(fraction[1], points)
@@ -48,16 +54,10 @@ def _set_apart(node: Node, shifts: list[Node]) -> Node:
         shifts += shifts[-1:] * (round(evaluate_number(node.exponent).real) - 1)
     if not isinstance(node, Sum) or "s" not in names_in(node):
         return node
-    if "s" in names_in(transform(node, _without_exponent)):
+    if "s" in names_in(transform(node, lambda part: UNIT if is_delay(part) else part)):
         return node
     shifts.append(node)
     return _SET_APART
-
-
-def _without_exponent(node: Node) -> Node:
-    is_exponential = isinstance(node, Call) and node.function == "exp"
-    is_power = isinstance(node, Power) and "s" in names_in(node.exponent)
-    return Name("x") if is_exponential or is_power else node
 
 
 def _impulse_response(model: Model, time: float) -> complex:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from zgrade.notation.tree import Node
+from zgrade.notation.walk import walk
 from zgrade.solvers.algebra.delays import Delay, split_delay, without_delay
 from zgrade.solvers.algebra.flaws import cancellation, vanishing
 from zgrade.solvers.algebra.fraction_steps import working_printer
@@ -26,6 +27,7 @@ from zgrade.solvers.algebra.slips import differ, expansion_slips, mirrored, sign
 from zgrade.solvers.algebra.symbols import ONE, ZERO, s, z
 from zgrade.solvers.algebra.table import sampled, time_function_of
 from zgrade.solvers.derivation import Follow, Result, Step
+from zgrade.solvers.transforms.spelling import is_delay, with_delays_spelled_out
 
 _MOST_MODES_FOR_SLIPS = 5
 
@@ -46,7 +48,8 @@ class Laplace:
 
     @property
     def flaws(self) -> tuple[str, ...]:
-        cancelled = cancellation(self.typed, self.expansion.ratio) if self.is_plain else ()
+        delayed = any(map(is_delay, walk(self.typed)))
+        cancelled = () if delayed else cancellation(self.typed, self.expansion.ratio)
         return cancelled + vanishing(self.expansion.terms)
 
 
@@ -63,10 +66,11 @@ class Sampling:
 
 
 def read_laplace(givens: Givens, period: sp.Expr) -> Laplace:
+    givens = Givens(with_delays_spelled_out(givens.texts))
     factors = sp.Mul.make_args(givens.expression("F", s))
     with blaming("F"):
         shifts = {factor: _as_shifts(factor, period) for factor in factors}
-        rest, time = without_delay(sp.Mul(*(f for f in factors if shifts[f] is None)))
+        rest, time = _one_delay(sp.Mul(*(f for f in factors if shifts[f] is None)))
         ratio = ratio_of(rest, s)
         if ratio.numerator and ratio.relative_degree <= 0:
             raise Unworkable(
@@ -101,16 +105,13 @@ def time_steps(source: Laplace, show: Printer) -> list[Step]:
 def transform_steps(sampling: Sampling, show: Printer, label: str, reason: str) -> list[Step]:
     """From f(t) to the transform called `label`. `reason` explains the samples' lateness."""
     source, work = sampling.source, working_printer(show, sampling.source.expansion.poles)
-    factor = source.shifts / z**sampling.late
+    factor, period = source.shifts / z**sampling.late, source.delay.period
+    name, function = "x" if factor == 1 else "w", "f" if source.is_plain else "f_{0}"
     first, *others = sampling_steps(
-        sampling.samples,
-        sampling.prompt,
-        sampling.offset,
-        source.delay.period,
-        work,
-        "x" if factor == 1 else "w",
+        sampling.samples, sampling.prompt, sampling.offset, period, work, name
     )
-    steps = [replace(first, reaches=("samples",)), *others]
+    line = f"{name}[k] = {function}{first.math[0].removeprefix(name)}"
+    steps = [replace(first, math=(line,), reaches=("samples",)), *others]
     exact, near = work.latex(sampling.transform), show.rounded.latex(sampling.transform)
     if factor != 1:
         product = rf"{_backward(factor, show)} \, W(z)"
@@ -179,6 +180,16 @@ def sampling_results(
             follows,
         ),
     }
+
+
+def _one_delay(function: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    try:
+        return without_delay(function)
+    except Unworkable:
+        raise Unworkable(
+            "it may have a delay such as exp(-0.5*s), and a factor such as 1 - exp(-T*s) whose "
+            "delays are whole periods; transform terms with other delays one at a time"
+        ) from None
 
 
 def _as_shifts(factor: sp.Expr, period: sp.Expr) -> sp.Expr | None:

@@ -7,8 +7,8 @@ from itertools import groupby
 
 import sympy as sp
 
-from zgrade.notation.tree import Call, Name, Node, Power, Sum
-from zgrade.notation.walk import names_in, transform, walk
+from zgrade.notation.tree import Call, Name, Node, Power, Product, Sum
+from zgrade.notation.walk import names_in, substitute, transform, walk
 from zgrade.solvers.algebra.givens import to_sympy
 from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.ratios import Ratio
@@ -16,7 +16,7 @@ from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Mode, Signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, k
 from zgrade.solvers.algebra.table import mode_transform, z_transform
-from zgrade.solvers.algebra.trees import add, whole
+from zgrade.solvers.algebra.trees import add, call, multiply, whole
 from zgrade.solvers.derivation import Step
 from zgrade.solvers.transforms.properties import PAIRED, RULES, Property
 from zgrade.solvers.transforms.reading import GivenSequence
@@ -116,8 +116,9 @@ def _rewriting_steps(given: GivenSequence, show: Printer) -> list[Step]:
 def _split_steps(given: GivenSequence, named: list[tuple[str, Piece]], show: Printer) -> list[Step]:
     terms = (p.shift.sequence(name, show) if p.shift else f"{name}[k]" for name, p in named)
     lines = [chain("x[k]", given.latex, " + ".join(terms))]
-    lines += [chain(f"{name}[k]", show.latex(piece.base)) for name, piece in named]
     shift = named[-1][1].shift
+    moved = _undelayed(given.formula, int(shift.by), show) if shift and not named[1:] else ""
+    lines += [chain(f"{name}[k]", moved, show.latex(piece.base)) for name, piece in named]
     text = "The sequence is another one, advanced."
     if shift and shift.name == "delay":
         text = (
@@ -125,6 +126,18 @@ def _split_steps(given: GivenSequence, named: list[tuple[str, Piece]], show: Pri
             "what $u[k-m]$ switches on as a function of $k - m$."
         )
     return [Step(text, tuple(lines))]
+
+
+def _undelayed(formula: Node, delay: int, show: Printer) -> str:
+    """LaTeX for a product that ends in u[k - delay], without that step and with k + delay for k."""
+    late = add(_INDEX, whole(-delay))
+    if not isinstance(formula, Product) or formula.factors[-1] != call("u", late):
+        return ""
+    ahead, rest = add(_INDEX, whole(delay)), multiply(*formula.factors[:-1])
+    marked = transform(rest, lambda part: Name("index") if part == late else part)
+    if "k" not in names_in(marked):
+        return ""
+    return show.latex(substitute(marked, {"k": ahead, "index": _INDEX}))
 
 
 def _mode_steps(modes: list[Mode], show: Printer) -> list[Step]:
