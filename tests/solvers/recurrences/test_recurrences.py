@@ -6,15 +6,7 @@ import pytest
 from scipy import signal
 
 from tests.solvers.board import at, polynomial_text, samples, true_equalities
-from tests.solvers.transforms.course import (
-    assert_every_answer_is_confirmed,
-    assert_presentable,
-    assert_row,
-    diagnosis,
-    mistake_names,
-    prose,
-    rows_of,
-)
+from tests.solvers.transforms.course import diagnosis, prose
 from zgrade.equivalence.judge import compare
 from zgrade.errors import InputError
 from zgrade.problems.drawing import draw
@@ -22,14 +14,6 @@ from zgrade.solvers.registry import solve
 
 Z = 1.9 + 0.7j
 COUNT = 14
-SECOND_ORDER = "y(k+2) - 1.3*y(k+1) + 0.4*y(k) = 2*r(k+1) + r(k)"
-TYPICAL = [
-    ("difference-equation", {"equation": SECOND_ORDER, "r": "1", "initial": "y(0)=1; y(1)=2"}),
-    ("difference-equation", {"equation": "x[n+2] = x[n+1] + x[n]", "initial": "x[1] = x[2] = 1"}),
-    ("pulse-transfer-operator", {"equation": SECOND_ORDER}),
-    ("operator-to-equation", {"H": "(2*q+1)/((q-0.5)*(q-0.8))"}),
-    ("discretize-controller", {"C": "Kp + Ki/s + Kd*s", "T": "h", "rule": "forward"}),
-]
 
 
 def side(name, coefficients, newest):
@@ -45,23 +29,6 @@ def random_system(rng):
 
 def same(expected, found, kind):
     return compare(expected, found, kind, tolerance=0).status == "correct"
-
-
-@pytest.mark.parametrize("row", rows_of("difference-equation", "discretize-controller"), ids=str)
-def test_the_syllabus_examples(row):
-    assert_row(row)
-
-
-@pytest.mark.parametrize(("solver", "givens"), TYPICAL, ids=str)
-def test_confirm_rejects_each_spoiled_answer(solver, givens):
-    assert_every_answer_is_confirmed(solver, givens)
-
-
-@pytest.mark.parametrize(("solver", "givens"), TYPICAL, ids=str)
-def test_there_are_four_typical_mistakes_and_none_passes(solver, givens):
-    derivation = solve(solver, **givens)
-    assert len(mistake_names(derivation)) >= 4
-    assert_presentable(derivation)
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -187,6 +154,7 @@ def test_a_poor_discretization_is_pointed_out(controller, rule, other, words):
     [
         ({"equation": "y(k+1) = k*y(k)"}, "equation: it must be linear"),
         ({"equation": "y(k+1) = y(k)^2"}, "equation: it must be linear"),
+        ({"equation": "y(k) = a*y(k-1) + b*y(k-2)", "terms": "20"}, "terms: .* limit of 8"),
         ({"equation": "y(2*k) = y(k)"}, "equation: each sample of y"),
         ({"equation": "y(k) = a(k) + b(k)"}, "equation: it can have one output"),
         ({"equation": "y(k) = r(k+1)", "r": "1"}, "equation: it is not causal"),

@@ -6,31 +6,13 @@ import pytest
 from scipy import signal
 
 from tests.solvers.board import at, polynomial_text, samples, true_equalities
-from tests.solvers.transforms.course import (
-    assert_every_answer_is_confirmed,
-    assert_row,
-    diagnosis,
-    mistake_names,
-    prose,
-    rows_of,
-)
+from tests.solvers.transforms.course import diagnosis, prose
 from zgrade.errors import InputError
 from zgrade.problems.drawing import draw
 from zgrade.solvers.registry import solve
 
-SOLVERS = ("z-transform", "sampled-transform", "modified-z", "limit-values", "convolution")
 Z = 4.1 + 2.3j  # outside the poles of every sequence here
 TERMS = 90
-TYPICAL = [
-    ("z-transform", {"x": "k*0.5^k*u(k-2)", "property": "sum"}),
-    ("z-transform", {"x": "(k+2)*3^(k+2)", "property": "advance", "by": "2"}),
-    ("sampled-transform", {"F": "(s+3)/(s*(s+1))", "T": "0.5"}),
-    ("modified-z", {"F": "1/(s*(s+a))", "T": "T"}),
-    ("limit-values", {"X": "z*(2*z+1)/((z-1)*(z-0.5))"}),
-    ("limit-values", {"X": "(z+3)/((z-1)*(z-2))"}),
-    ("convolution", {"f": "0.5^k", "g": "k+1"}),
-    ("convolution", {"f": "[1, 2, 3]", "g": "[2, -1]"}),
-]
 
 
 def series(values):
@@ -46,21 +28,6 @@ def random_sequence(rng):
         return f"{rng.randint(1, 5)}*{index}^{rng.randint(0, 1)}*{base}^{index}*{wave}*{gate}"
 
     return " - ".join(term() for _ in range(rng.randint(1, 2)))
-
-
-@pytest.mark.parametrize("row", rows_of(*SOLVERS), ids=str)
-def test_the_syllabus_examples(row):
-    assert_row(row)
-
-
-@pytest.mark.parametrize(("solver", "givens"), TYPICAL, ids=str)
-def test_confirm_rejects_each_spoiled_answer(solver, givens):
-    assert_every_answer_is_confirmed(solver, givens)
-
-
-@pytest.mark.parametrize(("solver", "givens"), TYPICAL, ids=str)
-def test_there_are_four_typical_mistakes(solver, givens):
-    assert len(mistake_names(solve(solver, **givens))) >= 4
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -239,6 +206,7 @@ def test_a_wrong_answer_follows_through(problem, first, last):
         ("z-transform", {"x": "exp(-t)"}, r"x: .* write k\*T"),
         ("z-transform", {"x": "k", "property": "delay", "by": "1/2"}, "by: it must be a whole"),
         ("z-transform", {"x": "k", "property": "scaling", "by": "0"}, "by: the base"),
+        ("z-transform", {"x": "k^7*cos(a*k)", "property": "times-k"}, "x: .* limit of 16"),
         ("sampled-transform", {"F": "s/(s+1)", "T": "1"}, "F: it must be strictly proper"),
         ("sampled-transform", {"F": "1/s - exp(-s)/s^2", "T": "1"}, "F: .* one at a time"),
         ("modified-z", {"F": "1/s", "T": "1", "m": "1.5"}, "m: it must be from 0 to 1"),

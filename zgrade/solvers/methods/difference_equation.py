@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zgrade.errors import InputError
 from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.inversion import invert_z
@@ -33,6 +34,7 @@ from zgrade.solvers.transforms.confirming import (
 from zgrade.solvers.transforms.inverting import Response
 
 _MOST_SAMPLES = 20
+_MOST_SYMBOLIC_SAMPLES = 8
 _ASKED = {
     "transform": r"Find ${0}[k]$ for $k \ge 0$ by the z-transform.",
     "recursion": "Find the first samples by recursion, and then ${0}[k]$ in closed form.",
@@ -46,6 +48,7 @@ def derive(texts: Texts) -> Derivation:
         givens.printer("equation", "r", "initial"),
     )
     output = problem.recurrence.output
+    _check_size(problem, count)
     names: tuple[Node, ...] = (problem.typed, problem.input.formula, *problem.start.known.values())
     answers = Answers(show, (), names)
     with blaming("equation"):
@@ -66,6 +69,19 @@ def derive(texts: Texts) -> Derivation:
     driven = parts.driven.order - parts.driven.poles_at_origin
     lost = ("a mode is not excited",) * (kept.order - kept.poles_at_origin < order + driven)
     return Derivation(question, tuple(steps), results, shown=shown, flaws=response.flaws + lost)
+
+
+def _check_size(problem: InitialValueProblem, count: int) -> None:
+    """With several symbols in the feedback, each sample is much longer than the one before."""
+    weights = problem.recurrence.output.weights.values()
+    if len({symbol for weight in weights for symbol in weight.free_symbols}) < 2:
+        return
+    for name, steps in (("terms", count), ("initial", len(problem.start.missing))):
+        if steps > _MOST_SYMBOLIC_SAMPLES:
+            raise InputError(
+                f"{name}: with several symbols, recursion has a limit of "
+                f"{_MOST_SYMBOLIC_SAMPLES} samples"
+            )
 
 
 def _statement(problem: InitialValueProblem, shown: dict[str, str]) -> str:

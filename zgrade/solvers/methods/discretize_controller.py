@@ -24,7 +24,7 @@ from zgrade.solvers.checks.numeric import POINTS, Probe
 from zgrade.solvers.derivation import Derivation, Step
 from zgrade.solvers.recurrences.confirming import require_equation
 from zgrade.solvers.recurrences.equations import Recurrence
-from zgrade.solvers.recurrences.operators import equation_results, named_recurrence, solving_step
+from zgrade.solvers.recurrences.operators import equation_results, named_recurrence, solving_steps
 from zgrade.solvers.registry import Given, Solver, Texts
 from zgrade.solvers.transforms.pictures import map_steps
 
@@ -93,8 +93,16 @@ def _termwise(typed: Node, rule: Rule, period: sp.Expr, show: Printer) -> Node |
     *gains, body = typed.factors if isinstance(typed, Product) else (typed,)
     if not isinstance(body, Sum) or any("s" in names_in(gain) for gain in gains):
         return None
-    terms = (show.tree(rule.applied_to(to_sympy(term), period)) for term in body.terms)
-    return multiply(*gains, add(*terms))
+    terms = (rule.applied_to(to_sympy(term), period) for term in body.terms)
+    return multiply(*gains, add(*(_action(term, show) for term in terms)))
+
+
+def _action(term: Ratio, show: Printer) -> Node:
+    """A bare difference keeps its gain in front."""
+    if term.factors or not term.numerator:
+        return show.tree(term)
+    gain = term.numerator[0]
+    return show.term(gain, show.tree(term.scaled(1 / gain)))
 
 
 def _replacement(rule: Rule, period: sp.Expr, show: Printer) -> tuple[Node, Node]:
@@ -147,7 +155,7 @@ def _equation_steps(digital: Ratio, recurrence: Recurrence, show: Printer) -> li
     return [
         Step("Multiply out, and write $D(z)$ in powers of $z^{-1}$.", (fraction,)),
         Step(crossing, (show.latex(delayed.tree(show)),)),
-        solving_step(delayed, show),
+        *solving_steps(delayed, show),
     ]
 
 
@@ -156,7 +164,7 @@ def _remarks(analog: Ratio, digital: Ratio, rule: str) -> str:
     text = "The poles (crosses) and zeros of $D(z)$, with the unit circle."
     if digital.symbols:
         return text
-    stable = all(sign_of(pole.value) <= 0 for pole in poles_of(analog))
+    stable = all(sign_of(pole.value) < 0 or pole.value == 0 for pole in poles_of(analog))
     if stable and any(abs(value_of(pole.value)) > 1 + 1e-12 for pole in poles_of(digital)):
         text += (
             " A stable pole of $C(s)$ has become **unstable**: this rule needs a shorter period."

@@ -122,7 +122,7 @@ def _failure_step(faults: list[Placed], reduced: Ratio, show: Printer) -> Step:
     text = f"{_reason(worst, show)} So the theorem does not apply, and there is no final value."
     if (value := _value_at(reduced, ONE)) is not None:
         text += f" The formula would give ${show.latex(value)}$, which means nothing here."
-    return Step(text, (rf"{_LIMIT} \quad \text{{does not exist}}",), reaches=("final",))
+    return Step(text, reaches=("final",))
 
 
 def _reason(fault: Placed, show: Printer) -> str:

@@ -20,7 +20,7 @@ from zgrade.solvers.recurrences.operators import (
     operator_line,
     polynomial_results,
     q,
-    solving_step,
+    solving_steps,
 )
 from zgrade.solvers.registry import Given, Solver, Texts
 from zgrade.solvers.transforms.pictures import series_steps
@@ -59,7 +59,7 @@ def _steps(
         Step(text, (fraction,), reaches=("A", "B")),
         Step(crossing, (operator_line(recurrence, show),)),
         Step(shifting, (show.latex(recurrence.tree(show)),)),
-        solving_step(recurrence, show),
+        *solving_steps(recurrence, show),
     ]
     text = "Run from rest with a unit impulse for its input, the equation gives this response."
     return steps + ([] if recurrence.lead else series_steps(ratio, f"{output}[k]", text))

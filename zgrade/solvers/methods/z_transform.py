@@ -11,7 +11,7 @@ from zgrade.errors import CheckError, InputError
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.inversion import require_causal
-from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.solvers.algebra.limits import MOST_POLES, Unworkable, blaming
 from zgrade.solvers.algebra.pictures import stem_steps
 from zgrade.solvers.algebra.printing import Printer
 from zgrade.solvers.algebra.ratios import Ratio, ratio_of
@@ -43,6 +43,7 @@ def derive(texts: Texts) -> Derivation:
     if change is None:
         return replace(start, question=f"{start.question} Find its z-transform $X(z)$.")
     with blaming("x"):
+        _check_size(ratio, change)
         changed = change.applied_to(ratio)
         step = Step(RULES[change.name], tuple(change.lines(ratio, "x", show)), reaches=("Y",))
         own = Follow(solver="z-transform", givens={**texts, "x": "{X}"}, answer="Y")
@@ -71,6 +72,15 @@ def _property(givens: Givens) -> Property | None:
     if base == 0 or base.has(k):
         raise InputError("by: the base of the factor by^k must be a constant other than 0")
     return Property(name, base)
+
+
+def _check_size(ratio: Ratio, change: Property) -> None:
+    """Each derivative raises the power of every factor."""
+    plain = all(c.is_Rational for c in ratio.coefficients)
+    if change.name == "times-k" and not plain:
+        distinct = sum(len(factor) - 1 for factor, _ in ratio.factors)
+        if ratio.order - ratio.poles_at_origin + distinct * int(change.by) > MOST_POLES:
+            raise Unworkable(f"the result would have more poles than the limit of {MOST_POLES}")
 
 
 def _from_transform(givens: Givens, show: Printer) -> tuple[Ratio, Derivation]:

@@ -70,21 +70,21 @@ def polynomial_results(recurrence: Recurrence, answers: Answers) -> dict[str, Re
     return results
 
 
-def solving_step(recurrence: Recurrence, show: Printer) -> Step:
-    """From the equation in any shifts to the newest output, at k."""
-    output, input = recurrence.output.latex, recurrence.input.latex
-    count = recurrence.newest
-    shift = f"Replace $k$ by $k - {count}$, and solve" if count else "Solve"
-    text = f"{shift} for ${output}[k]$."
+def solving_steps(recurrence: Recurrence, show: Printer) -> list[Step]:
+    """From the equation in any shifts to the newest output, at k, and whether that is causal."""
+    output, input, count = recurrence.output.latex, recurrence.input.latex, recurrence.newest
+    action = f"Replace $k$ by $k - {count}$, and solve" if count else "Solve"
+    line = show.latex(recurrence.ending_at(0).solved(show))
+    verdict = f"No future sample is needed for ${output}[k]$, so the equation is causal."
     if recurrence.lead:
-        text += (
-            f" The result is **not causal**: ${output}[k]$ needs ${input}[k+{recurrence.lead}]$, "
+        verdict = (
+            f"The equation is **not causal**: ${output}[k]$ needs ${input}[k+{recurrence.lead}]$, "
             "which lies in the future, so it cannot be computed in real time."
         )
-    else:
-        text += " No future sample is needed, so it is causal."
-    line = show.latex(recurrence.ending_at(0).solved(show))
-    return Step(text, (line,), reaches=("equation", "causal"))
+    return [
+        Step(f"{action} for ${output}[k]$.", (line,), reaches=("equation",)),
+        Step(verdict, reaches=("causal",), check=True),
+    ]
 
 
 def equation_results(recurrence: Recurrence, answers: Answers, source: str) -> dict[str, Result]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from zgrade.notation.tree import Negation
-from zgrade.solvers.algebra.printing import Printer, chain, listed
+from zgrade.solvers.algebra.printing import Printer, chain, in_words, listed
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO
@@ -41,9 +41,9 @@ def recursion_steps(problem: InitialValueProblem, count: int, show: Printer) -> 
         text = "List the samples of the input." + " Before $k = 0$ it is zero." * (lowest < 0)
         steps += [Step(text, (line,))] if line else []
     text = "Put in $k = 0, 1, 2$ and so on, each time using the samples already found."
-    if problem.known:
-        text = f"Start from ${known_line(problem, problem.known, show)}$. {text}"
-    text = text.replace(r", \quad ", "$, $")
+    start = {i: value for i, value in problem.known.items() if i < recurrence.newest}
+    if values := [f"${known_line(problem, {i: start[i]}, show)}$" for i in sorted(start, key=abs)]:
+        text = f"Start from {in_words(values)}. {text}"
     return [*steps, Step(text, tuple(recursion_lines(problem, count, show)), reaches=names)]
 
 

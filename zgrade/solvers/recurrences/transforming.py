@@ -172,9 +172,9 @@ def _in_powers(value: sp.Expr, show: Printer) -> Node:
 
 
 def _collected(problem: InitialValueProblem, parts: Transformed, label: str, show: Printer) -> str:
-    input, free, terms = problem.recurrence.input, parts.initial, []
+    input, terms = problem.recurrence.input, [_in_powers(parts.initial, show)]
     if problem.input.signal.modes:
         terms.append(multiply(_in_powers(_operator(input), show), show.tree(parts.input)))
-        free += _edges(input, _inputs(problem))
-    right = add(_in_powers(free, show), *terms, show.tree(parts.forcing))
-    return f"{_times(_in_powers(parts.operator, show), label, show)} = {show.latex(right)}"
+        terms.append(_in_powers(_edges(input, _inputs(problem)), show))
+    right = show.latex(add(*terms, show.tree(parts.forcing)))
+    return f"{_times(_in_powers(parts.operator, show), label, show)} = {right}"

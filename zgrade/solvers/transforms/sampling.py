@@ -218,7 +218,8 @@ def _delay_step(source: Laplace, show: Printer) -> Step:
         parts.append(chain(r"\tau", show.latex(source.delay.time)))
         text += r" A factor $e^{-\tau s}$ is a delay."
     if source.shifts != 1:
-        text += f" Since $e^{{-T s}} = z^{{-1}}$, their sum is ${_backward(source.shifts, show)}$."
+        shifts = _backward(source.shifts, show)
+        text += f" Since $e^{{-T s}} = z^{{-1}}$, the sum of delays becomes ${shifts}$."
     if not source.delay.fraction.is_number:
         text += rf" We assume that ${source.delay.whole} < \tau/T < {source.delay.late}$."
     return Step(text, (listed(parts),))

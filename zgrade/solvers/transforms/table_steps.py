@@ -119,7 +119,7 @@ def _split_steps(given: GivenSequence, named: list[tuple[str, Piece]], show: Pri
     shift = named[-1][1].shift
     moved = _undelayed(given.formula, int(shift.by), show) if shift and not named[1:] else ""
     lines += [chain(f"{name}[k]", moved, show.latex(piece.base)) for name, piece in named]
-    text = "The sequence is another one, advanced."
+    text = "The index occurs only as $k + m$, so this is a simpler sequence, advanced."
     if shift and shift.name == "delay":
         text = (
             "The delay property needs the same shift in the formula as in the step, so write "
