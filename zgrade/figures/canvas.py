@@ -53,7 +53,7 @@ class Canvas:
 
     def dot(self, centre: Point) -> None:
         """The point where a signal branches."""
-        self.add(Circle(centre, 0.55, fill="ink"))
+        self.add(Circle(centre, 0.65, fill="ink"))
 
     def block(self, box: Box, latex: str) -> None:
         centre = (box.left + box.right) / 2, (box.bottom + box.top) / 2

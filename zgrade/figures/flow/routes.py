@@ -136,7 +136,7 @@ class _Router:
 
         higher = (height + extra * self.up for extra in range(0, 40, 2))
         height = next((h for h in higher if not self._meets_a_node(placed(h), branch)), height)
-        roof = _label_roof((start + end) / 2, height, branch.latex)
+        roof = _label_roof((start + end) / 2, height, branch.latex, LABEL_GAP)
         skyline.add([*((x, rise * height) for x, rise in outline), *roof])
         self.layout.routes[index] = Route(placed(height), (0, side))
 

@@ -64,7 +64,7 @@ class Board:
         sizes = [list(same) for _, same in groupby(self.topology.groups, key=len)][1:]
         if not sizes and len(self.formula.loops) > 1:
             yield Step(
-                "Every two of the loops share a node: there is no non-touching pair.",
+                "The loops all touch one another, so there is no non-touching pair.",
                 reaches=("pairs",),
             )
         for groups in sizes:

@@ -1,14 +1,17 @@
 """The controllable canonical form of a transfer function."""
 
-from collections.abc import Iterator
-
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.printing import Printer, chain, listed
 from zgrade.solvers.algebra.symbols import ONE, z
 from zgrade.solvers.derivation import Derivation, Follow, Step
-from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, harmless
-from zgrade.solvers.realizations.companion import canonical_results, coefficient_slips, companion
+from zgrade.solvers.realizations.answers import DESCRIPTIONS, harmless
+from zgrade.solvers.realizations.companion import (
+    canonical_results,
+    coefficient_slips,
+    companion,
+    other_forms,
+)
 from zgrade.solvers.realizations.confirming import confirmed_model, require_companion
 from zgrade.solvers.realizations.diagrams import diagram_step, model_figure
 from zgrade.solvers.realizations.model import Model, combination, sample, shown_with
@@ -35,7 +38,7 @@ def derive(texts: Texts) -> Derivation:
             model.matrix_step("Write these equations in matrix form.", show, ("A", "B", "C")),
             diagram_step(figure, _remark(monic)),
         )
-        slips = [*coefficient_slips(reading, arrange), *_other_forms(model)]
+        slips = [*coefficient_slips(reading, arrange), *other_forms(model, "observable")]
         givens = {"G": "{remainder}", "convention": texts["convention"]}
         again = Follow(solver="controllable-form", givens=givens, answer="C")
         results = canonical_results(reading, arrange, slips, again)
@@ -84,14 +87,6 @@ def _remark(monic: Transfer) -> str:
     if not any(monic.bottom[1:]):
         return "With every pole at the origin, nothing is fed back."
     return "The denominator gives the gains that feed back, and the numerator those to the output."
-
-
-def _other_forms(model: Model) -> Iterator[Variation]:
-    if model.order > 1:
-        feedback = "That belongs to the other convention, with the states numbered the other way."
-        yield Variation("other-convention", model.renumbered(), feedback, equivalent=True)
-        feedback = "That belongs to the observable form, which is the transpose of this one."
-        yield Variation("observable-form", model.dual(), feedback, equivalent=True)
 
 
 def confirm(givens: Texts, answers: Texts) -> None:

@@ -20,7 +20,7 @@ from zgrade.solvers.registry import Given, Solver, Texts
 
 _CONVENTION = (
     "Each block $z^{-1}$ delays by one sample, the other blocks are gains, and every junction "
-    "adds its inputs. Use the states that are marked."
+    "adds its inputs. Wires are joined only at a dot. Use the states that are marked."
 )
 
 

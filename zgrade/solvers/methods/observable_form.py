@@ -10,8 +10,13 @@ from zgrade.solvers.algebra.printing import Printer
 from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.algebra.trees import NOUGHT, add, multiply, raise_to
 from zgrade.solvers.derivation import Derivation, Follow, Step
-from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, harmless
-from zgrade.solvers.realizations.companion import canonical_results, coefficient_slips, companion
+from zgrade.solvers.realizations.answers import DESCRIPTIONS, harmless
+from zgrade.solvers.realizations.companion import (
+    canonical_results,
+    coefficient_slips,
+    companion,
+    other_forms,
+)
 from zgrade.solvers.realizations.confirming import confirmed_model, require_companion
 from zgrade.solvers.realizations.diagrams import diagram_step, model_figure
 from zgrade.solvers.realizations.model import Model, combination, shown_with
@@ -42,7 +47,7 @@ def derive(texts: Texts) -> Derivation:
             model.matrix_step("Write these equations in matrix form.", show, ("A", "B", "C")),
             diagram_step(model_figure(model, from_output[::-1], show), _REMARK),
         )
-        slips = [*coefficient_slips(reading, arrange), *_other_forms(model)]
+        slips = [*coefficient_slips(reading, arrange), *other_forms(model, "controllable")]
         givens = {"G": "{remainder}", "convention": texts["convention"]}
         again = Follow(solver="observable-form", givens=givens, answer="B")
         results = canonical_results(reading, arrange, slips, again)
@@ -85,14 +90,6 @@ def _nesting(monic: Transfer, numbers: list[int], show: Printer) -> Iterator[Ste
         for state, feed, after in zip(states, feeds, inner, strict=True)
     )
     yield Step("Take the output of each delay as a state, from the outside in.", tuple(lines))
-
-
-def _other_forms(model: Model) -> Iterator[Variation]:
-    if model.order > 1:
-        feedback = "That belongs to the controllable form, which is the transpose of this one."
-        yield Variation("controllable-form", model.dual(), feedback, equivalent=True)
-        feedback = "The coefficients are in the wrong column: the states are numbered backwards."
-        yield Variation("other-convention", model.renumbered(), feedback, equivalent=True)
 
 
 def confirm(givens: Texts, answers: Texts) -> None:

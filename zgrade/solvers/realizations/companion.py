@@ -68,6 +68,15 @@ def coefficient_slips(reading: Reading, arrange: Arrangement) -> Iterator[Variat
         yield from (slip(*each) for each in _feedthrough_slips(monic, right))
 
 
+def other_forms(model: Model, dual: str) -> Iterator[Variation]:
+    """Canonical forms that were not asked for. `dual` names the transposed one."""
+    if model.order > 1:
+        feedback = "That belongs to the other convention, with the states numbered the other way."
+        yield Variation("other-convention", model.renumbered(), feedback, equivalent=True)
+        feedback = f"That belongs to the {dual} form, which is the transpose of this one."
+        yield Variation(f"{dual}-form", model.dual(), feedback, equivalent=True)
+
+
 def _feedthrough_slips(monic: Transfer, right: Model) -> Iterator[tuple[str, Model, str]]:
     yield (
         "feedthrough-not-split",
