@@ -27,7 +27,6 @@ class Exercise:
     policy: Policy = field(default_factory=Policy)
     number: str = ""  # on a paper; it begins the name of each field
     may_help: bool = True  # whether steps of the solution may be shown
-    optional_parts: bool = False  # the student answers those they like
 
     action: str = field(default="", init=False)
     responses: dict[str, Response] = field(default_factory=dict, init=False)
@@ -55,23 +54,37 @@ class Exercise:
         return self.sheet.solution[: self.shown]
 
     @property
+    def is_scripted(self) -> bool:
+        """Whether the form was sent by our script, which wants only the regions that change."""
+        return "scripted" in self.form
+
+    @property
     def is_revealed(self) -> bool:
         return self.may_help and self.shown == len(self.sheet.solution)
 
     @property
     def summary(self) -> str:
-        results = list(self._results.values())
-        answered = [result for result in results if result.typed]
-        return summary(answered if self.optional_parts else results) if results else ""
+        return summary(self._counted)
 
     @property
     def is_solved(self) -> bool:
-        return bool(self._results) and all(result.is_right for result in self._results.values())
+        return bool(self._counted) and all(result.is_right for result in self._counted)
 
     @property
     def given_away(self) -> list[str]:
         """The parts whose answers the next hint shows."""
-        return given_away(self.sheet.variant, self.shown, self._results)
+        parts = given_away(self.sheet.variant, self.shown, self._results)
+        return [name for name in parts if name not in self.sheet.optional]
+
+    @property
+    def is_lettered(self) -> bool:
+        """Whether the parts go by their letters, as those of an own problem do not."""
+        return len(self.sheet.questions) > 1 and bool(self.sheet.variant.problem)
+
+    @property
+    def _counted(self) -> list[Checked]:
+        optional = self.sheet.optional
+        return [each for name, each in self._results.items() if each.typed or name not in optional]
 
     @property
     def _results(self) -> dict[str, Checked]:
@@ -102,7 +115,8 @@ class Exercise:
 
     def _check(self) -> None:
         policy = replace(self.policy, hint=not self.is_revealed)
-        job = partial(jobs.mark_answers, self.sheet.variant.parts, self.answers, policy)
+        parts = self.sheet.variant.parts
+        job = partial(jobs.mark_answers, parts, self.answers, policy, self.is_scripted)
         self.responses = self.workers.run(job)
 
     def _hint(self) -> None:

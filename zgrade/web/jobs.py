@@ -33,6 +33,7 @@ class Question:
     """One part, as the page poses it."""
 
     name: str
+    answer: str  # the solver's name for it
     ask: Markup
     prompt: Markup
     points: float
@@ -47,6 +48,7 @@ class Sheet:
     statement: Markup
     questions: tuple[Question, ...]
     solution: tuple[Markup, ...]  # the steps, then any answers that no step reaches
+    optional: frozenset[str] = frozenset()  # parts that need not be answered
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,16 +79,8 @@ def warm_up() -> None:
     gc.freeze()  # or every full collection walks all of SymPy
 
 
-def typeset(variant: Variant, lettered: bool = True) -> Sheet:
-    opening: list[Block] = [Prose(variant.statement)]
-    opening += [Picture(variant.figure)] if variant.figure else []
-    solution = solution_blocks(variant if lettered else replace(variant, parts=variant.parts[-1:]))
-    return Sheet(
-        variant,
-        Markup(blocks_html(opening)),
-        tuple(map(_question, variant.parts)),
-        tuple(Markup(blocks_html([block])) for block in solution),
-    )
+def typeset(variant: Variant) -> Sheet:
+    return _sheet(variant, solution_blocks(variant))
 
 
 def drawn_sheet(problem: str, seed: int, banks: tuple[Path, ...]) -> Sheet:
@@ -94,7 +88,8 @@ def drawn_sheet(problem: str, seed: int, banks: tuple[Path, ...]) -> Sheet:
 
 
 def own_sheet(solver: str, givens: Mapping[str, str]) -> Sheet:
-    return typeset(pose(solver, givens), lettered=False)
+    problem = pose(solver, givens)
+    return replace(_sheet(problem.variant, problem.solution), optional=problem.optional)
 
 
 def read_answers(keys: Mapping[str, Key], answers: Mapping[str, str]) -> dict[str, Response]:
@@ -105,10 +100,11 @@ def read_answers(keys: Mapping[str, Key], answers: Mapping[str, str]) -> dict[st
 
 
 def mark_answers(
-    parts: Sequence[Part], answers: Mapping[str, str], policy: Policy
+    parts: Sequence[Part], answers: Mapping[str, str], policy: Policy, previewed: bool
 ) -> dict[str, Response]:
+    """If the answers were `previewed` as they were typed, they are not typeset again."""
     results = check(parts, answers, policy)
-    return {part.name: _response(part, results[part.name]) for part in parts}
+    return {part.name: _response(part, results[part.name], previewed) for part in parts}
 
 
 def mark_working(lines: Sequence[str], kind: str) -> list[tuple[Line, Echo]]:
@@ -119,21 +115,33 @@ def mark_working(lines: Sequence[str], kind: str) -> list[tuple[Line, Echo]]:
     return marked
 
 
+def _sheet(variant: Variant, solution: Sequence[Block]) -> Sheet:
+    opening: list[Block] = [Prose(variant.statement)]
+    opening += [Picture(variant.figure)] if variant.figure else []
+    return Sheet(
+        variant,
+        Markup(blocks_html(opening)),
+        tuple(map(_question, variant.parts)),
+        tuple(Markup(blocks_html([block])) for block in solution),
+    )
+
+
 def _question(part: Part) -> Question:
     prompt = prompt_latex(part)
     return Question(
         part.name,
+        part.answer,
         Markup(markup_html(part.ask)),
-        Markup(math_html(prompt) if prompt else ""),
+        Markup(math_html(prompt + "{}") if prompt else ""),
         part.points,
         control_for(part.result.key),
     )
 
 
-def _response(part: Part, checked: Checked) -> Response:
+def _response(part: Part, checked: Checked, previewed: bool) -> Response:
     verdict = checked.verdict
     trouble = verdict.feedback if verdict.status == "unreadable" else ""
-    read_as = "" if part.result.key.kind == "choice" else verdict.read_as
+    read_as = "" if previewed or part.result.key.kind == "choice" else verdict.read_as
     echo = _echo(checked.typed, Preview(read_as, trouble, verdict.position))
     return Response(echo, checked, _plot(part, checked.samples) if checked.samples else "")
 

@@ -39,10 +39,6 @@ def posted_form() -> dict[str, str]:
     return request.form.to_dict()
 
 
-def wants_regions() -> bool:
-    return "X-Regions" in request.headers
-
-
 def asked(exercises: Sequence[Exercise]) -> tuple[str, list[Exercise]]:
     """The button that was pressed, such as "check" or "check 2", and the problems it is for."""
     action, _, number = request.form.get("action", "").partition(" ")
@@ -68,5 +64,5 @@ def page(template: str, values: Mapping[str, object], notice: Notice | None = No
 def exercise_page(
     template: str, values: Mapping[str, object], exercises: Sequence[Exercise], notice: Notice
 ) -> Response:
-    shown = "regions.html" if wants_regions() else template
+    shown = "regions.html" if any(each.is_scripted for each in exercises) else template
     return page(shown, {**values, "exercises": exercises}, notice)

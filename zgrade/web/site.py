@@ -20,7 +20,7 @@ _CACHED_OWN_SHEETS = 64
 
 
 class Staff:
-    """Two sets of processes, so that users' own mathematics never delays marking."""
+    """Two sets of processes, so that solving users' own problems never delays marking."""
 
     def __init__(self) -> None:
         marking = Capacity(processes=max(2, min(core_count(), 4)), seconds=10, jobs=THREADS)

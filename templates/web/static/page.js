@@ -33,9 +33,8 @@ function filledFields(form) {
 
 async function post(form, extras) {
   const body = filledFields(form);
-  for (const [name, value] of Object.entries(extras)) body.set(name, value);
-  const headers = { "X-Regions": "1" };
-  const reply = await fetch(location.href, { method: "POST", body, headers });
+  for (const [name, value] of Object.entries({ ...extras, scripted: "1" })) body.set(name, value);
+  const reply = await fetch(location.href, { method: "POST", body });
   return new DOMParser().parseFromString(await reply.text(), "text/html");
 }
 
@@ -60,6 +59,7 @@ class Exercise {
     this.form = form;
     this.edits = new Map(); // how often each part has changed, to tell a late reply
     this.timers = new Map();
+    this.aloud = false;
     this.draftName = `zgrade ${form.dataset.exercise}`;
     form.addEventListener("input", (event) => this.edited(event.target.closest(".part")));
     form.addEventListener("submit", (event) => this.submitted(event));
@@ -69,6 +69,7 @@ class Exercise {
 
   edited(part) {
     this.edits.set(part, (this.edits.get(part) ?? 0) + 1);
+    this.aloud = true;
     this.markStale(part);
     this.saveDraft();
     clearTimeout(this.timers.get(part));
@@ -82,7 +83,7 @@ class Exercise {
     status.className = "status";
   }
 
-  async preview(part, aloud = true) {
+  async preview(part) {
     const edit = this.edits.get(part);
     const action = `preview ${part.closest("[data-problem]").dataset.problem}`;
     const reply = await post(this.form, { action, part: part.dataset.field }).catch(() => null);
@@ -90,7 +91,7 @@ class Exercise {
     // A reading that no longer matches the box is worse than none.
     part.querySelector(".reading").replaceChildren();
     const [spoken] = swap([...(reply?.querySelectorAll(".reading") ?? [])]);
-    if (aloud && spoken) announce(spoken, SPEECH_DELAY);
+    if (this.aloud && spoken) announce(spoken, SPEECH_DELAY);
   }
 
   // Enter checks the problem that is being typed in, not the first on the page.
@@ -105,17 +106,13 @@ class Exercise {
     if (!problem) return; // the download is the browser's business
     event.preventDefault();
     if (problem.hasAttribute("data-waiting")) return;
-    const parts = [...problem.querySelectorAll(".part")];
-    for (const part of parts) {
-      clearTimeout(this.timers.get(part));
-      this.edits.set(part, (this.edits.get(part) ?? 0) + 1);
-    }
+    this.aloud = false; // a preview that is still to come must not talk over the verdict
     const sent = new Map(this.edits);
     problem.toggleAttribute("data-waiting", true);
     const reply = await post(this.form, { action: event.submitter.value }).catch(() => null);
     problem.toggleAttribute("data-waiting", false);
     this.show(problem, reply);
-    for (const part of parts) if (sent.get(part) !== this.edits.get(part)) this.edited(part);
+    for (const [part, edit] of this.edits) if (edit !== sent.get(part)) this.markStale(part);
   }
 
   show(problem, reply) {
@@ -124,7 +121,7 @@ class Exercise {
       showNotice(problem, reply?.getElementById("notice")?.textContent ?? NO_REPLY);
       return;
     }
-    const spoken = swap(regions).filter((_, at) => !regions[at].matches(".reading"));
+    const spoken = swap(regions);
     const step = problem.querySelector(".step[autofocus]");
     if (step) {
       step.focus({ preventScroll: true });
@@ -157,10 +154,10 @@ class Exercise {
     for (const part of this.form.querySelectorAll(".part")) {
       for (const field of part.querySelectorAll("[name]")) {
         if (field.type === "radio") field.checked = field.value === saved.get(field.name);
-        else field.value = saved.get(field.name) ?? "";
+        else field.value = saved.get(field.name) ?? field.value;
       }
       const boxes = [...part.querySelectorAll(".formula")];
-      if (boxes.some((box) => box.value)) this.preview(part, false);
+      if (boxes.some((box) => box.value)) this.preview(part);
     }
   }
 }

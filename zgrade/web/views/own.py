@@ -52,5 +52,5 @@ def _worked(name: str, givens: dict[str, str]) -> tuple[list[Exercise], Notice]:
         return [], Notice(_UNCONFIRMED, 422)
     except Overload as error:
         return [], Notice.of(error)
-    exercises = [Exercise(sheet, posted_form(), site.staff.solving, optional_parts=True)]
+    exercises = [Exercise(sheet, posted_form(), site.staff.marking)]
     return exercises, carry_out(*asked(exercises))

@@ -1,25 +1,35 @@
 """A student's own exercise, posed as a variant so that it is checked and hinted like any other."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
 from zgrade.problems.variant import Part, Variant
+from zgrade.render.document import Block, Item
+from zgrade.render.pages import derivation_document
 from zgrade.solvers.registry import find_solver, solve
 
+_MODEL = ("A", "B", "C", "D")
 
-def pose(solver: str, givens: Mapping[str, str]) -> Variant:
-    """One part for each answer that the solver lists, the final one last."""
+
+@dataclass(frozen=True, slots=True)
+class OwnProblem:
+    variant: Variant  # with a part for each answer that the solver lists
+    solution: tuple[Block, ...]  # one for each step
+    optional: frozenset[str]  # the parts that are only on the way to the answer
+
+
+def pose(solver: str, givens: Mapping[str, str]) -> OwnProblem:
     method = find_solver(solver)
     derivation = solve(solver, **givens)
-    names = [name for name in method.answers if name in derivation.results]
+    results = derivation.results
+    names = [name for name in method.answers if name in results][-len(ascii_lowercase) :]
+    # No marks are at stake, so nothing is gained by following a slip through.
     parts = tuple(
-        # There are no marks at stake, so nothing is gained by following a slip through.
-        Part(letter, _ask(method.answers[name]), 1, name, replace(result, follows=()), 0)
-        for letter, name in zip(ascii_lowercase, names[-len(ascii_lowercase) :], strict=False)
-        for result in [derivation.results[name]]
+        Part(letter, _ask(method.answers[name]), 1, name, replace(results[name], follows=()), 0)
+        for letter, name in zip(ascii_lowercase, names, strict=False)
     )
-    return Variant(
+    variant = Variant(
         problem="",
         title=method.title,
         solver=solver,
@@ -29,6 +39,16 @@ def pose(solver: str, givens: Mapping[str, str]) -> Variant:
         parts=parts,
         steps=derivation.steps,
     )
+    steps = (block for block in derivation_document(derivation).blocks if isinstance(block, Item))
+    return OwnProblem(variant, tuple(steps), _optional(parts))
+
+
+def _optional(parts: tuple[Part, ...]) -> frozenset[str]:
+    """Any equivalent model passes for a realization, so its form is checked matrix by matrix."""
+    names = {part.answer for part in parts}
+    by_matrix = parts[-1].result.key.kind == "realization" and names.issuperset(_MODEL)
+    final = _MODEL if by_matrix else (parts[-1].answer,)
+    return frozenset(part.name for part in parts if part.answer not in final)
 
 
 def _ask(description: str) -> str:

@@ -1,0 +1,44 @@
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import zgrade
+from tests.web.pages import Visitor
+from zgrade.web.app import create_app
+from zgrade.web.site import Site, Staff
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.fixture(scope="session")
+def staff():
+    with closing(Staff()) as staff:
+        yield staff
+
+
+@pytest.fixture(scope="session")
+def visit(staff):
+    """visit(homework=...) gives a visitor to a site with those settings."""
+
+    def visitor(banks=(), homework=None, own_problems=None):
+        return Visitor(create_app(Site(staff, banks, homework, own_problems)).test_client())
+
+    return visitor
+
+
+@pytest.fixture(scope="session")
+def visitor(visit):
+    return visit()
+
+
+@pytest.fixture(scope="session")
+def exam_dir(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("homework")
+    zgrade.generate(EXAMPLES / "midterm.toml", EXAMPLES / "roster.csv", output=folder, pdf=False)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def exam(exam_dir):
+    return zgrade.Exam.load(exam_dir)
