@@ -39,7 +39,14 @@ def test_hints_come_one_at_a_time_and_the_solution_on_request(practise):
     everything = [str(number) for number in range(1, count + 1)]
     assert steps([]) == []
     assert steps(["hint", "skip", "?"]) == ["1", "2"]
-    assert steps(["hint"] * (count + 2)) == steps(["solution"]) == everything
+    assert steps(["hint"] * (count + 4)) == steps(["solution"]) == everything
+
+
+def test_a_hint_that_shows_an_answer_has_to_be_asked_for_twice(practise):
+    arguments = ("inverse-z/distinct-poles", "--seed", 3)
+    once, twice = (practise(["hint"] * count, *arguments).out for count in (1, 2))
+    assert "shows the answer to (a)" in once and "Answer (a)" not in once
+    assert "Answer (a)" in twice
 
 
 def test_a_seed_fixes_a_series_of_the_topic_and_level(practise):

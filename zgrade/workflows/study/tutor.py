@@ -51,6 +51,7 @@ class _Round:
         self._answers: dict[str, str] = {}
         self._results: dict[str, Checked] = {}
         self._shown = 0
+        self._warned = False
 
     def play(self) -> None:
         try:
@@ -102,11 +103,13 @@ class _Round:
         if self._shown == len(self._solution):
             self._show([Text("You have seen every step.")])
             return
+        parts = given_away(self._variant, self._shown, self._results)
+        self._warned = bool(parts) and not self._warned
+        if self._warned:
+            listed = " and ".join(f"({name})" for name in parts)
+            self._show([Text(f"The next hint shows the answer to {listed}. Ask again to see it.")])
+            return
         before, self._shown = self._shown, next_hint(self._variant, self._shown, self._results)
         if self._shown == len(self._variant.steps):
             self._shown = len(self._solution)
-        blocks = list(self._solution[before : self._shown])
-        if parts := given_away(self._variant, self._shown, self._results):
-            listed = " and ".join(f"({name})" for name in parts)
-            blocks.append(Text(f"The next hint shows the answer to {listed}."))
-        self._show(blocks)
+        self._show(self._solution[before : self._shown])
