@@ -196,6 +196,7 @@ def test_flaws():
         ({"X": "z/(sin(1)^2+cos(1)^2-1)"}, "X: it divides by zero"),
         ({"X": "z/(z^3+a*z+b)"}, "X: a factor of degree 3"),
         ({"X": "z/(z^17-z-1)"}, "X: .* limit"),
+        ({"X": "z^-100*(z+1)^100/(z-a)^8"}, "X: .* limit"),
         ({"X": "z/(z-9^9^9)"}, "X: .* limit"),
         ({"X": "z/(z+a+b+c+d+f)^60"}, "X: .* limit"),
         ({"X": "z/(z-1)", "terms": "1000"}, "terms: .* from 1 to"),

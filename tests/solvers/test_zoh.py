@@ -180,6 +180,7 @@ def test_the_equivalent_follows_from_the_students_own_split():
         ({"G": "exp(s)/(s+1)"}, "G: the delay must not be negative"),
         ({"G": "exp(-s^2)"}, "G: an exponential in it must be a delay"),
         ({"G": "1/(s-1000)"}, "G: .*too large"),
+        ({"T": "1e-60"}, "G: a pole times the period is below the limit"),
         ({"T": "0"}, "T: it must be positive"),
         ({"T": "-h"}, "T: it must be positive"),
         ({"T": "j"}, "T: it must be real"),

@@ -7,7 +7,7 @@ import sympy as sp
 from zgrade.solvers.algebra.delays import Delay
 from zgrade.solvers.algebra.fraction_steps import working_printer
 from zgrade.solvers.algebra.inversion import z_table_rows
-from zgrade.solvers.algebra.limits import MOST_TERMS, TOO_LONG, Unworkable
+from zgrade.solvers.algebra.limits import MOST_SYMBOLIC_POLES, MOST_TERMS, TOO_LONG, Unworkable
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.polynomials import degree, product_of
 from zgrade.solvers.algebra.printing import Printer, chain
@@ -22,7 +22,7 @@ from zgrade.solvers.derivation import Step
 _DIFFERENCE = (ONE, -ONE)  # z - 1
 _MOST_EXACT_TERMS = 100
 _MOST_EXACT_MODES = 6
-_MOST_MIXED_MODES = 5  # with numeric poles and a symbolic period
+_MOST_MIXED_MODES = 4  # with numeric poles and a symbolic period
 _LONGEST_SAID_TWICE = 120  # characters
 
 
@@ -68,8 +68,9 @@ def handy_transform(samples: Signal) -> Ratio:
     """The z-transform, with decimals for its coefficients if exact numbers would be very long."""
     parts = [v for mode in samples.modes for v in (mode.coefficient, mode.envelope, mode.frequency)]
     numeric = all(part.is_number for part in parts)
-    mixed = any(m.envelope.has(sp.Float) and not m.envelope.is_number for m in samples.modes)
-    if mixed and len(samples.modes) > _MOST_MIXED_MODES:
+    symbolic = [mode for mode in samples.modes if not mode.envelope.is_number]
+    mixed = any(mode.envelope.has(sp.Float) for mode in symbolic)
+    if len(symbolic) > (_MOST_MIXED_MODES if mixed else MOST_SYMBOLIC_POLES):
         raise Unworkable(TOO_LONG)
     if numeric and len(samples.modes) > _MOST_EXACT_MODES and not _is_rational(samples):
         return z_transform(samples, approximate=True)

@@ -10,7 +10,7 @@ from zgrade.solvers.algebra.fraction_steps import (
     pole_step,
     working_printer,
 )
-from zgrade.solvers.algebra.limits import Unworkable
+from zgrade.solvers.algebra.limits import MOST_SYMBOLIC_DIVISION, TOO_LONG, Unworkable
 from zgrade.solvers.algebra.partial_fractions import Expansion, Term, expand
 from zgrade.solvers.algebra.polynomials import degree, divided
 from zgrade.solvers.algebra.printing import Printer, chain, listed
@@ -44,6 +44,9 @@ def invert_z(ratio: Ratio) -> Inversion:
     require_causal(ratio)
     poles, at_origin = poles_of(ratio), ratio.poles_at_origin
     others = tuple(pole for pole in poles if pole.value != 0)
+    plain = all(c.is_Rational for factor, _ in ratio.factors for c in factor)
+    if not plain and degree(ratio.numerator) * (ratio.order - at_origin) > MOST_SYMBOLIC_DIVISION:
+        raise Unworkable(TOO_LONG)
     if at_origin < _LEAST_DELAY_TAKEN_OUT:
         divided_by_z = ratio.shifted(-1)
         origin = (Root(ZERO, divided_by_z.poles_at_origin),) * bool(divided_by_z.poles_at_origin)

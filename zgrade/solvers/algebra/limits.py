@@ -11,8 +11,10 @@ MOST_SYMBOLIC_POLES = 8
 MOST_ORDER = 4  # rows of a matrix
 MOST_DELAY = 100  # samples
 MOST_TERMS = 600  # of an expression when it is multiplied out
-MOST_DIGITS = 300  # of a number in a given
+MOST_DIGITS = 100  # of a number in a given
 MOST_NAMES = 16
+MOST_SYMBOLIC_DIVISION = 120  # degree of a numerator times the poles, unless they are rational
+LEAST_POLE_TIMES_PERIOD = 1e-12
 LONGEST_ANSWER = 12_000  # characters
 
 TOO_LONG = (

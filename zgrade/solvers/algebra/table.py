@@ -8,7 +8,7 @@ from itertools import dropwhile
 
 import sympy as sp
 
-from zgrade.solvers.algebra.limits import MOST_POLES, Unworkable
+from zgrade.solvers.algebra.limits import LEAST_POLE_TIMES_PERIOD, MOST_POLES, Unworkable
 from zgrade.solvers.algebra.partial_fractions import Term
 from zgrade.solvers.algebra.polynomials import (
     Polynomial,
@@ -41,9 +41,14 @@ def sampled(function: Signal, period: sp.Expr, offset: sp.Expr = ZERO) -> Signal
     modes: list[Mode] = []
     for mode in function.modes:
         rate, frequency = mode.envelope, mode.frequency
+        size = abs(value_of(period)) * max(abs(value_of(rate)), abs(value_of(frequency)))
+        if 0 < size < LEAST_POLE_TIMES_PERIOD:
+            raise Unworkable(
+                f"a pole times the period is below the limit of {LEAST_POLE_TIMES_PERIOD}"
+            )
         base, gain = (exponential(sp.expand_mul(rate * time)) for time in (period, offset))
-        size = mode.coefficient * period**mode.power
-        each = Mode(size, base, mode.power, tidy(frequency * period), mode.sine)
+        coefficient = mode.coefficient * period**mode.power
+        each = Mode(coefficient, base, mode.power, tidy(frequency * period), mode.sine)
         modes += moved(each, offset / period, gain, tidy(frequency * offset))
     return signal(modes)
 

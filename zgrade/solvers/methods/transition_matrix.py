@@ -33,6 +33,7 @@ from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
 
 MOST_POWER = 30
+MOST_SYMBOLIC_POWER = 10
 
 _PENCIL = r"z \mathbf{I} - \mathbf{A}"
 _TRANSFORM = rf"z \left({_PENCIL}\right)^{{-1}}"
@@ -45,7 +46,8 @@ def derive(texts: Texts) -> Derivation:
     matrix, show = givens.square("A"), givens.printer("A")
     if matrix.has(k):
         raise InputError("A: it must be constant, but contains k, which counts the samples")
-    power = givens.whole("N", 0, MOST_POWER) if texts["N"] else None
+    highest = MOST_POWER if all(entry.is_Rational for entry in matrix) else MOST_SYMBOLIC_POWER
+    power = givens.whole("N", 0, highest) if texts["N"] else None
     answers = Answers(show, (matrix,))
     with blaming("A"):
         resolvent = resolvent_of(matrix, z)
