@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from tests.render.samples import awkward_variant, exam_of, variant
+from tests.render.samples import awkward_variant, exam_of, part, variant
 from zgrade.equivalence.key import Key
 from zgrade.render.document import Answer, Formula
+from zgrade.render.latex import to_latex
 from zgrade.render.pages import (
     answer_latex,
     derivation_document,
@@ -44,6 +45,13 @@ def test_the_rounding_rule_follows_the_tolerance(tolerance, words):
 )
 def test_an_answer_has_one_relation(label, latex, whole):
     assert answer_latex(Result(Key("1"), label, latex)) == whole
+
+
+def test_what_does_not_exist_equals_nothing_but_its_answer_line_does_not_tell():
+    limit = part("a", "Find it.", "L", r"\text{does not exist}", Key("none"))
+    assert "=" not in answer_latex(limit.result)
+    exam = exam_of([replace(variant(), parts=(limit,))])
+    assert r"\zganswerline{Answer 1}{L = }" in to_latex(paper_document(exam, exam.papers[0]))
 
 
 def test_each_answer_follows_the_step_that_reaches_it_and_is_not_said_twice():

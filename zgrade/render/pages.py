@@ -94,6 +94,8 @@ def solution_blocks(variant: Variant) -> tuple[Block, ...]:
 
 def answer_latex(result: Result) -> str:
     """The answer in full, such as `x[k] = 2^k`."""
+    if result.key.text == "none" and result.label:
+        return rf"{result.label} \; {result.latex}"  # "does not exist" takes no equals sign
     value = parse(result.latex)
     opens_with_relation = bool(value) and role_of(value[0]) == "relation"
     return f"{result.label if opens_with_relation else _prompt(result)} {result.latex}".strip()
