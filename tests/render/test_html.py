@@ -59,6 +59,11 @@ def test_a_long_inline_formula_can_wrap():
     assert len(soup(markup_html("$a + b = c$")).select("math")) == 1
 
 
+def test_punctuation_stays_with_the_formula_before_it():
+    kept = soup(markup_html("If $a$ is $b$, find $c$.")).select(".zg-unbroken")
+    assert [span.text for span in kept] == ["b,", "c."]
+
+
 def test_a_figure_is_described_and_takes_the_colour_of_the_text():
     svg = figure_svg(figure())
     root = ElementTree.fromstring(svg)

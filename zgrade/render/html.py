@@ -1,5 +1,6 @@
 """Documents as HTML with MathML, which needs no script and nothing from the network."""
 
+import re
 from collections.abc import Callable, Iterable
 from html import escape
 from pathlib import Path
@@ -28,7 +29,7 @@ from zgrade.render.formulas.mathml import write_mathml
 from zgrade.render.formulas.metrics import row_width
 from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tree import Row
-from zgrade.render.markup import Span, split_markup
+from zgrade.render.markup import Paragraph, Span, split_markup
 from zgrade.render.svg import figure_svg
 from zgrade.render.templating import fill_template
 
@@ -36,6 +37,7 @@ Typesetter = Callable[[str, bool], str]  # LaTeX, and whether it is displayed ->
 
 _LINE_EMS = 36.0  # on a narrower screen, a display scrolls
 _LONGEST_INLINE_EMS = 14.0
+_PUNCTUATED = re.compile(r"<math (?:(?!</math>).)*+</math>[.,;:?!)]+")
 
 
 def to_html(document: Document, templates: Path | None = None) -> str:
@@ -63,9 +65,7 @@ def markup_html(markup: str, typeset: Typesetter | None = None) -> str:
     """Paragraphs and displays. Their mathematics is MathML, unless `typeset` writes it."""
     typeset = typeset or _mathml
     return "".join(
-        typeset(part.latex, True)
-        if isinstance(part, Formula)
-        else f"<p>{''.join(_span(span, typeset) for span in part.spans)}</p>"
+        typeset(part.latex, True) if isinstance(part, Formula) else _paragraph(part, typeset)
         for part in split_markup(markup)
     )
 
@@ -139,6 +139,13 @@ def _mathml(latex: str, display: bool) -> str:
     row = parse(latex)
     terms = break_inline(row) if row_width(row) > _LONGEST_INLINE_EMS else [row]
     return "<wbr>".join(_math(term, "inline") for term in terms)
+
+
+def _paragraph(paragraph: Paragraph, typeset: Typesetter) -> str:
+    """A browser would break the line between a formula and the punctuation after it."""
+    html = "".join(_span(span, typeset) for span in paragraph.spans)
+    kept = _PUNCTUATED.sub(r'<span class="zg-unbroken">\g<0></span>', html)
+    return f"<p>{kept}</p>"
 
 
 def _span(span: Span, typeset: Typesetter) -> str:
