@@ -62,6 +62,19 @@ def test_a_heavy_problem_turns_others_away_but_does_not_stall_marking(staff):
         assert checked.all(".verdict.incorrect") and not heavy.done()
 
 
+def test_a_job_that_was_stopped_is_explained_and_the_typing_kept():
+    def stop(job):
+        raise TooHeavy(10)
+
+    stopping = SimpleNamespace(run=stop)
+    client = create_app(Site(SimpleNamespace(marking=stopping, solving=stopping))).test_client()
+    page = Visitor(client).get("/own/zoh", {"G": "1/s", "T": "1"})
+    assert page.status == 422 and "too heavy" in page.text("#notice")
+    assert page.fields()["G"] == "1/s"
+    reply = client.post("/api/compare", json={"key": "1", "answer": "1"})
+    assert reply.status_code == 422 and "too heavy" in reply.json["error"]
+
+
 def test_a_throttle_refills_and_forgets_the_longest_idle():
     now = [0.0]
     throttle = Throttle(Rate(2, 10), lambda: now[0], most=2)

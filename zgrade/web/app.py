@@ -1,5 +1,7 @@
 """The Flask application: its pages, its headers and its errors."""
 
+import mimetypes
+
 from flask import Flask, Response, jsonify, request
 from flask.typing import ResponseReturnValue
 from jinja2 import StrictUndefined
@@ -37,6 +39,8 @@ _EXPLANATIONS = {
 
 
 def create_app(site: Site) -> Flask:
+    # Some Windows registries call scripts plain text, which a browser then refuses to run.
+    mimetypes.add_type("text/javascript", ".js")
     folder = bundled("templates") / "web"
     app = Flask(__name__, template_folder=folder, static_folder=folder / "static")
     app.extensions["zgrade"] = site

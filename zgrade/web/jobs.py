@@ -25,6 +25,7 @@ from zgrade.workflows.study.checking import Checked, Preview, check, preview, pr
 from zgrade.workflows.study.own_problem import pose
 
 _AROUND = 40  # characters shown on each side of the place where reading fails
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _GAP_MESSAGE = "An entry is missing here. Type 0 for a zero."
 
 
@@ -76,7 +77,13 @@ def warm_up() -> None:
     for name in solver_names():
         find_solver(name)
     figure_svg(stem_plot([1], "x"))
-    gc.freeze()  # or every full collection walks all of SymPy
+    calm_collector()
+
+
+def calm_collector() -> None:
+    """Keep garbage collection from walking all of SymPy, and from running in every check."""
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def typeset(variant: Variant) -> Sheet:

@@ -9,6 +9,7 @@ import waitress
 from flask import Flask
 
 from zgrade.errors import InputError
+from zgrade.web.jobs import calm_collector
 from zgrade.web.site import THREADS
 
 # Up to this size a body is taken in, so that the application can refuse it with its own message.
@@ -43,6 +44,7 @@ def address_of(listener: socket.socket) -> str:
 
 def create_server(app: Flask, listener: socket.socket) -> Any:
     """Its `run()` serves until Ctrl-C."""
+    calm_collector()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is normal in a class
     return waitress.create_server(
         app,
