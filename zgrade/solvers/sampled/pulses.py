@@ -1,0 +1,203 @@
+"""The pulse-transfer function of the continuous blocks between two samplers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from zgrade.errors import InputError
+from zgrade.solvers.algebra.delays import Delay, split_delay, without_delay
+from zgrade.solvers.algebra.flaws import cancellation, vanishing
+from zgrade.solvers.algebra.fraction_steps import working_printer
+from zgrade.solvers.algebra.givens import Givens
+from zgrade.solvers.algebra.hold import Hold, handy_transform, hold_equivalent, sampling_steps
+from zgrade.solvers.algebra.inversion import laplace_steps
+from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.solvers.algebra.partial_fractions import expand
+from zgrade.solvers.algebra.polynomials import product_of
+from zgrade.solvers.algebra.printing import Printer, chain
+from zgrade.solvers.algebra.ratios import Ratio, ratio_of, ratio_over
+from zgrade.solvers.algebra.results import Slip
+from zgrade.solvers.algebra.symbols import ONE, k, s, t, z
+from zgrade.solvers.algebra.table import sampled, time_function_of
+from zgrade.solvers.derivation import Step
+from zgrade.solvers.registry import Texts
+from zgrade.solvers.sampled.reading import with_period, without_hold
+from zgrade.solvers.sampled.writing import equals
+
+_MOST_POLES_FOR_SLIPS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Plant:
+    """A ratio in s with a delay, driven by a sampler."""
+
+    ratio: Ratio
+    delay: Delay
+    hold: bool  # whether a zero-order hold follows the sampler
+    flaws: tuple[str, ...] = ()
+
+    def then(self, other: "Plant") -> "Plant":
+        """The two with no sampler between them."""
+        if self.hold and other.hold:
+            raise Unworkable("there are two holds with no sampler between them")
+        ratio = product(self.ratio, other.ratio)
+        lost = ratio.order < self.ratio.order + other.ratio.order
+        flaws = self.flaws + other.flaws + ("a pole cancels against a zero",) * lost
+        delay = split_delay(self.delay.time + other.delay.time, self.delay.period)
+        return Plant(ratio, delay, self.hold or other.hold, flaws)
+
+    @property
+    def is_gain(self) -> bool:
+        return not self.ratio.factors and len(self.ratio.numerator) == 1
+
+
+@dataclass(frozen=True, slots=True)
+class Pulse:
+    """A plant and its pulse-transfer function. A mere gain has no stages."""
+
+    plant: Plant
+    transfer: Ratio
+    stages: Hold | None
+
+    @property
+    def flaws(self) -> tuple[str, ...]:
+        return self.plant.flaws + vanishing(self.stages.expansion.terms if self.stages else ())
+
+
+def read_plant(texts: Texts, name: str, hold: bool) -> Plant:
+    period = Givens(texts).positive("T")
+    text, has_hold = without_hold(texts, name)
+    givens = Givens({name: text})
+    with blaming(name):
+        function, time = without_delay(givens.expression(name, s))
+        ratio, delay = ratio_of(function, s), split_delay(time, period)
+        if not ratio.numerator or not ratio.is_real:
+            raise Unworkable("it must have real coefficients, and not be zero")
+        if (ratio.symbols | period.free_symbols) & {k, t}:
+            raise Unworkable("k and t stand for time; give the constant another name, such as K")
+        if not delay.fraction.is_number:
+            raise Unworkable("its delay must be a known multiple of the period T")
+    typed = givens.tree(name, s)
+    flaws = () if time != 0 else cancellation(typed, ratio)
+    return Plant(ratio, delay, hold or has_hold, flaws)
+
+
+def read_digital(texts: Texts, name: str) -> Ratio:
+    ratio = Givens({name: with_period(texts, name)}).ratio(name, z)
+    if not ratio.numerator:
+        raise InputError(f"{name}: it must not be zero")
+    return ratio
+
+
+def product(*ratios: Ratio) -> Ratio:
+    tops = [ratio.numerator for ratio in ratios]
+    factors = tuple(factor for ratio in ratios for factor in ratio.factors)
+    return ratio_over(product_of(tops) if all(tops) else (), factors, ratios[0].variable)
+
+
+def pulse_of(plant: Plant) -> Pulse:
+    delay = plant.delay
+    if plant.is_gain and (plant.hold or delay.fraction == 0):
+        return Pulse(plant, Ratio(z, plant.ratio.numerator, ()).shifted(-delay.late), None)
+    stages = hold_equivalent(plant.ratio, delay) if plant.hold else _without_hold(plant)
+    if not stages.equivalent.numerator:
+        raise Unworkable("with this period, every sample of its response is zero")
+    return Pulse(plant, stages.equivalent, stages)
+
+
+def _without_hold(plant: Plant) -> Hold:
+    if plant.ratio.relative_degree <= 0:
+        raise Unworkable(
+            "without a hold it must be strictly proper; otherwise impulses reach the next sampler"
+        )
+    delay, expansion = plant.delay, expand(plant.ratio)
+    response = time_function_of(expansion.terms)
+    samples = sampled(response, delay.period, delay.offset)
+    transform = handy_transform(samples)
+    return Hold(delay, expansion, response, samples, transform, transform.shifted(-delay.late))
+
+
+def pulse_steps(
+    pulse: Pulse, source: str, label: str, show: Printer, answer: str, index: str = ""
+) -> list[Step]:
+    """From the plant `source` to `label`, both LaTeX. `index` tells its signals from others."""
+    plant, stages = pulse.plant, pulse.stages
+    if stages is None:
+        text = f"${source}$ has no dynamics, so each sample is only scaled"
+        text += " and delayed." if plant.delay.late else "."
+        return [Step(text, (f"{label} {equals(pulse.transfer, show)}",), reaches=(answer,))]
+    name, steps = f"{'w' if plant.hold else 'g'}{index}", []
+    if plant.delay.late:
+        steps, source = [_delay_step(plant, source, show)], "G_{0}(s)"
+    steps += _response_steps(stages, plant.hold, source, name, show)
+    work, delay = working_printer(show, stages.expansion.poles), plant.delay
+    direct = not plant.hold and not delay.late
+    *table, total = sampling_steps(stages.samples, None, delay.offset, delay.period, work, name)
+    own = f"{name.upper()}(z)"
+    if direct:
+        total = Step(total.text.replace(own, label), (total.math[0].replace(own, label),))
+        if len(stages.samples.modes) == 1:
+            line = f"{label} {equals(pulse.transfer, show)}"
+            return [*steps, *table, Step(total.text, (line,), reaches=(answer,))]
+    text, formula = ("Bring the terms over a common denominator.", "") if direct else _last(plant)
+    line = f"{chain(label, formula and formula + own)} {equals(pulse.transfer, show)}"
+    return [*steps, *table, total, Step(text, (line,), reaches=(answer,))]
+
+
+def _delay_step(plant: Plant, source: str, show: Printer) -> Step:
+    delay = plant.delay
+    text = f"Set the delay apart. It ends at sample {delay.late}."
+    if delay.fraction != 0:
+        text = (
+            f"Set the delay apart. Sample {delay.late} is the first after it, and comes "
+            f"${show.latex(delay.offset)}$ after its end."
+        )
+    factor = show.latex(sp.exp(-delay.time * s))
+    rest = chain("G_{0}(s)", show.latex(plant.ratio))
+    return Step(text, (rf"{source} = {factor} \, G_{{0}}(s), \quad {rest}",))
+
+
+def _response_steps(stages: Hold, hold: bool, source: str, name: str, show: Printer) -> list[Step]:
+    transform = rf"\frac{{{source}}}{{s}}" if hold else source
+    first, *others = laplace_steps(stages.expansion, show, transform, f"{name}(t)")
+    drive = "The hold puts out steps" if hold else "The sampler puts out impulses"
+    text = f"{drive}, so find the {'step' if hold else 'impulse'} response ${name}(t)$"
+    return [replace(first, text=f"{text} of ${source}$. {first.text}"), *others]
+
+
+def _last(plant: Plant) -> tuple[str, str]:
+    """What is said and written on the way from the transform of the samples to the result."""
+    shift = f"z^{{-{plant.delay.late}}} " if plant.delay.late else ""
+    if not plant.hold:
+        return f"Multiply by ${shift.strip()}$ for the delay.", shift
+    text = "A held sample is a step less the same step one period later, so multiply by"
+    text += " $1 - z^{-1}$" + (f", and by ${shift.strip()}$ for the delay." if shift else ".")
+    return text, rf"\left(1 - z^{{-1}}\right) {shift}"
+
+
+def pulse_slips(pulse: Pulse, *others: Ratio) -> Iterator[Slip]:
+    """Typical mistakes in this pulse-transfer function, each times the other factors."""
+    plant, stages = pulse.plant, pulse.stages
+
+    def slip(name: str, wrong: Ratio, feedback: str) -> Slip:
+        return Slip(name, product(wrong, *others) if others else wrong, feedback)
+
+    yield slip("one-sample-late", pulse.transfer.shifted(-1), "It is one sample late.")
+    yield slip("one-sample-early", pulse.transfer.shifted(1), "It is one sample early.")
+    if stages is None:
+        return
+    if plant.hold:
+        feedback = "This is the transform of the step response; the factor 1 - z^-1 is missing."
+        yield slip("missing-hold-factor", stages.transform.shifted(-plant.delay.late), feedback)
+    if plant.ratio.order > _MOST_POLES_FOR_SLIPS:
+        return
+    if plant.delay.period != 1 and not plant.delay.late:
+        feedback = "The period is missing: sample the response at t = kT, not at t = k."
+        yield slip("period-ignored", pulse_of(replace(plant, delay=Delay(ONE))).transfer, feedback)
+    if plant.ratio.relative_degree > 0:
+        wrong = pulse_of(replace(plant, hold=not plant.hold)).transfer
+        if plant.hold:
+            yield slip("hold-ignored", wrong, "The hold has been left out; transform G(s)/s.")
+        else:
+            yield slip("hold-added", wrong, "There is no hold here; impulses drive the block.")
