@@ -206,7 +206,7 @@ def test_a_wrong_answer_follows_through(problem, first, last):
         ("z-transform", {"x": "exp(-t)"}, r"x: .* write k\*T"),
         ("z-transform", {"x": "k", "property": "delay", "by": "1/2"}, "by: it must be a whole"),
         ("z-transform", {"x": "k", "property": "scaling", "by": "0"}, "by: the base"),
-        ("z-transform", {"x": "k^7*cos(a*k)", "property": "times-k"}, "x: .* limit of 16"),
+        ("z-transform", {"x": "cos(a*k)^7", "property": "times-k", "by": "3"}, "limit of 22"),
         ("sampled-transform", {"F": "s/(s+1)", "T": "1"}, "F: it must be strictly proper"),
         ("sampled-transform", {"F": "1/s - exp(-s)/s^2", "T": "1"}, "F: .* one at a time"),
         ("modified-z", {"F": "1/s", "T": "1", "m": "1.5"}, "m: it must be from 0 to 1"),

@@ -11,10 +11,11 @@ from zgrade.errors import CheckError, InputError
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.inversion import require_causal
-from zgrade.solvers.algebra.limits import MOST_POLES, Unworkable, blaming
+from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.pictures import stem_steps
+from zgrade.solvers.algebra.polynomials import degree
 from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.algebra.ratios import Ratio, ratio_of
+from zgrade.solvers.algebra.ratios import ORIGIN, Ratio, ratio_of
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.signals import Mode, Signal, moved, signal
 from zgrade.solvers.algebra.slips import differ, mirrored, with_modes
@@ -30,6 +31,7 @@ from zgrade.solvers.transforms.reading import read_sequence
 from zgrade.solvers.transforms.table_steps import Piece, pieces_of, transform_steps
 
 _MOST_BY = {"delay": 100, "advance": 10, "times-k": 3, "sum": 1}
+_MOST_NEW_POLES = 22  # unless the coefficients are rational
 _MOST_MODES_FOR_SLIPS = 6
 
 
@@ -76,11 +78,11 @@ def _property(givens: Givens) -> Property | None:
 
 def _check_size(ratio: Ratio, change: Property) -> None:
     """Each derivative raises the power of every factor."""
-    plain = all(c.is_Rational for c in ratio.coefficients)
-    if change.name == "times-k" and not plain:
-        distinct = sum(len(factor) - 1 for factor, _ in ratio.factors)
-        if ratio.order - ratio.poles_at_origin + distinct * int(change.by) > MOST_POLES:
-            raise Unworkable(f"the result would have more poles than the limit of {MOST_POLES}")
+    if change.name != "times-k" or all(c.is_Rational for c in ratio.coefficients):
+        return
+    factors = (item for item in ratio.factors if item[0] != ORIGIN)
+    if sum(degree(factor) * (power + change.by) for factor, power in factors) > _MOST_NEW_POLES:
+        raise Unworkable(f"the result would have more poles than the limit of {_MOST_NEW_POLES}")
 
 
 def _from_transform(givens: Givens, show: Printer) -> tuple[Ratio, Derivation]:
