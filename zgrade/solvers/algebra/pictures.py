@@ -19,7 +19,7 @@ def stem_steps(sequence: Signal, label: str) -> list[Step]:
     """A stem plot of the first samples. `label` is LaTeX."""
     delays = [mode.delay for mode in sequence.modes]
     first = max(min(delays, default=0) - 2, 0)
-    values = _values(sequence, list(range(first, max(delays, default=0) + _STEMS)))
+    values = drawable_values(sequence, list(range(first, max(delays, default=0) + _STEMS)))
     if not values:
         return []
     return [
@@ -37,7 +37,7 @@ def response_steps(function: Signal, period: float, delay: float, label: str) ->
     instants = [period * i for i in range(first, int(delay / period) + _STEMS)]
     times = [(instants[-1] - delay) * i / _CURVE_POINTS for i in range(_CURVE_POINTS + 1)]
     started = [time for time in instants if time >= delay - 1e-9 * period]
-    values = _values(function, times + [max(time - delay, 0) for time in started])
+    values = drawable_values(function, times + [max(time - delay, 0) for time in started])
     if not values:
         return []
     curve = [
@@ -51,7 +51,7 @@ def response_steps(function: Signal, period: float, delay: float, label: str) ->
     return [Step(text, figure=figure, check=True)]
 
 
-def _values(function: Signal, instants: list[float]) -> list[float]:
+def drawable_values(function: Signal, instants: list[float]) -> list[float]:
     """Empty unless all are real numbers of a size that can be drawn."""
     parts = [(mode.coefficient, mode.envelope, mode.frequency) for mode in function.modes]
     if not parts or not all(value.is_number for part in parts for value in part):

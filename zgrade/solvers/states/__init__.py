@@ -1,0 +1,1 @@
+"""What the solvers for state equations share."""

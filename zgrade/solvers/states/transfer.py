@@ -1,0 +1,118 @@
+"""The transfer function of a state model, as steps and as an answer."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from zgrade.solvers.algebra.printing import Printer, Value, chain
+from zgrade.solvers.algebra.ratios import Ratio
+from zgrade.solvers.algebra.resolvent import Grid, Resolvent, each, resolvent_of
+from zgrade.solvers.algebra.resolvent_steps import adjugate_tree, matrix_lines
+from zgrade.solvers.algebra.results import Answers, Slip
+from zgrade.solvers.algebra.symbols import ONE, z
+from zgrade.solvers.algebra.trees import divide
+from zgrade.solvers.derivation import Follow, Result, Step
+from zgrade.solvers.states.reading import System
+from zgrade.solvers.states.responses import transfer_grid
+from zgrade.solvers.states.spectrum import ADJUGATE_FEEDBACK, inverse_latex
+from zgrade.solvers.states.writing import AC, BC, A, B, C, D, side_by_side
+
+_FEEDBACK = ADJUGATE_FEEDBACK | {
+    "missing-feedthrough": "The direct term D has been left out.",
+    "plus-a": "The matrix A has been added to the variable times I; it is subtracted.",
+    "extra-z": "There is a factor z too many: it belongs to the transform of A^k, not to G(z).",
+}
+
+
+def transfer_steps(
+    system: System, resolvent: Resolvent, grid: Grid[Ratio], show: Printer
+) -> list[Step]:
+    """From the inverse of xI - A to `grid`, which is the answer `G`."""
+    x, direct = resolvent.variable, any(system.D)
+    a, b = (A, B) if x == z else (AC, BC)
+    inverse, front = f"{inverse_latex(resolvent, a)} {b}", _over_characteristic(resolvent, show)
+    states = _numerators(resolvent, sp.eye(system.A.rows), system.B, show)
+    factors = side_by_side(show, adjugate_tree(resolvent, show), system.B)
+    opening = (
+        f"With the state at rest, the transformed equations give $G({x}) = {C} {inverse}"
+        f"{f' + {D}' * direct}$. Multiply by ${b}$ first."
+    )
+    first = chain(inverse, f"{front} {factors}", f"{front} {show.latex(show.matrix(states))}")
+    outputs = _numerators(resolvent, system.C, system.B, show)
+    proper = f"{front} {show.latex(show.matrix(outputs))}"
+    if _is_single(grid):
+        proper = show.latex(divide(outputs[0][0], show.product(resolvent.factors, x)))
+    factors = side_by_side(show, system.C, show.matrix(states))
+    second = chain(f"{C} {inverse}", f"{front} {factors}", proper)
+    return [
+        Step(opening, (first,)),
+        Step(f"Then multiply by ${C}$ on the left.", (second,)),
+        _closing_step(system, resolvent, grid, proper, show),
+    ]
+
+
+def transfer_result(
+    system: System, resolvent: Resolvent, grid: Grid[Ratio], answers: Answers
+) -> Result:
+    show = answers.show
+    slips = (
+        Slip(name, lone_or_matrix(wrong, show), _FEEDBACK[name])
+        for name, wrong in _wrong_grids(system, resolvent, grid)
+        if any(entry.numerator for row in wrong for entry in row)
+    )
+    c, b, d = map(show.text, (system.C, system.B, system.D))
+    follows = [Follow(formula=f"{c}*{{resolvent}}*{b}+{d}")]
+    value, label = lone_or_matrix(grid, show), f"G({resolvent.variable})"
+    return answers.result(value, "transfer-function", "G", label, slips, follows)
+
+
+def lone_or_matrix(grid: Grid[Ratio], show: Printer) -> Value:
+    return grid[0][0] if _is_single(grid) else show.matrix(grid)
+
+
+def _is_single(grid: Grid[Ratio]) -> bool:
+    return len(grid) == len(grid[0]) == 1
+
+
+def _over_characteristic(resolvent: Resolvent, show: Printer) -> str:
+    return show.latex(Ratio(resolvent.variable, (ONE,), resolvent.factors))
+
+
+def _numerators(
+    resolvent: Resolvent, left: sp.Matrix, right: sp.Matrix, show: Printer
+) -> Grid[Value]:
+    tops = [
+        [resolvent.between(left.row(i), right.col(m)) for m in range(right.cols)]
+        for i in range(left.rows)
+    ]
+    return each(lambda top: show.polynomial(top, resolvent.variable), tops)
+
+
+def _closing_step(
+    system: System, resolvent: Resolvent, grid: Grid[Ratio], proper: str, show: Printer
+) -> Step:
+    label, direct = f"G({resolvent.variable})", any(system.D)
+    text = f"Add ${D}$ over the common denominator." if direct else "There is no direct term."
+    if not _is_single(grid):
+        text += " Write each entry in lowest terms; its row is the output, its column the input."
+        return Step(text, matrix_lines(label, grid, show), reaches=("G",))
+    if grid[0][0].order < system.A.rows:
+        text += " A factor cancels: its mode is not controllable, or not observable."
+    summed = f"{proper} + {show.grouped(system.D[0])}" * direct
+    return Step(text, (chain(label, summed, show.latex(grid[0][0])),), reaches=("G",))
+
+
+def _wrong_grids(
+    system: System, resolvent: Resolvent, right: Grid[Ratio]
+) -> Iterator[tuple[str, Grid[Ratio]]]:
+    b, c, d, x = system.B, system.C, system.D, resolvent.variable
+    if any(d):
+        yield "missing-feedthrough", transfer_grid(resolvent, c, b)
+    elif x == z:
+        yield "extra-z", each(lambda entry: entry.shifted(1), right)
+    turned = [list(column) for column in zip(*resolvent.adjugate, strict=True)]
+    yield "transposed", transfer_grid(replace(resolvent, adjugate=turned), c, b, d)
+    signs = sp.diag(*((-1) ** i for i in range(system.A.rows)))
+    yield "cofactor-signs", transfer_grid(resolvent, c * signs, signs * b, d)
+    yield "plus-a", transfer_grid(resolvent_of(-system.A, x), c, b, d)
