@@ -163,3 +163,17 @@ def test_a_run_killed_while_moving_files_is_finished_by_the_next(folder, monkeyp
     kept = {name: data for name, data in now.items() if not name.startswith("replaced/")}
     assert kept == _contents(folder / "whole")
     assert len(now) - len(kept) == 4
+
+
+def test_workers_print_after_this_process_has_printed(folder):
+    _generate(folder, [1], "first", pdf=True)
+    _generate(folder, [1, 2], pdf=True, jobs=2)
+    assert len(list((folder / "out").rglob("*.pdf"))) == 5
+
+
+def test_a_glyph_that_latex_lacks_is_reported_whichever_engine_prints(folder):
+    warnings = []
+    people = write(folder, "r.csv", "id,name\n1,Студент\n")
+    zgrade.generate(folder / "quiz.toml", people, output=folder / "out", warn=warnings.append)
+    (warning,) = warnings
+    assert "С д е н т у, so the .tex files" in warning

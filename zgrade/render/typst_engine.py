@@ -1,16 +1,22 @@
-"""Running the embedded Typst compiler."""
+"""Running the embedded Typst compiler.
+
+It is imported on first use, because a process that has run it can no longer fork workers.
+"""
+
+from __future__ import annotations
 
 import threading
 import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Literal
-
-import typst
+from typing import TYPE_CHECKING, Literal
 
 from zgrade.errors import InputError
 from zgrade.files import bundled
 from zgrade.render.glyphs import unusual_characters, with_stand_ins
+
+if TYPE_CHECKING:
+    import typst
 
 _LOCK = threading.Lock()  # a compiler serves one thread at a time
 _PICTURE_PPI = 192
@@ -24,6 +30,8 @@ def run_typst(
     The system's fonts are opened only for characters that the embedded fonts lack, or for a
     user's own templates, which may name them.
     """
+    import typst
+
     with _LOCK:
         foreign = [char for char in unusual_characters(source) if not _prints(char, False)]
         lacking = [char for char in foreign if not _prints(char, True)]
@@ -45,12 +53,16 @@ def run_typst(
 
 @cache
 def _fonts(system: bool) -> typst.Fonts:
+    import typst
+
     return typst.Fonts(include_system_fonts=system)
 
 
 @lru_cache(maxsize=8)
 def _compiler(system_fonts: bool, root: Path | None) -> typst.Compiler:
     """`root` is the only folder that a template can read from."""
+    import typst
+
     folder = root or bundled("templates") / "typst"
     return typst.Compiler(root=folder, font_paths=_fonts(system_fonts))
 
@@ -58,6 +70,8 @@ def _compiler(system_fonts: bool, root: Path | None) -> typst.Compiler:
 @cache
 def _prints(char: str, system_fonts: bool) -> bool:
     """Typst draws an empty box for a missing glyph in silence, except when it writes PDF/A."""
+    import typst
+
     if unicodedata.category(char) in ("Cc", "Cs", "Co", "Cn"):
         return False
     source = f'#set text(font: "New Computer Modern")\n#"\\u{{{ord(char):x}}}"'

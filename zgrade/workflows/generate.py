@@ -49,7 +49,7 @@ def generate(
     """Write a paper and a solution for each student of `roster`, or `variants` unnamed ones.
 
     If `output` holds this exam already, new students are added and no other paper changes.
-    `jobs=None` uses all cores, which on Windows and macOS needs a `__main__` guard.
+    `jobs=None` uses all cores, for which a script needs an `if __name__ == "__main__":` guard.
     """
     if engine not in ENGINES:
         raise InputError(f"there is no engine {engine!r}; use {' or '.join(ENGINES)}")

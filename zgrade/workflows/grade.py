@@ -72,7 +72,7 @@ def grade(
 
     The files go to `output`, by default the exam's folder. `tolerance`, `points`, `drop`, `aliases`
     and the marks entered in review.csv are kept there, and hold for every later run. `mapping` is
-    from a column to a part. `jobs=None` uses all cores, and on Windows and macOS needs the script's
+    from a column to a part. `jobs=None` uses all cores, for which a script needs an
     `if __name__ == "__main__":` guard.
     """
     _check_choices(attempt, feedback, bool(gradebook) or not (item or hold_pending))

@@ -1,8 +1,11 @@
 """Spreading work over processes, and reporting how far it has come."""
 
 import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
+
+from zgrade.errors import ZgradeError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -38,10 +41,14 @@ def parallel_map(
 def _pooled(
     work: Callable[[Item], Outcome], items: Sequence[Item], workers: int
 ) -> Iterator[Outcome]:
+    import multiprocessing
     from collections import deque
-    from concurrent.futures import Future, ProcessPoolExecutor
+    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, initializer=_start_worker)
+    # Forking starts fastest, but a fork would wait for ever on Typst's threads, which it lacks.
+    can_fork = sys.platform == "linux" and "typst" not in sys.modules
+    context = multiprocessing.get_context("fork" if can_fork else "spawn")
+    pool = ProcessPoolExecutor(workers, context, initializer=start_worker)
     # A short queue keeps memory flat however many items there are.
     pending: deque[Future[Outcome]] = deque()
     try:
@@ -51,11 +58,16 @@ def _pooled(
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+    except BrokenExecutor:
+        raise ZgradeError(
+            "a worker process died: memory ran out, or a script lacks its "
+            '`if __name__ == "__main__":` guard; try one job'
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _start_worker() -> None:
+def start_worker() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     import multiprocessing
     import signal

@@ -8,7 +8,8 @@ from pathlib import Path
 from zgrade.equivalence.key import Key
 from zgrade.exams.exam import Exam, Paper
 from zgrade.lms.tables import Trusted, csv_bytes
-from zgrade.render.latex import to_latex
+from zgrade.render.glyphs import stand_in
+from zgrade.render.latex import latex_source
 from zgrade.render.pages import paper_document, solution_document
 from zgrade.render.pdf import combine_for_duplex, to_pdf
 from zgrade.workflows.parallel import Progress, parallel_map
@@ -34,8 +35,16 @@ class Press:
         for name in (PAPERS, SOLUTIONS):
             (self.folder / name).mkdir()
         singles = [_alone(exam, paper) for paper in papers]
-        printed = parallel_map(self._print, singles, jobs, "Printing", progress)
-        return list(dict.fromkeys(warning for warnings in printed for warning in warnings))
+        printed = list(parallel_map(self._print, singles, jobs, "Printing", progress))
+        warnings = list(dict.fromkeys(warning for found, _ in printed for warning in found))
+        lacking = sorted({char for _, chars in printed for char in chars})
+        if lacking and self.engine != "latex":
+            shown = " ".join(char if char.isprintable() else stand_in(char) for char in lacking)
+            warnings.append(
+                f"LaTeX's fonts lack {shown}, so the .tex files have codes such as "
+                f"{stand_in(lacking[0])} instead"
+            )
+        return warnings
 
     def combine(self, exam: Exam, older: Path) -> None:
         """Papers that were not printed in this run are taken from the folder `older`."""
@@ -43,18 +52,21 @@ class Press:
         paths = (self.folder / n if (self.folder / n).exists() else older / n for n in names)
         (self.folder / COMBINED).write_bytes(combine_for_duplex(p.read_bytes() for p in paths))
 
-    def _print(self, exam: Exam) -> list[str]:
+    def _print(self, exam: Exam) -> tuple[list[str], set[str]]:
+        """Returns the engine's warnings, and the characters that the `.tex` files cannot show."""
         (paper,) = exam.papers
+        beyond_latex: set[str] = set()
         warnings: list[str] = []
         documents = (paper_document(exam, paper), solution_document(exam, paper))
         for name, document in zip(document_names(paper), documents, strict=True):
-            latex = to_latex(document, self.templates)
+            latex, lacking = latex_source(document, self.templates)
             (self.folder / f"{name}.tex").write_bytes(latex.encode())
+            beyond_latex.update(lacking)
             if self.engine:
                 printed = to_pdf(document, self.engine, self.templates)
                 (self.folder / f"{name}.pdf").write_bytes(printed.pdf)
                 warnings += printed.warnings
-        return warnings
+        return warnings, beyond_latex
 
 
 def document_names(paper: Paper) -> tuple[str, str]:
