@@ -65,7 +65,7 @@ def z_transform(sequence: Signal, approximate: bool = False) -> Ratio:
     if sum(poles.values()) > MOST_POLES + 1:
         raise Unworkable(f"its transform has more poles than the limit of {MOST_POLES}")
     rows = [mode_transform(mode) for mode in sequence.modes]
-    return sum_of_ratios([_in_decimals(row) for row in rows] if approximate else rows, z)
+    return sum_of_ratios([in_decimals(row) for row in rows] if approximate else rows, z)
 
 
 @lru_cache(maxsize=256)
@@ -85,7 +85,7 @@ def mode_transform(mode: Mode) -> Ratio:
     return Ratio(z, stretched(top, mode.coefficient), below).shifted(-mode.delay)
 
 
-def _in_decimals(ratio: Ratio) -> Ratio:
+def in_decimals(ratio: Ratio) -> Ratio:
     def decimals(coefficients: Polynomial) -> Polynomial:
         return tuple(as_float(value_of(c)) for c in coefficients)
 

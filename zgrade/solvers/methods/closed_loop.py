@@ -9,9 +9,10 @@ import numpy as np
 
 from zgrade.figures.blocks import Block, Element, Sampler, block_diagram
 from zgrade.figures.shapes import Figure
-from zgrade.solvers.algebra.fraction_steps import describe_roots, root_lines
+from zgrade.solvers.algebra.fraction_steps import describe_roots
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.solvers.algebra.polynomials import Polynomial
 from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.results import Answers, Slip
@@ -33,7 +34,7 @@ from zgrade.solvers.sampled.confirming import (
 )
 from zgrade.solvers.sampled.loops import Loop, characteristic, closed, read_loop
 from zgrade.solvers.sampled.pulses import product, pulse_of, pulse_slips, pulse_steps
-from zgrade.solvers.sampled.reading import is_digital, with_period
+from zgrade.solvers.sampled.reading import is_digital, spelled_out, with_period
 from zgrade.solvers.sampled.writing import DecimalAnswers, brief, equals
 
 _MOST_POLES_FOR_SLIPS = 5
@@ -41,6 +42,7 @@ _POSITIVE = "The feedback is negative, so the denominator is 1 + L(z), not 1 - L
 
 
 def derive(texts: Texts) -> Derivation:
+    texts = spelled_out(texts, "G", "sensor")
     givens, names = Givens(texts), [name for name in ("G", "controller", "sensor") if texts[name]]
     show, loop = givens.printer("T", *names), read_loop(texts)
     answers = DecimalAnswers(show, tuple(map(givens.tree, names)), (givens.positive("T"),))
@@ -116,10 +118,8 @@ def _loop_steps(loop: Loop, texts: Texts, show: Printer) -> list[Step]:
     ahead = r"D(z) \, " * bool(texts["controller"])
     sensor = r"F \, G(z)" if loop.sensor.order == 0 else r"G(z) \, F(z)"
     path = "GF(z)" if loop.sensed else sensor if texts["sensor"] else "G(z)"
-    bottom, top = (
-        brief(Ratio(z, part, ()), show) for part in (loop.open.denominator, loop.open.numerator)
-    )
-    total = rf"\left({bottom}\right) + \left({top}\right) = 0"
+    bottom, top = (_term(part, show) for part in (loop.open.denominator, loop.open.numerator))
+    total = f"{bottom} + {top} = 0"
     polynomial = f"P(z) {equals(Ratio(z, loop.characteristic, ()), show, longest=30)}"
     closing = rf"H(z) = \frac{{{ahead}G(z)}}{{1 + L(z)}} {equals(loop.transfer, show, longest=45)}"
     return [
@@ -143,16 +143,27 @@ def _loop_steps(loop: Loop, texts: Texts, show: Printer) -> list[Step]:
     ]
 
 
+def _term(coefficients: Polynomial, show: Printer) -> str:
+    latex = brief(Ratio(z, coefficients, ()), show)
+    return rf"\left({latex}\right)" if "+" in latex or "-" in latex else latex
+
+
 def _pole_steps(loop: Loop, every: tuple[Root, ...], show: Printer) -> list[Step]:
     text = f"Solve $P(z) = 0$. {describe_roots(loop.poles, z, _decimals(loop, show))}"
-    lines = root_lines(stability.factored(loop.characteristic), loop.poles, _decimals(loop, show))
-    steps = [Step(text, tuple(lines), reaches=("poles",))]
+    lines = stability.solving_lines(loop.characteristic, loop.poles, _decimals(loop, show))
+    steps = [Step(text, lines, reaches=("poles",))]
     picture = stability.map_steps("The closed-loop poles and the unit circle.", loop.poles)
     if loop.hidden:
         cancelled = describe_roots(roots_of(loop.hidden), z, show, "cancelled pole")
         steps.append(
             Step(f"A pole that cancels in $L(z)$ is still a mode of the loop. {cancelled}")
         )
+    if loop.is_masked:
+        text = (
+            "A mode that does not die out cancels between the plant and the sensor. Feedback "
+            "cannot move it, so the loop is not stable, wherever these poles lie."
+        )
+        return [*steps, Step(text, check=True), *picture]
     return [*steps, stability.stability_step(every, "loop", show), *picture]
 
 
@@ -243,7 +254,9 @@ def _pole_results(loop: Loop, every: tuple[Root, ...], answers: Answers) -> dict
     follows = [Follow(solver="poles-zeros", givens=each, answer="poles") for each in sources]
     poles = answers.result(all_values(loop.poles), "set", "poles", r"\text{poles}", slips, follows)
     follows = [replace(follow, answer="stability") for follow in follows]
-    return {"poles": poles} | stability.stability_results(every, follows)
+    return {"poles": poles} | (
+        {} if loop.is_masked else stability.stability_results(every, follows)
+    )
 
 
 def confirm(texts: Texts, answers: Texts) -> None:
@@ -296,7 +309,7 @@ SOLVER = Solver(
         "L": "the open-loop pulse-transfer function L(z)",
         "characteristic": "the monic numerator of 1 + L(z), with L(z) in lowest terms",
         "poles": "its roots; left out past the first order if there are symbols, or past a limit",
-        "stability": "stable, marginally stable or unstable, unless that depends on symbols",
+        "stability": "stable, marginally stable or unstable, where the poles decide it",
         "H": "the closed-loop pulse-transfer function Y(z)/R(z)",
     },
     derive=derive,

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from zgrade.errors import CheckError
+from zgrade.errors import CheckError, InputError
 from zgrade.notation.tree import Name, Nothing
 from zgrade.notation.walk import names_in, substitute
 from zgrade.solvers.algebra.flaws import cancellation
@@ -20,7 +20,7 @@ from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.roots import Root, poles_of
 from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
 from zgrade.solvers.algebra.symbols import ZERO, z
-from zgrade.solvers.checks.numeric import Numbers, Probe, require_close, tree_of
+from zgrade.solvers.checks.numeric import TOLERANCE, Probe, require_close, tree_of
 from zgrade.solvers.checks.systems import polynomials
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
@@ -34,6 +34,7 @@ _UNITS = "Give the magnitude as a plain ratio, and the phase in radians or with 
 _VALUE = r"H\left(e^{j \theta}\right)"
 _OMEGA = r"\omega"
 _SAMPLES = 8
+_NOISE, _FEW_DIGITS, _ROUGHLY = 1e-14, 1e-10, 1e-3
 _MOST_POLES_FOR_SLIPS = 6
 
 
@@ -43,11 +44,13 @@ def derive(texts: Texts) -> Derivation:
     period, omega = givens.positive("T"), givens.positive("omega", or_zero=True)
     signal = Sinusoid(givens.real("amplitude"), texts["wave"], tidy(omega * period))
     transfer = read_digital(texts, "H")
-    with blaming("omega"):
+    if not transfer.is_real:
+        raise InputError("H: it must have real coefficients")
+    with blaming("H and omega"):
         response = response_at(transfer, signal.theta)
     with blaming("H"):
-        poles = poles_of(transfer)
-        settles = stability.stability_of(poles) in (stability.STABLE, None)
+        poles = _poles(transfer)
+        settles = poles is None or stability.stability_of(poles) in (stability.STABLE, None)
         steps = _steps(response, transfer, show) + bode_steps(transfer, period, omega)
         steps += _output_steps(response, signal, poles, show)
         answers = DecimalAnswers(show, (typed,), (period, omega, signal))
@@ -60,13 +63,24 @@ def derive(texts: Texts) -> Derivation:
         f"steady-state output for the input $r[k] = {show.latex(signal)}$, if there is one. "
         f"{_UNITS}"
     )
-    flaws = cancellation(typed, transfer) + response.flaws + stability.close_calls(poles)
+    flaws = cancellation(typed, transfer) + response.flaws + stability.close_calls(poles or ())
     shown = {"units": _UNITS, "input": show.latex(signal)}
     return Derivation(question, tuple(steps), results, shown=shown, flaws=flaws)
 
 
+def _poles(transfer: Ratio) -> tuple[Root, ...] | None:
+    """None if symbols put them out of reach."""
+    try:
+        return poles_of(transfer)
+    except Unworkable:
+        if transfer.symbols:
+            return None
+        raise
+
+
 def _steps(response: Response, transfer: Ratio, show: Printer) -> list[Step]:
-    theta, point = equals(response.theta, show), equals(response.point, show, longest=30)
+    exact = Printer() if (response.theta / sp.pi).is_Rational else show
+    theta, point = equals(response.theta, show), equals(response.point, exact, longest=30)
     opening = Step(
         r"The frequency response is $H(z)$ on the unit circle, at the angle $\theta = \omega T$.",
         (rf"\theta {theta}, \qquad z = \cos \theta + j \sin \theta {point}",),
@@ -114,10 +128,13 @@ def _phase_step(response: Response, show: Printer) -> Step:
 
 
 def _output_steps(
-    response: Response, signal: Sinusoid, poles: tuple[Root, ...], show: Printer
+    response: Response, signal: Sinusoid, poles: tuple[Root, ...] | None, show: Printer
 ) -> list[Step]:
-    verdict, why = stability.stability_of(poles), stability.reason(poles, "pole", show)
-    lines = stability.magnitude_lines(poles, show)
+    verdict = None if poles is None else stability.stability_of(poles)
+    why, lines = (
+        stability.reason(poles or (), "pole", show),
+        stability.magnitude_lines(poles or (), show),
+    )
     if verdict in (stability.MARGINAL, stability.UNSTABLE):
         why = "A pole lies on the unit circle" if verdict == stability.MARGINAL else why
         text = f"{why}, so the transient does not die out, and there is no steady-state output."
@@ -156,7 +173,7 @@ def _results(
             response.decibels, "expression", "gain", label, slips, follows
         )
     follows = [Follow(f"log({value}/abs({value}))/j") for value in values]
-    slips = _phase_slips(whole, wrong)
+    slips = list(_phase_slips(whole, wrong))
     return results | {
         "phase": answers.result(whole.angle, "angle", "phase", r"\varphi", slips, follows)
     }
@@ -171,7 +188,7 @@ def _misread(response: Response, transfer: Ratio, omega: sp.Expr) -> Iterator[Sl
                 yield Slip("period-ignored", other, feedback)
     with suppress(Unworkable):
         feedback = "Put in z = exp(j omega T); j omega is for a function of s."
-        value = transfer.at(sp.I * omega) if transfer.order <= _MOST_POLES_FOR_SLIPS else 0
+        value = transfer.at(sp.I * omega) if transfer.order <= _MOST_POLES_FOR_SLIPS else ZERO
         if value != 0 and value.is_finite is not False:
             yield Slip("s-for-z", Phasor(*real_and_imaginary(value)), feedback)
 
@@ -197,6 +214,8 @@ def _output(response: Response, signal: Sinusoid, settles: bool, answers: Answer
         Slip("phase-sign", replace(right, phase=-right.phase), "Add the phase, with its own sign."),
         Slip("gain-ignored", replace(signal, phase=right.phase), "The amplitude changes as well."),
     ]
+    if response.whole.value == 0 or (signal.theta / sp.pi).is_Integer:
+        slips = []  # such sinusoids are alike whatever the slip
     amplitude, theta = map(answers.show.text, (signal.amplitude, signal.theta))
     angles = [f"({theta})", "{theta}"]
     formulas = (f"({amplitude})*{{magnitude}}*{signal.wave}({a}*k+{{phase}})" for a in angles)
@@ -207,9 +226,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     """H(z) as typed is evaluated in floating point at the point of the unit circle."""
     probe, typed = Probe(), with_period(texts, "H")
     theta = (probe.number(with_period(texts, "omega")) * probe.number(texts["T"])).real
-    top, bottom = _lowest_terms(typed, np.exp(1j * theta))
-    value = np.polyval(top, np.exp(1j * theta)) / np.polyval(bottom, np.exp(1j * theta))
-    scale = abs(value) + 1e-6 * np.abs(top).sum() / abs(np.polyval(bottom, np.exp(1j * theta)))
+    value, scale = _value_at(typed, np.exp(1j * theta))
     require_close("theta", probe.number(answers["theta"]), theta)
     require_close("the value of H", probe.number(answers["value"]), value, scale)
     size = probe.number(answers["magnitude"])
@@ -221,12 +238,19 @@ def confirm(texts: Texts, answers: Texts) -> None:
     _confirm_output(texts, answers["output"], value, theta, scale)
 
 
-def _lowest_terms(typed: str, point: complex) -> tuple[Numbers, Numbers]:
-    """By l'Hopital's rule, if a factor that cancels is zero at the point."""
-    top, bottom = polynomials(typed, "z", Probe())
-    while len(bottom) > 1 and abs(np.polyval(bottom, point)) < 1e-14 * np.abs(bottom).sum():
-        top, bottom = np.polyder(top), np.polyder(bottom)
-    return top, bottom
+def _value_at(typed: str, point: complex) -> tuple[complex, float]:
+    """With the size against which to judge it. By l'Hopital's rule where it is 0/0."""
+    parts = polynomials(typed, "z", Probe())
+    while all(abs(np.polyval(part, point)) < _NOISE * np.abs(part).sum() for part in parts):
+        parts = np.polyder(parts[0]).astype(complex), np.polyder(parts[1]).astype(complex)
+    top, bottom = (complex(np.polyval(part, point)) for part in parts)
+    if abs(bottom) < _FEW_DIGITS * np.abs(parts[1]).sum():
+        # Only the factors as typed keep enough digits.
+        top = complex(Probe().over(typed, "z", [point])[0])
+        return top, abs(top) * _ROUGHLY / TOLERANCE
+    # Near a root, the terms of a polynomial cancel and leave fewer digits.
+    doubt = (np.abs(parts[0]).sum() + np.abs(parts[1]).sum() * abs(top / bottom)) / abs(bottom)
+    return top / bottom, abs(top / bottom) + _NOISE / TOLERANCE * doubt
 
 
 def _confirm_output(texts: Texts, output: str, value: complex, theta: float, scale: float) -> None:

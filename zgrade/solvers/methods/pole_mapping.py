@@ -6,6 +6,7 @@ import sympy as sp
 from zgrade.errors import CheckError
 from zgrade.notation.tree import Multiset, Node
 from zgrade.notation.walk import names_in
+from zgrade.solvers.algebra.fraction_steps import root_lines
 from zgrade.solvers.algebra.givens import Givens, to_sympy
 from zgrade.solvers.algebra.limits import MOST_POLES, Unworkable, blaming
 from zgrade.solvers.algebra.precise import value_of
@@ -49,17 +50,22 @@ def _read(texts: Texts, name: str, period: sp.Expr, show: Printer) -> Poles:
     items, variable = _items(texts, name), s if name == "s" else z
     if _is_function(items, name):
         ratio = Givens({name: show.text(items[0])}).ratio(name, variable)
-        oscillating_first = sorted(poles_of(ratio), key=lambda pole: not pole.paired)
-        values, function = all_values(oscillating_first), items[0]
+        if not ratio.factors:
+            raise Unworkable("it has no poles; for a characteristic polynomial P, give 1/(P)")
+        roots = sorted(poles_of(ratio), key=lambda pole: not pole.paired)
+        poles = Poles(
+            tuple(all_values(roots)), period, items[0], (*root_lines(ratio, roots, show),)
+        )
     else:
-        values, function = [to_sympy(item) for item in items], None
+        poles = Poles(tuple(map(to_sympy, items)), period, None)
+    values = poles.values
     if not 0 < len(values) <= MOST_POLES:
         raise Unworkable(f"it must have from 1 to {MOST_POLES} poles, but has {len(values)}")
     for value in values:
         if value.has(s, z, k, t):
             raise Unworkable("list the poles as constants, such as {-1+2*j, -1-2*j}")
         value_of(value)
-    return Poles(tuple(values), period, function)
+    return poles
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

@@ -40,7 +40,7 @@ from zgrade.solvers.sampled.pulses import (
     read_digital,
     read_plant,
 )
-from zgrade.solvers.sampled.reading import one_of
+from zgrade.solvers.sampled.reading import one_of, spelled_out
 from zgrade.solvers.sampled.writing import DecimalAnswers, choice
 
 _INVERSE = (
@@ -61,7 +61,7 @@ class _System:
 
 
 def derive(texts: Texts) -> Derivation:
-    name, givens = one_of(texts, "H", "G"), Givens(texts)
+    name, givens = one_of(texts, "H", "G"), Givens(spelled_out(texts, "G"))
     typed, show = givens.tree(name, z if name == "H" else s), givens.printer(name, "T")
     with blaming(name):
         pulse = pulse_of(read_plant(texts, "G", hold=True)) if name == "G" else None
@@ -106,18 +106,18 @@ def _steps(system: _System, show: Printer) -> list[Step]:
     transfer, poles, zeros = system.transfer, system.poles, system.zeros
     numeric = not transfer.symbols and not all(c.is_Rational for c in transfer.coefficients)
     work = show.rounded if numeric else show
+    exact = work if any(pole.paired for pole in poles) else show
     mapped = " Each pole $p$ of the plant has become $e^{p T}$." * bool(system.pulse)
-    numerator = stability.factored(transfer.numerator)
     return [
         Step(
-            f"Set the denominator to zero. {describe_roots(poles, z, work)}{mapped}",
+            f"Set the denominator to zero. {describe_roots(poles, z, exact)}{mapped}",
             tuple(root_lines(transfer, poles, work)),
             reaches=("poles",),
         ),
         Step(
             f"Set the numerator to zero. {describe_roots(zeros, z, work, 'zero')}"
             + _sampling_zeros(system),
-            (*_numerator_lines(numerator, work), *root_lines(numerator, zeros, work)),
+            stability.solving_lines(transfer.numerator, zeros, work),
             reaches=("zeros",),
         ),
         *stability.map_steps("Crosses mark the poles, and rings the zeros.", poles, zeros),
@@ -129,14 +129,6 @@ def _steps(system: _System, show: Printer) -> list[Step]:
         stability.stability_step(poles, "system", show),
         _inverse_step(zeros, show),
     ]
-
-
-def _numerator_lines(numerator: Ratio, show: Printer) -> list[str]:
-    """Its factors, unless it is one polynomial that `root_lines` solves."""
-    factors = numerator.factors
-    if not factors or (len(factors) == 1 and degree(factors[0][0]) == numerator.order > 1):
-        return []
-    return [f"{show.latex(show.product(factors, z))} = 0"]
 
 
 def _sampling_zeros(system: _System) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
 import sympy as sp
 
 from zgrade.errors import InputError
@@ -22,14 +21,12 @@ from zgrade.solvers.algebra.roots import poles_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import s
 from zgrade.solvers.algebra.table import time_function_of
-from zgrade.solvers.checks.delays import delayed_plant
 from zgrade.solvers.checks.numeric import Probe, require_close
-from zgrade.solvers.checks.systems import Fraction
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
 from zgrade.solvers.sampled.confirming import require_word
 from zgrade.solvers.sampled.reading import one_of
-from zgrade.solvers.sampled.rise_check import measured_rise
+from zgrade.solvers.sampled.rise_check import measured_scale
 from zgrade.solvers.sampled.rising import DEFINITIONS, rise_of, second_order
 from zgrade.solvers.sampled.writing import DecimalAnswers, choice, equals
 
@@ -157,7 +154,9 @@ def _time_scale(
         return [], {}, givens.positive("rise_time")
     if plant is None or (by_frequency and texts["omega0"]):
         return [], {}, 1 / givens.positive("omega0")
-    steps, results, speed = [], {}, None
+    steps: list[Step] = []
+    results: dict[str, Result] = {}
+    speed = None
     if texts["G"] and (by_frequency or (second_order(plant) and len(plant.numerator) == 1)):
         steps, results, speed = _natural_frequency(plant, answers)
     if by_frequency and speed is not None:
@@ -246,7 +245,7 @@ def _picture(plant: Ratio | None, period: sp.Expr) -> list[Step]:
     if plant is None or plant.symbols or plant.relative_degree < 0:
         return []
     response = time_function_of(expand(plant.shifted(-1)).terms)
-    text = "The step response, without any delay, sampled with the longest suitable period."
+    text = "The rise of the step response, sampled with the longest suitable period."
     steps = response_steps(response, float(value_of(period)), 0, "y(t)")
     return [replace(step, text=text) for step in steps]
 
@@ -269,7 +268,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     elif by_frequency and texts["omega0"]:
         scale = 1 / probe.number(texts["omega0"]).real
     else:
-        scale = _measured_scale(texts, answers, probe, by_frequency)
+        probe, scale = measured_scale(texts, answers)
     ends = (0.2 * scale, 0.6 * scale) if by_frequency else (scale / 10, scale / 4)
     for name, expected in zip(("shortest", "longest"), ends, strict=True):
         require_close(f"the {name} period", probe.number(answers[name]), expected)
@@ -279,37 +278,6 @@ def confirm(texts: Texts, answers: Texts) -> None:
         require_word(
             answers, "verdict", "too short" if short else "too long" if long else "suitable"
         )
-
-
-def _measured_scale(texts: Texts, answers: Texts, probe: Probe, by_frequency: bool) -> float:
-    speed, damping = (f"({texts[name]})" for name in ("omega0", "zeta"))
-    typed = texts["G"] or f"1/(s^2+2*{damping}*{speed}*s+{speed}^2)"
-    fraction = _lowest_terms(delayed_plant(typed, probe)[0])
-    bottom = fraction[1].real
-    if "omega0" in answers:
-        found = probe.number(answers["omega0"]).real
-        if "zeta" in answers:
-            standard = [1, 2 * probe.number(answers["zeta"]).real * abs(found), found * abs(found)]
-            require_close("the denominator", standard, bottom)
-        else:
-            # Repeated roots are found only roughly, so the bound on the error is wide.
-            largest = np.abs(np.roots(bottom)).max()
-            require_close(
-                "omega0", found, largest, largest * 1e8 * 1e-16 ** (1 / len(bottom)) + largest
-            )
-        if by_frequency:
-            return 1 / found
-    scale = measured_rise(fraction, texts["definition"])
-    require_close("the rise time", probe.number(answers["rise_time"]), scale)
-    return scale
-
-
-def _lowest_terms(fraction: Fraction) -> Fraction:
-    top, bottom = fraction
-    for root in np.roots(top):
-        if abs(np.polyval(bottom, root)) < 1e-13 * np.polyval(np.abs(bottom), abs(root)):
-            top, bottom = (np.polydiv(part, [1, -root])[0] for part in (top, bottom))
-    return top, bottom
 
 
 SOLVER = Solver(

@@ -29,7 +29,7 @@ from zgrade.solvers.sampled.pulses import (
     pulse_steps,
     read_plant,
 )
-from zgrade.solvers.sampled.reading import without_hold
+from zgrade.solvers.sampled.reading import spelled_out, without_hold
 from zgrade.solvers.sampled.writing import DecimalAnswers, equals
 
 _HOLDS = {
@@ -43,7 +43,7 @@ Work = tuple[list[Step], dict[str, Result], tuple[str, ...]]  # the last are fla
 
 
 def derive(texts: Texts) -> Derivation:
-    givens = Givens(texts)
+    givens = Givens(spelled_out(texts, "G1", "G2"))
     typed, show = (givens.tree("G1", s), givens.tree("G2", s)), givens.printer("G1", "G2", "T")
     first, second = read_plant(texts, "G1", texts["hold"] != "no"), read_plant(texts, "G2", False)
     resampled = replace(second, hold=second.hold or texts["hold"] == "yes")
@@ -127,7 +127,8 @@ def _joined(first: Plant, second: Plant, resampled: Plant, answers: Answers, nam
         results = {"G": _product_result(pulse.plant, answers), name: found}
     if name != "H":
         text = "The poles are those of $H(z)$, but the numerator is not: the transform of a product"
-        if pulse.transfer.order == first.ratio.order + second.ratio.order > 1:
+        orders = first.ratio.order, second.ratio.order
+        if all(orders) and pulse.transfer.order == sum(orders) and not pulse.plant.delay.late:
             steps.append(Step(f"{text} is not the product of the transforms.", check=True))
     return steps, results, pulse.flaws
 

@@ -16,6 +16,7 @@ from zgrade.solvers.algebra.polynomials import (
     scaled,
     sum_of,
 )
+from zgrade.solvers.algebra.precise import sign_of, value_of
 from zgrade.solvers.algebra.ratios import Factors, Ratio, ratio_over
 from zgrade.solvers.algebra.roots import Root, roots_of
 from zgrade.solvers.algebra.symbols import ONE, z
@@ -24,6 +25,7 @@ from zgrade.solvers.sampled.pulses import Plant, Pulse, product, pulse_of, read_
 from zgrade.solvers.sampled.reading import is_digital
 from zgrade.solvers.sampled.stability import factored, zeros_of
 
+_LEAST_SHARE = 0.2
 _UNITY = Ratio(z, (ONE,), ())
 
 
@@ -88,9 +90,29 @@ class Loop:
         return roots_of(factored(self.characteristic).factors + self.hidden)
 
     @property
+    def is_masked(self) -> bool:
+        """Whether a mode that may not die out cancels between the plant and a continuous sensor."""
+        if not (self.pulse and self.sensed and self.continuous_sensor):
+            return False
+        plant, sensor, both = (
+            Counter(dict(each.ratio.factors))
+            for each in (self.pulse.plant, self.continuous_sensor, self.sensed.plant)
+        )
+        lost = roots_of(tuple((plant + sensor - both).items()))
+        return any(sign_of(pole.value) >= 0 for pole in lost)
+
+    @property
     def flaws(self) -> tuple[str, ...]:
         found = [flaw for pulse in (self.pulse, self.sensed) if pulse for flaw in pulse.flaws]
-        return (*found, *["a pole cancels against a zero"] * bool(self.hidden))
+        found += ["a pole cancels against a zero"] * bool(self.hidden)
+        return (*found, *["rounding would spoil a coefficient of P(z)"] * self._loses_digits)
+
+    @property
+    def _loses_digits(self) -> bool:
+        """Whether 1 + L(z) has a coefficient that is a small difference of rounded numbers."""
+        pairs = zip(self.characteristic, self.open.denominator, strict=True)
+        rounded = ((c, term) for c, term in pairs if c.is_number and not c.is_Rational)
+        return any(abs(value_of(c)) < _LEAST_SHARE * abs(value_of(term)) for c, term in rounded)
 
 
 def read_loop(texts: Texts) -> Loop:

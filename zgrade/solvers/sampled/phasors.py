@@ -23,9 +23,12 @@ from zgrade.solvers.algebra.trees import add, call
 from zgrade.solvers.derivation import Step
 from zgrade.solvers.sampled.planes import angle_of, on_circle, turns_past
 
-_MOST_EXACT_ORDER = 3  # where the cosine of the angle is not known by heart
-_MOST_SYMBOLIC_TERMS = 100
+_MOST_EXACT_TERMS = 8  # of the numerator and the denominator together
+_MOST_SYMBOLIC_TERMS = 20
+_LARGEST_HANDY = 2000
+_LEAST_HANDY_SQUARE = 1e-4
 _LARGEST_ANGLE = 10**6
+_LEAST_PHASE = 0.1
 _PLOT_POINTS = 160
 
 
@@ -93,16 +96,13 @@ class Response:
 
     @property
     def decibels(self) -> sp.Expr:
-        square = self.whole.square
-        if square.has(sp.Float):
-            return as_float(10 * mp.log10(value_of(square)))
-        exact = as_float(10 * mp.log10(value_of(square)))
-        return exact if exact.is_Rational else 10 * sp.log(square, evaluate=False) / sp.log(10)
+        return as_float(10 * mp.log10(value_of(self.whole.square)))
 
     @property
     def flaws(self) -> tuple[str, ...]:
         plain = self.whole.imaginary == 0 or self.whole.square == 1
-        return ("the response only scales or only shifts",) * plain
+        slight = self.whole.angle.is_number and abs(value_of(self.whole.angle)) < _LEAST_PHASE
+        return ("the response only scales or only shifts",) * bool(plain or slight)
 
     def output(self, signal: Sinusoid) -> Sinusoid:
         return replace(signal, amplitude=signal.amplitude * self.whole.size, phase=self.whole.angle)
@@ -111,7 +111,19 @@ class Response:
 def response_at(transfer: Ratio, theta: sp.Expr) -> Response:
     if abs(value_of(theta)) > _LARGEST_ANGLE:
         raise Unworkable(f"omega T is past the limit of {_LARGEST_ANGLE}")
-    above, below = _workable(transfer, theta)
+    if not transfer.symbols and theta.is_number:
+        short = sum(c != 0 for c in transfer.numerator + transfer.denominator) <= _MOST_EXACT_TERMS
+        exact = _response(transfer.numerator, transfer.denominator, theta) if short else None
+        if exact and _is_handy(exact):
+            return exact
+        return _response(_floats(transfer.numerator), _floats(transfer.denominator), theta)
+    terms = sum(len(sp.Add.make_args(c)) for c in transfer.numerator + transfer.denominator if c)
+    if terms > _MOST_SYMBOLIC_TERMS:
+        raise Unworkable(TOO_LONG)
+    return _response(transfer.numerator, transfer.denominator, theta)
+
+
+def _response(above: Polynomial, below: Polynomial, theta: sp.Expr) -> Response:
     top, bottom = (_phasor(part, theta) for part in (above, below))
     if is_zero(bottom.square):
         raise Unworkable("H(z) has a pole at exp(j omega T), so the response there is infinite")
@@ -121,21 +133,17 @@ def response_at(transfer: Ratio, theta: sp.Expr) -> Response:
     return Response(theta, top, bottom, Phasor(*parts, bottom.square, square))
 
 
-def _workable(transfer: Ratio, theta: sp.Expr) -> tuple[Polynomial, Polynomial]:
-    """The numerator and the denominator, in decimals if exact work would be very long."""
-    above, below = transfer.numerator, transfer.denominator
-    terms = sum(len(sp.Add.make_args(c)) for c in above + below if c != 0)
-    if transfer.symbols or not theta.is_number:
-        if terms**2 > 4 * _MOST_SYMBOLIC_TERMS:
-            raise Unworkable(TOO_LONG)
-        return above, below
-    plain = all(c.is_Rational for c in above + below)
-    if plain and (terms <= 2 * _MOST_EXACT_ORDER + 2 or (theta / sp.pi).is_Rational):
-        return above, below
-    top, bottom = (
-        tuple(sp.Float(value_of(c).real, FLOAT_DIGITS) for c in p) for p in (above, below)
-    )
-    return top, bottom
+def _is_handy(response: Response) -> bool:
+    """Whether its exact form has small numbers, and no terms that nearly cancel."""
+    whole = response.whole
+    numbers = sp.Tuple(whole.value, whole.square).atoms(sp.Rational)
+    squares = (abs(value_of(part.square)) for part in (response.top, response.bottom))
+    small = all(max(abs(number.p), number.q) <= _LARGEST_HANDY for number in numbers)
+    return small and not any(0 < square < _LEAST_HANDY_SQUARE for square in squares)
+
+
+def _floats(coefficients: Polynomial) -> Polynomial:
+    return tuple(sp.Float(value_of(c).real, FLOAT_DIGITS) for c in coefficients)
 
 
 def _phasor(coefficients: Polynomial, theta: sp.Expr) -> Phasor:

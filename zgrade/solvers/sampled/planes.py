@@ -50,8 +50,9 @@ def angle_of(real: sp.Expr, imaginary: sp.Expr) -> sp.Expr:
     angle = mp.atan2(value_of(imaginary).real, value_of(real).real)
     if (turns := as_fraction(angle / mp.pi)) is not None:
         return turns * sp.pi
-    if (radians := as_fraction(angle)) is not None:
-        return radians
+    for past in (0, 1, -1):
+        if (radians := as_fraction(angle + 2 * mp.pi * past)) is not None:
+            return radians - 2 * sp.pi * past
     if real.has(sp.Float) or imaginary.has(sp.Float):
         return as_float(angle)
     across, up = sign_of(real), sign_of(imaginary)
@@ -74,6 +75,7 @@ class Poles:
     values: tuple[sp.Expr, ...]
     period: sp.Expr
     function: Node | None  # the transfer function that has them, if one was given
+    working: tuple[str, ...] = ()  # the lines that find them from it
 
     def opening(self, variable: sp.Symbol, show: Printer) -> str:
         """How the question begins."""
@@ -90,7 +92,8 @@ class Poles:
         if self.function is None:
             return [], {}
         line = listing(self.values, variable, answers.show)
-        step = Step("The poles are the roots of the denominator.", (line,), reaches=("poles",))
+        text = "The poles are the roots of the denominator."
+        step = Step(text, (*self.working, line), reaches=("poles",))
         slips = root_slips([Root(*item) for item in Counter(self.values).items()], variable)
         asked = replace(answers, given=(self.function,))
         return [step], {

@@ -1,5 +1,6 @@
 """The pulse-transfer function of the continuous blocks between two samplers."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ import sympy as sp
 from zgrade.errors import InputError
 from zgrade.solvers.algebra.delays import Delay, split_delay, without_delay
 from zgrade.solvers.algebra.flaws import cancellation, vanishing
-from zgrade.solvers.algebra.fraction_steps import working_printer
+from zgrade.solvers.algebra.fraction_steps import expansion_steps, working_printer
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.hold import Hold, handy_transform, hold_equivalent, sampling_steps
 from zgrade.solvers.algebra.inversion import laplace_steps
@@ -19,13 +20,14 @@ from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.ratios import Ratio, ratio_of, ratio_over
 from zgrade.solvers.algebra.results import Slip
 from zgrade.solvers.algebra.symbols import ONE, k, s, t, z
-from zgrade.solvers.algebra.table import sampled, time_function_of
+from zgrade.solvers.algebra.table import in_decimals, sampled, time_function_of
 from zgrade.solvers.derivation import Step
 from zgrade.solvers.registry import Texts
 from zgrade.solvers.sampled.reading import with_period, without_hold
 from zgrade.solvers.sampled.writing import equals
 
 _MOST_POLES_FOR_SLIPS = 4
+_MOST_EXACT_TERMS = 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +93,10 @@ def read_digital(texts: Texts, name: str) -> Ratio:
 
 
 def product(*ratios: Ratio) -> Ratio:
+    """In decimals, if it is numeric and its exact form would be very long."""
+    sizes = [sum(len(c.atoms(sp.Mul)) for c in ratio.numerator) + 1 for ratio in ratios]
+    if math.prod(sizes) > _MOST_EXACT_TERMS and not any(ratio.symbols for ratio in ratios):
+        ratios = tuple(map(in_decimals, ratios))
     tops = [ratio.numerator for ratio in ratios]
     factors = tuple(factor for ratio in ratios for factor in ratio.factors)
     return ratio_over(product_of(tops) if all(tops) else (), factors, ratios[0].variable)
@@ -131,18 +137,26 @@ def pulse_steps(
     if plant.delay.late:
         steps, source = [_delay_step(plant, source, show)], "G_{0}(s)"
     steps += _response_steps(stages, plant.hold, source, name, show)
-    work, delay = working_printer(show, stages.expansion.poles), plant.delay
-    direct = not plant.hold and not delay.late
-    *table, total = sampling_steps(stages.samples, None, delay.offset, delay.period, work, name)
-    own = f"{name.upper()}(z)"
-    if direct:
-        total = Step(total.text.replace(own, label), (total.math[0].replace(own, label),))
-        if len(stages.samples.modes) == 1:
-            line = f"{label} {equals(pulse.transfer, show)}"
-            return [*steps, *table, Step(total.text, (line,), reaches=(answer,))]
-    text, formula = ("Bring the terms over a common denominator.", "") if direct else _last(plant)
-    line = f"{chain(label, formula and formula + own)} {equals(pulse.transfer, show)}"
-    return [*steps, *table, total, Step(text, (line,), reaches=(answer,))]
+    direct = not plant.hold and not plant.delay.late
+    own = label if direct else f"{name.upper()}(z)"
+    sampling, table = _table_steps(stages, name, own, show)
+    ending = equals(pulse.transfer, show)
+    if direct and len(stages.samples.modes) == 1:
+        return [*steps, sampling, Step(table.text, (f"{label} {ending}",), reaches=(answer,))]
+    text, factors = ("Bring the terms over a common denominator.", "") if direct else _last(plant)
+    line = f"{chain(label, factors + own)} {ending}"
+    return [*steps, sampling, table, Step(text, (line,), reaches=(answer,))]
+
+
+def _table_steps(stages: Hold, name: str, label: str, show: Printer) -> tuple[Step, Step]:
+    """Sampling the response called `name`, and the transform `label` of the samples."""
+    work, delay = working_printer(show, stages.expansion.poles), stages.delay
+    sampling, *_, total = sampling_steps(
+        stages.samples, None, delay.offset, delay.period, work, name
+    )
+    line = total.math[0].replace(f"{name.upper()}(z)", label, 1)
+    termwise = ", term by term" * (len(stages.samples.modes) > 1)
+    return sampling, Step(f"The table gives the z-transform of these samples{termwise}.", (line,))
 
 
 def _delay_step(plant: Plant, source: str, show: Printer) -> Step:
@@ -160,10 +174,24 @@ def _delay_step(plant: Plant, source: str, show: Printer) -> Step:
 
 def _response_steps(stages: Hold, hold: bool, source: str, name: str, show: Printer) -> list[Step]:
     transform = rf"\frac{{{source}}}{{s}}" if hold else source
-    first, *others = laplace_steps(stages.expansion, show, transform, f"{name}(t)")
+    first, *working, last = laplace_steps(stages.expansion, show, transform, f"{name}(t)")
     drive = "The hold puts out steps" if hold else "The sampler puts out impulses"
     text = f"{drive}, so find the {'step' if hold else 'impulse'} response ${name}(t)$"
-    return [replace(first, text=f"{text} of ${source}$. {first.text}"), *others]
+    opening = replace(first, text=f"{text} of ${source}$. {first.text}")
+    if not working:
+        return [opening, last]
+    # The expansion is only a tool here, so it takes one step.
+    lines = tuple(
+        line for step in expansion_steps(stages.expansion, transform, show) for line in step.math
+    )
+    text = "Expand in partial fractions, finding each coefficient by covering up its pole."
+    steps = [opening, Step(text, lines)]
+    if any(pole.paired for pole in stages.expansion.poles):
+        return [*steps, working[-1], last]
+    return [
+        *steps,
+        replace(last, text=r"Invert by the table of Laplace transforms. For $t \ge 0$:"),
+    ]
 
 
 def _last(plant: Plant) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from zgrade.notation.walk import names_in, substitute, transform
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.checks.numeric import Probe
 from zgrade.solvers.registry import Texts
+from zgrade.solvers.transforms.spelling import with_delays_spelled_out
 
 
 def one_of(texts: Texts, *names: str) -> str:
@@ -25,6 +26,12 @@ def is_digital(texts: Texts, name: str) -> bool:
     return "z" in names_in(Givens(texts).tree(name))
 
 
+def spelled_out(texts: Texts, *names: str) -> Texts:
+    """In these blocks, `sT` and `Ts` are s*T; either would otherwise pass for a constant."""
+    spelled = (with_delays_spelled_out({"T": texts["T"], "F": texts[name]})["F"] for name in names)
+    return {**texts, **dict(zip(names, spelled, strict=True))}
+
+
 def with_period(texts: Texts, name: str, expect: str = "value") -> str:
     """The given, with the value of the period for T if that is a number."""
     givens = Givens(texts)
@@ -36,7 +43,7 @@ def with_period(texts: Texts, name: str, expect: str = "value") -> str:
 
 def without_hold(texts: Texts, name: str) -> tuple[str, bool]:
     """The block without a factor (1 - exp(-T s))/s, and whether it had one."""
-    text = with_period(texts, name)
+    text = with_period(spelled_out(texts, name), name)
     node, period = Givens({name: text}).tree(name), Givens(texts).tree("T")
     values = Probe().values(node) | Probe().values(period)
     point = (0.3 + 0.4j) / evaluate_number(period, values)

@@ -63,10 +63,16 @@ def rise_of(plant: Ratio, definition: str, show: Printer) -> Rise:
     if plant.order == 1:
         return _first_order(tidy(1 / plant.denominator[1]), definition, show)
     if (pair := second_order(plant)) and len(plant.numerator) == 1 and definition == "slope":
-        return _second_order(*pair, show)
+        return _second_order(*pair, _is_overdamped(plant), show)
     if plant.symbols:
         raise Unworkable("its rise time has no formula and is found numerically, so give numbers")
     return _searched(plant, definition, show)
+
+
+def _is_overdamped(plant: Ratio) -> bool:
+    """With symbols, only if the denominator factors, or the damping ratio is a number."""
+    _, b, c = plant.denominator
+    return len(plant.factors) == 2 or (tidy(b**2 / c).is_number and sign_of(b**2 - 4 * c) > 0)
 
 
 def _first_order(constant: sp.Expr, definition: str, show: Printer) -> Rise:
@@ -84,13 +90,12 @@ def _first_order(constant: sp.Expr, definition: str, show: Printer) -> Rise:
     return Rise(time, (Step(text, (line,), reaches=("rise_time",)),))
 
 
-def _second_order(speed: sp.Expr, damping: sp.Expr, show: Printer) -> Rise:
+def _second_order(speed: sp.Expr, damping: sp.Expr, over: bool, show: Printer) -> Rise:
     text = "The step response is steepest where its second derivative is first zero,"
     if damping == 1:
         exponent, formula, lines = sp.S.One, r"\frac{e}{\omega_{0}}", []
         text += r" which for $\zeta = 1$ is at $t = 1/\omega_{0}$."
     else:
-        over = damping.is_number and sign_of(damping - 1) > 0
         angle, h = (sp.acosh if over else sp.acos)(damping), "h" * over
         exponent = angle * tidy(damping / sp.sqrt(tidy((damping**2 - 1) * (1 if over else -1))))
         formula = rf"\frac{{1}}{{\omega_{{0}}}} e^{{\varphi/\tan{h} \varphi}}"
@@ -99,7 +104,7 @@ def _second_order(speed: sp.Expr, damping: sp.Expr, show: Printer) -> Rise:
             rf" at $\omega_{{0}} t = \varphi/\sin{h} \varphi$ with $\cos{h} \varphi = \zeta$. The "
             rf"slope there is $\omega_{{0}} e^{{-\varphi/\tan{h} \varphi}}$ times the final value."
         )
-        text += "" if damping.is_number else r" We assume that $0 < \zeta < 1$."
+        text += "" if damping.is_number or over else r" We assume that $0 < \zeta < 1$."
     time = sp.exp(exponent) / speed
     lines.append(f"T_{{r}} = {formula} {equals(time, show, 12)}")
     return Rise(time, (Step(text, tuple(lines), reaches=("rise_time",)),))

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from zgrade.figures.plots import pole_zero_map
-from zgrade.solvers.algebra.fraction_steps import root_latex
+from zgrade.solvers.algebra.fraction_steps import root_latex, root_lines
+from zgrade.solvers.algebra.limits import MOST_POLES, MOST_SYMBOLIC_POLES, Unworkable
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, scaled
 from zgrade.solvers.algebra.precise import as_float, is_zero, sign_of, value_of
 from zgrade.solvers.algebra.printing import Printer, in_words
@@ -42,11 +43,26 @@ def factored(coefficients: Polynomial) -> Ratio:
 def _handy(factor: Polynomial) -> Polynomial:
     if degree(factor) < 2 or not all(c.is_number for c in factor):
         return factor
-    return tuple(c if c.is_Rational else as_float(value_of(c)) for c in factor)
+    decimals = tuple(c if c.is_Rational else as_float(value_of(c)) for c in factor)
+    # A long delay in a loop gives many roots, and the limit is higher for rational coefficients.
+    return tuple(map(sp.Rational, decimals)) if degree(factor) > MOST_SYMBOLIC_POLES else decimals
 
 
 def zeros_of(coefficients: Polynomial) -> tuple[Root, ...]:
-    return roots_of(factored(coefficients).factors)
+    split = factored(coefficients)
+    if (count := split.order - split.poles_at_origin) > MOST_POLES:
+        raise Unworkable(f"it has {count} zeros away from the origin; the limit is {MOST_POLES}")
+    return roots_of(split.factors)
+
+
+def solving_lines(
+    coefficients: Polynomial, roots: Sequence[Root], show: Printer
+) -> tuple[str, ...]:
+    """The factors of a polynomial, and the roots of each that is not linear."""
+    split = factored(coefficients)
+    whole = len(split.factors) == 1 and degree(split.factors[0][0]) == split.order > 1
+    product = f"{show.latex(show.product(split.factors, z))} = 0"
+    return (*[product] * bool(split.factors and not whole), *root_lines(split, roots, show))
 
 
 def side_of(root: Root) -> int | None:
@@ -106,7 +122,7 @@ def magnitude_lines(roots: Sequence[Root], show: Printer) -> tuple[str, ...]:
 
 
 def _bars(root: Root, show: Printer) -> str:
-    exact = not root.value.is_number or not root.value.atoms(sp.Function, sp.Pow)
+    exact = not root.value.is_number or all(part.is_Rational for part in root.parts)
     return rf"\left|{root_latex(root, show if exact else show.rounded)}\right|"
 
 

@@ -17,6 +17,8 @@ from zgrade.solvers.sampled.planes import STRIP, Poles, angle_of, indexed, parts
 from zgrade.solvers.sampled.stability import map_steps
 from zgrade.solvers.sampled.writing import brief, equals
 
+_LIGHT_DAMPING = 0.25
+
 
 @dataclass(frozen=True, slots=True)
 class _Pole:
@@ -40,7 +42,7 @@ class _Pole:
 
     @property
     def speed(self) -> sp.Expr:
-        return _settled(sp.sqrt(self.sigma**2 + self.omega**2))
+        return _settled(sp.sqrt(_logarithm(self.radius) ** 2 + self.angle**2) / self.period)
 
 
 def to_s_plane(given: Poles, answers: Answers) -> Derivation:
@@ -169,7 +171,7 @@ def _slips(poles: Sequence[_Pole]) -> Iterator[Slip]:
     yield Slip("sign", [_settled(sp.I * p.omega - p.sigma) for p in poles], feedback)
     feedback = "The angle must be in radians, not in degrees."
     yield Slip("degrees", [replace(p, angle=p.angle * 180 / sp.pi).value for p in poles], feedback)
-    common = [_settled(pole.sigma / sp.log(10) + sp.I * pole.omega) for pole in poles]
+    common = [_settled(pole.sigma / as_float(mp.ln10) + sp.I * pole.omega) for pole in poles]
     yield Slip("common-logarithm", common, "Use the natural logarithm, not that to base 10.")
 
 
@@ -180,8 +182,8 @@ def _damping_results(pole: _Pole, answers: Answers) -> dict[str, Result]:
     speeds = [Slip("damped-frequency", _settled(pole.omega * sign_of(pole.omega)), feedback)]
     feedback = "Divide the real part by the magnitude of s, not by its imaginary part."
     dampings = [Slip("damped-frequency", _settled(-pole.sigma / speeds[0].value), feedback)]
-    if pole.sigma == 0:
-        speeds = dampings = []
+    if _damping(pole).is_number and abs(value_of(_damping(pole))) < _LIGHT_DAMPING:
+        speeds = dampings = []  # the two frequencies are then nearly the same
     quick, follows = [Follow(f"{size}/({period})")], [Follow(f"-log({{radius}})/{size}")]
     follows.append(Follow(f"-({answers.show.text(pole.sigma)})/{{omega0}}"))
     return {

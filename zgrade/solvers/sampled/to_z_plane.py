@@ -53,7 +53,7 @@ class _Pole:
     def image(self) -> sp.Expr:
         return from_polar(self.radius, self.angle)
 
-    def lowered(self, turns: object) -> sp.Expr:
+    def lowered(self, turns: sp.Expr | int) -> sp.Expr:
         """Moved down by this many sampling frequencies."""
         return self.sigma + sp.I * (self.omega - turns * 2 * sp.pi / self.period)
 
