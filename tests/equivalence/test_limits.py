@@ -15,7 +15,7 @@ from zgrade.equivalence.judge import compare
         ("expression", "binomial(10^9,10^5)"),
         ("expression", "exp(exp(exp(9)))"),
         ("expression", "exp(-exp(30))"),
-        ("expression", "x^99999"),
+        ("expression", "x^999999"),
         ("expression", "[1 2; 3 4]^99999"),
         ("expression", "+".join(f"a{index}" for index in range(300))),
         ("expression", "1" * 10**6),

@@ -187,3 +187,15 @@ def test_a_fault_of_the_graders_own_goes_to_review(monkeypatch):
     verdict = compare("1", "2")
     assert (verdict.status, verdict.diagnosis, verdict.read_as) == ("review", "internal-error", "2")
     assert not passes(Key("1"), "2")
+
+
+def test_what_holds_for_positive_values_goes_to_review_if_they_are_the_problems_parameters():
+    key = Key("log(a*T)", names=("a", "T"))
+    assert judge(key, "log(a)+log(T)").status == "review"
+    assert compare(key.text, "log(a)+log(T)").status == "incorrect"
+
+
+@pytest.mark.parametrize("key", ["x^2+y^2=1", "x^2=4", "2*x=1"])
+def test_an_equation_is_not_taken_for_its_right_side(key):
+    with pytest.raises(InputError, match="equation"):
+        compare(key, "1")

@@ -1,4 +1,4 @@
-"""The two tables of keys, answers and verdicts."""
+"""The tables of keys, answers and verdicts."""
 
 import json
 from pathlib import Path
@@ -19,16 +19,18 @@ def course_answers():
     return [json.loads(line) for line in lines]
 
 
-def hard_cases():
+def table(name):
     kind = key = ""
-    for line in (HERE / "verdicts.txt").read_text(encoding="utf-8").splitlines():
+    for line in (HERE / name).read_text(encoding="utf-8").splitlines():
         if line.startswith("["):
             kind = line.strip("[]")
         elif line.startswith("key: "):
             key = line.removeprefix("key: ")
         elif line and not line.startswith("#"):
-            verdict, answer = (field.strip() for field in line.split("|")[:2])
-            yield pytest.param(kind, key, answer, verdict, id=f"{key} ~ {answer}")
+            verdict, answer = (field.strip() for field in f"{line} ".split(" | ")[:2])
+            marks = [pytest.mark.xfail(strict=True)] if verdict.startswith("missed ") else []
+            wanted = verdict.removeprefix("missed ")
+            yield pytest.param(kind, key, answer, wanted, id=f"{key} ~ {answer}", marks=marks)
 
 
 @pytest.mark.parametrize("case", course_answers(), ids=lambda case: case["answer"])
@@ -39,7 +41,9 @@ def test_course_answer(case):
     assert bool(verdict.read_as) == (verdict.status not in ("blank", "unreadable"))
 
 
-@pytest.mark.parametrize(("kind", "key", "answer", "wanted"), list(hard_cases()))
+@pytest.mark.parametrize(
+    ("kind", "key", "answer", "wanted"), [*table("verdicts.txt"), *table("examined.txt")]
+)
 def test_hard_case(kind, key, answer, wanted):
     verdict = compare(key, answer, kind)
     status, _, diagnosis = wanted.partition(":")

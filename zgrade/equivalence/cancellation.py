@@ -71,7 +71,16 @@ class _Inspection:
                 gone = all(scalars.size(value) < _NOISE for value in self._term(root).moved)
                 if not gone and not self._is_mild(self._drift(root), 1):
                     return False
-        return all(map(self._is_steady, slots))
+        # The constant in cos(1.24*(k - 1) + 1.26) is nearly zero, and an angle may well be.
+        angles = self._angles(slots) - set(roots)
+        return all(self._is_steady(slot) for slot in slots if slot not in angles)
+
+    def _angles(self, slots: Sequence[int]) -> set[int]:
+        """The sums that are used only as the argument of a wave, which is judged by its turn."""
+        steps = [self._operations[slot] for slot in slots]
+        angles = {step.operands[0] for step in steps if step.code in _WAVES}
+        others = {slot for step in steps if step.code not in _WAVES for slot in step.operands}
+        return {slot for slot in angles - others if self._operations[slot].code == "add"}
 
     def _is_sine_near_zero(self, slot: int) -> bool:
         step = self._operations[slot]

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from flint import acb
+
 from zgrade.equivalence import scalars
 from zgrade.equivalence.cancellation import stays_put
 from zgrade.equivalence.evaluation import Moves
@@ -17,6 +19,7 @@ from zgrade.equivalence.limits import (
 )
 from zgrade.equivalence.program import Program
 from zgrade.equivalence.rounding import Accuracy, Fit, differences_of
+from zgrade.equivalence.sampling import Sampled
 from zgrade.equivalence.views import Domain, Pair, Plan, View, slots_of
 
 _USUAL_SPAN = 10  # bits either side of the point, within which most numbers lie
@@ -99,7 +102,7 @@ class Comparison:
 
     def _settle(self) -> Plan:
         plan = self._evaluate()
-        while self._bits_for(self._span) > self.bits:
+        while self._precise and self._bits_for(self._span) > self.bits:
             modest, self.bits = self.bits, self._bits_for(self._span)
             allowance = self.program.budget.left
             try:
@@ -107,7 +110,6 @@ class Comparison:
             except TooLarge:
                 # A difference that shows at the modest precision is real all the same.
                 self.bits, self._precise, self.program.budget.left = modest, False, allowance / 4
-                break
         if any(view.evaluation.has_undefined_constant() for view in plan.views):
             raise Undefined
         return plan
@@ -122,7 +124,9 @@ class Comparison:
                     if not 1e-3 < float(number.abs_lower()) < 1e3:
                         self._span = max(self._span, scalars.magnitude_bits(number))
         if self._span > MAX_MAGNITUDE_BITS:
-            raise TooLarge(scalars.TOO_LARGE)
+            if self._decimals or not all(map(_is_large_only_by_powers, plan.views)):
+                raise TooLarge(scalars.TOO_LARGE)
+            self._precise = False
         return plan
 
     def _decide(self, allowances: Sequence[float], tolerance: float) -> Outcome:
@@ -176,3 +180,11 @@ class Comparison:
         if first:
             self._first_fit = fit
         return fit
+
+
+def _is_large_only_by_powers(view: View) -> bool:
+    """(x - a)^60000 is past all precision at some points, yet can be told from (x + a)^60000."""
+    evaluation = view.evaluation
+    constants = (value for value in evaluation.values.values() if type(value) is acb)
+    is_modest = all(scalars.magnitude_bits(value) <= MAX_MAGNITUDE_BITS for value in constants)
+    return is_modest and isinstance(evaluation, Sampled)

@@ -4,27 +4,18 @@ from fractions import Fraction
 from functools import reduce
 
 from zgrade.equivalence import matrices
+from zgrade.equivalence.functions import apply_function
 from zgrade.equivalence.limits import MAX_DECIMALS, MAX_SHIFT, Refusal, TooLarge
 from zgrade.equivalence.matrices import Grid
 from zgrade.equivalence.program import Program
 from zgrade.notation import tree
+from zgrade.notation.build import MINUS_ONE
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in
 
 # A decimal that counts something was not rounded.
-_COUNTING_FUNCTIONS = frozenset({"u", "delta", "binomial", "factorial"})
+_COUNTING_FUNCTIONS = frozenset({"u", "delta", "binomial", "factorial", "floor", "ceiling"})
 _COUNTED_BASES = frozenset({"z", "s", "q", "k"})
-
-_QUOTIENTS = {
-    "tan": ("sin", "cos"),
-    "cot": ("cos", "sin"),
-    "sec": ("", "cos"),
-    "csc": ("", "sin"),
-    "tanh": ("sinh", "cosh"),
-    "coth": ("cosh", "sinh"),
-    "sech": ("", "cosh"),
-    "csch": ("", "sinh"),
-}
 
 
 class Compiler:
@@ -133,7 +124,11 @@ class Compiler:
         base = self._value(node.base)
         if isinstance(base, Grid):
             return self._matrix_power(base, node.exponent)
-        counted = self.program.operations[base].names & _COUNTED_BASES
+        names = self.program.operations[base].names
+        if "k" not in names and (odd := _odd_fraction(node)):
+            root = self.program.apply("root", base, self.program.number(odd.denominator))
+            return self.program.apply("power", root, self.program.number(odd.numerator))
+        counted = names & _COUNTED_BASES
         exponent = self._exact(node.exponent) if counted else self.scalar(node.exponent)
         return self.program.apply("power", base, exponent)
 
@@ -146,17 +141,10 @@ class Compiler:
         return matrices.power(self.program, base, int(count[1]))
 
     def _call(self, node: tree.Call) -> int:
-        program, function = self.program, node.function
+        function = node.function
         compile_argument = self._exact if function in _COUNTING_FUNCTIONS else self.scalar
         arguments = [compile_argument(argument) for argument in node.arguments]
-        if function == "log10":
-            ten = program.apply("log", program.number(10))
-            return program.apply("divide", program.apply("log", *arguments), ten)
-        if function in _QUOTIENTS:
-            above, below = _QUOTIENTS[function]
-            numerator = program.apply(above, *arguments) if above else program.number(1)
-            return program.apply("divide", numerator, program.apply(below, *arguments))
-        return program.apply(function, *arguments)
+        return apply_function(self.program, function, arguments)
 
 
 def sample_slot(program: Program, signal: str, shift: int) -> int:
@@ -166,6 +154,17 @@ def sample_slot(program: Program, signal: str, shift: int) -> int:
 
 def _unwrapped(grid: Grid) -> int | Grid:
     return grid.rows[0][0] if grid.shape == (1, 1) else grid
+
+
+def _odd_fraction(power: tree.Power) -> Fraction | None:
+    """The exponent, if it is like 1/3 or -2/5. Algebra systems mean (-1)^(1/3) to be complex."""
+    negative = isinstance(power.exponent, tree.Negation)
+    match power.exponent.operand if isinstance(power.exponent, tree.Negation) else power.exponent:
+        case tree.Quotient(tree.Number(top, ""), tree.Number(bottom, "")) if bottom:
+            value = (-top if negative else top) / bottom
+            is_odd = value.denominator > 1 and value.denominator % 2
+            return value if is_odd and power.base != MINUS_ONE else None
+    return None
 
 
 def _shift_of(sample: tree.Sample) -> int:

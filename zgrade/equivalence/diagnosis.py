@@ -1,29 +1,27 @@
 """Slips that any answer can show. Sample values suggest one, and a full comparison confirms it."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from zgrade.equivalence.attempt import Attempt, Finding
+from zgrade.equivalence.limits import Undefined
+from zgrade.equivalence.repairs import DEGREES, repairs
 from zgrade.equivalence.sequences import INDEX, Sequences
 from zgrade.equivalence.transfer_functions import TransferFunctions
 from zgrade.equivalence.views import Pair
 from zgrade.equivalence.witness import Probe
-from zgrade.notation.tree import Call, Constant, Negation, Node, Number, Power, Product, Quotient
-from zgrade.notation.walk import names_in, transform, walk
 
 _SIMILAR = 0.05
 _CLOSE = 0.01
 _FIRST_SAMPLES = 4
-_MOST_REPAIRS = 4
 
 SIGN = Finding("sign", "It has the wrong sign.")
-DEGREES = Finding(
-    "degrees", "An angle seems to be in degrees. Give it in radians, or mark it with ° or deg."
-)
-_BRACKETS = Finding(
-    "missing-brackets",
-    "A negative base needs brackets: -a^k means -(a^k), which is not the same as (-a)^k.",
+_TOO_FAR = Finding(
+    "inexact",
+    "It is close, but further off than rounding explains. Keep more digits while you work, and "
+    "keep small terms. Whole numbers and fractions are taken as exact.",
 )
 _NEAR = Finding(
     "inexact",
@@ -41,7 +39,7 @@ def diagnose(attempt: Attempt, pairs: Sequence[Pair], probes: Sequence[Probe]) -
         or suspect.delayed()
         or suspect.shifted()
         or suspect.wrong_at_first()
-        or (_NEAR if suspect.is_near() else None)
+        or suspect.near()
     )
 
 
@@ -56,10 +54,12 @@ class _Suspect:
 
     def repaired(self) -> Finding | None:
         attempt = self._attempt
-        for finding, tree in _repairs(attempt.tree):
-            again = type(attempt)(attempt.expected, tree, attempt.tolerance, self._program.budget)
-            if again.compare_values().same:
-                return finding
+        for finding, tree in repairs(attempt.tree):
+            with suppress(Undefined):
+                budget = self._program.budget
+                again = type(attempt)(attempt.expected, tree, attempt.tolerance, budget)
+                if again.compare_values().same:
+                    return finding
         return None
 
     def scaled(self) -> Finding | None:
@@ -122,9 +122,11 @@ class _Suspect:
         message = "It is right but for the first samples. Check its impulses and where it starts."
         return Finding("first-samples", message)
 
-    def is_near(self) -> bool:
+    def near(self) -> Finding | None:
         near = bool(self._probes) and all(each.error < _CLOSE for each in self._probes)
-        return near and len(self._pairs) == 1
+        if not near or len(self._pairs) > 1:
+            return None
+        return _TOO_FAR if self._program.decimals_in(self._pairs[0]) else _NEAR
 
     def _confirms(self, change: Callable[..., int], start: int = 0) -> bool:
         """Whether the answer is the changed key, from the sample `start` on."""
@@ -144,38 +146,3 @@ def _similar(first: complex, second: complex, share: float = _SIMILAR) -> bool:
 
 def _is_moderate(*values: complex) -> bool:
     return all(1e-150 < abs(value) < 1e150 for value in values)
-
-
-def _repairs(tree: Node) -> Iterator[tuple[Finding, Node]]:
-    """The answer as it may have been meant."""
-    parts = list(walk(tree))
-    bare = list(dict.fromkeys(part for part in parts if _bracketed(part) is not part))
-    if bare:
-        yield _BRACKETS, transform(tree, _bracketed)
-    if 1 < len(bare) <= _MOST_REPAIRS:
-        for one in bare:
-            yield _BRACKETS, transform(tree, lambda n, one=one: _bracketed(n) if n == one else n)  # type: ignore[misc]
-    if any(_in_radians(part) is not part for part in parts):
-        yield DEGREES, transform(tree, _in_radians)
-
-
-def _bracketed(node: Node) -> Node:
-    """-a^k as (-a)^k."""
-    if not isinstance(node, Negation):
-        return node
-    first, *rest = node.operand.factors if isinstance(node.operand, Product) else (node.operand,)
-    if not isinstance(first, Power) or INDEX not in names_in(first.exponent):
-        return node
-    mended = Power(Negation(first.base), first.exponent)
-    return Product((mended, *rest)) if rest else mended
-
-
-def _in_radians(node: Node) -> Node:
-    """cos(45*k) as cos(45*k*pi/180)."""
-    if not isinstance(node, Call) or node.function not in ("sin", "cos"):
-        return node
-    parts = list(walk(node))
-    if Constant("pi") in parts or not any(isinstance(n, Number) and n.value > 7 for n in parts):
-        return node
-    scaled = Quotient(Product((node.arguments[0], Constant("pi"))), Number(Fraction(180)))
-    return Call(node.function, (scaled,))

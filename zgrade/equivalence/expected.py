@@ -12,7 +12,7 @@ from zgrade.errors import InputError
 from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
 from zgrade.notation.reader import parse
-from zgrade.notation.tree import Matrix, Node, Sample
+from zgrade.notation.tree import Matrix, Multiset, Node, Sample
 from zgrade.notation.walk import names_in, walk
 
 _WORD = re.compile(r"(?<![A-Za-z0-9_.])[A-Za-z][A-Za-z0-9_]*")
@@ -61,6 +61,8 @@ def prepare(key: Key) -> Expected:
         tree = parse(key.text, context)
     except ReadError as error:
         raise faulty_key(key, error.message) from None
+    if isinstance(tree, Multiset) and key.kind == "expression":
+        return prepare(replace(key, kind="set"))
     parts = list(walk(tree))
     is_matrix = context.expect == "value" and any(_is_wide_matrix(part) for part in parts)
     context = replace(
@@ -70,7 +72,7 @@ def prepare(key: Key) -> Expected:
         expect="matrix" if is_matrix else context.expect,
         signals=tuple(sorted({part.signal for part in parts if isinstance(part, Sample)})),
     )
-    return Expected(key, tree, context, domain_of(key.kind, context.variable))
+    return Expected(key, tree, context, domain_of(key.kind, context.variable, bool(key.names)))
 
 
 def faulty_key(key: Key, cause: str) -> InputError:
@@ -91,7 +93,9 @@ def _variable(key: Key, words: frozenset[str]) -> str:
     return "t" if key.kind == "expression" and "t" in words else ""
 
 
-def domain_of(kind: str, variable: str) -> Domain:
+def domain_of(kind: str, variable: str, has_parameters: bool = True) -> Domain:
     if kind == "sequence":
         return Sequences()
-    return TransferFunctions(variable) if kind in _RATIONAL_KINDS else Expressions()
+    if kind in _RATIONAL_KINDS:
+        return TransferFunctions(variable)
+    return Expressions(may_be_positive=has_parameters)

@@ -7,23 +7,26 @@ from dataclasses import dataclass
 from flint import acb
 
 from zgrade.equivalence import scalars
+from zgrade.equivalence.corners import beside_corners
 from zgrade.equivalence.limits import OutsideForm, TooLarge
 from zgrade.equivalence.program import SWITCHES, Program
 from zgrade.equivalence.rational import ratio_views
 from zgrade.equivalence.sampling import Point, Sampled, linear_root, positive_point, scatter
-from zgrade.equivalence.views import Pair, Plan, View, point_view, shared_points
+from zgrade.equivalence.views import Pair, Plan, View, point_view, shared_points, slots_of
 
 _CUT = frozenset({"sqrt", "log", "power", "asin", "acos", "acosh", "atanh"})
-_PIECEWISE = _CUT | SWITCHES | {"abs", "atan", "atan2", "asinh"}
+_JUMPS = SWITCHES | {"floor"}
+_PIECEWISE = _CUT | _JUMPS | {"abs", "root", "atan", "atan2", "asinh"}
 _TIMED = ("exp", "sin", "cos", "sinh", "cosh")
 _MODERATE_RATE = 10
 _REMOTE_POINTS = 32
 _ENOUGH_REAL_POINTS = 4
 _PLAIN_VALUES = (2, 3, 5, 7, 4, 6, 11, 9, 13, 8, 10, 12)
 _OFF_DOMAIN = (
-    "It agrees with the expected answer for some values of the variables, but for others it "
-    "takes a root or a logarithm of a negative number."
+    "It agrees with the expected answer except where a root or a logarithm of a negative number "
+    "is taken."
 )
+_COMPLEX = "It takes the real part or the conjugate of a variable that may be meant as complex."
 _UNPLACED = "It could not be checked at one of its steps, impulses or corners."
 
 
@@ -32,11 +35,14 @@ class Expressions:
     """Variables are real and of either sign, but for those that are named `positive`."""
 
     positive: frozenset[str] = frozenset()
+    may_be_positive: bool = True  # a problem's parameters often are, though nobody says so
 
     def plan(self, program: Program, pairs: Sequence[Pair]) -> Plan:
         plan = Plan([])
         for pair in pairs:
             self._extend(plan, program, pair)
+        if _conjugates_a_variable(program, slots_of(pairs)):
+            plan.doubt = _COMPLEX
         return plan
 
     def typical_points(self, program: Program, roots: Sequence[int], count: int) -> list[Point]:
@@ -73,18 +79,29 @@ class Expressions:
         }:
             plan.doubt = _UNPLACED
         outside = _off_domain(remote, pair.key)
-        if len(points) - len(outside) < _ENOUGH_REAL_POINTS or _is_complex(program, pair.key):
+        if len(points) - len(outside) < _ENOUGH_REAL_POINTS or _has(program, pair.key, "j"):
             plan.views.append(point_view(near, pair, shared_points(near, pair)))
             plan.remote.append(point_view(remote, pair, _sharp_points(remote, pair)))
             return
         for sampled, views in ((near, plan.views), (remote, plan.remote)):
-            inside = set(_sharp_points(sampled, pair)) - _off_domain(sampled, pair.key)
-            strayed = inside & _off_domain(sampled, pair.answer)
-            views.append(point_view(sampled, pair, sorted(inside - strayed)))
-            # If the answer is never real where the key is, there is nothing to argue about.
-            rest = views if strayed == inside else plan.arguable
-            rest.append(point_view(sampled, pair, sorted(strayed)))
+            binding, arguable = self._sorted_points(sampled, pair)
+            views.append(point_view(sampled, pair, sorted(binding)))
+            plan.arguable.append(point_view(sampled, pair, sorted(arguable)))
         plan.argument = _OFF_DOMAIN
+
+    def _sorted_points(self, sampled: Sampled, pair: Pair) -> tuple[set[int], set[int]]:
+        """The points at which a difference is a fault, and those at which it is arguable."""
+        sharp = set(_sharp_points(sampled, pair))
+        inside = sharp - _off_domain(sampled, pair.key)
+        strayed = inside & _off_domain(sampled, pair.answer)
+        if sampled.program.decimals_in(pair) and _has(sampled.program, pair.key, "root"):
+            return inside - strayed, set()  # x^0.333 stands for x^(1/3), but is not real below 0
+        # If the answer is never real where the key is, there is nothing to argue about.
+        if self.may_be_positive:
+            return (inside, set()) if strayed == inside else (inside - strayed, strayed)
+        # The key sqrt(x)*sqrt(y) is real again where both are negative.
+        key = sampled.at(pair.key)
+        return inside, {index for index in sharp - inside if scalars.is_real(key[index])}
 
     def _allows(self, point: Point, program: Program) -> bool:
         positive = self._positive_names(program)
@@ -120,13 +137,15 @@ class Expressions:
         """Points on and beside each step, impulse and corner, which scattered points would miss."""
         program = near.program
         base = positive_point(program.names_in(pair), 0)
-        edges: list[Point] = []
+        edges = list(beside_corners(program, piecewise_slots(near), base))
         for slot in near.values:
             step = program.operations[slot]
-            if step.code not in (*SWITCHES, "abs") or not step.names:
+            if step.code not in (*_JUMPS, "abs") or not step.names:
                 continue
             name = "t" if "t" in step.names else min(step.names)
             root = linear_root(program, step.operands[0], name, base)
+            if root is not None and not scalars.is_real(root):
+                continue  # |x + j*y| has no corner
             if step.code == "abs":
                 if root is not None and root.is_finite():
                     edges += [{**base, name: root * share} for share in (0.875, 1.125)]
@@ -180,8 +199,19 @@ def piecewise_slots(sampled: Sampled) -> Iterator[int]:
             yield slot
 
 
-def _is_complex(program: Program, root: int) -> bool:
-    return any(program.operations[slot].code == "j" for slot in program.needed([root]))
+def _has(program: Program, root: int, code: str) -> bool:
+    return any(program.operations[slot].code == code for slot in program.needed([root]))
+
+
+def _conjugates_a_variable(program: Program, roots: Sequence[int]) -> bool:
+    """As in re(z) or im(z); but in re(exp(j*x)) the j says that x is real."""
+    steps = (program.operations[slot] for slot in program.needed(roots))
+    for step in (each for each in steps if each.code == "conjugate" and each.names):
+        operand = program.operations[step.operands[0]]
+        is_turned = operand.code == "divide" and program.operations[operand.operands[1]].code == "j"
+        if not _has(program, operand.operands[0] if is_turned else step.operands[0], "j"):
+            return True
+    return False
 
 
 def _off_domain(sampled: Sampled, root: int) -> set[int]:

@@ -9,7 +9,7 @@ from flint import ctx
 from zgrade.errors import InputError
 
 MAX_DEGREE = 1000  # of a transfer function, delay included
-MAX_EXPONENT = 10_000  # on anything else that holds a variable
+MAX_EXPONENT = 100_000  # on anything else that holds a variable
 MAX_SHIFT = 1000  # of a step, an impulse or a sample
 MAX_MAGNITUDE_BITS = 70_000  # every value on the way lies between 10^-21000 and 10^21000
 MAX_FACTORIAL = 5000

@@ -1,7 +1,7 @@
 """The normal form of a sequence between its steps and impulses: polynomials times pole^k."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -72,6 +72,8 @@ class ModeSums:
                 return _constant_power(first, ONE / 2)
             case "binomial":
                 return _binomial(first, operands[1])
+            case "conjugate":
+                return list(map(_conjugate, first))
         return _function(code, first)
 
 
@@ -93,6 +95,11 @@ def _multiply(left: Modes, right: Modes) -> Modes:
     if any(len(mode.polynomial) > _HIGHEST_DEGREE for mode in products):
         raise OutsideForm
     return _gathered(products) if len(left) > 1 and len(right) > 1 else products
+
+
+def _conjugate(mode: Mode) -> Mode:
+    pole = ONE if mode.pole is ONE else mode.pole.conjugate()
+    return Mode(pole, acb_poly([each.conjugate() for each in mode.polynomial.coeffs()]))
 
 
 def _line(modes: Modes) -> tuple[acb, acb]:
@@ -163,22 +170,38 @@ _EXPONENTIALS = {
 
 
 def _magnitude(modes: Modes) -> Modes:
-    """|r^k * (a periodic sequence)|, by the discrete Fourier transform of one period."""
+    """|r^k * (a periodic sequence)|."""
     if len(modes) <= 1:
         return [Mode(acb(abs(pole)), acb_poly([abs(start[0])])) for pole, start in modes]
     turns = [mode.pole / modes[0].pole for mode in modes]
-    periods = range(1, _LONGEST_PERIOD + 1)
-    period = next((n for n in periods if all(scalars.vanishes(t**n - 1) for t in turns)), None)
-    if period is None:
-        raise OutsideForm
+    period = _least_period(lambda n: all(scalars.vanishes(t**n - 1) for t in turns))
     sizes = [
         acb(abs(scalars.add(*(m.polynomial[0] * t**k for m, t in zip(modes, turns, strict=True)))))
         for k in range(period)
     ]
-    radius = abs(modes[0].pole)
+    return _periodic(sizes, acb(abs(modes[0].pole)))
+
+
+def _floor(start: acb, slope: acb) -> Modes:
+    """A line, and what falls short of it, which repeats."""
+    period = _least_period(lambda n: scalars.whole(slope * n) is not None)
+    rests = [scalars.OPERATIONS["floor"](start + slope * k) - slope * k for k in range(period)]
+    return [Mode(ONE, acb_poly([0, slope])), *_periodic(rests, ONE)]
+
+
+def _least_period(repeats_after: Callable[[int], bool]) -> int:
+    period = next(filter(repeats_after, range(1, _LONGEST_PERIOD + 1)), None)
+    if period is None:
+        raise OutsideForm
+    return period
+
+
+def _periodic(samples: list[acb], radius: acb) -> Modes:
+    """radius^k times the samples over and over, by the discrete Fourier transform."""
+    period = len(samples)
     return [
         Mode(radius * (acb(2 * place) / period).exp_pi_i(), acb_poly([weight / period]))
-        for place, weight in enumerate(acb.dft(sizes))
+        for place, weight in enumerate(acb.dft(samples))
     ]
 
 
@@ -195,6 +218,8 @@ def _function(code: str, argument: Modes) -> Modes | acb:
         raise OutsideForm
     if code in ("u", "delta"):
         return scalars.OPERATIONS[code](start)
+    if code == "floor":
+        return _floor(start, slope)
     if code == "abs":
         return _multiply(argument, as_modes(-ONE)) if start.real < 0 else argument
     raise OutsideForm

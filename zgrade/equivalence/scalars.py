@@ -66,6 +66,20 @@ def power(base: acb, exponent: acb) -> acb:
     return on_axis(base) ** _bounded(exponent)
 
 
+def _odd_root(value: acb, index: acb) -> acb:
+    """Real for a negative number, as on a calculator."""
+    if is_real(value) and value.real < 0:
+        return -power(-value, 1 / index)
+    return power(value, 1 / index)
+
+
+def _floor(value: acb) -> acb:
+    if not value.is_finite() or not is_real(value) or size(value) > _LARGEST_EXPONENT:
+        return NAN
+    count = whole(value)
+    return acb(value.real.floor() if count is None else count)
+
+
 def _bounded(value: acb) -> acb:
     if value.is_finite() and size(value) > _LARGEST_EXPONENT:
         raise TooLarge(TOO_LARGE)
@@ -153,6 +167,9 @@ OPERATIONS: dict[str, Callable[..., acb]] = {
     "sqrt": lambda value: on_axis(value).sqrt(),
     "log": lambda value: on_axis(value).log(),
     "abs": lambda value: acb(abs(value)),
+    "root": _odd_root,
+    "floor": _floor,
+    "conjugate": acb.conjugate,
     "u": _step,
     "delta": _impulse,
     "factorial": _factorial,

@@ -37,8 +37,8 @@ _SAME = {
     "|": "vert mid |",
     "[": "lbrack",
     "]": "rbrack",
-    "(": "lparen",
-    ")": "rparen",
+    "(": "lparen langle",
+    ")": "rparen rangle",
     "&": "&",
     "_": "_",
     "%": "%",
@@ -114,6 +114,9 @@ def _edits(match: re.Match[str], closers: dict[int, int], position: int) -> Iter
     elif name in _PLAIN:
         yield *match.span(), _PLAIN[name]
         yield from _braces(match, _ARGUMENTS.get(_PLAIN[name], 0), closers)
+    elif name in ("matrix", "pmatrix", "bmatrix") and match.end() in closers:
+        yield match.start(), match.end() + 1, marks.OPEN_MATRIX
+        yield closers[match.end()], closers[match.end()] + 1, CLOSE
     elif _STYLES.fullmatch(name):
         yield from _unstyled(match, closers)
     elif name.isalpha():

@@ -29,6 +29,7 @@ _FORMS = re.compile(
     r"(?P<between>-?n[<≤]k[<≤](?:-?n|8)|-?n[>≥]k[>≥]-?n)"
     r"|(?P<compared>k[<>≤≥≠]-?n)"
     r"|(?P<reversed>-?n[<>≤≥]k)"
+    r"|(?P<tested>n=k)"
     r"|(?P<listed>k=n(?:,n)*(?:,?…(?:,?[n8])?)?)"
     r"|(?P<parity>ki?p|pk(?![<>≤≥=])|p)"
     r"|(?P<member>k∈[?{k])"
@@ -88,6 +89,8 @@ def _one_condition(tokens: Tokens, code: str, at: int, announced: bool) -> tuple
     end = match.end()
     if match.lastgroup == "listed" and "…" not in match.group():
         end = _end_of_list(tokens, at, end)
+    if match.lastgroup == "tested" and tokens[at + 1].text != "==":
+        return None
     if match.lastgroup == "member":
         return _members(tokens, at + 2)
     if (
@@ -102,6 +105,8 @@ def _one_condition(tokens: Tokens, code: str, at: int, announced: bool) -> tuple
     match match.lastgroup:
         case "parity":
             return _PARITIES[run[form.index("p")].kind], end
+        case "tested":
+            return 1 << sample_number(run[0]), end
         case "listed":
             samples = _listed(run[2:])
             return (samples, end) if samples else None

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from zgrade.notation import matrices, piecewise
+from zgrade.notation import coefficients, matrices, piecewise
 from zgrade.notation.build import (
     MINUS_ONE,
     ONE,
@@ -22,8 +22,18 @@ from zgrade.notation.build import (
     radians,
 )
 from zgrade.notation.commas import has_loose_comma, must_be_decimal, tight_commas, with_points
+from zgrade.notation.cursor import checked_size
 from zgrade.notation.errors import ReadError
-from zgrade.notation.tokens import GROUPS, OPERAND_ENDS, Token, Tokens, kinds_of, spelled, split
+from zgrade.notation.tokens import (
+    GROUPS,
+    OPERAND_ENDS,
+    RELATIONS,
+    Token,
+    Tokens,
+    kinds_of,
+    spelled,
+    split,
+)
 from zgrade.notation.tree import (
     FUNCTIONS,
     Name,
@@ -58,6 +68,15 @@ def _logarithm(value: Node, base: Node) -> Node:
     return Quotient(call("log", value), call("log", base))
 
 
+def _extreme(a: Node, b: Node, larger: bool) -> Node:
+    gap = call("abs", minus(a, b))
+    return checked_size(Quotient(Sum((a, b, gap if larger else Negation(gap))), TWO))
+
+
+def _remainder(a: Node, b: Node) -> Node:
+    return checked_size(minus(a, Product((b, call("floor", Quotient(a, b))))))
+
+
 _LOWERED: dict[tuple[str, int], Callable[..., Node]] = {
     ("ln", 1): lambda x: call("log", x),
     ("log2", 1): lambda x: _logarithm(x, TWO),
@@ -66,6 +85,11 @@ _LOWERED: dict[tuple[str, int], Callable[..., Node]] = {
     ("root", 1): lambda x: call("sqrt", x),
     ("root", 2): _root,
     ("power", 2): Power,
+    ("max", 2): lambda a, b: _extreme(a, b, larger=True),
+    ("min", 2): lambda a, b: _extreme(a, b, larger=False),
+    ("mod", 2): _remainder,
+    ("ramp", 1): lambda x: checked_size(Product((x, call("u", x)))),
+    ("gamma", 1): lambda x: call("factorial", minus(x, ONE)),
     ("ratio", 2): Quotient,
     ("same", 1): lambda x: x,
     ("radians", 1): radians,
@@ -92,6 +116,10 @@ def application(parser: Parser, token: Token) -> Node:
         return Sample(name, parser.primary())
     if name in matrices.FUNCTIONS:
         return matrices.function(parser, token, parser.take())
+    if name in ("tf", "zpk"):
+        return coefficients.model(parser, token, parser.take())
+    if name == "same" and kinds_of(parser.peek().items) & RELATIONS:  # double(k >= 1)
+        return parser.primary()
     if name == "piecewise":
         return piecewise.function(parser, parser.take())
     if name == "log" and parser.accept("_"):

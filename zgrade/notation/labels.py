@@ -104,7 +104,14 @@ def final_value(parser: Parser, chain: Labelled, wants_matrix: bool) -> Node:
             return member
         if names_in(value) or not names_in(member):  # |z| = 0.5 is a label too
             _refuse_unequal(member, value, chain.sign)
+    if parser.author and any(map(_is_side_of_equation, chain.labels)):
+        raise ReadError("An equation is not a value. Give one side of it.", chain.sign.start)
     return value
+
+
+def _is_side_of_equation(label: Tokens) -> bool:
+    has_name = any(isinstance(token.node, Name) for token in label)
+    return has_name and bool(kinds_of(label) & {"+", "-", "*", "^"}) and not is_symbol(label)
 
 
 def _rounds_to(exact: Node, value: Node) -> bool:

@@ -31,6 +31,8 @@ _SUBSCRIPTED = re.compile(
 _OPERATORS = {
     "log": r"\ln",
     "log10": r"\log_{10}",
+    "re": r"\operatorname{Re}",
+    "im": r"\operatorname{Im}",
     **{name: rf"\arc{name[1:]}" for name in ("asin", "acos", "atan")},
     **{name: rf"\{name}" for name in ("sin", "cos", "tan", "sec", "csc", "cot")},
     **{name: rf"\{name}" for name in ("sinh", "cosh", "tanh", "coth")},

@@ -45,6 +45,8 @@ def _unknown_word(word: str, context: Context) -> str:
     problem = f"'{word[:30]}' is not understood here."
     if word.lower() in ("u", "delta", "step", "heaviside", "dirac", "impulse"):
         return f"{problem} Give it an index in brackets, as in {word}({context.variable or 'k'})."
+    if word.lower() in ("sum", "symsum", "diff", "int", "integrate", "lim", "limit", "det"):
+        return f"{problem} Work it out, and give a closed formula."
     names = list(dict.fromkeys(filter(None, (context.variable, *context.names))))
     if names and not context.free_names:
         return f"{problem} Type only the formula, in terms of {', '.join(names[:12])}."

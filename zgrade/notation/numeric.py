@@ -183,6 +183,13 @@ def _factorial(x: complex) -> complex:
 
 _FUNCTIONS: dict[str, Callable[..., complex]] = {
     "abs": abs,
+    "re": lambda x: x.real,
+    "im": lambda x: x.imag,
+    "arg": cmath.phase,
+    "conjugate": complex.conjugate,
+    "floor": lambda x: math.floor(x.real + _ROUNDING),
+    "ceiling": lambda x: math.ceil(x.real - _ROUNDING),
+    "sign": lambda x: (x.real > _ROUNDING) - (x.real < -_ROUNDING),
     "factorial": _factorial,
     "binomial": _binomial,
     "u": lambda x: x.real > -_ROUNDING,

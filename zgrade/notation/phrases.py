@@ -1,6 +1,7 @@
 """Answers in words, such as "does not exist", and the remarks that come with formulas."""
 
 import re
+from fractions import Fraction
 
 from zgrade.notation.context import Context
 from zgrade.notation.source import BREAK, CLOSE, OPEN_BARS, OPEN_SET, Source
@@ -65,13 +66,20 @@ _IN_SYMBOLS = {
 _WORDING = re.compile(
     r"\b(?:" + "|".join(f"({words})" for words in _IN_SYMBOLS) + r")(?![a-z])", re.IGNORECASE
 )
-_ASIDES = re.compile(r" \((?:un|marginally )?stable\)|, ?z ?≠ ?[-\d./]+\.?$")
+_ASIDES = re.compile(
+    r" \((?:un|marginally )?stable\)|, ?z ?≠ ?[-\d./]+\.?$"
+    r"|, ?dtype ?= ?[\w.]{1,20}(?=\))|// ?MatrixForm|^@\([a-z]\)"
+)
+_WHERE = re.compile(r"\b(?:np|numpy)\.where(?=\()")
 _POLAR = re.compile(r"/_|<(?= ?-?[\d.]+ ?(?:°|deg))")
 _TIMED = re.compile(
     r"(?<![A-Za-z])[A-Za-z][(\[](?P<index>[kn] ?\*?([Th]) ?(?:([-+]) ?(\d*) ?\*?\2)?)[)\]]"
 )
 _CROSS = re.compile(r"(?<=[A-Za-z]\d) ?x ?(?=[A-Z]\d|\()|(?<=\d) x (?=\d)")
 _TENS = re.compile(r"(?<=\d)(?:\*\^| E)(?=[-+]\d)")
+_RECURRING = re.compile(
+    rf"(?<![\d.])(\d{{0,9}})\.(\d{{0,9}}){BREAK}overline{BREAK}\{{(\d{{1,9}})\}}"
+)
 _DRAWN_FRACTION = re.compile(r"(?:[^=]*=)?\s*+([^=\n]++)(\n++ *+[-_]{3,} *\n+)([^=\n]++)\s*")
 
 
@@ -98,8 +106,10 @@ def in_symbols(source: Source, context: Context) -> Source:
         signs = list(_IN_SYMBOLS.values())
         found = _WORDING.finditer(source.text)
         source = source.edited((*m.span(), signs[(m.lastindex or 1) - 1]) for m in found)
-    for pattern, sign in ((_TENS, "E"), (_POLAR, "∠"), (_ASIDES, "")):
+    for pattern, sign in ((_TENS, "E"), (_POLAR, "∠"), (_ASIDES, ""), (_WHERE, "piecewise")):
         source = source.edited((*match.span(), sign) for match in pattern.finditer(source.text))
+    if "overline" in source.text:
+        source = source.edited((*m.span(), _fraction(m)) for m in _RECURRING.finditer(source.text))
     if context.expect == "equation":  # y(kT - 2T) is y(k - 2)
         source = source.edited(
             (*m.span("index"), f"k{m[3] or '+'}{m[4] or int(bool(m[3]))}".removesuffix("+0"))
@@ -110,6 +120,12 @@ def in_symbols(source: Source, context: Context) -> Source:
     if "x" in source.text and not any(name[:1] in "xX" for name in context.names):
         source = source.edited((*match.span(), "*") for match in _CROSS.finditer(source.text))
     return _without_drawn_bar(source)
+
+
+def _fraction(recurring: re.Match[str]) -> str:
+    whole, places, cycle = recurring.groups()
+    above = int(whole + places + cycle) - int("0" + whole + places)
+    return f"({Fraction(above, (10 ** len(cycle) - 1) * 10 ** len(places))})"
 
 
 def _without_drawn_bar(source: Source) -> Source:

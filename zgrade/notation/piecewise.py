@@ -299,18 +299,28 @@ def bracketed(parser: Parser, group: Token) -> Node | None:
 
 
 def function(parser: Parser, group: Token) -> Node:
-    """SymPy's Piecewise((a, k < 1), (b, True)) and Mathematica's; the first case that fits wins."""
-    arguments = split(group.items, (",",))
-    if group.kind == "[" and len(arguments[0]) == 1:
-        arguments[:1] = split(arguments[0][0].items, (",",))
+    """Piecewise, as SymPy, Mathematica and MATLAB write it; the first case that fits wins."""
     pieces, covered, index = [], 0, parser.vocabulary.variable or "k"
-    for argument in arguments:
-        pair = split(argument[0].items, (",",)) if len(argument) == 1 else []
-        value, test = pair if len(pair) == 2 else (argument, [])
+    for value, test in _values_and_tests(group):
         samples = _tested(parser, test, group)
         pieces.append((parser.formula(value, group), samples & ~covered))
         covered |= samples
     return _gated(pieces, index)
+
+
+def _values_and_tests(group: Token) -> list[tuple[list[Token], list[Token]]]:
+    arguments = split(group.items, (",",))
+    if kinds_of(arguments[0]) & RELATIONS:  # piecewise(k < 1, a, b)
+        if len(arguments) % 2:
+            arguments.insert(-1, [])
+        return list(zip(arguments[1::2], arguments[::2], strict=True))
+    if group.kind == "[" and len(arguments[0]) == 1:
+        arguments[:1] = split(arguments[0][0].items, (",",))
+    pairs = [split(each[0].items, (",",)) if len(each) == 1 else [] for each in arguments]
+    return [
+        (pair[0], pair[1]) if len(pair) == 2 else (argument, [])
+        for pair, argument in zip(pairs, arguments, strict=True)
+    ]
 
 
 def _tested(parser: Parser, test: list[Token], near: Token) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, combinations, islice, product
 
-from zgrade.notation import abbreviations, limits, phrases, piecewise, statements
+from zgrade.notation import abbreviations, coefficients, limits, phrases, piecewise, statements
 from zgrade.notation.characters import plain_characters
 from zgrade.notation.commands import plain_commands
 from zgrade.notation.context import Context
@@ -157,6 +157,13 @@ def _expected(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
             return statements.assignments(parser, tokens), ""
         case "matrix":
             return statements.matrix_value(parser, tokens)
+    if parser.vocabulary.variable != "k" or parser.author:
+        return _value(parser, tokens)
+    tree, label = _value(parser, coefficients.with_square_list(tokens))
+    return coefficients.as_impulses(checked_size(tree)), label
+
+
+def _value(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
     remark = tokens[-1].items and (tokens[-1].spaced or kinds_of(tokens[-1].items) & MARKS)
     if kinds_of(tokens) <= _FORMULA_ONLY and not remark:
         return parser.formula(tokens, tokens[0]), ""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from zgrade.notation import limits
-from zgrade.notation.build import ZERO, has_matrix
+from zgrade.notation.build import ZERO, call, has_matrix
 from zgrade.notation.commas import (
     may_be_decimal,
     must_be_decimal,
@@ -48,6 +48,7 @@ _LEAD_IN = re.compile(
     rf"(?:(?:an? )?{_NUMBER} )?(?:{_NOUN} ?(?:are )?(?:at|:|=|are|is)?|at)(?: the)?"
 )
 _SHARED_LABEL = re.compile(r"\b[^\W\d]+\d(,\d|, ?[^\W\d]+\d)+$")
+_CONJUGATE = re.compile(r"(?:its )?(?:complex )?conjugate")
 _LIST = "List the values with commas, as in 0.5, -1, 2. If there are none, type 'none'."
 _FIRST_WORDS = ("count", "multiplicity", "with", "of", "(", "number")
 
@@ -61,7 +62,10 @@ def multiset(parser: Parser, tokens: Tokens) -> Multiset:
     for i, (item, count) in enumerate(items):
         if count is None and i + 1 < len(items) and "=" not in kinds_of(items[i + 1][0]):
             count = 1  # the label of z1,2 = 1, 2 covers the next item too
-        values += _values(parser, item, count)
+        if values and _CONJUGATE.fullmatch(spelled(item).lower()):
+            values.append(call("conjugate", values[-1]))
+        else:
+            values += _values(parser, item, count)
         if len(values) > limits.MAX_SET_ITEMS:
             raise limits.too_large(
                 "The set has too many items", limits.MAX_SET_ITEMS, item[0].start

@@ -67,7 +67,7 @@ _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?=[eE][-+]?[0-9]+(?![0-9.])))?)"
     r"(?P<exponent>[eE][-+]?[0-9]+(?![0-9]|\.[0-9]))?)"
     r"|(?P<skip>(?:np|numpy|sp|sympy|sym|scipy|[cM]?math|Math|linalg|special)\.(?=[A-Za-z]{2}|[eEI])"
-    rf"|[{BREAK}$`\"]+|\{{\}}(?=\^)|&(?= *=))"
+    rf"|[{BREAK}$`\"]+|\{{\}}(?=\^)|&(?= *=)|(?<![\w)])%(?=(?:pi|[eij])\b))"
     rf"|(?P<word>[{_LETTER}](?:[{_LETTER}]|{_DIGITS}"
     rf"|{BREAK}*_(?:\{{[ {BREAK}]*[{_LETTER}0-9]+[ {BREAK}]*\}}|[0-9]+|[{_LETTER}]))*)"
     r"|(?P<dots>\.{2,}|…)"

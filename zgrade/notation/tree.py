@@ -136,5 +136,6 @@ FUNCTIONS: dict[str, int] = {
     **dict.fromkeys(("sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan"), 1),
     **dict.fromkeys(("sinh", "cosh", "tanh", "sech", "csch", "coth"), 1),
     **dict.fromkeys(("asinh", "acosh", "atanh"), 1),
+    **dict.fromkeys(("re", "im", "arg", "conjugate", "floor", "ceiling", "sign"), 1),
     **dict.fromkeys(("atan2", "binomial"), 2),
 }

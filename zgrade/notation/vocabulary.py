@@ -13,9 +13,22 @@ def _spellings(table: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, words in table.items() for word in words.split()}
 
 
+_ALWAYS_CALLED = (
+    "u",
+    "delta",
+    "binomial",
+    "factorial",
+    "re",
+    "im",
+    "arg",
+    "conjugate",
+    "floor",
+    "ceiling",
+    "sign",
+)
 # These may go without brackets, as in `cos 2k`.
 _OPEN_FUNCTIONS = {
-    **{name: name for name in FUNCTIONS if name not in ("u", "delta", "binomial", "factorial")},
+    **{name: name for name in FUNCTIONS if name not in _ALWAYS_CALLED},
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{f"ar{name}": f"a{name}" for name in ("sinh", "cosh", "tanh")},
     **_spellings({"ln": "ln loge", "log2": "log2", "csc": "cosec", "cot": "cotan", "cbrt": "cbrt"}),
@@ -31,6 +44,12 @@ _CALLED_FUNCTIONS = _spellings(
         "binomial": "binomial binom nchoosek comb ncr choose combin",
         "factorial": "factorial fact",
         "abs": "fabs absolute",
+        "re": "re real realpart",
+        "im": "im imag imagpart",
+        "arg": "arg carg",
+        "conjugate": "conjugate conj overline",
+        "ceiling": "ceiling ceil",
+        "sign": "sign sgn signum",
         "sqrt": "sqr",
         "tan": "tg",
         "cot": "ctg cotg",
@@ -40,13 +59,15 @@ _CALLED_FUNCTIONS = _spellings(
         "root": "root nthroot surd",
         "ratio": "rational fraction",
         "radians": "radians deg2rad",
-        "same": "integer float sym",
-        "matrix": "matrix array mat asarray immutablematrix",
+        "same": "integer float double sym vpa",
+        "matrix": "matrix array mat asarray matrixform immutablematrix immutabledensematrix "
+        "mutabledensematrix",
         "eye": "eye identity identitymatrix",
         "diag": "diag diagonalmatrix",
         "inverse": "inv inverse",
         **{name: name for name in ("sind", "cosd", "tand", "cis", "complex", "piecewise")},
         **{name: name for name in ("zeros", "ones", "transpose")},
+        **{name: name for name in ("floor", "max", "min", "mod", "ramp", "tf", "zpk")},
     }
 )
 KEYWORDS = _spellings(
@@ -73,9 +94,7 @@ KEYWORDS = _spellings(
     }
 )
 # Functions that the tree lacks. As names they would silently turn into factors.
-_NOT_READ = re.compile(
-    "re|im|real|imag|conj|arg|floor|ceil|round|sign|sgn|max|min|mod|det|erf|sinc"
-)
+_NOT_READ = re.compile("round|det|erf|sinc|sum|symsum|diff|int|integrate|lim|limit")
 _AUTHORS_KEYWORDS = ("for", "if", "otherwise", "else", "even", "odd", "and", "deg")
 _STEPS = ("H", "theta", "sigma", "epsilon", "mu", "u0")
 _BUILT_IN = {
@@ -191,12 +210,18 @@ class Vocabulary:
         is_noun = lower in KEYWORDS and self.context.expect == "set"
         if word.called and lower in _CALLED_FUNCTIONS and not is_noun:
             return Piece("function", text, _CALLED_FUNCTIONS[lower])
+        if word.called and lower == "gamma" and self._has_gamma_function():
+            return Piece("function", text, "gamma")
         if word.called and _NOT_READ.fullmatch(lower):
             return Piece("unknown", text)
         if word.called and lower == "frac":
             return Piece("frac", text)
         is_keyword = text in _AUTHORS_KEYWORDS if self.author else lower in KEYWORDS
         return Piece(KEYWORDS[lower], text) if is_keyword else None
+
+    def _has_gamma_function(self) -> bool:
+        """Elsewhere gamma(z - 1) is a product, and Γ(T) a label."""
+        return self.context.expect == "value" and not (self.author and self.variable)
 
     def _cheapest(self, word: _Word, free: bool) -> tuple[Piece, ...]:
         best: dict[int, tuple[float, tuple[Piece, ...]]] = {0: (0.0, ())}

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from zgrade.equivalence.attempt import Attempt, Finding
 from zgrade.equivalence.comparison import LEVERAGE, Comparison, Outcome
-from zgrade.equivalence.diagnosis import DEGREES, SIGN
+from zgrade.equivalence.diagnosis import SIGN
+from zgrade.equivalence.repairs import DEGREES
 from zgrade.equivalence.views import Pair
 from zgrade.equivalence.witness import probe, witness
 

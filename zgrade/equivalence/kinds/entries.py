@@ -34,7 +34,8 @@ class Entries(Attempt):
         transposed = bool(turned) and self._compare(turned).same
         finding = Finding("transpose", "Its rows and columns are swapped.") if transposed else None
         if not self.pairs:
-            return finding or self._size_finding()
+            sized = self._size_finding()
+            return _with_detail(finding, sized.detail) if finding else sized
         wrong = [place for place, pair in enumerate(self.pairs) if not self._outcome(pair).same]
         if not wrong:
             return Finding("", "No one value of the decimals that its entries share fits them all.")
