@@ -4,26 +4,33 @@ import io
 import json
 import re
 import shlex
-from pathlib import Path
+import shutil
 
-DOCS = Path(__file__).parents[2] / "docs"
+from tests.test_docs import ROOT, blocks, read, run_page
+from zgrade.workflows.study.homework import Homework
 
-
-def examples(page, language):
-    text = (DOCS / page).read_text(encoding="utf-8")
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+STUDENTS, SERVING = ROOT / "docs" / "students.md", ROOT / "docs" / "serving.md"
 
 
-def test_the_students_commands_run(cli, monkeypatch):
+def test_the_students_examples_run(cli, monkeypatch):
+    assert run_page(STUDENTS, cli) == 3
     monkeypatch.setattr("sys.stdin", io.StringIO())
-    commands = [
-        shlex.split(line)[1:] for line in "".join(examples("students.md", "sh")).splitlines()
-    ]
-    codes = {words[0]: cli(*words).code for words in commands if words[0] != "serve"}
-    assert codes == {"practice": 0, "show": 0, "check": 1}
+    run = cli(*shlex.split(re.search(r"(?m)^zgrade (practice .*)", read(STUDENTS))[1]))
+    assert run.code == 0 and "(easy)" in run.out
+
+
+def test_a_folder_of_downloads_is_graded(cli, exam, exam_dir, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(exam_dir, "output/homework")
+    (tmp_path / "handed-in").mkdir()
+    for paper in exam.papers[:2]:
+        download = Homework(exam).answers_file(paper, exam.key(paper.code))
+        (tmp_path / "handed-in" / f"answers-{paper.code}.csv").write_bytes(download)
+    assert run_page(SERVING, cli) == 1
+    assert read(tmp_path / "output/homework/grades.csv").count(",50,50\n") == 2
 
 
 def test_the_api_gives_the_reply_shown(visitor):
-    body = re.search(r"-d '(.*)'", examples("serving.md", "sh")[-1])[1]
-    (shown,) = examples("serving.md", "json")
-    assert visitor.client.post("/api/compare", data=body).json == json.loads(shown)
+    body = re.search(r"-d '(.*)'", read(SERVING))[1]
+    shown = json.loads(dict(blocks(SERVING))["json"])
+    assert visitor.client.post("/api/compare", data=body).json == shown

@@ -24,7 +24,7 @@ def test_each_solver_has_a_form_whose_example_can_be_seen_worked(visitor, name):
 
 def test_an_answer_is_checked_against_the_solver(visitor):
     page = visitor.get("/own/inverse-z", {"X": "z/((z-1)(z-2))"})
-    final = page.all(".part")[0]["data-field"]
+    (final,) = (part["data-field"] for part in page.all(".part[open]"))
     assert page.press("Check", {final: "2^n - 1"}).text("#status") == "Your answer is correct."
     wrong = page.press("Check", {final: "2^n + 1"})
     assert wrong.all(".verdict svg") and "should be" not in wrong.html
@@ -33,14 +33,14 @@ def test_an_answer_is_checked_against_the_solver(visitor):
 def test_an_intermediate_result_can_be_checked_too(visitor):
     page = visitor.get("/own/inverse-z", {"X": "z/((z-1)(z-2))"})
     poles = page.all('[aria-label="Answer poles"]')[0]["name"]
-    assert not page.all("details.more[open]")
-    assert page.press("Check", {poles: "2, 1"}).all("details.more[open] .verdict.correct")
+    assert not page.all(f"[open] [name={poles}]")
+    assert page.press("Check", {poles: "2, 1"}).all("[open] .verdict.correct")
 
 
 def test_a_canonical_form_is_checked_matrix_by_matrix_and_any_model_as_a_whole(visitor):
     page = visitor.get("/own/controllable-form", {"G": "1/(z^2+3z+2)"})
-    main = [part["data-field"] for part in page.all(".card > .part")]
-    whole = page.all(".more .part")[-1]["data-field"]
+    main = [part["data-field"] for part in page.all(".part[open]")]
+    whole = page.all(".part")[-1]["data-field"]
     other = zgrade.solve("observable-form", G="1/(z^2+3z+2)").answers
     fields = in_grid(f"{main[0]}-M", other["A"])
     for matrix in "ABC":

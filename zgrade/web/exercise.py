@@ -73,18 +73,20 @@ class Exercise:
     @property
     def given_away(self) -> list[str]:
         """The parts whose answers the next hint shows."""
-        parts = given_away(self.sheet.variant, self.shown, self._results)
-        return [name for name in parts if name not in self.sheet.optional]
+        return given_away(self.sheet.variant, self.shown, self._results)
+
+    @property
+    def is_own(self) -> bool:
+        """Of their own problem, a student answers whichever parts they like."""
+        return not self.sheet.variant.problem
 
     @property
     def is_lettered(self) -> bool:
-        """Whether the parts go by their letters, as those of an own problem do not."""
-        return len(self.sheet.questions) > 1 and bool(self.sheet.variant.problem)
+        return len(self.sheet.questions) > 1 and not self.is_own
 
     @property
     def _counted(self) -> list[Checked]:
-        optional = self.sheet.optional
-        return [each for name, each in self._results.items() if each.typed or name not in optional]
+        return [result for result in self._results.values() if result.typed or not self.is_own]
 
     @property
     def _results(self) -> dict[str, Checked]:

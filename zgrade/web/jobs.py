@@ -49,7 +49,7 @@ class Sheet:
     statement: Markup
     questions: tuple[Question, ...]
     solution: tuple[Markup, ...]  # the steps, then any answers that no step reaches
-    optional: frozenset[str] = frozenset()  # parts that need not be answered
+    unfolded: frozenset[str] = frozenset()  # of an own problem, the parts open at first
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +96,7 @@ def drawn_sheet(problem: str, seed: int, banks: tuple[Path, ...]) -> Sheet:
 
 def own_sheet(solver: str, givens: Mapping[str, str]) -> Sheet:
     problem = pose(solver, givens)
-    return replace(_sheet(problem.variant, problem.solution), optional=problem.optional)
+    return replace(_sheet(problem.variant, problem.solution), unfolded=problem.final)
 
 
 def read_answers(keys: Mapping[str, Key], answers: Mapping[str, str]) -> dict[str, Response]:

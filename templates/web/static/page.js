@@ -157,7 +157,9 @@ class Exercise {
         else field.value = saved.get(field.name) ?? field.value;
       }
       const boxes = [...part.querySelectorAll(".formula")];
-      if (boxes.some((box) => box.value)) this.preview(part);
+      if (!boxes.some((box) => box.value)) continue;
+      if (part.matches("details")) part.open = true;
+      this.preview(part);
     }
   }
 }

@@ -7,6 +7,7 @@ from zgrade.errors import CheckError, InputError
 from zgrade.web.exercise import Exercise
 from zgrade.web.replies import Notice, asked, carry_out, exercise_page, page, posted_form
 from zgrade.web.site import current_site
+from zgrade.workflows.study.own_problem import example_givens
 from zgrade.workflows.study.workers import Overload
 
 pages = Blueprint("own", __name__, url_prefix="/own")
@@ -31,12 +32,11 @@ def problem(name: str) -> ResponseReturnValue:
     solver = current_site().solvers.get(name) or abort(404, "There is no such kind of problem.")
     givens = {given.name: request.args.get(given.name, "").strip() for given in solver.givens}
     exercises, notice = _worked(name, givens) if request.args else ([], Notice())
-    examples = {g.name: g.example for g in solver.givens if not g.default and not g.choices}
     values = {
         "name": name,
         "solver": solver,
         "givens": givens,
-        "examples": examples,
+        "examples": example_givens(solver),
         "faulty": notice.text.partition(":")[0],
     }
     return exercise_page("own/problem.html", values, exercises, notice)

@@ -7,7 +7,7 @@ from string import ascii_lowercase
 from zgrade.problems.variant import Part, Variant
 from zgrade.render.document import Block, Item
 from zgrade.render.pages import derivation_document
-from zgrade.solvers.registry import find_solver, solve
+from zgrade.solvers.registry import Solver, find_solver, solve
 
 _MODEL = ("A", "B", "C", "D")
 
@@ -16,7 +16,19 @@ _MODEL = ("A", "B", "C", "D")
 class OwnProblem:
     variant: Variant  # with a part for each answer that the solver lists
     solution: tuple[Block, ...]  # one for each step
-    optional: frozenset[str]  # the parts that are only on the way to the answer
+    final: frozenset[str]  # the parts that are most likely to be wanted
+
+
+def example_givens(solver: Solver) -> dict[str, str]:
+    """Where even the first given may be absent, those that may be are alternatives to it."""
+    first = solver.givens[0]
+    return {
+        given.name: given.example
+        for given in solver.givens
+        if given is first
+        or given.default is None
+        or (first.default is None and not given.default and not given.choices)
+    }
 
 
 def pose(solver: str, givens: Mapping[str, str]) -> OwnProblem:
@@ -40,15 +52,15 @@ def pose(solver: str, givens: Mapping[str, str]) -> OwnProblem:
         steps=derivation.steps,
     )
     steps = (block for block in derivation_document(derivation).blocks if isinstance(block, Item))
-    return OwnProblem(variant, tuple(steps), _optional(parts))
+    return OwnProblem(variant, tuple(steps), _final(parts))
 
 
-def _optional(parts: tuple[Part, ...]) -> frozenset[str]:
+def _final(parts: tuple[Part, ...]) -> frozenset[str]:
     """Any equivalent model passes for a realization, so its form is checked matrix by matrix."""
     names = {part.answer for part in parts}
     by_matrix = parts[-1].result.key.kind == "realization" and names.issuperset(_MODEL)
     final = _MODEL if by_matrix else (parts[-1].answer,)
-    return frozenset(part.name for part in parts if part.answer not in final)
+    return frozenset(part.name for part in parts if part.answer in final)
 
 
 def _ask(description: str) -> str:

@@ -15,7 +15,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from zgrade.errors import CheckError, InputError, ZgradeError
-from zgrade.workflows.parallel import _start_worker
+from zgrade.workflows.parallel import start_worker
 
 Outcome = TypeVar("Outcome")
 
@@ -131,7 +131,7 @@ class _Worker:
 
 
 def _work(pipe: Connection, niceness: int, warm_up: Callable[[], None] | None) -> None:
-    _start_worker()
+    start_worker()
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)
     if warm_up:
