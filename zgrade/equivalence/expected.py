@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from zgrade.equivalence.expressions import Expressions
 from zgrade.equivalence.key import KINDS, Key
@@ -24,6 +25,9 @@ _SHAPES = {
 }
 _RATIONAL_KINDS = ("transfer-function", "partial-fractions")
 
+# Every wrong answer to a part is set against the same mistakes and givens.
+_parse_once = lru_cache(maxsize=2048)(parse)
+
 
 @dataclass(frozen=True, slots=True)
 class Expected:
@@ -36,7 +40,7 @@ class Expected:
     def sibling(self, text: str) -> "Expected | None":
         """The same question with another text as its key, such as a mistake or a given."""
         try:
-            return replace(self, tree=parse(text, replace(self.context, free_names=True)))
+            return replace(self, tree=_parse_once(text, replace(self.context, free_names=True)))
         except ReadError:
             return None
 

@@ -82,7 +82,8 @@ class Sets(_Unordered):
         strays = [item for item, row in zip(self._items, links, strict=True) if not any(row)]
         missing = [m for m in range(self.counts[1]) if not any(row[m] for row in links)]
         given, wanted = self.counts
-        count = f"It has {given}, but should have {wanted}." if given != wanted else ""
+        listed = "one value" if given == 1 else f"{given} values"
+        count = f"It lists {listed}, but should list {wanted}." if given != wanted else ""
         if strays:
             return Finding("", "", f"{to_text(strays[0])} is not one of the values.")
         if not missing:
