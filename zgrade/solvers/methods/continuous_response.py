@@ -56,6 +56,7 @@ from zgrade.solvers.states.writing import (
     D,
     X,
     column,
+    following,
     lone_or_column,
     model_latex,
     posed,
@@ -251,8 +252,9 @@ def _results(motion: Motion, answers: Answers) -> dict[str, Result]:
         results["free"] = result("free", motion.free, {"transposed": wrong["transposed"][0]}, rule)
         kicked = {name: parts[1] for name, parts in wrong.items()}
         results["forced"] = result("forced", motion.forced, kicked, "")
-        rule = "{free}+{forced}"
     results["x"] = result("x", state, states, rule)
+    if "forced" in results:
+        results["x"] = following(results["x"], "{free}+{forced}", f"{rule}+{{forced}}")
     if system.C.rows:
         outputs = {name: motion.output(each) for name, each in states.items()}
         outputs["missing-feedthrough"] = combined(system.C, state)

@@ -25,6 +25,7 @@ from zgrade.solvers.states.writing import (
     B,
     C,
     conclusion,
+    determinant_line,
     model_latex,
     named_slips,
     posed,
@@ -107,9 +108,10 @@ def _tested(
 
     size = determinant(matrix) if matrix.is_square else sp.S.Zero
     if matrix.is_square:
-        label, text = rf"\det {test.label}", "It is square, so try its determinant."
-        steps.append(Step(text, (chain(label, show.latex(size)),), reaches=(f"det_{x}",)))
-        results[f"det_{x}"] = answers.result(size, "expression", "det", label)
+        line, name = determinant_line(test.label, matrix, size, show), f"det_{x}"
+        steps.append(Step("It is square, so find its determinant.", (line,), reaches=(name,)))
+        label = rf"\det {test.label}"
+        results[name] = answers.result(size, "expression", "det", label)
     step, rank = _rank_step(test, matrix, size, show)
     label = rf"\operatorname{{rank}} {test.label}"
     results[f"rank_{x}"] = answers.result(

@@ -25,7 +25,6 @@ from zgrade.solvers.states.coordinates import (
     INVERSE,
     Change,
     change_of,
-    following,
     input_and_output,
     inverse_step,
     require_similar,
@@ -37,7 +36,16 @@ from zgrade.solvers.states.spectrum import (
     eigenvalue_result,
     require_spectrum,
 )
-from zgrade.solvers.states.writing import IDENTITY, A, P, X, model_latex, named_slips, posed
+from zgrade.solvers.states.writing import (
+    IDENTITY,
+    A,
+    P,
+    X,
+    following,
+    model_latex,
+    named_slips,
+    posed,
+)
 
 _FEEDBACK = {
     "rows-for-columns": "The eigenvectors go into the columns of the modal matrix, not its rows.",

@@ -13,8 +13,9 @@ from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.precise import is_real, is_zero, sign_of
 from zgrade.solvers.algebra.printing import Printer, chain, listed
+from zgrade.solvers.algebra.resolvent_steps import matrix_lines
 from zgrade.solvers.algebra.results import Answers, Slip
-from zgrade.solvers.algebra.scalars import sum_of_products, tidy_matrix
+from zgrade.solvers.algebra.scalars import sum_of_products, tidy, tidy_matrix
 from zgrade.solvers.algebra.symbols import ONE, k
 from zgrade.solvers.algebra.trees import add
 from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
@@ -26,7 +27,7 @@ from zgrade.solvers.states.reading import read_system, require_constant
 from zgrade.solvers.states.spectrum import eigenvalue_map
 from zgrade.solvers.states.writing import A, P, Q, conclusion, posed
 
-MOST_SYMBOLS = {1: 16, 2: 8, 3: 4, 4: 3}  # symbols and irrational numbers, by order
+MOST_SYMBOLS = {1: 16, 2: 6, 3: 3, 4: 1}  # symbols and irrational numbers, by order
 _EQUATION = rf"{A}^\top {P} {A} - {P} = -{Q}"
 _MAP = f"Compare the eigenvalues of ${A}$: stability needs all of them inside the unit circle."
 _FEEDBACK = {
@@ -59,7 +60,9 @@ def derive(texts: Texts) -> Derivation:
 
 
 def _weight(givens: Givens, order: int) -> sp.Matrix:
-    q = sp.eye(order) if givens.texts["Q"] == "I" else givens.matrix("Q", order, order)
+    """A scalar, or a multiple of I, stands for that multiple of the identity."""
+    scalar = givens.matrix("Q").xreplace({sp.Symbol("I"): ONE})
+    q = scalar[0] * sp.eye(order) if len(scalar) == 1 else givens.matrix("Q", order, order)
     require_constant("Q", q, k)
     if not all(map(is_zero, tidy_matrix(q - q.T))) or not all(map(is_real, q)):
         raise InputError("Q: it must be real and symmetric")
@@ -69,10 +72,11 @@ def _weight(givens: Givens, order: int) -> sp.Matrix:
 def _require_workable(a: sp.Matrix) -> None:
     if not all(map(is_real, a)):
         raise Unworkable("it must be real")
-    entries = sum(not entry.is_Rational for entry in a)
-    if entries > MOST_SYMBOLS[a.rows]:
+    roots = {power for power in a.atoms(sp.Pow) if not power.exp.is_Integer}
+    count = len(a.atoms(sp.Symbol, sp.NumberSymbol, sp.Function) | roots)
+    if count > MOST_SYMBOLS[a.rows]:
         raise Unworkable(
-            f"{entries} entries are symbolic or irrational; the limit for this order is "
+            f"it has {count} symbols or irrational numbers; the limit for this order is "
             f"{MOST_SYMBOLS[a.rows]}, so give decimals for some"
         )
 
@@ -109,12 +113,25 @@ def _equation_steps(equations: sp.Matrix, order: int, show: Printer) -> Iterator
     unknown = show.matrix([_unknown(i, m) for m in range(order)] for i in range(order))
     count = f"{equations.rows} unknowns" if order > 1 else "one unknown"
     yield Step(f"${P}$ is symmetric, so it has {count}.", (chain(P, show.latex(unknown)),))
-    names = [_unknown(*place) for place in _places(order)]
+    places = _places(order)
+    names = [_unknown(*place) for place in places]
+    sums = {
+        at: add(
+            *(
+                show.term(tidy(c + int(at == x)), _unknown(*x))
+                for c, x in zip(row, places, strict=False)
+            )
+        )
+        for at, row in zip(places, equations.tolist(), strict=True)
+    }
+    rows = [[sums[min(i, m), max(i, m)] for m in range(order)] for i in range(order)]
+    if order <= 2:
+        yield Step("Multiply out the first term.", matrix_lines(rf"{A}^\top {P} {A}", rows, show))
     lines = (
         f"{show.latex(add(*map(show.term, row[:-1], names)))} = {show.latex(row[-1])}"
         for row in equations.tolist()
     )
-    text = f"Multiply out ${_EQUATION}$, and compare the entries on and above the diagonal."
+    text = f"In ${_EQUATION}$, compare the entries on and above the diagonal."
     yield Step(text, tuple(lines))
 
 
@@ -240,7 +257,9 @@ def confirm(texts: Texts, answers: Texts) -> None:
     """P is put back into the equation, and the conclusions are set against eigenvalues."""
     probe = Probe()
     a = probe.matrix(texts["A"])
-    q = np.eye(len(a), dtype=complex) if texts["Q"] == "I" else probe.matrix(texts["Q"])
+    q = probe.matrix(texts["Q"])
+    if q.size == 1:
+        q = Probe({"I": 1}).matrix(texts["Q"]) * np.eye(len(a))
     radius = np.abs(np.linalg.eigvals(a)).max()
     if answers["P"] == "none":
         values = np.linalg.svd(np.kron(a, a) - np.eye(a.size), compute_uv=False)

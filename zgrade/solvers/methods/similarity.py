@@ -21,14 +21,23 @@ from zgrade.solvers.states.coordinates import (
     INVERSE,
     Change,
     change_of,
-    following,
     input_and_output,
     inverse_step,
     require_similar,
 )
 from zgrade.solvers.states.matrices import determinant, product
 from zgrade.solvers.states.reading import System, read_system, require_constant
-from zgrade.solvers.states.writing import A, B, P, X, model_latex, named_slips, posed, side_by_side
+from zgrade.solvers.states.writing import (
+    A,
+    B,
+    P,
+    X,
+    following,
+    model_latex,
+    named_slips,
+    posed,
+    side_by_side,
+)
 
 _W = r"\mathbf{w}"
 

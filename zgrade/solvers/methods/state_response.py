@@ -16,12 +16,12 @@ from zgrade.solvers.algebra.pictures import stem_steps
 from zgrade.solvers.algebra.printing import Printer, chain, listed
 from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.resolvent import Grid, Resolvent, resolvent_of
-from zgrade.solvers.algebra.resolvent_steps import determinant_steps, matrix_lines, over_determinant
+from zgrade.solvers.algebra.resolvent_steps import adjugate_tree, determinant_steps, matrix_lines
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Signal, signal
 from zgrade.solvers.algebra.slips import POLE_SIGN, mirrored, with_modes
-from zgrade.solvers.algebra.symbols import k, z
+from zgrade.solvers.algebra.symbols import ONE, ZERO, k, z
 from zgrade.solvers.algebra.table import z_transform
 from zgrade.solvers.checks.numeric import Numbers, Probe
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
@@ -38,8 +38,17 @@ from zgrade.solvers.states.confirming import (
 from zgrade.solvers.states.reading import System, initial_state, read_system
 from zgrade.solvers.states.responses import added, driven, is_other, total, transfer_grid
 from zgrade.solvers.states.spectrum import inverse_latex, inverse_step
-from zgrade.solvers.states.transfer import transfer_result, transfer_steps
-from zgrade.solvers.states.writing import B, C, X, column, lone_or_column, model_latex, posed
+from zgrade.solvers.states.transfer import numerators, transfer_result, transfer_steps
+from zgrade.solvers.states.writing import (
+    B,
+    C,
+    X,
+    column,
+    lone_or_column,
+    model_latex,
+    posed,
+    side_by_side,
+)
 from zgrade.solvers.transforms.reading import read_sequence
 
 _SAMPLES = 24  # compared after the last change of the input
@@ -142,7 +151,8 @@ def _output(
     show, system, gains = answers.show, response.system, response.gains
     free, forced = _inverted(response.free(system.C)), _inverted(response.forced(gains))
     both = any(response.start) and response.is_driven
-    steps, results = [], {}
+    steps: list[Step] = []
+    results: dict[str, Result] = {}
     if any(response.start) or not response.is_driven:
         name = "free" if both else "y"
         steps += [_free_step(response, free, name, show), *_inverse_steps(free, name, show)]
@@ -181,8 +191,15 @@ def _free_step(response: Response, free: Part, name: str, show: Printer) -> Step
         rf"The transform of ${X}[k+1]$ is $z \mathbf{{X}}(z) - z {X}[0]$, so the initial state "
         f"alone gives the output ${C} z {inverse_latex(resolvent)} {X}[0]$."
     )
-    factors = f"{show.latex(c)} {over_determinant(resolvent, show, 1)} {show.latex(response.start)}"
-    line = chain(f"{_labels(name)[0]}(z)", factors, show.latex(lone_or_column(free.ratios, show)))
+    front = show.latex(Ratio(z, (ONE, ZERO), resolvent.factors))
+    factors = side_by_side(show, c, adjugate_tree(resolvent, show), response.start)
+    state = numerators(resolvent, sp.eye(c.cols), response.start, show)
+    line = chain(
+        f"{_labels(name)[0]}(z)",
+        f"{front} {factors}",
+        f"{front} {side_by_side(show, c, show.matrix(state))}",
+        show.latex(lone_or_column(free.ratios, show)),
+    )
     return Step(text, (line,), reaches=(_transform_name(name),))
 
 
@@ -246,7 +263,7 @@ def _slips(right: list[Signal], wrong: dict[str, list[Signal]], show: Printer) -
         "one-sample-late": [each.delayed(1) for each in right],
         "one-sample-early": [each.advanced() for each in right],
         "pole-sign": [with_modes(each, mirrored) for each in right],
-        "missing-impulse": [signal(m for m in each.modes if m.envelope != 0) for each in right],
+        "missing-impulse": [Signal(k, tuple(m for m in x.modes if m.envelope != 0)) for x in right],
     }
     for name, signals in (wrong | {n: x for n, x in usual.items() if n not in wrong}).items():
         if is_other(signals, right):

@@ -22,7 +22,7 @@ from zgrade.solvers.states.spectrum import (
     resolvent_result,
 )
 from zgrade.solvers.states.transfer import transfer_result, transfer_steps
-from zgrade.solvers.states.writing import AC, A, model_latex, posed
+from zgrade.solvers.states.writing import AC, A, following, model_latex, posed
 from zgrade.solvers.transforms.pictures import map_steps
 
 
@@ -45,6 +45,8 @@ def derive(texts: Texts) -> Derivation:
             "resolvent": resolvent_result(resolvent, answers, name),
             "G": transfer_result(system, resolvent, grid, answers),
         }
+    c, b, d = map(show.text, (system.C, system.B, system.D))
+    results["G"] = following(results["G"], f"{c}*{{resolvent}}*{b}+{d}")
     question = f"{posed(system, show, continuous)} Find its transfer function $G({variable})$."
     shown = {"model": model_latex(system, continuous)}
     return Derivation(question, steps, results, shown=shown, flaws=tuple(_flaws(system, grid)))

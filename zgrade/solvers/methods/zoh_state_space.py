@@ -167,6 +167,11 @@ def _split_step(plan: Sampling, show: Printer) -> Step:
         rf"Split the delay as $\tau = d T + {_REST}$, with $0 < {_REST} \le T$. In each period "
         f"the plant sees $r[k-d-1]$ for the time ${_REST}$, and then $r[k-d]$."
     )
+    if not plan.whole:
+        text = (
+            f"The delay ${_REST}$ is at most one period. In each period the plant sees $r[k-1]$ "
+            f"for the time ${_REST}$, and then $r[k]$; there are no whole periods $d$ to count."
+        )
     if not tidy(plan.remainder / plan.period).is_number:
         text += (
             rf" We assume that $0 < {show.latex(plan.remainder)} \le {show.latex(plan.period)}$."
@@ -202,7 +207,11 @@ def _delayed_steps(plan: Sampling, values: dict[str, sp.Matrix], show: Printer) 
     yield Step(text, lines, reaches=("B1",))
     newer = f"r[k-{plan.whole}]" if plan.whole else "r[k]"
     line = f"{X}[k+1] = {A} {X}[k] + {B}_0 {newer} + {B}_1 r[k-{plan.whole + 1}]"
-    stored = f"{plan.whole + 1} past inputs as further states" if plan.whole else "$r[k-1]$ too"
+    stored = (
+        f"{plan.whole + 1} past inputs as further states"
+        if plan.whole
+        else "$r[k-1]$ as a further state"
+    )
     yield Step(f"A state model of the sampled system has to store {stored}.", (line,), check=True)
 
 

@@ -1,6 +1,6 @@
 """A state model in the new coordinates w, where x = P w."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
@@ -8,13 +8,13 @@ import sympy as sp
 from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.results import Answers
 from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
-from zgrade.solvers.derivation import Follow, Result, Step
+from zgrade.solvers.derivation import Result, Step
 from zgrade.solvers.registry import Texts
 from zgrade.solvers.states.confirming import Matrices
 from zgrade.solvers.states.matrices import adjugate, determinant, over, product
 from zgrade.solvers.states.reading import System
 from zgrade.solvers.states.spectrum import ADJUGATE_FEEDBACK
-from zgrade.solvers.states.writing import A, B, C, D, P, named_slips, side_by_side
+from zgrade.solvers.states.writing import A, B, C, D, P, determinant_line, named_slips, side_by_side
 
 INVERSE = f"{P}^{{-1}}"
 AW, BW, CW = (f"{name}_w" for name in (A, B, C))
@@ -46,7 +46,10 @@ def change_of(system: System, matrix: sp.Matrix) -> Change:
 def inverse_step(change: Change, show: Printer, reaches: tuple[str, ...] = ()) -> Step:
     size = show.latex(change.determinant)
     scaled = rf"\frac{{1}}{{{size}}} {show.latex(change.adjugate)}" * (change.determinant != 1)
-    lines = (chain(rf"\det {P}", size), chain(INVERSE, scaled, show.latex(change.inverse)))
+    lines = (
+        determinant_line(P, change.matrix, change.determinant, show),
+        chain(INVERSE, scaled, show.latex(change.inverse)),
+    )
     text = f"Invert ${P}$: divide its adjugate by its determinant"
     text += "." if change.determinant.is_number else ", which we assume is not 0."
     return Step(text, lines, reaches=reaches)
@@ -69,10 +72,6 @@ def input_and_output(change: Change, answers: Answers) -> tuple[list[Step], dict
         slips = named_slips(FEEDBACK, {"inverse-swapped": product(system.C, change.inverse)})
         results["Cw"] = answers.result(value, "expression", "Cw", CW, slips)
     return steps, results
-
-
-def following(result: Result, formula: str) -> Result:
-    return replace(result, follows=(Follow(formula=formula),))
 
 
 def _input_result(change: Change, value: sp.Matrix, answers: Answers) -> Result:

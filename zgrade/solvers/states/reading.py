@@ -28,7 +28,7 @@ class System:
 
 def read_system(givens: Givens, clock: sp.Symbol, names: str = "ABCD") -> System:
     """`names` are those of the four givens. `clock`, k or t, may appear in none of them."""
-    first, second, third, fourth = names
+    first, second, third, fourth = tuple(names)
     present = {name for name, text in givens.texts.items() if text}
     a = givens.square(first)
     b = givens.matrix(second, rows=a.rows) if second in present else sp.zeros(a.rows, 0)

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import sympy as sp
 
+from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.printing import Printer, Value, chain
 from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.resolvent import Grid, Resolvent, each, resolvent_of
 from zgrade.solvers.algebra.resolvent_steps import adjugate_tree, matrix_lines
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.symbols import ONE, z
-from zgrade.solvers.algebra.trees import divide
-from zgrade.solvers.derivation import Follow, Result, Step
+from zgrade.solvers.algebra.trees import add, divide
+from zgrade.solvers.derivation import Result, Step
 from zgrade.solvers.states.reading import System
 from zgrade.solvers.states.responses import transfer_grid
 from zgrade.solvers.states.spectrum import ADJUGATE_FEEDBACK, inverse_latex
@@ -32,24 +33,25 @@ def transfer_steps(
     x, direct = resolvent.variable, any(system.D)
     a, b = (A, B) if x == z else (AC, BC)
     inverse, front = f"{inverse_latex(resolvent, a)} {b}", _over_characteristic(resolvent, show)
-    states = _numerators(resolvent, sp.eye(system.A.rows), system.B, show)
+    states = numerators(resolvent, sp.eye(system.A.rows), system.B, show)
     factors = side_by_side(show, adjugate_tree(resolvent, show), system.B)
     opening = (
         f"With the state at rest, the transformed equations give $G({x}) = {C} {inverse}"
         f"{f' + {D}' * direct}$. Multiply by ${b}$ first."
     )
     first = chain(inverse, f"{front} {factors}", f"{front} {show.latex(show.matrix(states))}")
-    outputs = _numerators(resolvent, system.C, system.B, show)
-    proper = f"{front} {show.latex(show.matrix(outputs))}"
-    if _is_single(grid):
-        proper = show.latex(divide(outputs[0][0], show.product(resolvent.factors, x)))
-    factors = side_by_side(show, system.C, show.matrix(states))
-    second = chain(f"{C} {inverse}", f"{front} {factors}", proper)
-    return [
-        Step(opening, (first,)),
-        Step(f"Then multiply by ${C}$ on the left.", (second,)),
-        _closing_step(system, resolvent, grid, proper, show),
-    ]
+    outputs = numerators(resolvent, system.C, system.B, show)
+    proper = divide(outputs[0][0], show.product(resolvent.factors, x))
+    value = (
+        show.latex(proper) if _is_single(grid) else f"{front} {show.latex(show.matrix(outputs))}"
+    )
+    factors = f"{front} {side_by_side(show, system.C, show.matrix(states))}"
+    steps, text = [Step(opening, (first,))], f"Then multiply by ${C}$ on the left."
+    if _is_single(grid) and not direct and grid[0][0].order == system.A.rows:
+        line = chain(f"G({x})", factors, value, show.latex(grid[0][0]))
+        return [*steps, Step(text, (line,), reaches=("G",))]
+    steps.append(Step(text, (chain(f"{C} {inverse}", factors, value),)))
+    return [*steps, _closing_step(system, grid, proper, show)]
 
 
 def transfer_result(
@@ -61,10 +63,8 @@ def transfer_result(
         for name, wrong in _wrong_grids(system, resolvent, grid)
         if any(entry.numerator for row in wrong for entry in row)
     )
-    c, b, d = map(show.text, (system.C, system.B, system.D))
-    follows = [Follow(formula=f"{c}*{{resolvent}}*{b}+{d}")]
     value, label = lone_or_matrix(grid, show), f"G({resolvent.variable})"
-    return answers.result(value, "transfer-function", "G", label, slips, follows)
+    return answers.result(value, "transfer-function", "G", label, slips)
 
 
 def lone_or_matrix(grid: Grid[Ratio], show: Printer) -> Value:
@@ -79,7 +79,7 @@ def _over_characteristic(resolvent: Resolvent, show: Printer) -> str:
     return show.latex(Ratio(resolvent.variable, (ONE,), resolvent.factors))
 
 
-def _numerators(
+def numerators(
     resolvent: Resolvent, left: sp.Matrix, right: sp.Matrix, show: Printer
 ) -> Grid[Value]:
     tops = [
@@ -89,18 +89,17 @@ def _numerators(
     return each(lambda top: show.polynomial(top, resolvent.variable), tops)
 
 
-def _closing_step(
-    system: System, resolvent: Resolvent, grid: Grid[Ratio], proper: str, show: Printer
-) -> Step:
-    label, direct = f"G({resolvent.variable})", any(system.D)
-    text = f"Add ${D}$ over the common denominator." if direct else "There is no direct term."
+def _closing_step(system: System, grid: Grid[Ratio], proper: Node, show: Printer) -> Step:
+    """`proper` is the first entry before D is added or a factor cancelled."""
+    label, direct = f"G({grid[0][0].variable})", any(system.D)
+    text = f"Add ${D}$ over the common denominator. " * direct
     if not _is_single(grid):
-        text += " Write each entry in lowest terms; its row is the output, its column the input."
+        text += "Write each entry in lowest terms; its row is the output, its column the input."
         return Step(text, matrix_lines(label, grid, show), reaches=("G",))
     if grid[0][0].order < system.A.rows:
-        text += " A factor cancels: its mode is not controllable, or not observable."
-    summed = f"{proper} + {show.grouped(system.D[0])}" * direct
-    return Step(text, (chain(label, summed, show.latex(grid[0][0])),), reaches=("G",))
+        text += "A factor cancels: its mode is not controllable, or not observable."
+    summed = show.latex(add(proper, show.tree(system.D[0]))) * direct
+    return Step(text.strip(), (chain(label, summed, show.latex(grid[0][0])),), reaches=("G",))
 
 
 def _wrong_grids(

@@ -1,6 +1,7 @@
 """The notation of state models, and answers that are a word."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -38,6 +39,15 @@ def side_by_side(show: Printer, *factors: Value) -> str:
     return " ".join(map(show.latex, factors))
 
 
+def determinant_line(name: str, matrix: sp.Matrix, value: sp.Expr, show: Printer) -> str:
+    """With the two products written out if the matrix is 2×2."""
+    working = ""
+    if matrix.rows == 2:
+        a, b, c, d = map(show.grouped, matrix)
+        working = rf"{a} \cdot {d} - {b} \cdot {c}"
+    return chain(rf"\det {name}", working, show.latex(value))
+
+
 def column(entries: Iterable[Value], show: Printer) -> Value:
     return show.matrix([entry] for entry in entries)
 
@@ -54,6 +64,10 @@ def named_slips(feedback: Mapping[str, str], wrong: Mapping[str, Value]) -> list
         for name, value in wrong.items()
         if not isinstance(value, sp.MatrixBase) or any(value)
     ]
+
+
+def following(result: Result, *formulas: str) -> Result:
+    return replace(result, follows=tuple(map(Follow, formulas)))
 
 
 def conclusion(holds: bool, follows: Iterable[Follow] = ()) -> Result:
