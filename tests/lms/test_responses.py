@@ -274,3 +274,39 @@ def test_a_zip_writes_nothing_and_is_limited(run, tmp_path, monkeypatch):
 def test_the_wrong_file_is_explained(run, content, message):
     with pytest.raises(InputError, match=message):
         run(content)
+
+
+@pytest.mark.parametrize("wording", ["{}", "Type your answer to part {}.", "The result ({})"])
+@pytest.mark.parametrize(
+    "write", [write for write in downloads.QUIZZES if write is not downloads.canvas_json]
+)
+def test_a_part_named_anywhere_in_every_question_wins_over_the_order(run, write, wording):
+    def backwards(answers):
+        return [(wording.format(part), answers[part]) for part in reversed(PARTS)]
+
+    assert run(write(two_sittings(backwards))).totals == EXPECTED
+
+
+def test_a_problem_named_anywhere_in_every_question_wins_over_the_order(run):
+    boxes = [text for _, text in per_problem(keys(0))]
+    header = [f"Your answers to problem {number}" for number in (3, 2, 1)]
+    assert run([["student", *header], ["0041", *boxes[::-1]]]).totals["0041"] == 30
+
+
+def test_a_question_that_refers_back_is_not_taken_for_that_part(run):
+    header = ["Find X", "From 1a, find x", "Find H", "Find A", "From 3a, find B"]
+    row = [keys(0)[part] for part in PARTS]
+    assert run([["student", *header], ["0041", *row]]).totals["0041"] == 30
+
+
+@pytest.mark.parametrize("write", downloads.QUIZZES)
+def test_a_question_of_one_letter_names_no_part(run, write):
+    def lettered(answers):
+        return [(f"{'vwxyz'[at]}", answers[part]) for at, part in enumerate(PARTS)]
+
+    assert run(write(two_sittings(lettered))).totals == EXPECTED
+
+
+def test_labels_with_a_stop_and_a_bracket(run):
+    boxes = [text.replace("a) ", "a.) ").replace("b) ", "b.) ") for _, text in per_problem(keys(0))]
+    assert run([["student", "1", "2", "3"], ["0041", *boxes]]).totals["0041"] == 30

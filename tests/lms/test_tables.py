@@ -113,3 +113,19 @@ def test_arbitrary_bytes_give_a_table_or_a_message():
         except InputError:
             outcomes.add(False)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["student_id", "question", "response"], ["7", "1a", "2a"], ["7", "1b", "z"]],
+        [["Email", "Question 1", "Response 1", "Question 2"], ["a@example.org", "1a", "z", "1b"]],
+    ],
+)
+def test_part_names_among_the_data_make_no_header(rows):
+    assert cells(table_bytes(rows)) == rows
+
+
+def test_a_header_of_parts_is_found_below_a_title_with_known_words():
+    rows = [["student", "1a"], ["7", "z"]]
+    assert cells(table_bytes([["Name", "Quiz 1"], *rows])) == rows

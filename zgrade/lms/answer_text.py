@@ -12,7 +12,7 @@ _FULL = (
     r"(?:\.?|[.:)]?\(?(?=[a-z]\))|,? part \(?)(?P<letter>[a-z])"
 )
 _SHORT = r"(?P<word>part )?\(?(?P<alone>[a-z])"
-_END = r"(?P<end>\)[:.]?| ?:|\.(?=\s|$)| ?=|\t|(?= |$))"
+_END = r"(?P<end>\.?\)[:.]?| ?:|\.(?=\s|$)| ?=|\t|(?= |$))"
 _HEADING = rf"{_WORD} ?(?P<heading>\d{{1,3}})\b(?![.,]\d| ?[-+*/=^])[.:)]?"
 _LABEL = re.compile(
     rf"(?<![^\s;]){_BULLET}(?:(?:{_FULL}|{_SHORT}|(?P<bare>\d{{1,3}})){_END}|{_HEADING})(?:\*\*)?",
@@ -122,7 +122,7 @@ def _is_label(
     after = found.string[found.end() : found.end() + 5]
     # Moodle's CSV has three spaces where a line ended.
     apart = starts_line or (not depth and before.endswith(("   ", "\t", ";", "; ", ", ")))
-    end = (found["end"] or "").strip(" ")[:1]
+    end = (found["end"] or "").replace(".)", ")").strip(" ")[:1]
     if found["heading"]:
         return apart and (known or found[0].lstrip("#*> ")[1].isalpha())
     if found["bare"]:

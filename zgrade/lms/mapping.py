@@ -15,10 +15,12 @@ ALL, IGNORED, BY_CODE, STUDENT = "all", "-", "by question code", "student"
 
 _WORD = r"(?:problem|question|exercise|task|part|answer|ans|response|[pq])[ ._]*"
 _PART = re.compile(
-    rf"\W*(?:{_WORD}){{0,2}}(\d+)"
+    rf"\W*(?:{_WORD}){{0,2}}(\d{{1,2}})"
     r"(?:[._-]?\(?([a-z])(?![\w/^*+])|[ .,:_-]*(?:part \(?|\()([a-z])\b|[ .,:]+([a-z])(?:[).:]|$))",
     re.IGNORECASE,
 )
+_MENTION = re.compile(r"(?<![^\s(\[])Q?(\d{1,2}) ?\(?([a-z])(?![\w/^*+])", re.IGNORECASE)
+_PROBLEM_MENTION = re.compile(r"\b(?:problem|exercise|question) (\d{1,2})\b()", re.IGNORECASE)
 _PROBLEM = re.compile(r"\W*(?:problem|exercise)[ _]*(\d+)\b", re.IGNORECASE)
 _NUMBERED = re.compile(rf"(?:{_WORD})?(\d+)", re.IGNORECASE)
 
@@ -68,7 +70,8 @@ def map_questions(
     targets |= named
     rest = [question for question in questions if question not in targets]
     if not named:
-        targets |= _targets_by_place(download, rest, [part for part in parts if part not in taken])
+        free = [part for part in parts if part not in taken]
+        targets |= _targets_by_mention(rest, free) or _targets_by_place(download, rest, free)
     if not any(target != IGNORED for target in targets.values()) and questions:
         raise InputError(_unmappable(download, parts))
     return {question: targets.get(question, IGNORED) for question in questions}
@@ -143,6 +146,21 @@ def _refuse_rival_columns(download: Download, named: dict[Question, str]) -> Non
                 f"{download.name}: the columns {_listed([first[target].title, question.title])} "
                 f"are both for {target}; rename one, or choose with --map"
             )
+
+
+def _targets_by_mention(questions: list[Question], parts: list[str]) -> dict[Question, str]:
+    """As in "Your answer to 2b". It could also refer back, so every part must have one wording."""
+    problems = set(map(problem_of, parts))
+    for mention, wanted in ((_MENTION, set(parts)), (_PROBLEM_MENTION, problems)):
+        found = {
+            wording: wanted & {"".join(pair).lower() for pair in mention.findall(wording)}
+            for wording in {question.wording for question in questions}
+        }
+        named = {wording: min(names) for wording, names in found.items() if len(names) == 1}
+        boxes = {question.title for question in questions if question.wording in named}
+        if sorted(named.values()) == sorted(wanted) and len(boxes) == len(wanted):
+            return {each: named[each.wording] for each in questions if each.wording in named}
+    return {}
 
 
 def _targets_by_place(

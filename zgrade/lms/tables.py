@@ -95,17 +95,31 @@ def _headed(name: str, records: Iterable[Sequence[str]]) -> Table:
     rows = list(_filled_rows(name, records))
     if not rows:
         raise InputError(f"{name}: the file is empty")
-    header = max(rows[:_HEADER_WITHIN], key=_header_likeness)
+    header = _header(rows[:_HEADER_WITHIN])
     below = (row for row in rows if row.number > header.number and row.cells != header.cells)
     return Table(name, header, tuple(below))
 
 
-def _header_likeness(row: Row) -> tuple[int, int]:
+def _header(rows: list[Row]) -> Row:
+    """The first of the rows that are most like a header."""
+    likeness = {}
+    covered = 0  # the width of the widest header so far
+    for row in rows:
+        width = sum(map(bool, row.cells))
+        likeness[row] = _header_likeness(row, under_header=width <= covered)
+        if count_known(row.cells):
+            covered = max(covered, width)
+    return max(rows, key=likeness.__getitem__)
+
+
+def _header_likeness(row: Row, under_header: bool) -> tuple[int, int]:
     known = count_known(row.cells)
     # "Students" alone may be the title, and "Student" among other words somebody's name.
     vague = sum(cell.casefold() in ("student", "students", "mark") for cell in row.cells)
-    parts = sum(bool(re.fullmatch(r"\d\d?[a-h]", cell, re.IGNORECASE)) for cell in row.cells)
-    return 2 * (known + parts) - vague, (0 if known else min(sum(map(bool, row.cells)), 3))
+    parts = [at for at, cell in enumerate(row.cells) if re.fullmatch(r"\d\d?[a-hA-H]", cell)]
+    if under_header and parts and (not known or parts[-1] - parts[0] >= len(parts)):
+        parts = []  # a long table's column of parts, or Moodle's questions between the answers
+    return 2 * (known + len(parts)) - vague, (0 if known else min(sum(map(bool, row.cells)), 3))
 
 
 def _filled_rows(name: str, records: Iterable[Sequence[str]]) -> Iterator[Row]:
@@ -145,7 +159,7 @@ def _find_delimiter(name: str, text: str) -> tuple[str, str]:
             rows.extend(islice(_filled_rows(name, records), _HEADER_WITHIN))
         if not rows:
             return 0, False, 0, 0
-        header = max(rows, key=_header_likeness)
+        header = _header(rows)
         widths = [len(row.cells) for row in rows if row.number >= header.number]
         regular = widths.count(widths[0]) / len(widths)
         return count_known(header.cells), widths[0] > 1, regular, widths[0]
