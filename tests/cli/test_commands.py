@@ -11,6 +11,11 @@ def test_the_demo_grades_its_sample_answers_and_can_be_run_again(cli, tmp_path):
     for _ in range(2):
         run = cli("demo", "-o", tmp_path)
         assert run.code == 0
+    stored = json.loads((tmp_path / "exam.json").read_bytes())
+    (tmp_path / "exam.json").write_text(json.dumps(stored | {"secret": "a real exam"}))
+    assert "holds another exam" in cli("demo", "-o", tmp_path).err
+    (tmp_path / "exam.json").write_text(json.dumps(stored | {"fingerprint": "an older release"}))
+    assert cli("demo", "-o", tmp_path).code == 0
     with (tmp_path / "grades.csv").open(encoding="utf-8", newline="") as stream:
         totals = [row["total"] for row in csv.DictReader(stream)]
     assert totals == ["50", "38.5", "40.25", "23", "36.5", ""]

@@ -32,3 +32,8 @@ def test_standard_input_and_json(cli, arguments, monkeypatch):
 def test_bad_options(cli, arguments, option):
     run = cli(*arguments, *option)
     assert (run.code, option[0] in run.err) == (2, True)
+
+
+def test_a_tolerance_in_percent(cli, arguments):
+    assert cli(*arguments, "--tolerance", "1%").code == 0
+    assert json.loads((arguments[1] / "results.json").read_bytes())["tolerance"] == 0.01

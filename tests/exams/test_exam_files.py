@@ -20,6 +20,13 @@ def _generate(path, **options):
         ('[notation]\nindex = "m"', "", "notation, index: should be 'k' or 'n'"),
         ('templates = "nowhere"', "", "templates: there is no folder"),
         ("instructions = 'Pay $5.'", "", "instructions: "),
+        ('[grading]\ntolerance = "tight"', "", "grading, tolerance: 'tight' is not a share"),
+        ("", 'page_size = "a4"', "problem 1, page_size: move this line up"),
+        (
+            "",
+            '[[problem]]\nid = "inverse-z/double-pole"\ngiven = {X = "z^2/(z-1)"}',
+            r"problem 2 \(inverse-z/double-pole\): the solver refuses it: X: it is not causal",
+        ),
         ("", "points = 0", "problem 1, points: should be greater than 0"),
         ("", '[[problem]]\nid = "own/on"', "problem 2: .*did you mean 'own/one'"),
         ("", '[[problem]]\ntopic = "own"\nlevel = 3', "problem 2: own has no problem of level 3"),
@@ -92,3 +99,17 @@ def test_a_damaged_exam_is_refused(tmp_path, damage, message):
     path.write_text(damage(path.read_text(encoding="utf-8")), encoding="utf-8")
     with pytest.raises(zgrade.InputError, match=message):
         zgrade.Exam.load(path)
+
+
+def test_a_tolerance_in_percent_and_a_single_bank(tmp_path):
+    path = exam_file(tmp_path, top='[grading]\ntolerance = "0.7 %"')
+    write(tmp_path, path.name, path.read_text().replace('["bank"]', '"bank"'))
+    assert _generate(path).policy.tolerance == 0.007
+
+
+def test_a_question_that_hides_its_numbers_is_not_printed(tmp_path):
+    with pytest.raises(
+        zgrade.InputError, match=r"one\.toml: statement: two variants read the same"
+    ):
+        _generate(exam_file(tmp_path, GAIN.replace("<< H >>", "H")))
+    assert not (tmp_path / "out").exists()

@@ -18,6 +18,8 @@ def _statement(text, notation=OTHER, solver="zoh"):
         (r"$\text{peak T} \kappa P^T = [0, 1]$", r"$\text{peak T} \kappa P^T = [0, 1]$"),
         (r"$\Phi[k] = \mathbf{A}^k$", r"$\Psi(n) = \boldsymbol{\Phi}^n$"),
         (r"$\mathbf{B} = T\mathbf{B}_c$", r"$\boldsymbol{\Gamma} = h\mathbf{B}_c$"),
+        (r"$\int_{T - d}^T P^T + \int_0^{T}$", r"$\int_{h - d}^h P^T + \int_0^{h}$"),
+        (r"$h[k] = kT$", r"$h(n) = nT$"),
         (r"$e^{T} + e^T$", r"$e^{h} + e^h$"),
     ],
 )

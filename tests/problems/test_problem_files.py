@@ -50,6 +50,26 @@ def test_files_saved_on_windows_open(tmp_path, encoding):
         ("<< H >>", "<< G >>", "statement: << G >> names nothing"),
         ("<< H >>", "<< H", "statement: a << has no closing"),
         ('key = "a + b"', "", "part 1: with no `solver`"),
+        ('"1..9"', '"1-9"', 'draw, a: write a range as "1..9"'),
+        ('"1..9"', '"1 to 9"', 'draw, a: write a range as "1..9"'),
+        ('"1..9"', '"1...9"', "draw, a: .*is not a range"),
+        ('"1..9"', '"1, 2, 3"', "draw, a: write a list as"),
+        ('"1..9"', "1..9", "put the value in quotes"),
+        ('a = "1', 'a =\xa0"1', "no-break space"),
+        ('b = "1..3"', 'b = "1..3"\nb = "2"', "given twice"),
+        ('b = "1..3"', 'b = "1..3"\nrequires = ["a != b"]', "draw, requires: .*under `require`"),
+        ('b = "1..3"', 'b = "1..3"\nrequire = ["a <> b"]', "not a condition"),
+        ('b = "1..3"', 'b = "1..3"\nrequire = ["a % 2 == 0"]', "write integer"),
+        ("Find $H(1)$", "Use Mason's rule", "three single quotes"),
+        ("[[part]]", "[part]", "double brackets"),
+        ("points = 6", "points = 2,5", "decimal with a point"),
+        ("points = 6", "points = 6\nlevel = 1", "part 2, level: move this line up"),
+        ('"Static gain"', '""', "title: it is empty"),
+        ("<< H >>", "{{ H }}", "statement: write << H >>"),
+        ('"a + b"', '"a + B"', "part 1: key: B is neither drawn nor shown.*did you mean b"),
+        ("{N}/", "{M}/", "part 2: key: M is neither drawn nor shown"),
+        ("{N}/", "N/", "part 2: key: N is .*an earlier answer is written"),
+        ("[draw]", 'solver = "inverse-z"\n[draw]\nz = "1..2"', "z is the variable"),
         ("title =", 'solver = "inverse"\ntitle =', "solver: there is no solver 'inverse'"),
         ("title =", 'solver = "zoh"\ntitle =', "given, H: zoh takes G"),
         ("'Find $H(1)$.'", r'"Find $\frac{1}{2}$."', "part 2, ask: a backslash was read"),
@@ -97,3 +117,19 @@ def test_a_choice_can_depend_on_the_draw(tmp_path):
         variant = zgrade.draw(write(tmp_path, "choice.toml", text), seed)
         expected = "correct" if "frac" in variant.statement else "incorrect"
         assert variant.grade({"a": "Stable"})["a"].status == expected
+
+
+@pytest.mark.parametrize(
+    ("shown", "symbol"),
+    [("$K_p$", "Kp"), (r"$\tau$", "tau"), ("a gain K", "K"), ("no symbol", "z"), ("$2KT$", "T")],
+)
+def test_a_key_may_have_the_symbols_of_its_question(tmp_path, shown, symbol):
+    text = GAIN.replace('"a + b"', f'"a + {symbol}"').replace("A system", f"With {shown}, a system")
+    assert symbol in zgrade.draw(write(tmp_path, "symbol.toml", text)).key["b"]
+
+
+def test_latex_habits_are_understood(tmp_path):
+    text = GAIN.replace("$$H(z) = << H >>.$$", r"\[H(z) = << H >>.\]")
+    text = text.replace("$H(1)$", r"\(H(1)\)").replace('label = "H(1)"', 'label = "$H(1) =$"')
+    usual = zgrade.draw(write(tmp_path, "gain.toml", GAIN))
+    assert zgrade.draw(write(tmp_path, "gain.toml", text)) == usual

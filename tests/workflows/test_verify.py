@@ -26,6 +26,7 @@ def test_a_sound_problem_is_clean(tmp_path, cli):
         (GAIN.replace("points = 4", ALWAYS), "the mistake 'same' passes for the key"),
         (GAIN.replace("$H(1)$", r"$\frac{H$"), "part 2, ask"),
         (GAIN.replace("Static", "静"), "the page has a flaw"),
+        (GAIN.replace("<< H >>", "H"), "two variants read the same"),
         ("title = ", "not valid TOML"),
     ],
 )

@@ -17,11 +17,20 @@ from zgrade.problems.building import Recipe
 from zgrade.problems.course_notation import Notation
 from zgrade.problems.problem_file import Problem
 from zgrade.problems.space import Space, digest, formulas_beyond_givens
-from zgrade.problems.toml_files import Schema, Text, read_toml
+from zgrade.problems.toml_files import Markup, Schema, Text, read_toml
 from zgrade.problems.values import NAME
 
 Share = Annotated[float, Field(ge=0, le=1)]
 _USUAL = Policy()
+
+
+def read_share(text: str) -> float:
+    """The number in "0.01" or "1 %"."""
+    number, percent, rest = text.replace(",", ".").partition("%")
+    try:
+        return float(f"{number.strip()}e-2{rest.strip()}" if percent else number)
+    except ValueError:
+        raise InputError(f"{text!r} is not a share such as 0.01 or 1%") from None
 
 
 class CreditTable(Schema):
@@ -37,6 +46,11 @@ class GradingTable(Schema):
     tolerance: float = _USUAL.tolerance
     accept_ambiguous: bool = _USUAL.accept_ambiguous
     credit: CreditTable = CreditTable()
+
+    @field_validator("tolerance", mode="before")
+    @classmethod
+    def _percent_too(cls, tolerance: object) -> object:
+        return read_share(tolerance) if isinstance(tolerance, str) else tolerance
 
     @field_validator("tolerance")
     @classmethod
@@ -72,7 +86,7 @@ class ExamFile(Schema):
     course: Text = ""
     date: Text = ""
     duration: Text = ""
-    instructions: str = ""
+    instructions: Markup = ""
     page_size: Literal["a4", "letter"] = "a4"
     secret: Text = ""
     banks: list[str] = []
@@ -85,6 +99,11 @@ class ExamFile(Schema):
     @classmethod
     def _date_as_text(cls, date: object) -> object:
         return str(date) if isinstance(date, datetime.date) else date
+
+    @field_validator("banks", mode="before")
+    @classmethod
+    def _one_or_many(cls, banks: object) -> object:
+        return [banks] if isinstance(banks, str) else banks
 
     @field_validator("page_size", mode="before")
     @classmethod
@@ -123,6 +142,8 @@ def read_plan(path: Path, fallback_secret: str) -> Plan:
 def _choose_problems(path: Path, file: ExamFile, secret: str) -> list[Problem]:
     """Every student gets the same problems, so that parts and points agree across the class."""
     banks = [path.parent / folder for folder in file.banks]
+    if missing := [bank for bank in banks if not bank.is_dir()]:
+        raise InputError(f"{path}: banks: there is no folder {missing[0]}")
     taken = {entry.id for entry in file.problem}
     chosen = []
     for number, entry in enumerate(file.problem, start=1):
@@ -134,6 +155,8 @@ def _choose_problems(path: Path, file: ExamFile, secret: str) -> list[Problem]:
                     select(problems(banks), entry.topic, entry.level),
                     key=lambda one: (one.id in taken, digest(f"{secret} {one.id}")),
                 )
+            if entry.given:
+                problem = replace(problem, changed_at=f"{path}: problem {number} ({problem.id})")
             chosen.append(_with_points(_with_givens(problem, entry.given), entry.points))
         except InputError as error:
             raise InputError(f"{path}: problem {number}: {error}") from None

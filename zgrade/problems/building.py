@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from zgrade.equivalence.judge import judge, passes
 from zgrade.equivalence.key import Key, Policy
 from zgrade.errors import CheckError, InputError
-from zgrade.problems.authored_keys import authored_result
+from zgrade.problems.authored_keys import authored_result, refuse_unseen_names
 from zgrade.problems.course_notation import Notation
 from zgrade.problems.marking import put_answers, sources_of
 from zgrade.problems.problem_file import PartEntry, Problem
@@ -43,7 +43,7 @@ class Recipe:
         except InputError as error:
             return Skipped(f"the solver refuses it: {error}")
         except CheckError as error:
-            raise CheckError(f"{self.problem.path}: with {_listed(givens)}: {error}") from None
+            raise CheckError(f"{self.problem.place}: with {_listed(givens)}: {error}") from None
         variant = _assemble(self.problem, Values(draft.values), givens, derivation)
         variant = self._screened(variant, derivation.flaws)
         return variant if isinstance(variant, Skipped) else self.notation.applied_to(variant)
@@ -57,7 +57,7 @@ class Recipe:
         for name in givens:
             if name not in known:
                 raise InputError(
-                    f"{self.problem.path}: given, {name}: {self.problem.solver} "
+                    f"{self.problem.place}: given, {name}: {self.problem.solver} "
                     f"takes {', '.join(known)}"
                 )
         form, convention = self.notation.canonical_form, known.get("convention")
@@ -89,7 +89,7 @@ class Recipe:
         verdict = judge(key, key.text, self.policy)
         if verdict.status != "correct":
             raise CheckError(
-                f"{self.problem.path}: with {_listed(variant.givens)}: the key {key.text} "
+                f"{self.problem.place}: with {_listed(variant.givens)}: the key {key.text} "
                 f"is marked {verdict.status}: {verdict.feedback}"
             )
 
@@ -123,6 +123,9 @@ def _assemble(
                 own_steps.append(Step(text, reaches=(name,)))
             result = _asked(name, results, [part.answer for part in parts])
             ask = wording.fill(entry.ask)
+            if entry.key:
+                question = "\n".join([statement, *(part.ask for part in parts), ask])
+                refuse_unseen_names(entry, result.key, values, question)
         parts.append(Part(letter, ask, entry.points, name, result, entry.room))
     steps = _steps_needed(derivation.steps, file.part)
     figure = derivation.figure if file.figure else None

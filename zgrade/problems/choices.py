@@ -17,10 +17,16 @@ _RANGE = re.compile(
     rf"(?:\s+by\s+(?P<step>{_NUMBER}))?"
     rf"(?:\s+except\s+(?P<excluded>{_NUMBER}(?:\s*,\s*{_NUMBER})*))?"
 )
+_NEARLY_RANGE = re.compile(rf"({_NUMBER})\s*(?:[-–:…]|to)\s*({_NUMBER})")
+_NEARLY_LIST = re.compile(rf"{_NUMBER}(?:,\s+{_NUMBER})+|{_NUMBER}(?:,{_NUMBER}){{2,}}")
 
 
 def read_choices(name: str, entry: object) -> list[Choice]:
     """The values that one entry of `[draw]` allows. Raises ValueError."""
+    if isinstance(entry, str) and (found := _NEARLY_RANGE.fullmatch(entry.strip())):
+        raise ValueError(f'write a range as "{found[1]}..{found[2]}", not {entry!r}')
+    if isinstance(entry, str) and _NEARLY_LIST.fullmatch(entry.strip()):
+        raise ValueError(f'write a list as ["1", "2"], each value in its own quotes, not {entry!r}')
     if not isinstance(entry, list):
         entry = _range(entry) if isinstance(entry, str) and ".." in entry else [entry]
     if not entry:
@@ -36,12 +42,14 @@ def read_choices(name: str, entry: object) -> list[Choice]:
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"{value!r} should be a number or a text in quotes")
+    if re.search("!=|==|<|(?<!-)>", str(value)):
+        raise ValueError(f"{value!r} is a condition; those go under `require`")
     return str(value)
 
 
 def _range(text: str) -> list[str]:
     found = _RANGE.fullmatch(text.strip())
-    if found is None:
+    if found is None or "..." in text:
         raise ValueError(
             f'{text!r} is not a range such as "1..5", "0.1..0.9 by 0.1" or "-4..4 except 0"'
         )

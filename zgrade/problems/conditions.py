@@ -47,11 +47,19 @@ def read_condition(text: str) -> Condition:
         return lambda values: _number(formula, values).denominator == 1
     if len(split_outside_brackets(text, _RELATION)) > 1:
         sides = re.split(_RELATION, text)
+        if not all(map(str.strip, sides)):
+            raise _not_a_condition(text)
+        if "%" in text:
+            raise UnreadableFormula("there is no %; for an even number write integer(a/2)")
         links = [_comparison(*sides[at : at + 3]) for at in range(0, len(sides) - 2, 2)]
         return _joined(all, links)
     if text.startswith("(") and text.endswith(")") and re.search(f"{_RELATION}|integer", text):
         return read_condition(text[1:-1])
-    raise UnreadableFormula(f"{text!r} is not a condition; compare with == != < <= > or >=")
+    raise _not_a_condition(text)
+
+
+def _not_a_condition(text: str) -> UnreadableFormula:
+    return UnreadableFormula(f"{text!r} is not a condition; compare with == != < <= > or >=")
 
 
 def words_of(text: str) -> set[str]:

@@ -47,6 +47,8 @@ class Notation(Schema):
         # In a signal-flow graph these letters can name gains, nodes or the result.
         if variant.solver != "mason":
             in_use = set(re.findall(r"[A-Za-z]\w*", " ".join(variant.key.values())))
+            question = " ".join([variant.statement, *(part.ask for part in variant.parts)])
+            in_use |= set(_TOKEN.findall(" ".join(mathematics_in(question))))
             wanted = {"k": self.index, "T": self.period}
             tokens |= {old: new for old, new in wanted.items() if new not in {old, *in_use}}
         round_brackets = self.brackets == "round"
@@ -55,11 +57,20 @@ class Notation(Schema):
         return _rewritten(variant, lambda latex: _rewrite(latex, tokens, round_brackets))
 
 
+def mathematics_in(markup: str) -> list[str]:
+    return [found[2] for found in _MATH.finditer(markup)]
+
+
 def _rewrite(latex: str, tokens: dict[str, str], round_brackets: bool) -> str:
     written: list[str] = []
     closers: list[str] = []
+    limit_due = False  # the next superscript is an integral's limit, and so no transpose
     for token in _TOKEN.findall(latex):
-        if token == "[":
+        is_limit = limit_due and token.startswith("^")
+        limit_due = token == r"\int" or (limit_due and not is_limit)
+        if is_limit:
+            written.append(token.replace("T", tokens.get("T", "T")))
+        elif token == "[":
             is_argument = round_brackets and bool(written) and re.search(r"[\w}]$", written[-1])
             closers.append(")" if is_argument else "]")
             written.append("(" if is_argument else "[")

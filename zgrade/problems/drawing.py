@@ -35,4 +35,5 @@ def draw(problem: str | Path, seed: int = 0, banks: Folders = ()) -> Variant:
 
 def no_variant(space: Space, skipped: Counter[str]) -> InputError:
     ((reason, _),) = (skipped or space.refusals).most_common(1)
-    return InputError(f"{space.problem.path}: no usable variant; most often {reason}")
+    lead = "no usable variant; most often " if space.size > 1 else ""
+    return InputError(f"{space.problem.place}: {lead}{reason}")

@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from zgrade.equivalence.key import KINDS
-from zgrade.problems.toml_files import Schema, Text, read_text, read_toml
+from zgrade.problems.toml_files import Markup, Schema, Text, read_text, read_toml
 
 
 class MistakeEntry(Schema):
@@ -19,14 +19,14 @@ class MistakeEntry(Schema):
 
 
 class PartEntry(Schema):
-    ask: str = Field(min_length=1)
+    ask: Markup = Field(min_length=1)
     points: float = Field(gt=0, le=1000)
     answer: str = ""
     space: float | None = Field(default=None, ge=0, le=200)
     key: Text = ""
     kind: str = "expression"
     label: str = ""
-    solution: str = ""
+    solution: Markup = ""
     choices: list[Text] = []
     mistakes: list[MistakeEntry] = []
 
@@ -34,6 +34,12 @@ class PartEntry(Schema):
     def room(self) -> float:
         """Millimetres to work in: as the file says, else in proportion to the points."""
         return min(max(12 * self.points, 30), 120) if self.space is None else self.space
+
+    @field_validator("label")
+    @classmethod
+    def _bare_latex(cls, label: str) -> str:
+        """The page adds the dollars and the equals sign."""
+        return label.strip("$= ")
 
     @field_validator("kind")
     @classmethod
@@ -60,7 +66,7 @@ class ProblemFile(Schema):
     solver: str = ""
     topic: str = ""
     level: int = Field(default=2, ge=1, le=3)
-    statement: str = ""
+    statement: Markup = ""
     figure: bool = True
     largest: int | None = Field(default=None, gt=0)
     keep_flawed: bool = False
@@ -100,6 +106,12 @@ class Problem:
     id: str
     path: Path
     file: ProblemFile
+    changed_at: str = ""  # the entry of an exam file that fixes some of its givens
+
+    @property
+    def place(self) -> str:
+        """Where to look for a fault."""
+        return self.changed_at or str(self.path)
 
     @property
     def title(self) -> str:

@@ -90,7 +90,7 @@ class Space:
             place = "let"
             shown = [values.fill(name) for name in values.mentioned_in(self._worded)]
         except (UnreadableFormula, RecursionError) as error:
-            raise InputError(f"{self.problem.path}: {place}: {error}") from None
+            raise InputError(f"{self.problem.place}: {place}: {error}") from None
         except InputError as error:
             self.refusals[f"{place}: {error}"] += 1
             return None
@@ -99,7 +99,12 @@ class Space:
     def _check_names(self) -> None:
         for name, count in Counter(self.names).items():
             if count > 1:
-                raise InputError(f"{self.problem.path}: {name} is defined twice")
+                raise InputError(f"{self.problem.place}: {name} is defined twice")
+        if "z" in self.names and self.problem.solver:
+            raise InputError(
+                f"{self.problem.place}: z is the variable of the transform; "
+                "give the drawn value another name"
+            )
         symbols = {word for axis in self._axes for choice in axis for word in words_of(str(choice))}
         for condition in self._required:
             with faults_in(self.problem, f"draw, require {condition!r}"):
@@ -124,7 +129,7 @@ def faults_in(problem: Problem, place: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise InputError(f"{problem.path}: {place}: {error}") from None
+        raise InputError(f"{problem.place}: {place}: {error}") from None
 
 
 def digest(text: str) -> int:

@@ -9,11 +9,24 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from zgrade.errors import InputError
 
 LARGEST_FILE = 1_000_000
+_MENDS = (  # for a line that is not TOML; the first that fits is offered
+    (r"[“”]|[=\[,]\s*[‘’]", "use straight quotes, not curly ones"),
+    (r"^[^'\"]*\xa0", "it has a no-break space, as text copied from a page may; type it again"),
+    (r"^\s*```", "delete this line, which only marks where the file starts or ends"),
+    (r'=\s*".*\\', "put LaTeX in 'single quotes', which keep backslashes"),
+    (r"=\s*'[^']*\w'\w", "put text with an apostrophe between three single quotes"),
+    (
+        r"^\s*\[\[?(part|problem)\]",
+        "write [[part]] or [[problem]], with double brackets, each time",
+    ),
+    (r"=\s*\d+,\d", "write a decimal with a point"),
+    (r"=\s*[^\s'\"\[{]", "put the value in quotes"),
+)
 
 
 class Schema(BaseModel):
@@ -29,7 +42,14 @@ def _number_as_text(value: object) -> object:
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
+def _with_dollars(markup: str) -> str:
+    """LaTeX's other brackets round mathematics mean the same."""
+    markup = re.sub(r"(?s)(?<!\\)\\\((.{1,5000}?)\\\)", r"$\1$", markup)
+    return re.sub(r"(?s)(?<!\\)\\\[(.{1,5000}?)\\\]", r"$$\1$$", markup)
+
+
 Text = Annotated[str, BeforeValidator(_number_as_text)]
+Markup = Annotated[str, AfterValidator(_with_dollars)]
 
 
 def read_toml(path: Path, schema: type[SchemaType]) -> SchemaType:
@@ -71,12 +91,10 @@ def read_text(path: Path) -> str:
 
 def _advice(text: str, message: str) -> str:
     place = re.search(r"line (\d+)", message)
-    line = text.split("\n")[int(place[1]) - 1] if place else ""
-    if re.search("[“”‘’]", line):
-        return "; use straight quotes, not curly ones"
-    if "\\" in line and '"' in line:
-        return "; put LaTeX in 'single quotes', which keep backslashes"
-    return ""
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rpartition("\n")[2]
+    if "overwrite" in message and "=" in line:
+        return "; this field is given twice"
+    return next((f"; {mend}" for sign, mend in _MENDS if re.search(sign, line)), "")
 
 
 def _refuse_swallowed_backslashes(path: Path, value: object, place: tuple[str | int, ...]) -> None:
@@ -106,12 +124,17 @@ def _describe(fault: Mapping[str, Any], schema: type[Schema]) -> str:
         cause = "unknown field" + (
             did_you_mean(str(location[-1]), fields) or f"; the fields are {', '.join(fields)}"
         )
+        if location[-1] in schema.model_fields:
+            cause = "move this line up, above the first [table]"
+    elif fault["type"] == "string_too_short":
+        cause = "it is empty"
     elif fault["type"] == "value_error":
         cause = fault["msg"].removeprefix("Value error, ")
     elif fault["type"] == "list_type" and isinstance(fault["input"], dict):
         cause = f"write [[{location[-1]}]], with double brackets"
     else:
-        cause = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}"
+        wanted = fault["msg"].removeprefix("Input ").partition(", unable")[0]
+        cause = f"{wanted}, not {fault['input']!r:.60}"
     return f"{_place(location)}: {cause}" if location else cause
 
 

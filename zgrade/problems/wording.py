@@ -9,6 +9,7 @@ from zgrade.problems.toml_files import did_you_mean
 from zgrade.problems.values import NAME, Values
 
 _PLACEHOLDER = re.compile(r"""<<\s*(?:"([^"]*)"\s*\|\s*math|(.*?))\s*>>""", re.DOTALL)
+_OTHER_BRACES = re.compile(r"(?<![\w}^])\{\{\s*(\w+)\s*\}\}")  # as other generators write it
 _DOLLARS = re.compile(r"(?<!\\)\$\$?")
 _PROSE = re.compile(r"[^\W\d_]{2,}[^*/^()=]*|.*\$.*", re.DOTALL)
 
@@ -28,6 +29,9 @@ class Wording:
     def fill(self, markup: str) -> str:
         if "<<" in _PLACEHOLDER.sub("", markup):
             raise InputError("a << has no closing >>")
+        for name in _OTHER_BRACES.findall(markup):
+            if name in self.givens or name in self.values.texts:
+                raise InputError(f"write << {name} >> for the value of {name}, with no braces")
         return _PLACEHOLDER.sub(self._replacement, markup).strip()
 
     def _replacement(self, found: re.Match[str]) -> str:

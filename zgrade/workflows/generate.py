@@ -20,7 +20,7 @@ from zgrade.render.markup import check_markup
 from zgrade.workflows import printing
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
 from zgrade.workflows.staging import finish_moving, staged
-from zgrade.workflows.wording_check import check_wording
+from zgrade.workflows.wording_check import check_answerable, check_wording
 
 ENGINES = ("typst", "latex")
 MOST_PAPERS = 10_000
@@ -63,7 +63,7 @@ def generate(
     newcomers = [student for student in students if student.id not in known]
     build_all = partial(_build_all, jobs=jobs, progress=progress)
     exam = assemble(plan, newcomers, build_all, kept, replaced=existing if force else None)
-    _report_repeats(exam, plan, warn)
+    _check_deal(exam, plan, warn)
 
     wanted = [
         paper
@@ -185,10 +185,11 @@ def _build(drafts: Sequence[tuple[Recipe, Draft]]) -> list[Variant | Skipped]:
     return outcomes
 
 
-def _report_repeats(exam: Exam, plan: Plan, warn: Callable[[str], None]) -> None:
+def _check_deal(exam: Exam, plan: Plan, warn: Callable[[str], None]) -> None:
     for at, recipe in enumerate(plan.recipes):
-        count = len({paper.variants[at] for paper in exam.papers})
-        if 1 < count < len(exam.papers):
+        codes = dict.fromkeys(paper.variants[at] for paper in exam.papers)
+        check_answerable(recipe.problem, (exam.variants[code] for code in codes))
+        if 1 < (count := len(codes)) < len(exam.papers):
             warn(
                 f"problem {at + 1} ({recipe.problem.id}) has only {count} variants "
                 f"for {len(exam.papers)} papers, so some are shared"

@@ -24,6 +24,8 @@ _RETIRING = ".retiring"  # first line: where to; other lines: what
 def staged(folder: Path, retire: Sequence[str] = ()) -> Iterator[Path]:
     """Yield a folder to write in. What `retire` names is first moved aside, into `replaced/`."""
     existed = folder.exists()
+    if folder.is_file():
+        raise InputError(f"{folder}: the output must be a folder, and this is a file")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for abandoned in folder.glob(f"{_DRAFT}*"):

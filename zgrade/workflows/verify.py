@@ -21,7 +21,7 @@ from zgrade.problems.variant import Variant
 from zgrade.render.pages import variant_document
 from zgrade.render.pdf import to_pdf
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
-from zgrade.workflows.wording_check import check_wording
+from zgrade.workflows.wording_check import check_answerable, check_wording
 
 ENOUGH_VARIANTS = 200
 COUNTED_UP_TO = 1000
@@ -92,6 +92,7 @@ def _try_draws(problem: Problem, audit: Audit, seeds: int, engine: str | None) -
     audit.more_variants = len(drafts) >= COUNTED_UP_TO or space.size > MOST_TRIES
     skipped: Counter[str] = Counter()
     faults: dict[str, str] = {}  # one example of each sort
+    usable = []
     for draft in drafts:
         if audit.tried == seeds or (not audit.tried and skipped.total() >= MOST_SKIPS):
             break
@@ -100,6 +101,7 @@ def _try_draws(problem: Problem, audit: Audit, seeds: int, engine: str | None) -
             skipped[built.reason] += 1
             continue
         audit.tried += 1
+        usable.append(built)
         check_wording(problem, built)
         drawn = ", ".join(f"{name} = {text}" for name, text in draft.values.items())
         for sort, detail in _faults(built, engine):
@@ -108,6 +110,7 @@ def _try_draws(problem: Problem, audit: Audit, seeds: int, engine: str | None) -
     audit.faults += faults.values()
     if not audit.tried:
         raise no_variant(space, skipped)
+    check_answerable(problem, usable)
     audit.variants = len(drafts) * audit.tried // (audit.tried + skipped.total())
     if problem.file.draw and _too_few(len(drafts), audit):
         audit.faults.append(f"too few variants: about {audit.variants}, not {ENOUGH_VARIANTS}")

@@ -1,5 +1,10 @@
-"""Catching an author's faulty LaTeX while the file and field can still be named."""
+"""Catching an author's faulty wording while the file and field can still be named."""
 
+from collections.abc import Iterable
+
+from zgrade.equivalence.judge import passes
+from zgrade.equivalence.key import Policy
+from zgrade.errors import InputError
 from zgrade.problems.problem_file import Problem
 from zgrade.problems.space import faults_in
 from zgrade.problems.variant import Variant
@@ -18,3 +23,19 @@ def check_wording(problem: Problem, variant: Variant) -> None:
         if entry.solution:
             with faults_in(problem, f"part {number}, solution"):
                 check_markup(next(s.text for s in variant.steps if part.answer in s.reaches))
+
+
+def check_answerable(problem: Problem, variants: Iterable[Variant]) -> None:
+    """Two variants that read the same must have the same keys."""
+    first: dict[str, Variant] = {}
+    for variant in variants:
+        question = repr((variant.statement, variant.figure, [part.ask for part in variant.parts]))
+        twin = first.setdefault(question, variant)
+        for part, other in zip(variant.parts, twin.parts, strict=True):
+            ours, theirs = part.result.key, other.result.key
+            if ours.text != theirs.text and not passes(ours, theirs.text, Policy()):
+                raise InputError(
+                    f"{problem.place}: statement: two variants read the same, but part "
+                    f"{part.name} has the key {ours.text} in one and {theirs.text} in the other; "
+                    "show every given and drawn value that it needs, as in << X >>"
+                )

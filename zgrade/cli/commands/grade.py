@@ -59,7 +59,7 @@ def command(
     ] = False,
     feedback: Annotated[Feedback, typer.Option(help="A file for each student.")] = Feedback.html,
     tolerance: Annotated[
-        float | None, typer.Option(help="A new tolerance, as in 0.01. Kept for later runs.")
+        str | None, typer.Option(metavar="SHARE", help="A new tolerance, as in 0.01 or 1%. Kept.")
     ] = None,
     points: Annotated[
         list[str] | None, _repeatable("--points", "PART=N", "Reweight a part or a problem. Kept.")
@@ -74,6 +74,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Mark responses, and write grades, feedback, a class report and a list to review."""
+    from zgrade.exams.exam_file import read_share
     from zgrade.lms.mapping import parse_map
     from zgrade.workflows.grade import grade
 
@@ -89,7 +90,7 @@ def command(
             item=item,
             hold_pending=hold_pending,
             feedback=feedback.value,
-            tolerance=tolerance,
+            tolerance=None if tolerance is None else read_share(tolerance),
             points=_points(points or []),
             drop=[part.strip() for parts in drop or () for part in parts.split(",")],
             aliases=_pairs("--alias", alias or []),
