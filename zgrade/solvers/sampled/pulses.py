@@ -94,6 +94,9 @@ def read_digital(texts: Texts, name: str) -> Ratio:
 
 def product(*ratios: Ratio) -> Ratio:
     """In decimals, if it is numeric and its exact form would be very long."""
+    others = [ratio for ratio in ratios if ratio.factors or ratio.numerator != (ONE,)]
+    if len(others) == 1:
+        return others[0]
     sizes = [sum(len(c.atoms(sp.Mul)) for c in ratio.numerator) + 1 for ratio in ratios]
     if math.prod(sizes) > _MOST_EXACT_TERMS and not any(ratio.symbols for ratio in ratios):
         ratios = tuple(map(in_decimals, ratios))
