@@ -264,6 +264,7 @@ def test_lyapunov_concludes_only_what_follows(givens, stable, remark):
         ("state-response", {"A": "0.5", "r": "1"}, "r: .*needs the input matrix"),
         ("time-varying", {"A": "[[1,1/k],[0,1]]", "x0": "[1,1]"}, "A at k = 0"),
         ("controllability", {"A": "[[1,0],[0,2]]"}, "B: give B"),
+        ("lyapunov", {"A": "[[a,b,c],[b+c,a*b,1],[c,a,b^2]]"}, "A: .*limit of 32 terms"),
         ("lyapunov", {"A": "[[0,1],[0,0]]", "Q": "[[1,2],[0,1]]"}, "Q: .*symmetric"),
     ],
 )

@@ -62,7 +62,8 @@ def test_a_slip_is_charged_once(problem, first, second):
     )
     follow = next(each for each in late.result.follows if early.answer in sources_of(each))
     answers = {part.answer: part.result.key.text for part in variant.parts} | {early.answer: slip}
-    typed = same[0] if same else followed(follow, answers)
+    scalar = not late.result.key.text.startswith("[")  # then a student multiplies the matrices out
+    typed = same[0] if same and scalar else followed(follow, answers)
     verdicts = variant.grade(variant.key | {first: slip, second: typed})
     assert verdicts[first].status != "correct"
     assert verdicts[second].diagnosis == "follow-through"

@@ -247,6 +247,8 @@ def _stability_step(reason: str, definite: bool | None) -> Step:
 def _slips(a: sp.Matrix, q: sp.Matrix, p: sp.Matrix) -> Iterator[Slip]:
     yield Slip("sign-of-q", tidy_matrix(-p), _FEEDBACK["sign-of-q"])
     yield Slip("diagonal-only", sp.diag(*p.diagonal()), _FEEDBACK["diagonal-only"])
+    if a.rows > 2 and p.free_symbols:
+        return  # solving twice more would take too long
     wrong = {"transposed": _equations(a.T, q), "cross-term-once": _equations(a, q, mirrored=False)}
     for name, equations in wrong.items():
         if (other := _solution(equations, a.rows)) is not None:

@@ -4,9 +4,12 @@ from functools import reduce
 
 import sympy as sp
 
+from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.precise import is_zero
 from zgrade.solvers.algebra.scalars import sum_of_products
 from zgrade.solvers.algebra.symbols import ONE, ZERO
+
+MOST_PIVOT_TERMS = 32
 
 Rows = list[list[sp.Expr]]
 
@@ -50,6 +53,7 @@ def row_reduced(matrix: sp.Matrix) -> tuple[sp.Matrix, list[int]]:
         # A number for a pivot assumes nothing about the symbols.
         chosen = rows.pop(min(usable, key=lambda i: not rows[i][column].is_number))
         unit = [sum_of_products([(entry,)], chosen[column]) for entry in chosen]
+        _require_short(unit)
         rows = [_cleared(row, unit, column) for row in rows]
         rows.insert(top, unit)
         pivots.append(column)
@@ -84,6 +88,15 @@ def krylov_blocks(matrix: sp.Matrix, start: sp.Matrix) -> list[sp.Matrix]:
 
 def is_null(matrix: sp.Matrix) -> bool:
     return all(entry == 0 for entry in matrix)
+
+
+def _require_short(row: list[sp.Expr]) -> None:
+    """Symbols make the entries swell with each pivot, so stop before the work does."""
+    if any(sum(len(each.args) for each in entry.atoms(sp.Add)) > MOST_PIVOT_TERMS for entry in row):
+        raise Unworkable(
+            f"the elimination passes the limit of {MOST_PIVOT_TERMS} terms in one entry; "
+            "give numbers for some of the symbols"
+        )
 
 
 def _cleared(row: list[sp.Expr], unit: list[sp.Expr], column: int) -> list[sp.Expr]:
