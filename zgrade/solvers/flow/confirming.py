@@ -14,6 +14,7 @@ from zgrade.solvers.flow.reading import Graph, read_graph
 from zgrade.solvers.registry import Texts
 
 _SETS = ("paths", "loops", "cofactors")
+_ROUNDING = 1e-6  # of a determinant, in units of the tolerance
 
 Branch = tuple[int, int, complex]
 Found = tuple[frozenset[int], complex]  # the nodes and the gain of a path or loop
@@ -35,7 +36,7 @@ def confirm_gains(givens: Texts, answers: Texts) -> None:
             _compare(
                 graph, [(e.start, e.end, _number(e.gain, values)) for e in graph.edges], printed
             )
-        except (ArithmeticError, np.linalg.LinAlgError):
+        except ArithmeticError:
             raise CheckError("the gains are too extreme to be checked in floating point") from None
 
 
@@ -53,14 +54,16 @@ def _compare(graph: Graph, branches: list[Branch], printed: dict[str, Numbers]) 
     gains, loop_gains = [gain for _, gain in paths], [gain for _, gain in loops]
     cofactors = [_minor(system, nodes) for nodes, _ in paths]
     determinant = np.linalg.det(system)
-    signal = np.linalg.solve(system, np.eye(len(system))[graph.source])[graph.sink]
+    numerator = _cramer(system, graph)
     # Terms may cancel, so each sum is compared on the scale of its terms.
     size = 1 + _size(loop_gains) + _size(pairs) + abs(determinant)
     top = _size([gain * (1 + abs(minor)) for gain, minor in zip(gains, cofactors, strict=True)])
     top = top or _size([1, *(gain for _, _, gain in branches)])
-    require_close("the gain", printed["gain"], signal, abs(signal) + top / abs(determinant))
+    # Nothing is divided by the determinant, which may be lost in rounding.
+    rounding = _ROUNDING * size * abs(printed["gain"])
+    require_close("the gain times Delta", printed["gain"] * determinant, numerator, top + rounding)
     require_close("Delta", printed["Delta"], determinant, size)
-    require_close("the numerator", printed["numerator"], signal * determinant, top)
+    require_close("the numerator", printed["numerator"], numerator, top)
     require_close("the sum of the loops", printed["loop_sum"], sum(loop_gains), size)
     require_close("the sum over pairs", printed["pairs"], sum(pairs), size)
     numbers = range(1, len(paths) + 1)
@@ -70,7 +73,14 @@ def _compare(graph: Graph, branches: list[Branch], printed: dict[str, Numbers]) 
     for found in (printed["cofactors"], [printed[f"Delta{number}"] for number in numbers]):
         _require_same("the cofactors", found, cofactors, 1)
     weighted = sum(printed[f"P{number}"] * printed[f"Delta{number}"] for number in numbers)
-    require_close("the paths times their cofactors", weighted, signal * determinant, top)
+    require_close("the paths times their cofactors", weighted, numerator, top)
+
+
+def _cramer(system: Numbers, graph: Graph) -> complex:
+    """The determinant times the signal at the sink."""
+    replaced = system.copy()
+    replaced[:, graph.sink] = np.eye(len(system))[graph.source]
+    return complex(np.linalg.det(replaced))
 
 
 def _size(terms: Sequence[complex]) -> float:

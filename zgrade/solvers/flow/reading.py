@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 
 from zgrade.errors import InputError
 from zgrade.notation.greek import LETTERS
@@ -22,6 +23,7 @@ PLAIN_NAMES = Context(names=("e", "i", "j", "k", "u", "delta"))
 
 _ARROW = re.compile(r"-+>|→|⟶")
 _BLOCK = re.compile(r"(?<![A-Za-z\d_])([A-Z](?:_?\d+|_?[a-z])?)\(\s*[sz]\s*\)")
+_SCIENTIFIC = re.compile(r"(?<![\w.])(?:\d+\.?\d*|\.\d+)[eE][-+]?\d{1,3}(?![\w.])")
 _SIGNAL = re.compile(
     rf"(?P<name>(?:[A-Za-z]|{'|'.join(sorted(LETTERS))})(?:_?[0-9]+|_[A-Za-z])?)"
     r"(?P<rest>'?(?:\([zskt]\)|\[k\])?)"
@@ -89,6 +91,7 @@ def _branch(line: str) -> tuple[str, str, Node]:
             )
     if not colon and " " in names[1]:
         raise InputError(f"{place}: put a colon before the gain")
+    gain = _SCIENTIFIC.sub(lambda number: f"{Decimal(number[0]):f}", gain)  # this e is no name
     # G(z) names a block; it is not G times z.
     return names[0], names[1], parse_given(place, _BLOCK.sub(r"\1 ", gain), PLAIN_NAMES)
 
