@@ -43,7 +43,8 @@ def sampled_response(curve: Sequence[Point], samples: Sequence[Point], label: st
     """A signal in continuous time, with dots at its samples. Points are (t, value)."""
     curve, samples = _finite(curve), _finite(samples)
     times = [time for time, _ in (*curve, *samples)] or [0.0]
-    across = spanning(min(0.0, *times), max(times), WIDTH, 8)
+    late = min(times) > max(times) / 2  # from t = 0, a long delay would crowd the samples
+    across = spanning(min(times) if late else min(0.0, *times), max(times), WIDTH, 8)
     up = covering((value for _, value in (*curve, *samples)), HEIGHT)
     canvas = Canvas()
     _time_axes(canvas, across, up, "t", label)

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+
+import sympy as sp
 
 from zgrade.notation.tree import Name, Node
 from zgrade.solvers.algebra.fraction_steps import (
@@ -18,10 +21,11 @@ from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.roots import Root, poles_of
 from zgrade.solvers.algebra.signals import Mode, Signal, signal
 from zgrade.solvers.algebra.symbols import ZERO, z
-from zgrade.solvers.algebra.table import mode_transform, sequence_of, time_function_of
+from zgrade.solvers.algebra.table import in_decimals, mode_transform, sequence_of, time_function_of
 from zgrade.solvers.algebra.trees import add, call, divide, multiply, raise_to, whole
 from zgrade.solvers.derivation import Step
 
+_MOST_EXACT_TERMS = 100  # in all the residues
 _LEAST_DELAY_TAKEN_OUT = 3  # poles at the origin; fewer are expanded like any others
 
 
@@ -41,7 +45,19 @@ class Inversion:
 
 
 def invert_z(ratio: Ratio) -> Inversion:
+    """In decimals, if the coefficients are numbers whose exact expansion is too long."""
     require_causal(ratio)
+    if ratio.symbols or all(c.is_Rational for c in ratio.coefficients):
+        return _inverted(ratio)
+    with suppress(Unworkable):
+        exact = _inverted(ratio)
+        size = sum(len(term.residue.atoms(sp.Mul)) for term in exact.expansion.terms)
+        if size <= _MOST_EXACT_TERMS:
+            return exact
+    return _inverted(in_decimals(ratio))
+
+
+def _inverted(ratio: Ratio) -> Inversion:
     poles, at_origin = poles_of(ratio), ratio.poles_at_origin
     others = tuple(pole for pole in poles if pole.value != 0)
     plain = all(c.is_Rational for factor, _ in ratio.factors for c in factor)
@@ -87,11 +103,13 @@ def inverse_z_steps(
     label = rf"\frac{{{inner}(z)}}{{z}}"
     text = f"The transforms in the table have a factor $z$ on top, so expand ${inner}(z)/z$."
     steps = [delay_step(inversion, work, transform)] if inversion.delay else []
-    steps.append(Step(text, (chain(label, work.latex(expansion.ratio)),)))
     working = expansion_steps(expansion, label, show, expanded)
-    steps += working if len(working) > 1 else []
-    steps[-1] = replace(steps[-1], reaches=expanded)
-    steps += _table_steps(expansion, work, f"{inner}(z)")
+    restored, *look_up = _table_steps(expansion, work, f"{inner}(z)")
+    if expanded or len(working) > 1:  # otherwise it stands in the table as it is
+        steps.append(Step(text, (chain(label, work.latex(expansion.ratio)),)))
+        steps += working if len(working) > 1 else []
+        steps[-1:] = [replace(steps[-1], reaches=expanded), restored]
+    steps += look_up
     if inversion.delay:
         steps.append(sum_step(sequence_of(expansion.terms), work, f"{part}[k]"))
     return [*steps, closing_step(inversion, show, f"{name}[k]", reaches)]

@@ -43,6 +43,7 @@ SHOWN_DIGITS = 4
 _LONGEST_DECIMAL = 10  # significant digits of an exact decimal
 _LONG_DECIMAL = re.compile(rf"[\d.]{{{_LONGEST_DECIMAL + 1}}}")
 _LONGEST_FRACTION = 10**40
+_WIDEST_ROW = 150  # characters of printed notation
 _SMALLEST = 1e-300
 _CONSTANTS = {sp.pi: Constant("pi"), sp.I: Constant("j"), sp.E: call("exp", UNIT)}
 _VARIABLES = (z, s, k, t)
@@ -163,13 +164,29 @@ class Printer:
             return gain, tuple(rest)
         if rest[:1] != [1] and (gain.is_Integer or (gain.is_Rational and self.decimals)):
             return ONE, core
+        if self.decimals and all(c.is_Rational for c in rest):
+            return _decimal_factor(gain, rest)
         return gain, tuple(rest)
+
+
+def _decimal_factor(gain: sp.Expr, rest: Sequence[sp.Expr]) -> tuple[sp.Expr, Polynomial]:
+    """0.368 K (z + 0.717) or K (0.3 z + 0.1), rather than whole numbers and a tiny gain."""
+    number, others = gain.as_coeff_Mul()
+    if all(1000 % (c / rest[0]).q == 0 for c in rest) and not gain.is_Add:
+        return gain * rest[0], tuple(c / rest[0] for c in rest)
+    return others, tuple(number * c for c in rest)
 
 
 def chain(*sides: str, sign: str = "=") -> str:
     """`a = b = c` in LaTeX, leaving out a side that repeats the one before it."""
     kept = [side for i, side in enumerate(sides) if side and side not in sides[:i][-1:]]
     return f" {sign} ".join(kept)
+
+
+def is_too_wide(rows: Iterable[Iterable[Node]], show: Printer) -> bool:
+    """Whether a matrix would have to shrink beyond reading."""
+    columns = zip(*rows, strict=True)
+    return sum(max(len(show.text(entry)) for entry in column) for column in columns) > _WIDEST_ROW
 
 
 def listed(items: Iterable[str]) -> str:

@@ -22,7 +22,7 @@ from zgrade.solvers.algebra.polynomials import (
     sum_of,
     value_at,
 )
-from zgrade.solvers.algebra.printing import Printer, Value, chain
+from zgrade.solvers.algebra.printing import Printer, Value, chain, is_too_wide
 from zgrade.solvers.algebra.ratios import Ratio
 from zgrade.solvers.algebra.resolvent import Grid, Resolvent, each
 from zgrade.solvers.algebra.roots import Root
@@ -31,8 +31,6 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.algebra.table import time_function_of
 from zgrade.solvers.algebra.trees import UNIT, add, divide, multiply, negate, raise_to
 from zgrade.solvers.derivation import Step
-
-_WIDEST_ROW = 150  # characters of printed notation
 
 
 def pencil_latex(resolvent: Resolvent, name: str) -> str:
@@ -133,9 +131,8 @@ def transition_steps(
 def matrix_lines(label: str, rows: Grid[Value], show: Printer) -> tuple[str, ...]:
     """The matrix on one line, or entry by entry if that would be too wide to read."""
     trees = each(show.tree, rows)
-    widths = (max(map(len, column)) for column in zip(*each(show.text, trees), strict=True))
     sign = r"\approx" if show.approximate else "="
-    if sum(widths) <= _WIDEST_ROW:
+    if not is_too_wide(trees, show):
         return (chain(label, show.latex(show.matrix(trees)), sign=sign),)
     return tuple(
         rf"\left({label}\right)_{{{i}{m}}} {sign} {show.latex(entry)}"

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from zgrade.equivalence.key import Key, Mistake
+from zgrade.notation.tree import Matrix, Node
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.limits import LONGEST_ANSWER, TOO_LONG, Unworkable
-from zgrade.solvers.algebra.printing import Printer, Value
+from zgrade.solvers.algebra.printing import Printer, Value, is_too_wide, listed
 from zgrade.solvers.derivation import Follow, Result
 
 
@@ -45,7 +46,18 @@ class Answers:
             raise Unworkable(TOO_LONG)
         given = tuple(each for each in self._given_texts if each != text)
         key = Key(text, kind, symbol, self._variables, self._mistakes(slips, text), given)
-        return Result(key, label, self.show.latex(node), tuple(follows))
+        return Result(key, label, self._latex(node), tuple(follows))
+
+    def _latex(self, node: Node) -> str:
+        """A matrix too wide to read is given entry by entry."""
+        if not isinstance(node, Matrix) or not is_too_wide(node.rows, self.show):
+            return self.show.latex(node)
+        entries = (
+            f"m_{{{i}{m}}} = {self.show.latex(entry)}"
+            for i, row in enumerate(node.rows, 1)
+            for m, entry in enumerate(row, 1)
+        )
+        return listed([r"\left[m_{im}\right]", *entries])
 
     def _mistakes(self, slips: Iterable[Slip], key: str) -> tuple[Mistake, ...]:
         found: dict[str, Mistake] = {}

@@ -136,7 +136,7 @@ class Ring:
             self._collect_square(root, base)
 
     def _collect_exponential(self, power: sp.Expr) -> None:
-        exponent = sp.S.One if power is sp.E else power.args[0]
+        exponent = sp.S.One if power is sp.E else power.exp  # also of an unevaluated E**n
         terms = sp.Add.make_args(sp.expand_mul(exponent) if exponent.has(sp.Add) else exponent)
         angle = sp.Add(*(term / sp.I for term in terms if sp.I in sp.Mul.make_args(term)))
         real = [term for term in terms if sp.I not in sp.Mul.make_args(term)]

@@ -38,6 +38,7 @@ from zgrade.solvers.algebra.symbols import ONE
 
 _MOST_REFINEMENTS = 200
 _LARGEST_HANDY_NUMBER = 200
+_LEAST_SINE = 0.05  # nearer to the real axis, acos loses digits on a calculator
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def poles_of(ratio: Ratio) -> tuple[Root, ...]:
 def roots_of(factors: Factors, pairs: bool = True) -> tuple[Root, ...]:
     """In the order of the factors. With `pairs`, two conjugates make one Root."""
     plain = all(c.is_Rational for factor, _ in factors for c in factor)
-    _check_size(factors, plain)
+    _check_size(factors, plain or _in_decimals(factors))
     counts: dict[sp.Expr, int] = {}
     for factor, power in factors:
         for value in _handy(_roots(factor)) if plain else _roots(factor):
@@ -115,6 +116,11 @@ def all_values(roots: Iterable[Root]) -> list[sp.Expr]:
 
 def root_factors(roots: Iterable[Root]) -> Factors:
     return tuple((root.factor, root.multiplicity) for root in roots)
+
+
+def _in_decimals(factors: Factors) -> bool:
+    coefficients = [c for factor, _ in factors for c in factor]
+    return all(c.is_number for c in coefficients) and any(c.has(sp.Float) for c in coefficients)
 
 
 def _check_size(factors: Factors, plain: bool) -> None:
@@ -224,7 +230,8 @@ def _numeric_angle(cosine: sp.Expr, sine: sp.Expr) -> sp.Expr:
         return turns * sp.pi
     if cosine.has(sp.Float) or sine.has(sp.Float):
         return as_float(angle)
-    if (slope := sum_of_products([(sine,)], over=cosine)).is_Rational:
-        half_turns = sign_of(sine) if sign_of(cosine) < 0 else 0
-        return half_turns * sp.pi + sp.sign(slope) * sp.atan(abs(slope), evaluate=False)
+    slope = sum_of_products([(sine,)], over=cosine)
+    if slope.is_Rational or abs(value_of(sine)) < _LEAST_SINE:
+        half_turns, sign = sign_of(sine) if sign_of(cosine) < 0 else 0, sign_of(slope)
+        return half_turns * sp.pi + sign * sp.atan(tidy(sign * slope), evaluate=False)
     return sign_of(sine) * sp.acos(cosine, evaluate=False)

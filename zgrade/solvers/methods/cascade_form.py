@@ -14,6 +14,7 @@ from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.printing import Printer, chain, listed
 from zgrade.solvers.algebra.results import Answers
 from zgrade.solvers.algebra.scalars import tidy_matrix
+from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.algebra.trees import add
 from zgrade.solvers.checks.numeric import Probe, require_close
 from zgrade.solvers.checks.systems import polynomials
@@ -33,6 +34,7 @@ from zgrade.solvers.realizations.model import Model, combination, sample, shown_
 from zgrade.solvers.realizations.sections import factored_sections, typed_sections
 from zgrade.solvers.realizations.transfer import Reading, Transfer, read_transfer
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 
 
 def derive(texts: Texts) -> Derivation:
@@ -203,7 +205,7 @@ def confirm(givens: Texts, answers: Texts) -> None:
     require_close("the output of the last section", np.hstack([c, d])[0], drive)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Cascade form",
     givens=(
         Given(
@@ -216,3 +218,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "G", z, {"k": (), "s": ()})

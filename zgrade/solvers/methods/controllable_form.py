@@ -17,6 +17,7 @@ from zgrade.solvers.realizations.diagrams import diagram_step, model_figure
 from zgrade.solvers.realizations.model import Model, combination, sample, shown_with
 from zgrade.solvers.realizations.transfer import G_GIVEN, Transfer, read_transfer
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 
 
 def derive(texts: Texts) -> Derivation:
@@ -95,7 +96,7 @@ def confirm(givens: Texts, answers: Texts) -> None:
     require_companion(a[::way, ::way], b[::way])
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Controllable canonical form",
     givens=(
         G_GIVEN,
@@ -111,3 +112,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "G", z, {"k": (), "s": ()})

@@ -26,6 +26,7 @@ from zgrade.solvers.recurrences.confirming import require_equation
 from zgrade.solvers.recurrences.equations import Recurrence
 from zgrade.solvers.recurrences.operators import equation_results, named_recurrence, solving_steps
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 from zgrade.solvers.transforms.pictures import map_steps
 
 _MOST_ORDER = 8
@@ -198,7 +199,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     require_equation(answers, texts["output"], expected, probe)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Discretizing a controller",
     givens=(
         Given("C", "the analog controller, a ratio or a sum of ratios in s", "2*(1 + 1/(0.5*s))"),
@@ -215,3 +216,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "C", s, {"k": ("equation",)})

@@ -31,6 +31,7 @@ from zgrade.solvers.checks.numeric import POINTS, Probe, entries_of, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials, require_poles
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 
 MOST_SAMPLES = 30
 
@@ -192,7 +193,7 @@ def _confirm_matrix(transform: str, sequence: str, probe: Probe) -> None:
         probe.require("x[k]", to_text(found), "k", range(len(samples)), samples, sizes)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Inverse z-transform",
     givens=(
         Given(
@@ -213,3 +214,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "X", z, {"k": ("x",), "s": ()})

@@ -28,6 +28,7 @@ from zgrade.solvers.checks.numeric import POINTS, Probe, require_close, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials, require_poles
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 from zgrade.solvers.transforms.pictures import map_steps, series_steps
 from zgrade.solvers.transforms.settling import Placed, inside_probe, placed_poles
 
@@ -215,7 +216,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
         require_close("the final value", found, values.mean(), np.abs(values).max())
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Initial and final values",
     givens=(Given("X", "the transform of a causal sequence, in z or z^-1", "z/((z-1)*(z-0.5))"),),
     answers={
@@ -227,3 +228,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "X", z, {"k": (), "s": ()})

@@ -11,9 +11,12 @@ from zgrade.solvers.algebra.precise import sign_of
 from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.algebra.symbols import s
 from zgrade.solvers.checks.delays import sample_probe
 from zgrade.solvers.derivation import Derivation, Follow, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
+from zgrade.solvers.restating.time_functions import with_time_function
 from zgrade.solvers.transforms.sampled_check import confirm_sampled
 from zgrade.solvers.transforms.sampling import (
     Laplace,
@@ -102,10 +105,12 @@ def confirm(texts: Texts, answers: Texts) -> None:
     confirm_sampled(texts, answers, probe, probe.number(texts["m"]).real)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Modified z-transform",
     givens=(
-        Given("F", "the Laplace transform, strictly proper; it may have a delay", "1/(s+1)"),
+        Given(
+            "F", "the Laplace transform, strictly proper, with any delay; or f(t) = ...", "1/(s+1)"
+        ),
         Given("T", "the sampling period, a number or a symbol", "0.5"),
         Given("m", "the fraction of a period, from 0 to 1, or a symbol", "0.4", "m"),
     ),
@@ -117,4 +122,7 @@ SOLVER = Solver(
     },
     derive=derive,
     confirm=confirm,
+)
+SOLVER = with_time_function(
+    with_spare_letters(_PLAIN, "F", s, {"k": ("samples",), "t": ("f",)}), "F", "f"
 )

@@ -22,6 +22,7 @@ from zgrade.solvers.realizations.diagrams import diagram_step, model_figure
 from zgrade.solvers.realizations.model import Model, combination, shown_with
 from zgrade.solvers.realizations.transfer import G_GIVEN, Transfer, read_transfer
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 
 _REMARK = "The input and the fed-back state enter between the delays."
 
@@ -98,7 +99,7 @@ def confirm(givens: Texts, answers: Texts) -> None:
     require_companion(a.T[::way, ::way], c.T[::way])
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Observable canonical form",
     givens=(
         G_GIVEN,
@@ -114,3 +115,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "G", z, {"k": (), "s": ()})

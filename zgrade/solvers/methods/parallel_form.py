@@ -39,6 +39,7 @@ from zgrade.solvers.realizations.modes import Mode, mode_of
 from zgrade.solvers.realizations.sections import place
 from zgrade.solvers.realizations.transfer import G_GIVEN, Reading, read_transfer
 from zgrade.solvers.registry import Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 
 
 def derive(texts: Texts) -> Derivation:
@@ -251,10 +252,11 @@ def _block_centre(a: Numbers, start: int, end: int) -> float:
     return float(np.trace(a[start:end, start:end]).real) / (end - start)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Parallel form",
     givens=(G_GIVEN,),
     answers={"poles": "the set of poles", "expansion": "G(z) in partial fractions", **DESCRIPTIONS},
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "G", z, {"k": (), "s": ()})

@@ -7,10 +7,12 @@ from zgrade.solvers.algebra.hold import held
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.printing import Printer, chain
 from zgrade.solvers.algebra.results import Answers, Slip
-from zgrade.solvers.algebra.symbols import ZERO
+from zgrade.solvers.algebra.symbols import ZERO, s
 from zgrade.solvers.checks.delays import sample_probe
 from zgrade.solvers.derivation import Derivation, Follow, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
+from zgrade.solvers.restating.time_functions import with_time_function
 from zgrade.solvers.transforms.properties import power_slips
 from zgrade.solvers.transforms.sampled_check import confirm_sampled
 from zgrade.solvers.transforms.sampling import (
@@ -71,10 +73,14 @@ def confirm(texts: Texts, answers: Texts) -> None:
     confirm_sampled(texts, answers, sample_probe(texts["T"], "0"), None)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="z-transform of a sampled signal",
     givens=(
-        Given("F", "the Laplace transform, strictly proper; it may have a delay", "1/(s*(s+1))"),
+        Given(
+            "F",
+            "the Laplace transform, strictly proper, with any delay; or f(t) = ...",
+            "1/(s*(s+1))",
+        ),
         Given("T", "the sampling period, a number or a symbol", "0.5"),
     ),
     answers={
@@ -85,4 +91,7 @@ SOLVER = Solver(
     },
     derive=derive,
     confirm=confirm,
+)
+SOLVER = with_time_function(
+    with_spare_letters(_PLAIN, "F", s, {"k": ("samples",), "t": ("f",)}), "F", "f"
 )

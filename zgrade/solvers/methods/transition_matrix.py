@@ -31,6 +31,7 @@ from zgrade.solvers.algebra.symbols import k, z
 from zgrade.solvers.checks.numeric import POINTS, Probe, require_roots
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
 
 MOST_POWER = 30
 MOST_SYMBOLIC_POWER = 10
@@ -45,7 +46,10 @@ def derive(texts: Texts) -> Derivation:
     givens = Givens(texts)
     matrix, show = givens.square("A"), givens.printer("A")
     if matrix.has(k):
-        raise InputError("A: it must be constant, but contains k, which counts the samples")
+        raise InputError(
+            "A: it must be constant, but contains k, which counts the samples; "
+            "call a constant K, or use the solver time-varying"
+        )
     highest = MOST_POWER if all(entry.is_Rational for entry in matrix) else MOST_SYMBOLIC_POWER
     power = givens.whole("N", 0, highest) if texts["N"] else None
     answers = Answers(show, (matrix,))
@@ -206,7 +210,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
         probe.require("the power", answers["power"], "k", [0], [expected])
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="State-transition matrix",
     givens=(
         Given("A", "a square matrix, up to 4×4", "[[0,1],[-2,-3]]"),
@@ -222,3 +226,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_spare_letters(_PLAIN, "A", None, {"s": ()})

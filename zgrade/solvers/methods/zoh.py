@@ -38,6 +38,8 @@ from zgrade.solvers.checks.numeric import POINTS, require_close
 from zgrade.solvers.checks.systems import hold_response, state_space, step_response
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_spare_letters
+from zgrade.solvers.restating.time_functions import with_time_function
 
 _LONGEST_EXACT_ANSWER = 100  # characters; a longer one is shown in decimals
 _MOST_RESAMPLED_POLES = 7  # past this, working the problem again for each slip takes too long
@@ -184,18 +186,19 @@ def _results(plant: Ratio, hold: Hold, answers: Answers) -> dict[str, Result]:
     expanded = [replace(follows[0], answer="y")]
     results["y"] = answers.result(hold.response, "expression", "y", "y(t)", slips, expanded)
     final = answers.result(hold.equivalent, "transfer-function", "H", "H(z)", _slips(hold), follows)
-    if len(final.key.text) > _LONGEST_EXACT_ANSWER and not hold.equivalent.symbols:
-        final = replace(final, latex=answers.show.rounded.latex(hold.equivalent))
+    inexact = any(c.has(sp.Float) for c in hold.equivalent.coefficients)
+    if (inexact or len(final.key.text) > _LONGEST_EXACT_ANSWER) and not hold.equivalent.symbols:
+        final = replace(final, latex=rf"\approx {answers.show.rounded.latex(hold.equivalent)}")
     return results | {"H": final}
 
 
 def _follows(plant: Ratio, delay: Delay, show: Printer) -> list[Follow]:
-    """H(z) from the student's own expansion, from their split of the delay, and from both."""
+    """H(z) from the student's own expansion or step response, their split of the delay, or both."""
     right = {"G": show.text(plant), "T": show.text(delay.period), "delay": show.text(delay.time)}
-    changes = [{"G": "s*({expansion})"}]
+    changes = [{"G": "s*({expansion})"}, {"G": "y(t) = {y}"}]
     if delay.late:
         split = {"delay": f"(({{whole}})+({{fraction}}))*({right['T']})"}
-        changes += [split, changes[0] | split]
+        changes += [split, *(change | split for change in changes)]
     return [Follow(solver="zoh", givens=right | change, answer="H") for change in changes]
 
 
@@ -259,10 +262,15 @@ def confirm(texts: Texts, answers: Texts) -> None:
     probe.require("the expansion", answers["expansion"], "s", POINTS, values / points)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Zero-order-hold equivalent",
     givens=(
-        Given("G", "the plant, a proper ratio in s; it may have a factor exp(-tau*s)", "1/(s+1)"),
+        Given(
+            "G",
+            "the plant, a proper ratio in s that may have a factor exp(-tau*s); "
+            "or its step response, as y(t) = ...",
+            "1/(s+1)",
+        ),
         Given("T", "the sampling period, a number or a symbol", "0.2"),
         Given("delay", "the input delay, in the unit of T", "0.5", "0"),
     ),
@@ -276,3 +284,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_time_function(with_spare_letters(_PLAIN, "G", s, {"t": ("y",)}), "G", "y", factor=s)

@@ -144,7 +144,10 @@ def sampling_results(
     factor = show.text(source.shifts / z**sampling.late)
     name, index = ("x", "") if factor == "1" else ("w", "_{0}" * (not source.is_plain))
     wrong = list(_wrong_samples(sampling))
-    follows = [replace(own, answer="X")]
+    restated = [own]
+    if source.is_plain:
+        restated.append(replace(again, givens=again.givens | {"F": "f(t) = {f}"}))
+    follows = [replace(each, answer="X") for each in restated]
     if source.shifts == 1:
         posed = {"x": "{samples}", "property": "delay", "by": str(max(sampling.late, 1))}
         follows.append(
@@ -169,7 +172,7 @@ def sampling_results(
             name,
             f"{name}[k]",
             wrong,
-            [replace(own, answer="samples")],
+            [replace(each, answer="samples") for each in restated],
         ),
         "X": answers.result(
             sampling.transform,

@@ -1,0 +1,1 @@
+"""Posing a problem again in the terms that its solver works in."""
