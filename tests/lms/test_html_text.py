@@ -9,6 +9,8 @@ from zgrade.lms.html_text import html_to_text
     ("html", "text"),
     [
         ("<p>z<sup>-1</sup>&nbsp;+ G<sub>1</sub></p><p>2</p>", "z^(-1) + G_1\n2"),
+        ('<ol type="a"><li>z</li><li>2</li></ol><ol><li>3</li></ol>', "a) z\nb) 2\n3"),
+        ('<ol start="2" style="list-style-type: lower-alpha;"><li>z</li></ol>', "b) z"),
         ("e<sup>-k<sup>2</sup></sup>", "e^(-k^(2))"),
         ("a</p>  <p>0<k<6 and k>1", "a\n0<k<6 and k>1"),
         ("0<a and b>1 &lt; 2", "0<a and b>1 < 2"),

@@ -310,3 +310,26 @@ def test_a_question_of_one_letter_names_no_part(run, write):
 def test_labels_with_a_stop_and_a_bracket(run):
     boxes = [text.replace("a) ", "a.) ").replace("b) ", "b.) ") for _, text in per_problem(keys(0))]
     assert run([["student", "1", "2", "3"], ["0041", *boxes]]).totals["0041"] == 30
+
+
+def test_columns_for_parts_beside_columns_for_problems(run):
+    boxes = [text for _, text in per_problem(keys(0))]
+    rows = [
+        ["student", "1a", "1b", "Q3", "Q2"],
+        ["41", keys(0)["1a"], keys(0)["1b"], *boxes[:0:-1]],
+    ]
+    assert run(rows).totals["0041"] == 30
+
+
+def test_a_form_that_asks_who_you_are_and_keeps_a_score(run):
+    header = ["What is your student number?", "Please enter your name", "Q1", "Q2", "Q3", "Score"]
+    row = ["41", "One", *(text for _, text in per_problem(keys(0))), "0"]
+    assert run([header, row]).totals["0041"] == 30
+
+
+def test_json_keyed_by_student_and_then_by_problem(run):
+    nested = {
+        problem: {part[1]: key for part, key in keys(0).items() if part[0] == problem}
+        for problem in "123"
+    }
+    assert run(json.dumps({"0041": nested, "0042": keys(1) | {"2a": ""}})).totals == EXPECTED

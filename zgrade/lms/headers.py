@@ -29,6 +29,10 @@ ROLES = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items(
 _KNOWN = {"part", "answer", "timestamp", "attempt", "section", "status", "mark"}.union(
     *ROLES.values()
 )
+_PADDING = re.compile(
+    r"(?<=student)\s*#|(?<=student)['’]s|^\s*(please )?(what is |what's |enter |type )?your\s",
+    re.IGNORECASE,
+)
 
 
 def squash(text: str) -> str:
@@ -38,7 +42,7 @@ def squash(text: str) -> str:
 
 def header_key(header: str) -> str:
     """A header as the tables of spellings have it."""
-    return squash(re.sub(r"(?i)(?<=student)\s*#|(?<=student)['’]s|^\s*your\s", "", header[:200]))
+    return squash(_PADDING.sub("", header[:200]))
 
 
 def count_known(cells: Sequence[str]) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from html.parser import HTMLParser
+from string import ascii_lowercase
 from urllib.parse import unquote
 
 _LINE_TAGS = {"p", "div", "br", "li", "tr", "pre", "blockquote", "h1", "h2", "h3", "h4", "h5", "h6"}
@@ -59,6 +60,7 @@ class _TextReader(HTMLParser):
         super().__init__()
         self.pieces: list[str] = []
         self._hidden = 0
+        self._lists: list[str] = []  # for each open list, the letters its items have yet to take
         self._script_starts: list[int] = []
         self._math: list[tuple[str, int]] = []  # open MathML elements, and their children so far
 
@@ -71,6 +73,11 @@ class _TextReader(HTMLParser):
             self.handle_data(_image_text({name: value or "" for name, value in attrs}))
         elif tag == "math" or self._math:
             self._open_math(tag, dict(attrs))
+        elif tag in ("ol", "ul"):
+            self._lists.append(_list_letters({name: value or "" for name, value in attrs}))
+        elif tag == "li" and self._lists and (letters := self._lists[-1]):
+            self.pieces.append(f"\n{letters[0]}) ")
+            self._lists[-1] = letters[1:]
         elif tag in _LINE_TAGS:
             self.pieces.append("\n")
         elif tag in ("td", "th"):
@@ -81,6 +88,8 @@ class _TextReader(HTMLParser):
             self._hidden = max(0, self._hidden - 1)
         elif tag in ("sup", "sub") and self._script_starts:
             self._close_script(tag, self._script_starts.pop())
+        elif tag in ("ol", "ul"):
+            del self._lists[-1:]
         elif self._math:
             self.handle_data(_MATHML.get(self._math.pop()[0], ("", "", ""))[2])
         elif tag in _LINE_TAGS:
@@ -108,6 +117,13 @@ class _TextReader(HTMLParser):
             self.handle_data(PICTURE)  # no safe reading in plain text, so it goes to review
         self._math.append((tag, 0))
         self.handle_data(_MATHML.get(tag, ("",))[0])
+
+
+def _list_letters(attributes: dict[str, str]) -> str:
+    """A rich editor turns typed labels a), b) into a list, whose letters are in no text."""
+    style, start = attributes.get("style", ""), attributes.get("start", "1")
+    lettered = attributes.get("type") in ("a", "A") or re.search("er-(alpha|latin)", style)
+    return ascii_lowercase[int(start) - 1 :] if lettered and re.fullmatch("[1-9]", start) else ""
 
 
 def _image_text(attributes: dict[str, str]) -> str:

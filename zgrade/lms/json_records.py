@@ -33,12 +33,24 @@ def parse_records(name: str, text: str) -> dict[int, dict[str, Any]]:
         line += text.count("\n", found.start(), end)
     while len(records) == 1 and isinstance(only := next(iter(records.values())), list):
         records = dict(enumerate(only, start=1))
+    if len(records) == 1 and _is_by_student(only := next(iter(records.values()))):
+        pairs = ({"student": student, "answers": answers} for student, answers in only.items())
+        records = dict(enumerate(pairs, start=1))
     if len(records) > MOST_ROWS:
         raise InputError(f"{name}: too large: the limit is {MOST_ROWS:,} records")
     for number, record in records.items():
         if not isinstance(record, dict):
             raise InputError(f'{name}, row {number}: expected an object such as {{"student": ...}}')
     return records
+
+
+def _is_by_student(record: object) -> bool:
+    """As in {"s001": {"1a": "..."}, "s002": {"1a": "..."}}."""
+    return (
+        isinstance(record, dict)
+        and "answers" not in record
+        and all(isinstance(answers, dict) for answers in record.values())
+    )
 
 
 def records_table(name: str, records: dict[int, dict[str, Any]]) -> Table:
@@ -62,7 +74,12 @@ def records_table(name: str, records: dict[int, dict[str, Any]]) -> Table:
 def _flattened(record: dict[str, Any]) -> dict[str, str]:
     fields: dict[str, str] = {}
     for field, value in record.items():
-        fields |= _flattened(value) if isinstance(value, dict) else {_cell(field): _cell(value)}
+        if not isinstance(value, dict):
+            fields[_cell(field)] = _cell(value)
+            continue
+        problem = field if field.isdecimal() else ""  # {"1": {"a": ...}} is the part 1a
+        for inner, cell in _flattened(value).items():
+            fields[problem + inner if inner.isalpha() else inner] = cell
     return fields
 
 

@@ -69,9 +69,12 @@ def map_questions(
     _refuse_rival_columns(download, named)
     targets |= named
     rest = [question for question in questions if question not in targets]
+    taken |= {part for target in named.values() for part in parts_of(target, parts)}
+    free = [part for part in parts if part not in taken]
     if not named:
-        free = [part for part in parts if part not in taken]
         targets |= _targets_by_mention(rest, free) or _targets_by_place(download, rest, free)
+    elif download.same_for_all:
+        targets |= _numbered_problems(rest, free)
     if not any(target != IGNORED for target in targets.values()) and questions:
         raise InputError(_unmappable(download, parts))
     return {question: targets.get(question, IGNORED) for question in questions}
@@ -146,6 +149,13 @@ def _refuse_rival_columns(download: Download, named: dict[Question, str]) -> Non
                 f"{download.name}: the columns {_listed([first[target].title, question.title])} "
                 f"are both for {target}; rename one, or choose with --map"
             )
+
+
+def _numbered_problems(questions: list[Question], parts: list[str]) -> dict[Question, str]:
+    """Beside 1a and 1b, the columns 2 and 3 are problems, if those are all that is left."""
+    found = {each: _NUMBERED.fullmatch(each.title) for each in questions}
+    numbers = {question: number[1] for question, number in found.items() if number}
+    return numbers if sorted(numbers.values()) == sorted(set(map(problem_of, parts))) else {}
 
 
 def _targets_by_mention(questions: list[Question], parts: list[str]) -> dict[Question, str]:

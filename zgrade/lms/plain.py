@@ -19,7 +19,8 @@ from zgrade.lms.tables import Table
 
 _ATTEMPT = ("attempt", "attemptnumber", "try")
 _TIME = ("timestamp", "submitted", "submittedat", "completiontime", "time", "date")
-_NOT_ANSWERS = {*_ATTEMPT, *_TIME, "section", "group", "class", "notes", "comment", "comments"}
+_REMARKS = ("section", "group", "class", "notes", "comment", "comments", "total", "score", "grade")
+_NOT_ANSWERS = {*_ATTEMPT, *_TIME, *_REMARKS}
 
 
 def read_long(table: Table) -> Download | None:
