@@ -1,4 +1,4 @@
-"""How long 50 students wait for a check: `python benchmarks/web_load.py`.
+"""How long 50 students wait for a check.
 
 It starts `zgrade serve` on 127.0.0.1. Each student has a different problem of the bank open, and
 every check sends all its parts, as the page's script does. The server caches no verdict.
@@ -19,6 +19,7 @@ from random import Random
 from urllib.parse import urlencode, urlsplit
 
 import zgrade
+from benchmarks.measuring import Row
 from zgrade.problems.variant import Part
 
 TARGET_MS = 250
@@ -34,7 +35,6 @@ class Timing:
     errors: int
     median_ms: float
     p95_ms: float
-    slowest_ms: float
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,8 @@ def measure(students: int = 50, rounds: int = 8, seconds_apart: float = 3.0) -> 
 
         paced = _run(port, group, range(rounds, 2 * rounds), own_moment)
     return Load(
-        _timing(f"burst: {students} students in the same instant", burst),
-        _timing(f"paced: {students} students, each once in {seconds_apart:g} s", paced),
+        _timing(f"{students} students in the same instant", burst),
+        _timing(f"{students} students, each once in {seconds_apart:g} s", paced),
     )
 
 
@@ -141,17 +141,19 @@ def _check(connection: HTTPConnection, student: _Student, turn: int) -> bool:
 
 def _timing(description: str, results: list[tuple[float, bool]]) -> Timing:
     waits = sorted(1000 * seconds for seconds, _ in results)
-    median, p95, slowest = (waits[math.ceil(share * len(waits)) - 1] for share in (0.5, 0.95, 1))
+    median, p95 = (waits[math.ceil(share * len(waits)) - 1] for share in (0.5, 0.95))
     errors = sum(not answered for _, answered in results)
-    return Timing(description, len(waits), errors, median, p95, slowest)
+    return Timing(description, len(waits), errors, median, p95)
 
 
-if __name__ == "__main__":
+def rows() -> Iterator[Row]:
     load = measure()
-    for timing in (load.burst, load.paced):
-        met = "met" if not timing.errors and timing.p95_ms < TARGET_MS else "MISSED"
-        print(
-            f"{timing.description}: {timing.checks} checks, {timing.errors} errors, "
-            f"median {timing.median_ms:.0f} ms, 95th percentile {timing.p95_ms:.0f} ms, "
-            f"slowest {timing.slowest_ms:.0f} ms (target {TARGET_MS} ms: {met})"
+    for timing in (load.paced, load.burst):
+        yield Row(
+            f"`serve`, {timing.description}",
+            f"{timing.checks} checks, {timing.errors} errors, median {timing.median_ms:.0f} ms",
+            "",
+            f"95th percentile {timing.p95_ms:.0f} ms",
+            f"{TARGET_MS} ms",
+            not timing.errors and timing.p95_ms < TARGET_MS,
         )
