@@ -333,3 +333,26 @@ def test_json_keyed_by_student_and_then_by_problem(run):
         for problem in "123"
     }
     assert run(json.dumps({"0041": nested, "0042": keys(1) | {"2a": ""}})).totals == EXPECTED
+
+
+def test_a_shuffled_json_report_is_not_mapped_by_order(run):
+    records = json.loads(downloads.canvas_json(two_sittings(per_part)))
+    items = [item["item_id"] for item in records[0]["item_responses"]]
+    records[1]["item_responses"].reverse()
+    with pytest.raises(InputError, match="different orders"):
+        run(json.dumps(records))
+    chosen = {f"item {item}": part for item, part in zip(items, PARTS, strict=True)}
+    assert run(json.dumps(records), mapping=chosen).totals == EXPECTED
+
+
+def test_a_student_who_never_started_adds_nothing_to_the_mapping(run):
+    header = ["Email address", "Status", "Question 1", "Response 1"]
+    started = [STUDENTS[0].email, "Finished", *per_problem(keys(0), variant=0)[0]]
+    graded = run([header, started, [STUDENTS[1].email, "-", "-", "-"]])
+    assert graded.results.mapping == {"question codes ZG1-...": "1"}
+
+
+def test_questions_numbered_through_the_parts_are_not_problems(run):
+    header = [f"Question {number}" for number in range(1, len(PARTS) + 1)]
+    row = [keys(0)[part] for part in PARTS]
+    assert run([["student", *header], ["0041", *row]]).totals["0041"] == 30

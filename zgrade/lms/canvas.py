@@ -88,7 +88,9 @@ def read_new_quiz_report(name: str, records: list[dict[str, Any]]) -> Download:
         attempts.append(Attempt(who, f"{name}, record {position}", entries, number, time))
     orders = {tuple(entry.question.title for entry in attempt.entries) for attempt in attempts}
     titles = list(dict.fromkeys(title for order in sorted(orders) for title in order))
-    return Download(name, "Canvas New Quizzes (JSON)", attempts, titles)
+    shuffled = any(list(order) != sorted(order, key=titles.index) for order in orders)
+    layout = "Canvas New Quizzes (JSON)"
+    return Download(name, layout, attempts, titles, shuffled=shuffled)
 
 
 def _classic_entry(question: Question, cell: str, damage: str) -> Entry:

@@ -49,6 +49,7 @@ class Download:
     attempts: list[Attempt]
     titles: list[str]  # of the questions, in order
     same_for_all: bool = False  # every student has every column, so none can be a pool's
+    shuffled: bool = False  # the order of `titles` is only one student's
     flattens_superscripts: bool = False
     strips_tags: bool = False  # and joins lines
     warnings: list[str] = field(default_factory=list)

@@ -159,7 +159,7 @@ def _numbered_problems(questions: list[Question], parts: list[str]) -> dict[Ques
 
 
 def _targets_by_mention(questions: list[Question], parts: list[str]) -> dict[Question, str]:
-    """As in "Your answer to 2b". It could also refer back, so every part must have one wording."""
+    """As in "Your answer to 2b". It could also refer back, so each must be named just once."""
     problems = set(map(problem_of, parts))
     for mention, wanted in ((_MENTION, set(parts)), (_PROBLEM_MENTION, problems)):
         found = {
@@ -167,7 +167,7 @@ def _targets_by_mention(questions: list[Question], parts: list[str]) -> dict[Que
             for wording in {question.wording for question in questions}
         }
         named = {wording: min(names) for wording, names in found.items() if len(names) == 1}
-        boxes = {question.title for question in questions if question.wording in named}
+        boxes = {question.title for question in questions}  # "Question 7" of 16 is no problem
         if sorted(named.values()) == sorted(wanted) and len(boxes) == len(wanted):
             return {each: named[each.wording] for each in questions if each.wording in named}
     return {}
@@ -219,11 +219,11 @@ def _holds_labels(download: Download, title: str, parts: list[str]) -> bool:
 def _refuse_shuffled(download: Download, questions: list[Question]) -> None:
     wordings = Counter(question.title for question in questions if question.wording)
     places = Counter(question.wording for question in questions if wordings[question.title] > 1)
-    if any(count > 1 for wording, count in places.items() if wording):
+    if download.shuffled or any(count > 1 for wording, count in places.items() if wording):
         raise InputError(
             f"{download.name}: students met the questions in different orders, and the wording "
             'names no part; say which is which, as in --map "some words of the question=1a". '
-            f"The questions are: {_listed(list(places))}"
+            f"The questions are: {_listed(list(places) or download.titles)}"
         )
 
 
@@ -252,6 +252,8 @@ def describe(targets: Mapping[Question, str]) -> dict[str, str]:
     shown: dict[str, str] = {}
     for question, target in targets.items():
         code = QUESTION_CODE.search(question.wording)
+        if target == IGNORED and not question.wording and places[question.title]:
+            continue  # the empty box of someone who never started
         if target == BY_CODE and code:
             shown[f"question codes ZG{code[1]}-..."] = code[1]
         elif places[question.title] > 1:

@@ -34,7 +34,7 @@ def class_warnings(results: Results, overrides: Overrides) -> Iterator[str]:
     yield from (f"{what}: {some_of(who)}" for what, who in lists.items() if who)
     if _looks_misdealt(results):
         yield (
-            "more answers fit another variant than the student's own; if the LMS drew the "
+            "many answers fit another variant and not the student's own; if the LMS drew the "
             "questions from a pool, download the responses again with the question text"
         )
 
@@ -56,4 +56,4 @@ def _looks_misdealt(results: Results) -> bool:
         for result in results.students
         for mark in result.parts.values()
     )
-    return counts["other"] > max(counts["correct"], 3)
+    return counts["other"] > max(counts["correct"] / 3, 3)
