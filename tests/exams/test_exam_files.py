@@ -113,3 +113,13 @@ def test_a_question_that_hides_its_numbers_is_not_printed(tmp_path):
     ):
         _generate(exam_file(tmp_path, GAIN.replace("<< H >>", "H")))
     assert not (tmp_path / "out").exists()
+
+
+def test_a_repeated_problem_and_a_draw_that_changes_nothing_are_reported(tmp_path):
+    fixed = (
+        GAIN.replace("(a*z + b)/(z - p)", "z/(z - 2)").replace("a + b", "1").replace("- p", "-2")
+    )
+    warnings = []
+    _generate(exam_file(tmp_path, fixed, entry='[[problem]]\ntopic = "own"'), warn=warnings.append)
+    assert "problem 1 (own/one) has only 1 variant for 3 papers, so some are shared" in warnings
+    assert "problems 1 and 2 are both own/one" in warnings

@@ -63,3 +63,18 @@ def test_credit_cannot_be_farmed(variant, first, second):
 def test_an_unknown_part_is_an_error(variant):
     with pytest.raises(zgrade.InputError, match="the parts are a, b"):
         variant.grade({"1a": "0"})
+
+
+def test_a_choice_follows_from_an_earlier_slip(tmp_path):
+    text = """
+    title = "Loop"
+    solver = "closed-loop"
+    given = {G = "1/s", T = "0.5"}
+    part = [{ask = "H?", answer = "H", points = 1}, {ask = "So?", answer = "stability", points = 1}]
+    """
+    variant = zgrade.draw(write(tmp_path, "loop.toml", text))
+    follows, does_not = (
+        variant.grade({"a": slip, "b": "unstable"})["b"] for slip in ("5/(z-2)", "5/(z-0.2)")
+    )
+    assert follows.diagnosis == "follow-through"
+    assert (variant.key["b"], does_not.score) == ("stable", 0)

@@ -133,3 +133,11 @@ def test_latex_habits_are_understood(tmp_path):
     text = text.replace("$H(1)$", r"\(H(1)\)").replace('label = "H(1)"', 'label = "$H(1) =$"')
     usual = zgrade.draw(write(tmp_path, "gain.toml", GAIN))
     assert zgrade.draw(write(tmp_path, "gain.toml", text)) == usual
+
+
+def test_a_copy_with_fixed_givens_is_not_held_to_the_size_of_drawn_numbers(tmp_path):
+    text = (
+        'title = "Old"\nlargest = 9\nstatement = "12"\n'
+        '[[part]]\nask = "Twice?"\nkey = 24\npoints = 1'
+    )
+    assert zgrade.draw(write(tmp_path, "old.toml", text)).key == {"a": "24"}

@@ -45,8 +45,8 @@ class Recipe:
         except CheckError as error:
             raise CheckError(f"{self.problem.place}: with {_listed(givens)}: {error}") from None
         variant = _assemble(self.problem, Values(draft.values), givens, derivation)
-        variant = self._screened(variant, derivation.flaws)
-        return variant if isinstance(variant, Skipped) else self.notation.applied_to(variant)
+        kept = self._screened(variant, derivation.flaws)
+        return kept if isinstance(kept, Skipped) else self.notation.applied_to(kept)
 
     def _with_convention(self, givens: dict[str, str]) -> dict[str, str]:
         """The course's canonical form applies unless the problem names one."""
@@ -70,8 +70,9 @@ class Recipe:
         lenient = file.keep_flawed or not file.draw
         if flaws and not lenient:
             return Skipped(flaws[0])
-        if file.largest and max(map(largest_number, variant.key.values())) > file.largest:
-            return Skipped(f"a key has a number above {file.largest}")
+        largest = file.largest if file.draw else None  # fixed givens leave nothing to redraw
+        if largest and max(map(largest_number, variant.key.values())) > largest:
+            return Skipped(f"a key has a number above {largest}")
         parts = []
         for number, part in enumerate(variant.parts, start=1):
             key = part.result.key

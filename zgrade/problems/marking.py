@@ -107,7 +107,7 @@ def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
         return (
             passes(own_key, typed, policy)
             and not passes(own_key, "0", policy)
-            and (not follow.solver or _comparable(key, text))
+            and (not follow.solver or key.kind == "choice" or _comparable(key, text))
         )
     except Exception:  # whatever a wrong answer does to a solver, it must not stop a batch
         return False

@@ -186,11 +186,14 @@ def _build(drafts: Sequence[tuple[Recipe, Draft]]) -> list[Variant | Skipped]:
 
 
 def _check_deal(exam: Exam, plan: Plan, warn: Callable[[str], None]) -> None:
+    ids = [recipe.problem.id for recipe in plan.recipes]
     for at, recipe in enumerate(plan.recipes):
         codes = dict.fromkeys(paper.variants[at] for paper in exam.papers)
         check_answerable(recipe.problem, (exam.variants[code] for code in codes))
-        if 1 < (count := len(codes)) < len(exam.papers):
+        if ids.index(ids[at]) < at and not recipe.problem.changed_at:
+            warn(f"problems {ids.index(ids[at]) + 1} and {at + 1} are both {ids[at]}")
+        if recipe.problem.file.draw and (count := len(codes)) < len(exam.papers):
             warn(
-                f"problem {at + 1} ({recipe.problem.id}) has only {count} variants "
+                f"problem {at + 1} ({ids[at]}) has only {count} variant{'s' * (count > 1)} "
                 f"for {len(exam.papers)} papers, so some are shared"
             )
