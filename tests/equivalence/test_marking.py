@@ -140,6 +140,12 @@ def test_names_can_be_taken_from_the_constants():
     assert not passes(key, "e*j/(1-i*k)")
 
 
+def test_a_choice_from_an_equation_editor_is_read():
+    key = Key("unstable", "choice", choices=("stable", "unstable"))
+    assert judge(key, r"\(\text{Unstable}\)").status == "correct"
+    assert judge(key, r"\text{stable}").status == "incorrect"
+
+
 def test_choices():
     slip = Mistake("boundary", "stable", "Look at the unit circle itself.")
     key = Key("unstable", "choice", choices=("stable", "unstable"), mistakes=(slip,))

@@ -177,3 +177,11 @@ def test_a_glyph_that_latex_lacks_is_reported_whichever_engine_prints(folder):
     zgrade.generate(folder / "quiz.toml", people, output=folder / "out", warn=warnings.append)
     (warning,) = warnings
     assert "С д е н т у, so the .tex files" in warning
+
+
+def test_a_misspelt_diagnosis_in_the_weights_is_reported(tmp_path):
+    exam_file(tmp_path, top="[grading.credit]\nnamed = {sign = 0.5, transposd = 0.5}")
+    warnings = []
+    _generate(tmp_path, [1], warn=warnings.append)
+    (warning,) = warnings
+    assert "'transposd'; did you mean 'transpose'" in warning

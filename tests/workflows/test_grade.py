@@ -20,7 +20,7 @@ from zgrade.errors import InputError
 from zgrade.exams.exam import Student
 from zgrade.workflows.grade import grade
 
-VERSION_1 = Path(__file__).parents[1] / "grading" / "version-1"
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "reviewed"
 UNREADABLE = keys(1) | {"1a": "z/(z-3"}
 
 

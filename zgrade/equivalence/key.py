@@ -15,6 +15,13 @@ KINDS = (
     "choice",
 )
 
+# What any answer can be diagnosed with, beside its key's own mistakes.
+DIAGNOSES = (
+    *("entries", "form", "too-few-digits", "typed-back", "follow-through", "inexact"),
+    *("sign", "constant-factor", "shift", "first-samples", "missing-brackets"),
+    *("transpose", "size", "multiplicity", "degrees", "quadrant"),
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Mistake:

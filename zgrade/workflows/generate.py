@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from zgrade.equivalence.key import DIAGNOSES
 from zgrade.errors import InputError
 from zgrade.exams.assembly import assemble
 from zgrade.exams.exam import Exam, Paper, Student
@@ -15,6 +16,7 @@ from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
 from zgrade.lms.roster import read_roster
 from zgrade.problems.building import Recipe, Skipped
 from zgrade.problems.space import Draft
+from zgrade.problems.toml_files import did_you_mean
 from zgrade.problems.variant import Variant
 from zgrade.render.markup import check_markup
 from zgrade.workflows import printing
@@ -64,6 +66,7 @@ def generate(
     build_all = partial(_build_all, jobs=jobs, progress=progress)
     exam = assemble(plan, newcomers, build_all, kept, replaced=existing if force else None)
     _check_deal(exam, plan, warn)
+    _check_named_credit(exam, warn)
 
     wanted = [
         paper
@@ -197,3 +200,12 @@ def _check_deal(exam: Exam, plan: Plan, warn: Callable[[str], None]) -> None:
                 f"problem {at + 1} ({ids[at]}) has only {count} variant{'s' * (count > 1)} "
                 f"for {len(exam.papers)} papers, so some are shared"
             )
+
+
+def _check_named_credit(exam: Exam, warn: Callable[[str], None]) -> None:
+    keys = (part.result.key for variant in exam.variants.values() for part in variant.parts)
+    known = {*DIAGNOSES, *(mistake.name for key in keys for mistake in key.mistakes)}
+    for name in exam.policy.credit.named:
+        if name not in known:
+            advice = did_you_mean(name, sorted(known))
+            warn(f"grading, credit, named: no answer here can be diagnosed {name!r}{advice}")

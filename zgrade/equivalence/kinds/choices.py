@@ -1,11 +1,14 @@
 """One of a few options, given in words."""
 
+import re
 import unicodedata
 
 from zgrade.equivalence.expected import faulty_key
 from zgrade.equivalence.key import Key
 from zgrade.notation.errors import ReadError
 from zgrade.notation.limits import MAX_LENGTH, too_large
+
+_LATEX_WORDS = re.compile(r"(?:\$+|\\\()?\\(?:text|mathrm)\{([^{}]*)\}(?:\$+|\\\))?")
 
 
 def read_choice(key: Key, answer: str) -> str:
@@ -31,6 +34,8 @@ def is_chosen(key: Key, option: str, wanted: str) -> bool:
 
 
 def _plain_words(text: str) -> str:
+    if from_editor := _LATEX_WORDS.fullmatch(text.strip()):
+        text = from_editor[1]
     words = unicodedata.normalize("NFKC", text).casefold().strip().strip("\"'“”‘’.!").split()
     joined = " ".join(words)
     for joiner in "-_":  # between letters only: -1 is not 1

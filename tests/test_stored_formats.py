@@ -1,0 +1,42 @@
+"""What users stored with a release opens, and grades the same, in every later one.
+
+Never regenerate these fixtures. A new format version gets a folder of its own beside them.
+"""
+
+from pathlib import Path
+
+import zgrade
+from zgrade.equivalence.key import KINDS
+from zgrade.render.pages import solution_document
+from zgrade.render.pdf import to_pdf
+
+FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
+
+
+def test_a_frozen_exam_gets_the_same_marks(tmp_path):
+    frozen = FORMAT_1 / "frozen"
+    zgrade.grade(frozen, frozen / "responses.csv", tmp_path)
+    marks, expected = (
+        path.read_text(encoding="utf-8").splitlines()
+        for path in (tmp_path / "grades.csv", frozen / "expected.csv")
+    )
+    assert marks == expected
+
+
+def test_a_frozen_exam_has_every_kind_of_key_and_still_prints():
+    exam = zgrade.Exam.load(FORMAT_1 / "frozen")
+    (paper,) = exam.papers
+    assert {part.result.key.kind for part in exam.parts(paper).values()} == set(KINDS)
+    printed = to_pdf(solution_document(exam, paper))
+    assert printed.pdf.startswith(b"%PDF")
+    assert printed.warnings == ()
+
+
+def test_exam_and_problem_files_give_the_same_papers(tmp_path):
+    sources = FORMAT_1 / "sources"
+    exam = zgrade.generate(sources / "exam.toml", variants=2, output=tmp_path, pdf=False)
+    assert exam.points == {"1a": 8, "1b": 12, "2a": 6, "2b": 4, "3a": 4, "3b": 6}
+    assert [paper.code for paper in exam.papers] == ["2UY2F-BUHKU", "FG6NW-ZZQJ4"]
+    answers = {"1b": "2.4*2^n+2.6*(-0.5)^n", "2a": "0.9-11*0.15", "3a": "1/(2z-2)-1/(2z-6)"}
+    verdicts = exam.grade("1", answers)
+    assert [verdicts[part].score for part in answers] == [1, 1, 0.2]
