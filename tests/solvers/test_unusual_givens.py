@@ -75,6 +75,15 @@ def test_extreme_and_scientific_gains(edges, gain):
         ("transition-matrix", {"A": "[[c,s],[-s,c]]", "N": "1"}, "power", "[[c,s],[-s,c]]"),
         ("zoh", {"G": "1/(t*s+1)", "T": "1"}, "H", "(1-exp(-1/t))/(z-exp(-1/t))"),
         ("sampled-transform", {"F": "k/(s+k)", "T": "h"}, "X", "k*z/(z-exp(-k*h))"),
+        ("closed-loop", {"G": "1/s", "T": "1", "controller": "2k"}, "H", "2*k/(z-1+2*k)"),
+        ("series-blocks", {"G1": "k/s", "G2": "2", "T": "1"}, "H", "2*k*z/(z-1)"),
+        ("poles-zeros", {"H": "k/(z-0.5)"}, "H", "k/(z-0.5)"),
+        ("frequency-response", {"H": "k/(z-0.5)", "omega": "0"}, "value", "2*k"),
+        ("transfer-function", {"A": "[[k]]", "B": "[[1]]", "C": "[[k]]"}, "G", "k/(z-k)"),
+        ("lyapunov", {"A": "[[k]]"}, "P", "[[1/(1-k^2)]]"),
+        ("controllability", {"A": "[[0,1],[0,0]]", "B": "[[0],[k]]"}, "det_c", "-k^2"),
+        ("diagonalisation", {"A": "[[k]]"}, "Aw", "[[k]]"),
+        ("similarity", {"A": "[[1]]", "P": "[[k]]"}, "inverse", "[[1/k]]"),
         ("modified-z", {"F": "k/s", "T": "h"}, "X", "k/(z-1)"),
         ("discretize-controller", {"C": "k/s", "T": "h", "rule": "forward"}, "D", "k*h/(z-1)"),
     ],
@@ -158,3 +167,9 @@ def test_samples_after_a_long_delay_are_drawn_apart():
     shapes = sampled_response(samples, samples, "y").shapes
     places = [shape.centre[0] for shape in shapes if isinstance(shape, Circle)]
     assert min(np.diff(places)) > 3
+
+
+@pytest.mark.parametrize("period", ["floor(2.5)", "arg(0.2)", "re(1+j)", "3+(-8)^(1/3)"])
+def test_what_the_algebra_cannot_follow_is_refused(period):
+    with pytest.raises(zgrade.InputError, match=r"T: (the solvers do not|an odd root)"):
+        zgrade.solve("zoh", G="1/(s+1)", T=period)

@@ -78,7 +78,7 @@ def test_confirm_rejects_each_spoiled_answer(index):
     [
         ("series-blocks", {"G1": "s/(s+1)", "G2": "1/s", "T": "1", "sampler": "yes"}, "G1: with"),
         ("series-blocks", {"G1": "1/s", "G2": "exp(-a*s)/s", "T": "1"}, "G2: its delay"),
-        ("series-blocks", {"G1": "k/s", "G2": "1/s", "T": "1"}, "G1: k and t"),
+        ("series-blocks", {"G1": "t/s", "G2": "1/s", "T": "1"}, "G1: k and t"),
         ("closed-loop", {"G": "1/s", "controller": "z"}, "controller: it is not causal"),
         ("closed-loop", {"G": "1/z", "sensor": "1/(s+1)"}, "sensor: "),
         ("closed-loop", {"G": "-z/(z-2)"}, "no solution"),

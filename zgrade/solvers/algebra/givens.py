@@ -37,6 +37,7 @@ _FUNCTIONS = {
     "delta": impulse,
 }
 _GROWING = ("exp", "sinh", "cosh", "factorial", "binomial")
+_NOT_ANALYTIC = ("re", "im", "arg", "conjugate", "floor", "ceiling", "sign")
 _LARGEST_EXPONENT = 600
 _DECIMAL = re.compile(r"\.\d|\d[eE]-\d")
 
@@ -220,10 +221,15 @@ def _scalar(node: Node) -> sp.Expr:
 
 def _raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     _check_exponents([exponent])
+    odd_root = exponent.is_Rational and exponent.q % 2 and exponent.q > 1
+    if odd_root and base.is_number and is_real(base) and sign_of(base) < 0:
+        raise Unworkable("an odd root of a negative number is ambiguous; put the sign outside")
     return base**exponent
 
 
 def _call(function: str, arguments: list[sp.Expr]) -> sp.Expr:
+    if function in _NOT_ANALYTIC:
+        raise Unworkable(f"the solvers do not work with {function}(...); write its value")
     if function in _GROWING:
         _check_exponents(arguments, sp.E if function == "exp" else None)
     return (_FUNCTIONS.get(function) or getattr(sp, function))(*arguments)

@@ -23,6 +23,7 @@ from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, require_close
 from zgrade.solvers.checks.systems import polynomials
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampled import stability
 from zgrade.solvers.sampled.confirming import (
     digital_values,
@@ -294,7 +295,7 @@ def _cancelled(texts: Texts, answers: Texts, bottom: Numbers) -> Numbers:
     return np.array([r / abs(r) if abs(abs(r) - 1) < 1e-7 else r for r in np.round(roots, 7)])
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Closed-loop pulse-transfer function",
     givens=(
         Given("G", "the plant, a ratio in s that may have a delay, or one in z", "1/(s*(s+1))"),
@@ -315,3 +316,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "G", "controller", "sensor")

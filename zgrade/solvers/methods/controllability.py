@@ -17,6 +17,7 @@ from zgrade.solvers.algebra.symbols import k
 from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.states.confirming import numeric_system, require_word
 from zgrade.solvers.states.matrices import determinant, krylov_blocks, product, row_reduced
 from zgrade.solvers.states.reading import read_system
@@ -216,7 +217,7 @@ def _rank_range(matrix: Numbers, sizes: Numbers) -> tuple[int, int]:
     return int((values > 1e-11).sum()), int((values > 1e-15).sum())
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Controllability and observability",
     givens=(
         Given("A", "the system matrix, up to 4×4", "[[0,1],[-0.4,-1.3]]"),
@@ -236,3 +237,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "A", "B", "C")

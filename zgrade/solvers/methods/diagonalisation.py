@@ -19,6 +19,7 @@ from zgrade.solvers.algebra.symbols import k, z
 from zgrade.solvers.checks.numeric import Probe, require_close
 from zgrade.solvers.derivation import Derivation, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.states.confirming import numeric_system
 from zgrade.solvers.states.coordinates import (
     AW,
@@ -209,7 +210,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     require_similar(model, p, answers, probe)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Diagonalisation by the modal matrix",
     givens=(
         Given("A", "the system matrix, up to 4×4", "[[0,1],[-2,-3]]"),
@@ -227,3 +228,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "A", "B", "C")

@@ -24,6 +24,7 @@ from zgrade.solvers.checks.numeric import TOLERANCE, Probe, require_close, tree_
 from zgrade.solvers.checks.systems import polynomials
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampled import stability
 from zgrade.solvers.sampled.phasors import Phasor, Response, Sinusoid, bode_steps, response_at
 from zgrade.solvers.sampled.pulses import read_digital
@@ -270,7 +271,7 @@ def _confirm_output(texts: Texts, output: str, value: complex, theta: float, sca
     probe.require("the output", output, "k", range(_SAMPLES), expected, abs(amplitude) * scale)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Frequency response",
     givens=(
         Given("H", "the pulse-transfer function, in powers of z or 1/z", "1/(z-1/2)"),
@@ -290,3 +291,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "H", kept_in=("output",))

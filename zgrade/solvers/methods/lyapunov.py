@@ -21,6 +21,7 @@ from zgrade.solvers.algebra.trees import add
 from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.states.confirming import require_word
 from zgrade.solvers.states.matrices import determinant, krylov_blocks, rank, row_reduced
 from zgrade.solvers.states.reading import read_system, require_constant
@@ -287,7 +288,7 @@ def _require_solution(a: Numbers, q: Numbers, answers: Texts, probe: Probe) -> N
         require_word("definiteness", answers["definite"], values[0] > 0)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Lyapunov stability",
     givens=(
         Given("A", "the system matrix, up to 4×4", "[[0,1],[-0.5,-1]]"),
@@ -302,3 +303,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "A", "Q")

@@ -23,6 +23,7 @@ from zgrade.solvers.algebra.symbols import s, z
 from zgrade.solvers.checks.numeric import Probe, require_close
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampled import stability
 from zgrade.solvers.sampled.confirming import (
     digital_values,
@@ -228,7 +229,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     require_word(answers, "unstable_inverse", "yes" if verdict_on(zeros) == "unstable" else "no")
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Poles, zeros and stability",
     givens=(
         Given("H", "the pulse-transfer function, in powers of z or 1/z", "(z+2)/(z^2-z+0.5)", ""),
@@ -246,3 +247,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "H", "G")

@@ -19,6 +19,7 @@ from zgrade.solvers.algebra.trees import multiply
 from zgrade.solvers.checks.numeric import POINTS, Probe
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampled.confirming import pulse_values, require_transfer
 from zgrade.solvers.sampled.pulses import (
     Plant,
@@ -178,7 +179,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
         Probe().require("G", answers["G"], "s", POINTS, one * two, abs(one * two))
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Blocks in series in a sampled system",
     givens=(
         Given("G1", "the first block, a ratio in s; it may have a delay", "1/(s+1)"),
@@ -197,3 +198,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "G1", "G2")

@@ -14,6 +14,7 @@ from zgrade.solvers.algebra.symbols import k
 from zgrade.solvers.checks.numeric import Probe, require_close
 from zgrade.solvers.derivation import Derivation, Follow, Result, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.states.confirming import numeric_system
 from zgrade.solvers.states.coordinates import (
     AW,
@@ -135,7 +136,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     require_similar(numeric_system(texts, probe), p, answers, probe)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Similarity transformation",
     givens=(
         Given("A", "the system matrix, up to 4×4", "[[0.8,1],[0,0.9]]"),
@@ -152,3 +153,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "A", "B", "C", "P")

@@ -12,6 +12,7 @@ from zgrade.solvers.algebra.symbols import k, s, t, z
 from zgrade.solvers.checks.numeric import Probe
 from zgrade.solvers.derivation import Derivation, Step
 from zgrade.solvers.registry import Given, Solver, Texts
+from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.states.confirming import numeric_system, require_transfer
 from zgrade.solvers.states.reading import System, read_system
 from zgrade.solvers.states.responses import transfer_grid
@@ -74,7 +75,7 @@ def confirm(texts: Texts, answers: Texts) -> None:
     require_transfer(answers["G"], model, variable, probe)
 
 
-SOLVER = Solver(
+_PLAIN = Solver(
     title="Transfer function of a state model",
     givens=(
         Given("A", "the system matrix, up to 4×4", "[[0,1],[-0.16,-1]]"),
@@ -91,3 +92,4 @@ SOLVER = Solver(
     derive=derive,
     confirm=confirm,
 )
+SOLVER = with_gain_k(_PLAIN, "A", "B", "C", "D")

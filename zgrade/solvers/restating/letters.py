@@ -38,7 +38,7 @@ class Spare:
         return f"{self.letter}_{{{self.index}}}"
 
     def put_in(self, text: str) -> str:
-        return re.sub(rf"\b{self.letter}\b", self.name, text)
+        return re.sub(rf"(?<![A-Za-z_\\]){self.letter}\b", self.name, text)
 
     def taken_out(self, text: str) -> str:
         return re.sub(rf"\b{self.name}\b", self.letter, text)
@@ -53,6 +53,8 @@ def with_spare_letters(
     """
 
     def renamed(texts: Texts) -> tuple[Texts, Spare] | None:
+        if not any(letter in texts[given] for letter in letters):
+            return None
         expect = "matrix" if variable is None else "value"
         tree = Givens(texts).tree(given, variable, expect)
         names = set(names_in(tree))
@@ -76,6 +78,13 @@ def with_spare_letters(
         return confirm(found[0], {**answers, **own})
 
     return replace(solver, derive=derive, confirm=confirm)
+
+
+def with_gain_k(solver: Solver, *givens: str, kept_in: Sequence[str] = ()) -> Solver:
+    """For a solver none of whose givens is a sequence, so that k in them is a constant."""
+    for given in givens:
+        solver = with_spare_letters(solver, given, None, {"k": kept_in})
+    return solver
 
 
 def _restored(derivation: Derivation, spare: Spare) -> Derivation:
