@@ -32,7 +32,7 @@ class Row:
 @dataclass(frozen=True)
 class Usage:
     seconds: float
-    mebibytes: float  # the peak of the resident memory of all its processes together
+    mebibytes: float  # of all its processes together, at the highest of one sample a second
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.mebibytes:.0f} MiB"
@@ -53,14 +53,20 @@ def run_zgrade(*arguments: object) -> Usage:
         while process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
+                peak = max(peak, sum(map(_memory, family)))
             with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
-                process.wait(0.2)
+                process.wait(1)
         seconds = time.perf_counter() - start
         if process.returncode:
             log.seek(0)
             sys.exit(log.read().decode())
     return Usage(seconds, peak / MEBIBYTE)
+
+
+def _memory(process: psutil.Process) -> int:
+    """Pages that forked workers share count once, where the system can tell."""
+    memory = process.memory_full_info()
+    return getattr(memory, "pss", memory.rss)
 
 
 def scaling_rows(work: str, small: Usage, large: Usage, on_one_core: Usage) -> list[Row]:
