@@ -1,10 +1,10 @@
 import pytest
 
 from tests.render.samples import awkward_variant, variant
-from zgrade.render.document import Table, Verbatim
+from zgrade.render.document import Prose, Table, Verbatim
 from zgrade.render.formulas.textart import columns
 from zgrade.render.pages import variant_document
-from zgrade.render.terminal import blocks_text, markup_text, math_text, to_terminal
+from zgrade.render.terminal import blocks_text, math_text, to_terminal
 
 
 @pytest.mark.parametrize(
@@ -28,9 +28,8 @@ def test_a_line_of_mathematics_reads_only_one_way(latex, text):
 
 
 def test_a_displayed_matrix_is_laid_out_in_rows():
-    assert markup_text(r"So $$A = \begin{bmatrix} 1 & -20 \\ 300 & 4 \end{bmatrix}$$").split(
-        "\n"
-    ) == [
+    prose = Prose(r"So $$A = \begin{bmatrix} 1 & -20 \\ 300 & 4 \end{bmatrix}$$")
+    assert blocks_text([prose]).split("\n") == [
         "So",
         "",
         "    A = ⎡  1   −20 ⎤",

@@ -45,11 +45,6 @@ def blocks_text(blocks: Iterable[Block], width: int = 80) -> str:
     return _joined(_blocks(blocks, width))
 
 
-def markup_text(markup: str, width: int = 80) -> str:
-    """Wrapped paragraphs, with displays on lines of their own."""
-    return blocks_text([Prose(markup)], width)
-
-
 def math_text(latex: str, display: bool = False) -> str:
     """One line; with `display`, matrices in rows and long fractions over a bar."""
     row = parse(latex)
