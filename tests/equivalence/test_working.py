@@ -15,7 +15,7 @@ def test_the_first_slip_is_found_and_later_lines_follow_from_it():
     assert found == ["start", "equal", "different", "blank", "equal"]
     assert working.first_wrong == 2
     assert working.lines[2].read_as == "z*(z+1)+1"
-    assert "At z = 2" in working.witness and "is 7, but it should be 9" in working.witness
+    assert "At z = 2, this line is 7, but the line before gives 9." in working.witness
 
 
 @pytest.mark.parametrize(

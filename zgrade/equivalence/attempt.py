@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from zgrade.equivalence.comparison import Comparison, Outcome
+from zgrade.equivalence.comparison import DIFFERENT, SAME, Comparison, Outcome
 from zgrade.equivalence.compiling import Compiler
 from zgrade.equivalence.expected import Expected
 from zgrade.equivalence.limits import Budget
@@ -25,6 +25,8 @@ class Finding:
 
 class Attempt(ABC):
     """One reading of an answer beside the key. Raises Refusal if either has no value."""
+
+    wants_cause = True  # if not, `explain` need find only what earns credit
 
     def __init__(self, expected: Expected, tree: Node, tolerance: float, budget: Budget) -> None:
         self.expected = expected
@@ -61,10 +63,18 @@ class Attempt(ABC):
             self._comparisons[name] = Comparison(self.program, self.expected.domain, pairs, typed)
         return self._comparisons[name]
 
+    def outcome_of(self, pair: Pair) -> Outcome:
+        """Two exact fractions, as most entries and poles are, need no evaluation."""
+        answer, key = map(self.program.fraction, pair)
+        if answer is None or key is None:
+            return self.comparison([pair]).decide(self.tolerance)
+        return SAME if answer == key else DIFFERENT
+
     def check_values(self, slots: Sequence[int]) -> None:
         """Refuse what has no value, even where there is nothing to compare it with."""
         for slot in slots:
-            self.comparison([Pair(slot, slot)])
+            if self.program.fraction(slot) is None:
+                self.comparison([Pair(slot, slot)])
 
     def digits_finding(self) -> Finding:
         if not self.tolerance:

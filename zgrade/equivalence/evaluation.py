@@ -37,7 +37,7 @@ class Evaluation:
             elif operation.code == "name":
                 self.values[slot] = variables[operation.payload]
             else:
-                self.values[slot] = _constant(operation)
+                self.values[slot] = leaf_value(operation)
         self._run(self.values, self._steps)
 
     def moved(self, moves: Moves, base: Values | None = None) -> Values:
@@ -84,7 +84,7 @@ def blurred(value: arb) -> acb:
     return acb(value * arb(1, (1, -ctx.prec)))
 
 
-def _constant(leaf: Operation) -> acb:
+def leaf_value(leaf: Operation) -> acb:
     match leaf.code:
         case "number":
             return acb(leaf.payload)

@@ -25,9 +25,6 @@ _SHAPES = {
 }
 _RATIONAL_KINDS = ("transfer-function", "partial-fractions")
 
-# Every wrong answer to a part is set against the same mistakes and givens.
-_parse_once = lru_cache(maxsize=2048)(parse)
-
 
 @dataclass(frozen=True, slots=True)
 class Expected:
@@ -39,10 +36,16 @@ class Expected:
 
     def sibling(self, text: str) -> "Expected | None":
         """The same question with another text as its key, such as a mistake or a given."""
-        try:
-            return replace(self, tree=_parse_once(text, replace(self.context, free_names=True)))
-        except ReadError:
-            return None
+        tree = parse_sibling(text, self.context)
+        return None if tree is None else replace(self, tree=tree)
+
+
+@lru_cache(maxsize=2048)  # every wrong answer to a part meets the same mistakes and givens
+def parse_sibling(text: str, context: Context) -> Node | None:
+    try:
+        return parse(text, replace(context, free_names=True))
+    except ReadError:
+        return None
 
 
 def bare_context(key: Key) -> Context:
@@ -77,6 +80,9 @@ def prepare(key: Key) -> Expected:
         signals=tuple(sorted({part.signal for part in parts if isinstance(part, Sample)})),
     )
     return Expected(key, tree, context, domain_of(key.kind, context.variable, bool(key.names)))
+
+
+prepare_once = lru_cache(maxsize=512)(prepare)
 
 
 def faulty_key(key: Key, cause: str) -> InputError:

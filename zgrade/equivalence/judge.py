@@ -2,12 +2,11 @@
 
 import logging
 from collections.abc import Sequence
-from functools import lru_cache
 
 from zgrade.equivalence.attempt import Finding
 from zgrade.equivalence.comparison import Outcome
 from zgrade.equivalence.deciding import attempt_at, check_key
-from zgrade.equivalence.expected import Expected, prepare
+from zgrade.equivalence.expected import Expected, prepare, prepare_once
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.kinds.choices import is_chosen, read_choice
 from zgrade.equivalence.limits import Budget, Refusal, TooLarge, check_tolerance
@@ -25,7 +24,6 @@ _BLANK = Verdict("blank", 0.0, "", "No answer was given.")
 _FOR_REVIEW = "An instructor needs to look at this answer."
 
 _log = logging.getLogger(__name__)
-_prepare_once = lru_cache(maxsize=512)(prepare)
 
 
 def compare(
@@ -53,7 +51,7 @@ def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
     check_tolerance(policy.tolerance)
     if key.kind == "choice":
         return _judge_choice(key, text, Policy()).status == "correct"
-    expected = _prepare_once(key)
+    expected = prepare_once(key)
     try:
         reading = read(text, expected.context)
     except ReadError:
@@ -70,14 +68,14 @@ def read_answer(key: Key, answer: str) -> Reading:
     """How an answer to this key is read. Raises ReadError."""
     if key.kind == "choice":
         return Reading(Name(read_choice(key, answer)), (), "")
-    return read(answer, _prepare_once(key).context)
+    return read(answer, prepare_once(key).context)
 
 
 def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict:
     check_tolerance(policy.tolerance)
     if key.kind == "choice":
         return _judge_choice(key, answer, policy)
-    expected = _prepare_once(key) if remember_key else prepare(key)
+    expected = prepare_once(key) if remember_key else prepare(key)
     read_as = ""
     try:
         reading = read(answer, expected.context)

@@ -45,7 +45,7 @@ class Key:
     choices: tuple[str, ...] = ()  # the options of a choice; `text` is one of them
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # no slots: they make pickling slow
 class Credit:
     """The share of a part's points that each kind of near miss earns."""
 
@@ -57,7 +57,7 @@ class Credit:
     named: dict[str, float] = field(default_factory=dict)  # by diagnosis, over all the above
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # no slots: they make pickling slow
 class Policy:
     """The instructor's rules for marking."""
 

@@ -12,6 +12,7 @@ from zgrade.equivalence.limits import MAX_OPERATIONS, MAX_VARIABLES, Budget, Too
 SWITCHES = frozenset({"u", "delta"})
 PRINTED_DIGITS = 15  # of a key's decimal that stands for a number with no short exact form
 _FEWEST_PRINTED_DIGITS = 12  # once its trailing zeros are dropped
+_MODEST_BITS = 32
 _NO_NAMES: frozenset[str] = frozenset()
 
 
@@ -47,6 +48,7 @@ class Program:
         self.decimals: list[Decimal] = []
         self._variables = 0
         self._slots: dict[Hashable, int] = {}
+        self._needed: dict[frozenset[int], tuple[int, ...]] = {}
 
     def number(self, value: Fraction | int) -> int:
         ratio = (value.numerator, value.denominator)
@@ -67,7 +69,7 @@ class Program:
 
     def decimal(self, value: Fraction, spelling: str) -> int:
         exact = fmpq(value.numerator, value.denominator)
-        slot = self._append(_leaf("decimal", exact)._replace(decimals=1 << len(self.decimals)))
+        slot = self._append(_leaf("decimal", exact, 1 << len(self.decimals)))
         self.decimals.append(Decimal(slot, exact, spelling))
         return slot
 
@@ -108,8 +110,14 @@ class Program:
                 copies[slot] = self.apply(code, *(copies.get(each, each) for each in operands))
         return copies.get(root, root)
 
-    def needed(self, roots: Iterable[int]) -> list[int]:
+    def needed(self, roots: Iterable[int]) -> tuple[int, ...]:
         """The slots that `roots` are computed from, themselves included, in order."""
+        wanted = frozenset(roots)
+        if wanted not in self._needed:
+            self._needed[wanted] = self._sources_of(wanted)
+        return self._needed[wanted]
+
+    def _sources_of(self, roots: Iterable[int]) -> tuple[int, ...]:
         found = set(roots)
         pending = list(found)
         while pending:
@@ -117,7 +125,19 @@ class Program:
                 if operand not in found:
                     found.add(operand)
                     pending.append(operand)
-        return sorted(found)
+        return tuple(sorted(found))
+
+    def fraction(self, slot: int) -> fmpq | None:
+        """The value of a modest exact number, with any sign and fraction bar."""
+        code, operands, payload = self.operations[slot][:3]
+        if code == "number":
+            return payload if payload.height_bits() <= _MODEST_BITS else None
+        if code not in ("negate", "divide") or (first := self.fraction(operands[0])) is None:
+            return None
+        if code == "negate":
+            return -first
+        divisor = self.fraction(operands[1])
+        return first / divisor if divisor else None
 
     def names_in(self, roots: Iterable[int]) -> list[str]:
         return sorted(_NO_NAMES.union(*(self.operations[root].names for root in roots)))
@@ -135,6 +155,6 @@ class Program:
         return len(self.operations) - 1
 
 
-def _leaf(code: str, payload: Any) -> Operation:
+def _leaf(code: str, payload: Any, decimals: int = 0) -> Operation:
     names = frozenset([payload]) if code == "name" else _NO_NAMES
-    return Operation(code, (), payload, names, 0, False)
+    return Operation(code, (), payload, names, decimals, False)

@@ -6,7 +6,7 @@ from typing import Literal
 Status = Literal["correct", "partial", "incorrect", "blank", "unreadable", "review"]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # no slots: they make pickling slow
 class Verdict:
     """The judgement of one answer. All text is plain, and may quote what was typed."""
 

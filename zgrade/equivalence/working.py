@@ -10,7 +10,7 @@ from flint import acb
 from zgrade.equivalence.comparison import Outcome
 from zgrade.equivalence.compiling import Compiler
 from zgrade.equivalence.deciding import attempt_at
-from zgrade.equivalence.expected import Expected, bare_context, domain_of, prepare
+from zgrade.equivalence.expected import Expected, bare_context, domain_of, prepare_once
 from zgrade.equivalence.key import Key
 from zgrade.equivalence.limits import MAX_WORK, Budget, Refusal, check_tolerance, precision
 from zgrade.equivalence.program import Program
@@ -26,6 +26,17 @@ from zgrade.notation.walk import names_in
 
 MAX_LINES = 60
 _PLOT_BITS = 256
+# A finding sets an answer against a key, but the line before need not be right.
+_REWORDED = {
+    "your answer": "this line",
+    "Your answer": "This line",
+    "your ": "this line's ",
+    "Your ": "This line's ",
+    "what it should be": "the line before",
+    "but it should be": "but the line before gives",
+    "but should be": "but the line before is",
+    "but should list": "but the line before lists",
+}
 
 LineStatus = Literal["start", "equal", "different", "review", "unreadable", "blank"]
 
@@ -76,7 +87,7 @@ def sequence_samples(key: Key, answer: str, count: int) -> list[complex] | None:
     """The first samples of an answer, or None if it is no single sequence of finite numbers."""
     if key.kind != "sequence" or count < 1:
         return None
-    context, program = prepare(key).context, Program(Budget())
+    context, program = prepare_once(key).context, Program(Budget())
     try:
         slot = Compiler(program, rounded=False).scalar(read(answer, context).tree)
         if set(program.names_in([slot])) - {INDEX}:
@@ -131,7 +142,10 @@ class _Chain:
             finding = attempt.explain()
         except Refusal:
             return "different", "This does not equal the line before."
-        sentences = ("This does not equal the line before.", finding.message, finding.detail)
+        detail = finding.detail
+        for old, new in _REWORDED.items():
+            detail = detail.replace(old, new)
+        sentences = ("This does not equal the line before.", finding.message, detail)
         return "different", " ".join(filter(None, sentences))
 
     def _expected(self, tree: Node, rounded: bool = False) -> Expected:

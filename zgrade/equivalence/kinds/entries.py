@@ -39,10 +39,12 @@ class Entries(Attempt):
         wrong = [place for place, pair in enumerate(self.pairs) if not self._outcome(pair).same]
         if not wrong:
             return Finding("", "No one value of the decimals that its entries share fits them all.")
-        first = self.comparison([self.pairs[wrong[0]]])
-        probes = probe(first)
         if finding is None and self._lacks_only_digits(wrong):
             finding = self.digits_finding()
+        if not self.wants_cause:
+            return replace(finding or Finding(), entries=self._share(wrong))
+        first = self.comparison([self.pairs[wrong[0]]])
+        probes = probe(first)
         finding = finding or diagnose(self, self.pairs, probes)
         if len(self.pairs) == 1:
             shown = witness(first, probes, self.expected.key.symbol)
@@ -57,7 +59,7 @@ class Entries(Attempt):
 
     def _outcome(self, pair: Pair) -> Outcome:
         if pair not in self._outcomes:
-            self._outcomes[pair] = self.comparison([pair]).decide(self.tolerance)
+            self._outcomes[pair] = self.outcome_of(pair)
         return self._outcomes[pair]
 
     def _compare(self, pairs: Sequence[Pair]) -> Outcome:
@@ -95,6 +97,8 @@ class Entries(Attempt):
 
     def _share(self, wrong: Sequence[int]) -> float:
         """An entry tells nothing if zeros, the identity or a given would have got it right."""
+        if len(self.pairs) == 1:
+            return 0.0
         givens, width = self._given_entries(), self.key.shape[1]
         square = self.key.shape[0] == width
         earned = 0

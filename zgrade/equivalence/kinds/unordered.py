@@ -34,11 +34,13 @@ class _Unordered(Attempt):
 
     def _table(self) -> list[list[Outcome]]:
         if self._outcomes is None:
-            self._outcomes = [
-                [each.decide(self.tolerance) if each else DIFFERENT for each in row]
-                for row in self._comparison_table()
-            ]
+            given, wanted = map(range, self.counts)
+            self._outcomes = [[self._item_outcome(i, m) for m in wanted] for i in given]
         return self._outcomes
+
+    def _item_outcome(self, given: int, wanted: int) -> Outcome:
+        comparison = self._item_comparison(given, wanted)
+        return comparison.decide(self.tolerance) if comparison else DIFFERENT
 
     def _comparison_table(self) -> list[list[Comparison | None]]:
         given, wanted = map(range, self.counts)
@@ -65,8 +67,8 @@ class Sets(_Unordered):
     """Values with their multiplicities."""
 
     def _compile(self) -> None:
-        self._items = _items_of(self.tree)
-        self._key = [self.key_side.scalar(item) for item in _items_of(self.expected.tree)]
+        self._items = items_of(self.tree)
+        self._key = [self.key_side.scalar(item) for item in items_of(self.expected.tree)]
         self._answer = [self.answer_side.scalar(item) for item in self._items]
         self.counts = len(self._answer), len(self._key)
 
@@ -97,11 +99,14 @@ class Sets(_Unordered):
             return ""
         return f"The value {spell(probe(self.comparison([Pair(slot, slot)]))[0].key)} is missing."
 
+    def _item_outcome(self, given: int, wanted: int) -> Outcome:
+        return self.outcome_of(Pair(self._answer[given], self._key[wanted]))
+
     def _item_comparison(self, given: int, wanted: int) -> Comparison:
         return self.comparison([Pair(self._answer[given], self._key[wanted])])
 
 
-def _items_of(tree: Node) -> tuple[Node, ...]:
+def items_of(tree: Node) -> tuple[Node, ...]:
     match tree:
         case Multiset():
             return tree.items
