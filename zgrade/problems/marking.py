@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from zgrade.equivalence.judge import judge, passes, read_answer
 from zgrade.equivalence.key import Key, Policy
@@ -15,7 +16,7 @@ from zgrade.notation.tree import Matrix, Multiset, Name, Node, Number
 from zgrade.notation.walk import children, names_in, substitute, walk
 from zgrade.problems.variant import Part
 from zgrade.solvers.derivation import Follow
-from zgrade.solvers.registry import solve
+from zgrade.solvers.registry import unconfirmed
 
 _REFERENCE = re.compile(r"\{([A-Za-z]\w*)\}")
 _WRONG = ("incorrect", "partial")
@@ -65,7 +66,12 @@ def _with_follow_through(
     verdict: Verdict, part: Part, typed: str, earlier: list[tuple[Part, Verdict]], policy: Policy
 ) -> Verdict:
     score = policy.credit.named.get("follow-through", policy.credit.follow_through)
-    slips = [(before, given) for before, given in earlier if _is_honest_slip(before, given)]
+    sources = {name for follow in part.result.follows for name in sources_of(follow)}
+    slips = [
+        (before, given)
+        for before, given in earlier
+        if before.answer in sources and _is_honest_slip(before, given)
+    ]
     if score <= verdict.score or not slips:
         return verdict
     own = {before.answer: before.result.key.text for before, _ in earlier}
@@ -99,16 +105,22 @@ def _is_honest_slip(part: Part, verdict: Verdict) -> bool:
 def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
     """Is `typed` the key of the problem that the student's own earlier answers pose?"""
     try:
-        text = follow.formula or solve(follow.solver, **follow.givens).answers[follow.answer]
+        text, confirm = follow.formula, None
+        if not text:
+            derivation, confirm = unconfirmed(follow.solver, follow.givens)
+            text = derivation.answers[follow.answer]
         if follow.at:
             values = {name: parse(value) for name, value in follow.at.items()}
             text = to_text(substitute(parse(text), values))
         own_key = replace(key, text=text, mistakes=())
-        return (
+        agrees = (
             passes(own_key, typed, policy)
             and not passes(own_key, "0", policy)
             and (not follow.solver or key.kind == "choice" or _comparable(key, text))
         )
+        if agrees and confirm:  # only credit rests on the solver's answer
+            confirm()
+        return agrees
     except Exception:  # whatever a wrong answer does to a solver, it must not stop a batch
         return False
 
@@ -116,13 +128,18 @@ def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
 def _comparable(key: Key, text: str) -> bool:
     """Has `text` about as much in it as the key, and no names of its own?"""
     try:
-        right, other = (read_answer(key, one).tree for one in (key.text, text))
+        right, other = _own_reading(key), read_answer(key, text).tree
     except ReadError:
         return False
     if not set(names_in(other)) <= {*names_in(right), *key.names}:
         return False
     size, key_size = _size(other), _size(right)
     return _LEAST_SHARE * key_size < size <= _MOST_SHARE * key_size + 6
+
+
+@lru_cache(maxsize=512)
+def _own_reading(key: Key) -> Node:
+    return read_answer(key, key.text).tree
 
 
 def _size(tree: Node) -> int:

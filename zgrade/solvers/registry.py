@@ -60,11 +60,17 @@ def solve(solver: str, /, **givens: str) -> Derivation:
     >>> solve("zoh", G="1/s", T="h").answers["H"].replace(" ", "")
     'h/(z-1)'
     """
+    derivation, confirm = unconfirmed(solver, givens)
+    confirm()
+    return derivation
+
+
+def unconfirmed(solver: str, givens: Texts) -> tuple[Derivation, Callable[[], None]]:
+    """A derivation, and the check to run before anything rests on it."""
     method = find_solver(solver)
     complete = _with_defaults(solver, method, givens)
     derivation = method.derive(complete)
-    method.confirm(complete, derivation.answers)
-    return derivation
+    return derivation, lambda: method.confirm(complete, derivation.answers)
 
 
 def _with_defaults(name: str, solver: Solver, givens: Texts) -> dict[str, str]:
