@@ -117,7 +117,7 @@ class Exercise:
 
     def _check(self) -> None:
         policy = replace(self.policy, hint=not self.is_revealed)
-        parts = self.sheet.variant.parts
+        parts = self.sheet.packed_parts
         job = partial(jobs.mark_answers, parts, self.answers, policy, self.is_scripted)
         self.responses = self.workers.run(job)
 

@@ -1,9 +1,11 @@
 """What the worker processes do: all the algebra, and the typesetting of what it gives."""
 
 import gc
+import pickle
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from html import escape
 from pathlib import Path
 
@@ -49,10 +51,11 @@ class Sheet:
     statement: Markup
     questions: tuple[Question, ...]
     solution: tuple[Markup, ...]  # the steps, then any answers that no step reaches
+    packed_parts: bytes  # pickled once, since every check sends them to a worker
     unfolded: frozenset[str] = frozenset()  # of an own problem, the parts open at first
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # no slots: they make pickling slow
 class Echo:
     """A typed text as it was read, or the place where reading failed."""
 
@@ -63,7 +66,7 @@ class Echo:
     excerpt: tuple[str, str, str] = ("", "", "")  # before, at and after `position`
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # no slots: they make pickling slow
 class Response:
     """What is shown under an answer."""
 
@@ -107,9 +110,10 @@ def read_answers(keys: Mapping[str, Key], answers: Mapping[str, str]) -> dict[st
 
 
 def mark_answers(
-    parts: Sequence[Part], answers: Mapping[str, str], policy: Policy, previewed: bool
+    packed_parts: bytes, answers: Mapping[str, str], policy: Policy, previewed: bool
 ) -> dict[str, Response]:
     """If the answers were `previewed` as they were typed, they are not typeset again."""
+    parts = _unpacked(packed_parts)
     results = check(parts, answers, policy)
     return {part.name: _response(part, results[part.name], previewed) for part in parts}
 
@@ -130,7 +134,14 @@ def _sheet(variant: Variant, solution: Sequence[Block]) -> Sheet:
         Markup(blocks_html(opening)),
         tuple(map(_question, variant.parts)),
         tuple(Markup(blocks_html([block])) for block in solution),
+        pickle.dumps(variant.parts),
     )
+
+
+@lru_cache(maxsize=256)
+def _unpacked(packed_parts: bytes) -> Sequence[Part]:
+    parts: Sequence[Part] = pickle.loads(packed_parts)
+    return parts
 
 
 def _question(part: Part) -> Question:

@@ -25,7 +25,7 @@ class Preview:
     position: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # no slots: they make pickling slow
 class Checked:
     """One answer and its verdict. A wrong sequence comes with its own first samples."""
 
