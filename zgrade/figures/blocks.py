@@ -1,5 +1,6 @@
 """Block diagrams of sampled systems: blocks and samplers in series, open or in one loop."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -102,8 +103,14 @@ def _height(element: Element) -> float:
 
 def _description(forward: Sequence[Element], feedback: Sequence[Element] | None) -> str:
     def listed(elements: Sequence[Element]) -> str:
-        names = (e.latex if isinstance(e, Block) else "a sampler" for e in elements)
+        names = (_spoken(e.latex) if isinstance(e, Block) else "a sampler" for e in elements)
         return ", then ".join(names) or "unity"
 
     loop = "" if feedback is None else f" Negative feedback: {listed(feedback)}."
     return f"Block diagram. Forward path: {listed(forward)}.{loop}"
+
+
+def _spoken(latex: str) -> str:
+    """A block's name without its LaTeX: G_{1}(s) is G1(s)."""
+    divided = re.sub(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"(\1)/(\2)", latex)
+    return re.sub(r"\\(?:text|mathrm|left|right)|[\\{}_]", "", divided)
