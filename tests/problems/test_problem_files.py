@@ -141,3 +141,11 @@ def test_a_copy_with_fixed_givens_is_not_held_to_the_size_of_drawn_numbers(tmp_p
         '[[part]]\nask = "Twice?"\nkey = 24\npoints = 1'
     )
     assert zgrade.draw(write(tmp_path, "old.toml", text)).key == {"a": "24"}
+
+
+def test_a_mistake_that_would_go_to_review_counts_as_passing(tmp_path):
+    slip = 'points = 4\nmistakes = [{key = "5*(sin(1000.0) + 0.2)", feedback = "No."}]'
+    text = GAIN.replace("points = 4", slip).replace('"1..9"', "3").replace('"1..3"', "2")
+    assert zgrade.compare("5", "5*(sin(1000.0) + 0.2)").status == "review"
+    with pytest.raises(zgrade.InputError, match="passes for the key"):
+        zgrade.draw(write(tmp_path, "near.toml", text))

@@ -64,6 +64,18 @@ def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
         return False
 
 
+def could_pass(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
+    """Whether a mistake is right, or so near the key that it would go to review."""
+    if key.kind == "choice":
+        return passes(key, text, policy)
+    expected = prepare_once(key)
+    try:
+        tree = read(text, expected.context).tree
+        return attempt_at(expected, tree, policy.tolerance, Budget()).decide().result != "different"
+    except (ReadError, Refusal):
+        return False
+
+
 def read_answer(key: Key, answer: str) -> Reading:
     """How an answer to this key is read. Raises ReadError."""
     if key.kind == "choice":

@@ -4,7 +4,7 @@ import re
 import string
 from dataclasses import dataclass, replace
 
-from zgrade.equivalence.judge import judge, passes
+from zgrade.equivalence.judge import could_pass, judge
 from zgrade.equivalence.key import Key, Policy
 from zgrade.errors import CheckError, InputError
 from zgrade.problems.authored_keys import authored_result, refuse_unseen_names
@@ -78,7 +78,9 @@ class Recipe:
             key = part.result.key
             with faults_in(self.problem, f"part {number}"):
                 self._check_key(key, variant)
-                harmless = tuple(m for m in key.mistakes if not passes(key, m.answer, self.policy))
+                harmless = tuple(
+                    m for m in key.mistakes if not could_pass(key, m.answer, self.policy)
+                )
             if len(harmless) < len(key.mistakes) and not lenient:
                 name = next(m.name for m in key.mistakes if m not in harmless)
                 return Skipped(f"the mistake {name!r} passes for the key of part {part.name}")
