@@ -1,6 +1,7 @@
 """Reading and writing `exam.json`."""
 
 import json
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
 from zgrade.files import write_atomically
+from zgrade.problems.variant import Variant
 
 FILE_NAME = "exam.json"
 FORMAT_VERSION = 1
@@ -17,6 +19,11 @@ FORMAT_VERSION = 1
 @cache
 def _adapter() -> TypeAdapter[Exam]:
     return TypeAdapter(Exam)
+
+
+@cache
+def _variant_adapter() -> TypeAdapter[Variant]:
+    return TypeAdapter(Variant)
 
 
 def save_exam(exam: Exam, folder: Path) -> None:
@@ -30,7 +37,7 @@ def load_exam(location: str | Path) -> Exam:
     if not path.is_file():
         path /= FILE_NAME
     try:
-        stored = json.loads(path.read_bytes())
+        stored = json.loads(path.read_bytes(), object_hook=_compacted)
     except FileNotFoundError:
         raise InputError(
             f"{location}: no {FILE_NAME} here; name the folder that `zgrade generate` wrote"
@@ -50,6 +57,14 @@ def load_exam(location: str | Path) -> Exam:
         raise InputError(f"{path}: damaged at {place}: {first['msg']}") from None
     _check_papers(path, exam)
     return exam
+
+
+def _compacted(fields: dict[str, object]) -> object:
+    """Each variant is built as soon as it is read: thousands held as dictionaries fill memory."""
+    if "statement" in fields and "parts" in fields:
+        with suppress(ValidationError):  # reported later, with its place in the whole
+            return _variant_adapter().validate_python(fields)
+    return fields
 
 
 def _check_version(path: Path, version: object) -> None:

@@ -69,10 +69,12 @@ def _pooled(
 
 def start_worker() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    import gc
     import multiprocessing
     import signal
     import threading
 
+    gc.freeze()  # collecting would copy every page that a fork shares with its parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()
 
