@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from selenium import webdriver
 from selenium.common.exceptions import NoSuchElementException, StaleElementReferenceException
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 PATIENCE = 90  # seconds; only a failing test waits this long
@@ -53,7 +54,9 @@ class Browser(webdriver.Chrome):
         return self.find_elements(By.CSS_SELECTOR, selector)
 
     def press(self, words):
-        self.find_element(By.XPATH, f"//*[self::button or self::a][contains(., '{words}')]").click()
+        """By keyboard, since a click can miss when a late preview moves the button."""
+        path = f"//*[self::button or self::a][contains(., '{words}')]"
+        self.find_element(By.XPATH, path).send_keys(Keys.ENTER)
 
     def until(self, condition):
         passing = (NoSuchElementException, StaleElementReferenceException)

@@ -82,6 +82,7 @@ class _Worker:
     def __init__(self, niceness: int, warm_up: Callable[[], None] | None) -> None:
         self._arguments = niceness, warm_up
         self._ready = self._closed = False
+        self._changing = threading.Lock()  # closing wakes a running job, which then restarts
         self._start()
 
     def run(self, job: Callable[[], Outcome], seconds: float) -> Outcome:
@@ -103,8 +104,9 @@ class _Worker:
         return outcome
 
     def close(self) -> None:
-        self._closed = True
-        self._stop()
+        with self._changing:
+            self._closed = True
+            self._stop()
 
     def _receive(self, seconds: float) -> Any:
         if not self._pipe.poll(seconds):
@@ -125,9 +127,10 @@ class _Worker:
         self._pipe.close()
 
     def _restart(self) -> None:
-        self._stop()
-        if not self._closed:
-            self._start()
+        with self._changing:
+            self._stop()
+            if not self._closed:
+                self._start()
 
 
 def _work(pipe: Connection, niceness: int, warm_up: Callable[[], None] | None) -> None:
