@@ -36,7 +36,7 @@ def to_pdf(document: Document, engine: str = "typst", templates: Path | None = N
 
 def figure_png(figure: Figure) -> bytes:
     """Black on white, at two pixels to each CSS pixel."""
-    return run_typst(figure_page(figure, "white"), "png")[0]
+    return run_typst(figure_page(figure), "png")[0]
 
 
 def combine_for_duplex(pdfs: Iterable[bytes]) -> bytes:

@@ -14,6 +14,7 @@ class Stroke:
 
 ACCENT_COLOUR = "1F5FA8"  # dark enough to survive a black-and-white printer
 GRID_COLOUR = "BFBFBF"
+DASH_POINTS = 3  # the length of a dash, and of the gap after it
 STROKES: dict[Pen, Stroke] = {
     "normal": Stroke(0.7),
     "thin": Stroke(0.4),

@@ -13,13 +13,16 @@ from zgrade.figures.shapes import (
 )
 from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.typst import write_typst
-from zgrade.render.pens import STROKES
+from zgrade.render.pens import DASH_POINTS, STROKES
 
+_DASHES = f"({DASH_POINTS}pt, {DASH_POINTS}pt)"
 _PENS = "".join(
     f'let {pen}-pen = stroke(paint: rgb("{stroke.colour}"), thickness: {stroke.points}pt, '
-    f'join: "round", dash: {"(3pt, 3pt)" if stroke.dashed else "none"})\n'
+    f'join: "round", dash: {_DASHES if stroke.dashed else "none"})\n'
     for pen, stroke in STROKES.items()
 )
+_FONT = 'text(font: "New Computer Modern")'
+_TIGHT_TEXT = 'text(top-edge: "bounds", bottom-edge: "bounds")'
 PAGE_MARGIN = 1  # millimetres
 _LABEL_ROOM = 400  # millimetres; a label is centred in a box that it never fills
 
@@ -29,15 +32,23 @@ def typst_figure(figure: Figure) -> str:
     shapes = "\n".join(_shape(shape, figure.height) for shape in figure.shapes)
     return (
         f"box(width: {figure.width:.2f}mm, height: {figure.height:.2f}mm, {{\n{_PENS}"
-        f'set text(top-edge: "bounds", bottom-edge: "bounds")\n{shapes}\n}})'
+        f"set {_TIGHT_TEXT}\n{shapes}\n}})"
     )
 
 
-def figure_page(figure: Figure, fill: str) -> str:
+def figure_page(figure: Figure) -> str:
     """A document of the figure alone. The margin keeps the width of lines at its edge."""
     return (
-        f"#set page(width: auto, height: auto, margin: {PAGE_MARGIN}mm, fill: {fill})\n"
-        f'#set text(font: "New Computer Modern")\n#block({typst_figure(figure)})'
+        f"#set page(width: auto, height: auto, margin: {PAGE_MARGIN}mm, fill: white)\n"
+        f"#set {_FONT}\n#block({typst_figure(figure)})"
+    )
+
+
+def label_page(latex: str, small: bool) -> str:
+    """A document that is just as large as one label."""
+    return (
+        "#set page(width: auto, height: auto, margin: 0pt, fill: none)\n"
+        f"#set {_FONT}\n#set {_TIGHT_TEXT}\n#block({_formula(latex, small)})"
     )
 
 
@@ -68,10 +79,14 @@ def _point(point: Point, height: float) -> str:
     return f"({point[0]:.2f}mm, {height - point[1]:.2f}mm)"
 
 
+def _formula(latex: str, small: bool) -> str:
+    size = SMALL_LABEL_POINTS if small else LABEL_POINTS
+    return f"text({size}pt, $ inline({write_typst(parse(latex))}) $)"
+
+
 def _label(label: Label, height: float) -> str:
-    (x, y), size = label.centre, SMALL_LABEL_POINTS if label.small else LABEL_POINTS
-    formula = f"text({size}pt, $ inline({write_typst(parse(label.latex))}) $)"
-    box = f"block(width: {_LABEL_ROOM}mm, {formula})"
+    x, y = label.centre
+    box = f"block(width: {_LABEL_ROOM}mm, {_formula(label.latex, label.small)})"
     return (
         f"place(horizon + left, dx: {x - _LABEL_ROOM / 2:.2f}mm, dy: {height / 2 - y:.2f}mm, {box})"
     )
