@@ -77,6 +77,14 @@ def test_a_typical_mistake_is_named_without_the_key(visitor, variant):
     assert "Not answered" in page.text("#verdict-a")
 
 
+def test_work_that_follows_from_a_slip_is_credited_but_not_called_solved(visitor):
+    slip = {"a": "1/(z-1/2)^2 + 2/(z-1/2) + 3/(z+1/2)", "b": "(2k+2)(1/2)^k + 3(-1/2)^k"}
+    page = visitor.get(LINK).press("Check", slip)
+    assert "follows correctly from your answer to (a)" in page.text("#verdict-b")
+    assert not page.all("#status.solved")
+    assert page.press("Check", slip | {"b": "(k+2)(1/2)^k"}).all("#verdict-b .incorrect")
+
+
 def test_a_wrong_sequence_gets_a_plot_of_its_own_samples(visitor, variant):
     page = visitor.get(LINK).press("Check", {"b": "3*2^k"})
     assert "3, 6, 12, 24" in page.all("#verdict-b svg")[0]["aria-label"]

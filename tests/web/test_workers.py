@@ -14,9 +14,43 @@ from zgrade.notation.reader import parse
 from zgrade.web.app import create_app
 from zgrade.web.site import Site
 from zgrade.workflows.study.throttle import Rate, Throttle
-from zgrade.workflows.study.workers import Busy, Capacity, Overload, TooHeavy, Workers
+from zgrade.workflows.study.workers import Busy, Capacity, Later, Overload, TooHeavy, Workers
 
 ENDLESS = partial(time.sleep, 3600)
+
+
+class Announced:
+    """A job that says when it has its worker, which is when it is pickled."""
+
+    def __init__(self, job):
+        self.job, self.started = job, threading.Event()
+
+    def __reduce__(self):
+        self.started.set()
+        return self.job.__reduce__()
+
+
+def until(condition):
+    for _ in range(12_000):
+        if condition():
+            return
+        time.sleep(0.01)
+    raise AssertionError("it never happened")
+
+
+def sign(folder):
+    (folder / str(os.getpid())).touch()
+
+
+def note(log, word):
+    with log.open("a") as file:
+        print(word, file=file)
+    return word
+
+
+def put_off(gate, rest):
+    until(gate.exists)
+    return Later(rest)
 
 
 def test_a_job_that_runs_too_long_is_killed_and_its_worker_replaced():
@@ -39,20 +73,62 @@ def test_errors_and_crashes_leave_the_workers_usable():
         assert workers.run(partial(divmod, 7, 2)) == (3, 1)
 
 
+def test_every_process_does_a_chore_and_outlives_one_that_fails(tmp_path):
+    with closing(Workers(Capacity(2, seconds=60, jobs=1))) as workers:
+        workers.when_idle(partial(divmod, 1, 0))
+        workers.when_idle(partial(sign, tmp_path))
+        until(lambda: len(list(tmp_path.iterdir())) == 2)
+        assert (tmp_path / str(workers.run(os.getpid))).exists()
+
+
+def test_a_waiting_job_goes_before_chores_and_the_slow_rest_of_an_older_job(tmp_path):
+    gate, log = tmp_path / "gate", tmp_path / "log"
+    first = Announced(partial(put_off, gate, partial(note, log, "rest")))
+    with ThreadPoolExecutor(2) as threads, closing(Workers(Capacity(1, 120, jobs=2))) as workers:
+        slow = threads.submit(workers.run, first)
+        assert first.started.wait(120)
+        workers.when_idle(partial(note, log, "chore"))
+        quick = threads.submit(workers.run, partial(note, log, "quick"))
+        until(lambda: workers._tasks)
+        gate.touch()
+        assert (slow.result(), quick.result()) == ("rest", "quick")
+        until(lambda: "chore" in log.read_text())
+    assert log.read_text().split()[0] == "quick"
+
+
+def test_a_job_that_waits_too_long_is_turned_away_and_never_run(tmp_path):
+    gate = tmp_path / "gate"
+    warm_up = partial(until, gate.exists)
+    with closing(Workers(Capacity(1, seconds=2, jobs=1), warm_up)) as workers:
+        workers.when_idle(os.getpid)
+        until(lambda: not any(workers._chores.values()))
+        with pytest.raises(Busy):
+            workers.run(partial(note, tmp_path / "log", "late"))
+        gate.touch()
+        assert workers.run(partial(divmod, 7, 2)) == (3, 1)
+    assert not (tmp_path / "log").exists()
+
+
+def test_closing_ends_the_running_job_and_those_that_wait():
+    workers, endless = Workers(Capacity(1, seconds=3600, jobs=2)), Announced(ENDLESS)
+    with ThreadPoolExecutor(2) as threads, closing(workers):
+        running = threads.submit(workers.run, endless)
+        assert endless.started.wait(120)
+        waiting = threads.submit(workers.run, ENDLESS)
+        until(lambda: workers._tasks)
+    assert all(isinstance(job.exception(), Overload) for job in (running, waiting))
+    with pytest.raises(Busy):
+        workers.run(os.getpid)
+
+
 def test_a_heavy_problem_turns_others_away_but_does_not_stall_marking(staff):
     solving = Workers(Capacity(1, seconds=3600, jobs=1))
     site = Site(SimpleNamespace(marking=staff.marking, solving=solving))
     visitor = Visitor(create_app(site).test_client())
-    started = threading.Event()
-
-    class Heavy:
-        def __reduce__(self):  # called once the job has its worker
-            started.set()
-            return ENDLESS.__reduce__()
-
+    endless = Announced(ENDLESS)
     with ThreadPoolExecutor(1) as threads, closing(solving):
-        heavy = threads.submit(solving.run, Heavy())
-        assert started.wait(120)
+        heavy = threads.submit(solving.run, endless)
+        assert endless.started.wait(120)
         with pytest.raises(Busy):
             solving.run(os.getpid)
         refused = visitor.get("/own/zoh", {"G": "1/s", "T": "1"})

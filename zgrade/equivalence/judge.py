@@ -10,7 +10,7 @@ from zgrade.equivalence.expected import Expected, prepare, prepare_once
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.kinds.choices import is_chosen, read_choice
 from zgrade.equivalence.limits import Budget, Refusal, TooLarge, check_tolerance
-from zgrade.equivalence.marking import mark_wrong, named_finding, verdict_for
+from zgrade.equivalence.marking import expect_mistakes, mark_wrong, named_finding, verdict_for
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
@@ -44,6 +44,12 @@ def compare(
 def judge(key: Key, answer: str, policy: Policy = _USUAL_POLICY) -> Verdict:
     """As `compare`, with the key's typical mistakes and the instructor's rules."""
     return _judge(key, answer, policy, remember_key=True)
+
+
+def get_ready(key: Key) -> None:
+    """Read the key and its mistakes now, so that `judge` need not. No verdict changes."""
+    if key.kind != "choice":
+        expect_mistakes(prepare_once(key))
 
 
 def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:

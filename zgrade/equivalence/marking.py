@@ -7,8 +7,8 @@ from functools import lru_cache
 from zgrade.equivalence.attempt import Attempt, Finding
 from zgrade.equivalence.deciding import has_value_of
 from zgrade.equivalence.enclosures import Enclosure, are_apart, enclose
-from zgrade.equivalence.expected import parse_sibling
-from zgrade.equivalence.key import Credit, Mistake, Policy
+from zgrade.equivalence.expected import Expected, parse_sibling
+from zgrade.equivalence.key import Credit, Key, Mistake, Policy
 from zgrade.equivalence.limits import MAX_WORK, Budget, Refusal
 from zgrade.equivalence.verdict import Status, Verdict
 from zgrade.notation.context import Context
@@ -20,7 +20,7 @@ _EXPLAINING_WORK = MAX_WORK / 3
 def mark_wrong(attempt: Attempt, read_as: str, policy: Policy) -> Verdict:
     key, credit = attempt.expected.key, policy.credit
     attempt.program.budget = budget = Budget(_EXPLAINING_WORK)
-    place = _first_match(attempt, [*key.given, *(each.answer for each in key.mistakes)], budget)
+    place = _first_match(attempt, _known_texts(key), budget)
     budget.left = _EXPLAINING_WORK
     # A match brings its own words, and a hint shows no detail beside them.
     attempt.wants_cause = place is None or not policy.hint
@@ -42,6 +42,12 @@ def mark_wrong(attempt: Attempt, read_as: str, policy: Policy) -> Verdict:
     return verdict_for(finding, max(earned, credit.mistake), read_as, policy)
 
 
+def expect_mistakes(expected: Expected) -> None:
+    """Work out now what `mark_wrong` would for the first wrong answer to this key."""
+    for text in _known_texts(expected.key):
+        _enclosure_of(text, expected.context, expected.key.kind)
+
+
 def named_finding(mistake: Mistake, detail: str = "") -> Finding:
     return Finding(mistake.name, mistake.feedback, detail)
 
@@ -52,6 +58,10 @@ def verdict_for(finding: Finding, earned: float, read_as: str, policy: Policy) -
     status: Status = "correct" if score == 1 else "partial" if score else "incorrect"
     sentences = [finding.message or "This is not right.", "" if policy.hint else finding.detail]
     return Verdict(status, score, read_as, " ".join(filter(None, sentences)), finding.diagnosis)
+
+
+def _known_texts(key: Key) -> list[str]:
+    return [*key.given, *(each.answer for each in key.mistakes)]
 
 
 def _first_match(attempt: Attempt, texts: Sequence[str], budget: Budget) -> int | None:

@@ -1,7 +1,7 @@
 """Marking the parts of one problem in order, with follow-through."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -27,20 +27,41 @@ _MOST_SHARE = 3
 def mark_parts(
     parts: Sequence[Part], answers: Mapping[str, str], policy: Policy
 ) -> dict[str, Verdict]:
+    return follow_through(parts, answers, judge_parts(parts, answers, policy), policy)
+
+
+def judge_parts(
+    parts: Sequence[Part], answers: Mapping[str, str], policy: Policy
+) -> dict[str, Verdict]:
+    """The first half of `mark_parts`: each answer against its key alone."""
     names = [part.name for part in parts]
     for name in answers:
         if name not in names:
             raise InputError(f"there is no part {name!r}; the parts are {', '.join(names)}")
-    verdicts: dict[str, Verdict] = {}
+    return {part.name: judge(part.result.key, _typed(part, answers), policy) for part in parts}
+
+
+def follow_through(
+    parts: Sequence[Part], answers: Mapping[str, str], judged: Mapping[str, Verdict], policy: Policy
+) -> dict[str, Verdict]:
+    """The second half: credit for wrong answers that follow from earlier wrong ones."""
+    verdicts = dict(judged)
     for at, part in enumerate(parts):
-        typed = answers.get(part.name)
-        typed = "" if typed is None else str(typed)
-        verdict = judge(part.result.key, typed, policy)
-        if verdict.status in _WRONG and part.result.follows:
-            earlier = [(before, verdicts[before.name]) for before in parts[:at]]
-            verdict = _with_follow_through(verdict, part, typed, earlier, policy)
-        verdicts[part.name] = verdict
+        for follow, sources in _ways_to_follow(part, parts[:at], verdicts, policy):
+            if _agrees(follow, part.result.key, _typed(part, answers), policy):
+                verdicts[part.name] = _credited(verdicts[part.name], sources, policy)
+                break
     return verdicts
+
+
+def needs_solving(parts: Sequence[Part], judged: Mapping[str, Verdict], policy: Policy) -> bool:
+    """Whether `follow_through` is likely to run a solver, which takes as long as ten checks."""
+    return any(
+        follow.solver
+        for at, part in enumerate(parts)
+        if any(follow.solver for follow in part.result.follows)
+        for follow, _ in _ways_to_follow(part, parts[:at], judged, policy)
+    )
 
 
 def sources_of(follow: Follow) -> set[str]:
@@ -62,35 +83,47 @@ def put_answers(follow: Follow, answers: Mapping[str, str]) -> Follow:
     return replace(follow, formula=filled(follow.formula), givens=givens)
 
 
-def _with_follow_through(
-    verdict: Verdict, part: Part, typed: str, earlier: list[tuple[Part, Verdict]], policy: Policy
-) -> Verdict:
-    score = policy.credit.named.get("follow-through", policy.credit.follow_through)
+def _typed(part: Part, answers: Mapping[str, str]) -> str:
+    typed = answers.get(part.name)
+    return "" if typed is None else str(typed)
+
+
+def _follow_through_score(policy: Policy) -> float:
+    return policy.credit.named.get("follow-through", policy.credit.follow_through)
+
+
+def _ways_to_follow(
+    part: Part, earlier: Sequence[Part], verdicts: Mapping[str, Verdict], policy: Policy
+) -> Iterator[tuple[Follow, list[str]]]:
+    """Each with the student's own answers put in, and the names of the wrong parts it rests on."""
+    verdict = verdicts[part.name]
+    if verdict.status not in _WRONG or _follow_through_score(policy) <= verdict.score:
+        return
     sources = {name for follow in part.result.follows for name in sources_of(follow)}
     slips = [
-        (before, given)
-        for before, given in earlier
-        if before.answer in sources and _is_honest_slip(before, given)
+        before
+        for before in earlier
+        if before.answer in sources and _is_honest_slip(before, verdicts[before.name])
     ]
-    if score <= verdict.score or not slips:
-        return verdict
-    own = {before.answer: before.result.key.text for before, _ in earlier}
-    own |= {before.answer: given.read_as for before, given in slips}
+    own = {before.answer: before.result.key.text for before in earlier}
+    own |= {before.answer: verdicts[before.name].read_as for before in slips}
     for follow in part.result.follows:
-        used = [before.name for before, _ in slips if before.answer in sources_of(follow)]
-        if used and _agrees(put_answers(follow, own), part.result.key, typed, policy):
-            source = " and ".join(f"({name})" for name in used)
-            return replace(
-                verdict,
-                status="correct" if score >= 1 else "partial",
-                score=score,
-                diagnosis="follow-through",
-                feedback=(
-                    f"This follows correctly from your answer to {source}, so it earns credit "
-                    "although that answer is wrong."
-                ),
-            )
-    return verdict
+        if used := [before.name for before in slips if before.answer in sources_of(follow)]:
+            yield put_answers(follow, own), used
+
+
+def _credited(verdict: Verdict, sources: Sequence[str], policy: Policy) -> Verdict:
+    score, source = _follow_through_score(policy), " and ".join(f"({name})" for name in sources)
+    return replace(
+        verdict,
+        status="correct" if score >= 1 else "partial",
+        score=score,
+        diagnosis="follow-through",
+        feedback=(
+            f"This follows correctly from your answer to {source}, so it earns credit "
+            "although that answer is wrong."
+        ),
+    )
 
 
 def _is_honest_slip(part: Part, verdict: Verdict) -> bool:

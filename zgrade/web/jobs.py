@@ -5,16 +5,19 @@ import pickle
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from html import escape
 from pathlib import Path
 
 from markupsafe import Markup
 
+from zgrade.equivalence.judge import get_ready
 from zgrade.equivalence.key import Key, Policy
+from zgrade.equivalence.verdict import Verdict
 from zgrade.equivalence.working import Line, check_working
 from zgrade.figures.plots import stem_plot
 from zgrade.problems.drawing import draw
+from zgrade.problems.marking import follow_through, judge_parts, needs_solving
 from zgrade.problems.variant import Part, Variant
 from zgrade.render.document import Block, Picture, Prose
 from zgrade.render.html import blocks_html, markup_html, math_html
@@ -23,11 +26,12 @@ from zgrade.render.svg import figure_svg
 from zgrade.render.verdicts import reading_latex
 from zgrade.solvers.registry import find_solver, solver_names
 from zgrade.web.entries import GAP, Control, control_for
-from zgrade.workflows.study.checking import Checked, Preview, check, preview, prompt_latex
+from zgrade.workflows.study.checking import Checked, Preview, preview, prompt_latex, with_samples
 from zgrade.workflows.study.own_problem import pose
+from zgrade.workflows.study.workers import Later
 
 _AROUND = 40  # characters shown on each side of the place where reading fails
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+_COLLECTION_THRESHOLDS = 20_000, 2, 1000  # of the young, the middle and the old generation
 _GAP_MESSAGE = "An entry is missing here. Type 0 for a zero."
 
 
@@ -84,9 +88,9 @@ def warm_up() -> None:
 
 
 def calm_collector() -> None:
-    """Keep garbage collection from walking all of SymPy, and from running in every check."""
+    """Keep garbage collection from walking all of SymPy or the caches in the middle of a check."""
     gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
 
 
 def typeset(variant: Variant) -> Sheet:
@@ -102,6 +106,13 @@ def own_sheet(solver: str, givens: Mapping[str, str]) -> Sheet:
     return replace(_sheet(problem.variant, problem.solution), unfolded=problem.final)
 
 
+def expect_answers(packed_parts: bytes) -> None:
+    """Do the share of marking that needs no answer, while the student reads the question."""
+    for part in _unpacked(packed_parts):
+        get_ready(part.result.key)
+    gc.collect(1)  # or a check would have to walk all that the caches have just gained
+
+
 def read_answers(keys: Mapping[str, Key], answers: Mapping[str, str]) -> dict[str, Response]:
     return {
         name: Response(_echo(answers[name], preview(key, answers[name])))
@@ -111,11 +122,12 @@ def read_answers(keys: Mapping[str, Key], answers: Mapping[str, str]) -> dict[st
 
 def mark_answers(
     packed_parts: bytes, answers: Mapping[str, str], policy: Policy, previewed: bool
-) -> dict[str, Response]:
+) -> dict[str, Response] | Later:
     """If the answers were `previewed` as they were typed, they are not typeset again."""
     parts = _unpacked(packed_parts)
-    results = check(parts, answers, policy)
-    return {part.name: _response(part, results[part.name], previewed) for part in parts}
+    judged = judge_parts(parts, answers, policy)
+    rest = partial(_finish_marking, packed_parts, answers, judged, policy, previewed)
+    return Later(rest) if needs_solving(parts, judged, policy) else rest()
 
 
 def mark_working(lines: Sequence[str], kind: str) -> list[tuple[Line, Echo]]:
@@ -156,11 +168,26 @@ def _question(part: Part) -> Question:
     )
 
 
-def _response(part: Part, checked: Checked, previewed: bool) -> Response:
-    verdict = checked.verdict
+def _finish_marking(
+    packed_parts: bytes,
+    answers: Mapping[str, str],
+    judged: Mapping[str, Verdict],
+    policy: Policy,
+    previewed: bool,
+) -> dict[str, Response]:
+    parts = _unpacked(packed_parts)
+    verdicts = follow_through(parts, answers, judged, policy)
+    return {
+        part.name: _response(part, answers[part.name], verdicts[part.name], previewed)
+        for part in parts
+    }
+
+
+def _response(part: Part, typed: str, verdict: Verdict, previewed: bool) -> Response:
+    checked = with_samples(part, typed, verdict)
     trouble = verdict.feedback if verdict.status == "unreadable" else ""
     read_as = "" if previewed or part.result.key.kind == "choice" else verdict.read_as
-    echo = _echo(checked.typed, Preview(read_as, trouble, verdict.position))
+    echo = _echo(typed, Preview(read_as, trouble, verdict.position))
     return Response(echo, checked, _plot(part, checked.samples) if checked.samples else "")
 
 

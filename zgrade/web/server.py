@@ -17,6 +17,7 @@ _LARGEST_BODY = 16 * 1024 * 1024
 _LARGEST_HEADER = 64 * 1024  # the givens of an own problem are in its address
 _CONNECTIONS = 500  # browsers keep several open each; Windows can watch no more than 512
 _IDLE_SECONDS = 20
+_SENT_AT_ONCE = 1024 * 1024  # bytes of a reply
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -46,7 +47,7 @@ def create_server(app: Flask, listener: socket.socket) -> Any:
     """Its `run()` serves until Ctrl-C."""
     calm_collector()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is normal in a class
-    return waitress.create_server(
+    server = waitress.create_server(
         app,
         sockets=[listener],
         threads=THREADS,
@@ -58,3 +59,6 @@ def create_server(app: Flask, listener: socket.socket) -> Any:
         cleanup_interval=_IDLE_SECONDS // 4,
         asyncore_use_poll=True,
     )
+    # Waitress's loop spins for as long as a thread is sending, so let the loop do the sending.
+    server.adj.send_bytes = _SENT_AT_ONCE
+    return server

@@ -1,6 +1,6 @@
 """What a running server offers, and the processes and caches behind it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -54,12 +54,17 @@ class Site:
         self.own_sheet = lru_cache(_CACHED_OWN_SHEETS)(self._own_sheet)
 
     def _drawn_sheet(self, problem: str, seed: int) -> Sheet:
-        return self.staff.marking.run(partial(jobs.drawn_sheet, problem, seed, self._banks))
+        return self._ready_to_mark(partial(jobs.drawn_sheet, problem, seed, self._banks))
 
     def _homework_sheet(self, question_code: str) -> Sheet:
         assert self.homework is not None
         variant = self.homework.exam.variants[question_code]
-        return self.staff.marking.run(partial(jobs.typeset, variant))
+        return self._ready_to_mark(partial(jobs.typeset, variant))
+
+    def _ready_to_mark(self, job: Callable[[], Sheet]) -> Sheet:
+        sheet = self.staff.marking.run(job)
+        self.staff.marking.when_idle(partial(jobs.expect_answers, sheet.packed_parts))
+        return sheet
 
     def _own_sheet(self, solver: str, givens: tuple[tuple[str, str], ...]) -> Sheet:
         return self.staff.solving.run(partial(jobs.own_sheet, solver, dict(givens)))

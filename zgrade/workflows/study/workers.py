@@ -3,16 +3,20 @@
 They also keep SymPy, mpmath and FLINT, whose precision is global, away from the server's threads.
 """
 
+import bisect
+import math
 import multiprocessing
 import os
-import queue
 import threading
+import time
 import traceback
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from zgrade.errors import CheckError, InputError, ZgradeError
 from zgrade.workflows.parallel import start_worker
@@ -20,6 +24,8 @@ from zgrade.workflows.parallel import start_worker
 Outcome = TypeVar("Outcome")
 
 _START_SECONDS = 120
+_GIVE_WAY_SECONDS = 0.5  # the slow rest of a job lets pass the jobs that come within this time
+_MOST_CHORES = 512  # for each process; past it the oldest are dropped
 
 
 class Overload(ZgradeError):
@@ -47,35 +53,93 @@ class Capacity:
     niceness: int = 0  # how readily the system puts other processes first
 
 
+@dataclass(frozen=True)
+class Later:
+    """What a job returns in place of its result if the rest is slow, to let quick jobs go first."""
+
+    rest: Callable[[], object]
+
+
+class _Task(NamedTuple):
+    due: float  # the earliest is taken first
+    job: Callable[[], object]
+    future: Future[Any]
+
+
 class Workers:
-    """A fixed number of processes, which take one job at a time. Safe to share among threads."""
+    """A fixed number of processes, which take one job at a time. Safe to share among threads.
+
+    Each has a thread that feeds it, so that it never waits for a caller's thread to wake.
+    """
 
     def __init__(self, capacity: Capacity, warm_up: Callable[[], None] | None = None) -> None:
         self._capacity = capacity
         self._places = threading.BoundedSemaphore(capacity.jobs)
-        self._idle: queue.Queue[_Worker] = queue.Queue()
-        self._all = [_Worker(capacity.niceness, warm_up) for _ in range(capacity.processes)]
-        for worker in self._all:
-            self._idle.put(worker)
+        self._changed = threading.Condition()
+        self._closed = False
+        self._tasks: list[_Task] = []
+        self._chores: dict[_Worker, deque[_Task]] = {
+            _Worker(capacity.niceness, warm_up): deque(maxlen=_MOST_CHORES)
+            for _ in range(capacity.processes)
+        }
+        for worker in self._chores:
+            threading.Thread(target=self._feed, args=(worker,), daemon=True).start()
 
-    def run(self, job: Callable[[], Outcome]) -> Outcome:
+    def run(self, job: Callable[[], Outcome | Later]) -> Outcome:
         """The result of a job that pickles, such as a `partial`. Raises Busy or TooHeavy."""
         if not self._places.acquire(blocking=False):
             raise Busy
         try:
-            worker = self._idle.get(timeout=self._capacity.seconds)
-            try:
-                return worker.run(job, self._capacity.seconds)
-            finally:
-                self._idle.put(worker)
-        except queue.Empty:
-            raise Busy from None
+            outcome = self._outcome(job, time.monotonic())
+            while isinstance(outcome, Later):
+                outcome = self._outcome(outcome.rest, time.monotonic() + _GIVE_WAY_SECONDS)
+            return outcome
         finally:
             self._places.release()
 
+    def when_idle(self, chore: Callable[[], object]) -> None:
+        """Have every process do this once no job is waiting. Its result and errors are dropped."""
+        with self._changed:
+            for chores in self._chores.values():
+                chores.append(_Task(math.inf, chore, Future()))
+            self._changed.notify_all()
+
     def close(self) -> None:
-        for worker in self._all:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        for worker in self._chores:
             worker.close()
+
+    def _outcome(self, job: Callable[[], object], due: float) -> Any:
+        task = _Task(due, job, Future())
+        with self._changed:
+            if self._closed:
+                raise Busy
+            bisect.insort(self._tasks, task, key=lambda each: each.due)
+            self._changed.notify()
+        with suppress(TimeoutError):
+            return task.future.result(self._capacity.seconds)
+        with self._changed:
+            if task in self._tasks:
+                self._tasks.remove(task)
+                raise Busy
+        return task.future.result()
+
+    def _feed(self, worker: "_Worker") -> None:
+        while task := self._next(self._chores[worker]):
+            try:
+                task.future.set_result(worker.run(task.job, self._capacity.seconds))
+            except Exception as error:
+                task.future.set_exception(error)
+
+    def _next(self, chores: deque[_Task]) -> _Task | None:
+        """After closing, the jobs that still wait are taken, so that they fail at once."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._tasks or chores or self._closed)
+            if self._tasks:
+                return self._tasks.pop(0)
+            return None if self._closed else chores.popleft()
 
 
 class _Worker:
