@@ -16,7 +16,7 @@ from zgrade.notation.tree import Matrix, Multiset, Name, Node, Number
 from zgrade.notation.walk import children, names_in, substitute, walk
 from zgrade.problems.variant import Part
 from zgrade.solvers.derivation import Follow
-from zgrade.solvers.registry import unconfirmed
+from zgrade.solvers.registry import unconfirmed_answers
 
 _REFERENCE = re.compile(r"\{([A-Za-z]\w*)\}")
 _WRONG = ("incorrect", "partial")
@@ -140,8 +140,8 @@ def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
     try:
         text, confirm = follow.formula, None
         if not text:
-            derivation, confirm = unconfirmed(follow.solver, follow.givens)
-            text = derivation.answers[follow.answer]
+            answers, confirm = unconfirmed_answers(follow.solver, follow.givens)
+            text = answers[follow.answer]
         if follow.at:
             values = {name: parse(value) for name, value in follow.at.items()}
             text = to_text(substitute(parse(text), values))

@@ -10,6 +10,7 @@ from functools import cache
 from zgrade.errors import InputError
 from zgrade.solvers import methods
 from zgrade.solvers.derivation import Derivation
+from zgrade.solvers.keys_only import keys_only
 
 LONGEST_GIVEN = 2000
 
@@ -60,17 +61,20 @@ def solve(solver: str, /, **givens: str) -> Derivation:
     >>> solve("zoh", G="1/s", T="h").answers["H"].replace(" ", "")
     'h/(z-1)'
     """
-    derivation, confirm = unconfirmed(solver, givens)
-    confirm()
-    return derivation
-
-
-def unconfirmed(solver: str, givens: Texts) -> tuple[Derivation, Callable[[], None]]:
-    """A derivation, and the check to run before anything rests on it."""
     method = find_solver(solver)
     complete = _with_defaults(solver, method, givens)
     derivation = method.derive(complete)
-    return derivation, lambda: method.confirm(complete, derivation.answers)
+    method.confirm(complete, derivation.answers)
+    return derivation
+
+
+def unconfirmed_answers(solver: str, givens: Texts) -> tuple[Texts, Callable[[], None]]:
+    """The answers without their working, and the check to run before anything rests on them."""
+    method = find_solver(solver)
+    complete = _with_defaults(solver, method, givens)
+    with keys_only():
+        answers = method.derive(complete).answers
+    return answers, lambda: method.confirm(complete, answers)
 
 
 def _with_defaults(name: str, solver: Solver, givens: Texts) -> dict[str, str]:

@@ -23,7 +23,8 @@ class Staff:
     """Two sets of processes, so that solving users' own problems never delays marking."""
 
     def __init__(self) -> None:
-        marking = Capacity(processes=max(2, min(core_count(), 4)), seconds=10, jobs=THREADS)
+        # One more than the cores keeps them busy while a process waits for its next job.
+        marking = Capacity(processes=min(core_count() + 1, 4), seconds=10, jobs=THREADS)
         solving = Capacity(marking.processes // 2, seconds=10, jobs=THREADS // 2, niceness=10)
         self.marking = Workers(marking, jobs.warm_up)
         self.solving = Workers(solving, jobs.warm_up)

@@ -9,6 +9,7 @@ from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import k
 from zgrade.solvers.derivation import Step
+from zgrade.solvers.keys_only import wants_keys_only
 
 _STEMS = 10
 _CURVE_POINTS = 80
@@ -52,9 +53,9 @@ def response_steps(function: Signal, period: float, delay: float, label: str) ->
 
 
 def drawable_values(function: Signal, instants: list[float]) -> list[float]:
-    """Empty unless all are real numbers of a size that can be drawn."""
+    """Empty unless all are real numbers of a size that can be drawn, and a figure is wanted."""
     parts = [(mode.coefficient, mode.envelope, mode.frequency) for mode in function.modes]
-    if not parts or not all(value.is_number for part in parts for value in part):
+    if wants_keys_only() or not parts or not all(value.is_number for part in parts for value in part):
         return []
     totals = [0j] * len(instants)
     for mode, part in zip(function.modes, parts, strict=True):

@@ -37,6 +37,7 @@ from zgrade.solvers.algebra.trees import (
     unsigned,
     whole,
 )
+from zgrade.solvers.keys_only import wants_keys_only
 
 KEY_DIGITS = 15
 SHOWN_DIGITS = 4
@@ -73,6 +74,8 @@ class Printer:
 
     def latex(self, value: Value) -> str:
         """Numbers with no short exact form get four digits here, and fifteen in `text`."""
+        if wants_keys_only():
+            return "{}"
         node = self.tree(value)
         latex = to_latex(node)
         return to_latex(transform(node, _shortened)) if _LONG_DECIMAL.search(latex) else latex

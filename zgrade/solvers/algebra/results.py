@@ -11,6 +11,7 @@ from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.limits import LONGEST_ANSWER, TOO_LONG, Unworkable
 from zgrade.solvers.algebra.printing import Printer, Value, is_too_wide, listed
 from zgrade.solvers.derivation import Follow, Result
+from zgrade.solvers.keys_only import wants_keys_only
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,8 @@ class Answers:
         if len(text) > LONGEST_ANSWER:
             raise Unworkable(TOO_LONG)
         given = tuple(each for each in self._given_texts if each != text)
-        key = Key(text, kind, symbol, self._variables, self._mistakes(slips, text), given)
+        mistakes = () if wants_keys_only() else self._mistakes(slips, text)
+        key = Key(text, kind, symbol, self._variables, mistakes, given)
         return Result(key, label, self._latex(node), tuple(follows))
 
     def _latex(self, node: Node) -> str:
