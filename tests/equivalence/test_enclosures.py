@@ -67,3 +67,26 @@ def test_a_rounded_mistake_keeps_its_name_and_its_right_entries(hint):
     mistakes = (Mistake("far", "[[7,3,4]]", "Far."), Mistake("near", "[[1/3,3,4]]", "Near."))
     verdict = judge(Key("[[2,3,4]]", mistakes=mistakes), "[[0.333,3,4]]", Policy(hint=hint))
     assert (verdict.diagnosis, verdict.score) == ("near", pytest.approx(2 / 3))
+
+
+@pytest.mark.parametrize("answer", ["1/0", "0*(1/0)", "u(-1)/0", "10^(-30000)", "9^9^9^9"])
+@pytest.mark.parametrize(("kind", "shape"), [("expression", "{}"), ("set", "{{1,{}}}")])
+def test_a_number_without_a_value_is_refused_and_not_told_apart(kind, shape, answer):
+    assert judge(Key(shape.format("pi"), kind), shape.format(answer)).status == "unreadable"
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "shape"),
+    [
+        ("expression", "atan(1/3)", "atan({})"),
+        ("set", "{1,j/3}", "{{{}*j,1}}"),
+        ("sequence", "[[1,(1/3)^k]]", "[[1,{}^k]]"),
+        ("difference-equation", "y(k)=y(k-1)/3+r(k)", "y(k+1)-{}*y(k)=r(k+1)"),
+    ],
+)
+def test_each_decimal_keeps_its_whole_allowance(kind, key, shape):
+    within, short, beyond = (
+        judge(Key(key, kind), shape.format(third)) for third in ("0.3350", "0.3", "0.3351")
+    )
+    assert (within.status, short.diagnosis) == ("correct", "too-few-digits")
+    assert beyond.status != "correct"

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from zgrade.equivalence.balls import Balls
 from zgrade.equivalence.comparison import DIFFERENT, SAME, Comparison, Outcome
 from zgrade.equivalence.compiling import Compiler
 from zgrade.equivalence.expected import Expected
@@ -36,6 +37,7 @@ class Attempt(ABC):
         self.key_side = Compiler(self.program, expected.rounded)
         # The key itself, typed back, shares the key's slots and so needs no search.
         self.answer_side = Compiler(self.program, rounded=tree != expected.tree)
+        self.balls = Balls(self.program, tolerance)
         self._comparisons: dict[tuple[Pair, ...], Comparison] = {}
         self._compile()
 
@@ -66,9 +68,12 @@ class Attempt(ABC):
     def outcome_of(self, pair: Pair) -> Outcome:
         """Two exact fractions, as most entries and poles are, need no evaluation."""
         answer, key = map(self.program.fraction, pair)
-        if answer is None or key is None:
-            return self.comparison([pair]).decide(self.tolerance)
-        return SAME if answer == key else DIFFERENT
+        if answer is not None and key is not None:
+            return SAME if answer == key else DIFFERENT
+        # With a variable, only the full comparison meets the limits on degrees and shifts.
+        if not self.program.names_in(pair) and self.balls.tell_apart(pair):
+            return DIFFERENT
+        return self.comparison([pair]).decide(self.tolerance)
 
     def check_values(self, slots: Sequence[int]) -> None:
         """Refuse what has no value, even where there is nothing to compare it with."""

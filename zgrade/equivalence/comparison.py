@@ -7,6 +7,7 @@ from typing import Literal
 from flint import acb
 
 from zgrade.equivalence import scalars
+from zgrade.equivalence.balls import Balls
 from zgrade.equivalence.cancellation import stays_put
 from zgrade.equivalence.evaluation import Moves
 from zgrade.equivalence.limits import (
@@ -163,6 +164,8 @@ class Comparison:
             return DIFFERENT
         if len(self._decimals) > MAX_COUPLED_DECIMALS:
             raise TooLarge(f"One expression can hold at most {MAX_COUPLED_DECIMALS} decimals.")
+        if self._is_out_of_reach(allowances):
+            return DIFFERENT
         try:
             moves = self._fit(views, start).within(allowances)
         except (TooLarge, OutsideForm):
@@ -170,6 +173,12 @@ class Comparison:
         if moves is None:
             return DIFFERENT
         return Outcome("same", moves=moves) if self._precise else Outcome("unsure", _IMPRECISE)
+
+    def _is_out_of_reach(self, allowances: Sequence[float]) -> bool:
+        """One evaluation, where a fit begins with one for each decimal."""
+        slots = [decimal.slot for decimal in self._decimals]
+        balls = Balls(self.program, 0.0, dict(zip(slots, allowances, strict=True)))
+        return any(map(balls.tell_apart, self.pairs))
 
     def _fit(self, views: list[View], start: Moves) -> Fit:
         first = len(views) == len(self._plan.views)

@@ -55,7 +55,7 @@ def follow_through(
 
 
 def needs_solving(parts: Sequence[Part], judged: Mapping[str, Verdict], policy: Policy) -> bool:
-    """Whether `follow_through` is likely to run a solver, which takes as long as ten checks."""
+    """Whether `follow_through` is likely to run a solver, which takes as long as several checks."""
     return any(
         follow.solver
         for at, part in enumerate(parts)
@@ -158,6 +158,7 @@ def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
         return False
 
 
+@lru_cache(maxsize=512)  # asked again for each later part
 def _comparable(key: Key, text: str) -> bool:
     """Has `text` about as much in it as the key, and no names of its own?"""
     try:

@@ -31,12 +31,12 @@ class Entries(Attempt):
 
     def explain(self) -> Finding:
         turned = _paired(self.answer.transposed(), self.key) if len(self.pairs) != 1 else []
-        transposed = bool(turned) and self._compare(turned).same
+        transposed = bool(turned) and self._are_same(turned)
         finding = Finding("transpose", "Its rows and columns are swapped.") if transposed else None
         if not self.pairs:
             sized = self._size_finding()
             return _with_detail(finding, sized.detail) if finding else sized
-        wrong = [place for place, pair in enumerate(self.pairs) if not self._outcome(pair).same]
+        wrong = [place for place, pair in enumerate(self.pairs) if not self._are_same([pair])]
         if not wrong:
             return Finding("", "No one value of the decimals that its entries share fits them all.")
         if finding is None and self._lacks_only_digits(wrong):
@@ -62,6 +62,10 @@ class Entries(Attempt):
             self._outcomes[pair] = self.outcome_of(pair)
         return self._outcomes[pair]
 
+    def _are_same(self, pairs: Sequence[Pair]) -> bool:
+        fresh = [pair for pair in pairs if pair not in self._outcomes]
+        return not any(map(self.balls.tell_apart, fresh)) and self._compare(pairs).same
+
     def _compare(self, pairs: Sequence[Pair]) -> Outcome:
         outcomes = []
         for pair in pairs:
@@ -85,6 +89,8 @@ class Entries(Attempt):
         return [group for group in groups.values() if len(group) > 1]
 
     def _lacks_only_digits(self, wrong: Sequence[int]) -> bool:
+        if not self.program.decimals:
+            return False
         comparisons = (self.comparison([self.pairs[place]]) for place in wrong)
         return all(each.fits_with_more_digits(self.tolerance) for each in comparisons)
 
@@ -107,14 +113,14 @@ class Entries(Attempt):
                 continue
             if square and place % (width + 1) == 0 and self._is_number(key, 1):
                 continue
-            earned += not any(self._outcome(Pair(given[place], key)).same for given in givens)
+            earned += not any(self._are_same([Pair(given[place], key)]) for given in givens)
         return earned / (earned + len(wrong))
 
     def _is_number(self, slot: int, value: int) -> bool:
         step = self.program.operations[slot]
         if step.code == "number":
             return bool(step.payload == value)
-        return self._outcome(Pair(slot, self.program.number(value))).same
+        return self._are_same([Pair(slot, self.program.number(value))])
 
     def _given_entries(self) -> list[list[int]]:
         found = []

@@ -29,7 +29,7 @@ class Equations(Attempt):
         self._pair = None if solved is None else Pair(solved, solved_key)
 
     def compare_values(self) -> Outcome:
-        if self._pair is None:
+        if self._pair is None or self.balls.tell_apart(self._pair):
             return DIFFERENT
         return self.comparison([self._pair], [self._typed]).decide(self.tolerance)
 
@@ -38,6 +38,8 @@ class Equations(Attempt):
             return Finding("", f"It says nothing about {self._signal}.")
         if self.comparison([self._pair], [self._typed]).fits_with_more_digits(self.tolerance):
             return self.digits_finding()
+        if not self.wants_cause:
+            return Finding()
         for slot in sorted(self._samples, key=lambda slot: -self._samples[slot][1]):
             pair = Pair(*(self._coefficient(side, slot) for side in self._pair))
             comparison = self.comparison([pair], [self._typed])
@@ -66,7 +68,8 @@ class Equations(Attempt):
             moved[index] = program.subtract(index, program.number(lead))
             shifted = program.substitute(balance, moved)
             scale = self._coefficient(shifted, sample_slot(program, self._signal, 0))
-            if not self.comparison([Pair(scale, zero)]).decide(0).same:
+            pair = Pair(scale, zero)
+            if self.balls.tell_apart(pair) or not self.comparison([pair]).decide(0).same:
                 return program.apply("divide", shifted, scale)
         return None
 

@@ -50,6 +50,8 @@ class _Unordered(Attempt):
         return largest_matching([list(map(linked, row)) for row in self._table()])
 
     def _lacks_only_digits(self) -> bool:
+        if self.counts[0] != self.counts[1] or not self.program.decimals:
+            return False
         links = [
             [
                 outcome.same or bool(each and each.fits_with_more_digits(self.tolerance))
@@ -57,7 +59,7 @@ class _Unordered(Attempt):
             ]
             for outcomes, comparisons in zip(self._table(), self._comparison_table(), strict=True)
         ]
-        return self.counts[0] == self.counts[1] == len(largest_matching(links))
+        return len(largest_matching(links)) == self.counts[1]
 
     def _passes(self, tree: Node) -> bool:
         return type(self)(self.expected, tree, self.tolerance, self.program.budget).decide().same
