@@ -12,7 +12,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from random import Random
 from urllib.parse import urlencode, urlsplit
@@ -61,19 +61,27 @@ async def _round(port: int, group: Sequence[Submission], delays: Sequence[float]
     browsers = [_Browser(*await asyncio.open_connection("127.0.0.1", port)) for _ in group]
     for browser, submission in zip(browsers, group, strict=True):
         await browser.fetch("GET", submission.path)
+    forms = [urlencode({**each.answers, "action": "check", "scripted": "1"}) for each in group]
     start = time.perf_counter()
-    return await asyncio.gather(*map(_check, browsers, group, [start + each for each in delays]))
+    dues = [start + delay for delay in delays]
+    replies = await asyncio.gather(*map(_post, browsers, group, forms, dues))
+    for browser in browsers:
+        browser.writer.close()
+    return [
+        (seconds, _is_sound(reply, submission))
+        for (seconds, reply), submission in zip(replies, group, strict=True)
+    ]
 
 
-async def _check(browser: _Browser, submission: Submission, due: float) -> Wait:
-    body = urlencode({**submission.answers, "action": "check", "scripted": "1"})
+async def _post(
+    browser: _Browser, submission: Submission, form: str, due: float
+) -> tuple[float, str]:
     await asyncio.sleep(due - time.perf_counter())
-    with closing(browser.writer):
-        try:
-            reply = await browser.fetch("POST", submission.path, body)
-        except (OSError, EOFError):
-            reply = ""
-        return time.perf_counter() - due, _is_sound(reply, submission)
+    try:
+        reply = await browser.fetch("POST", submission.path, form)
+    except (OSError, EOFError):
+        reply = ""
+    return time.perf_counter() - due, reply
 
 
 def _is_sound(reply: str, submission: Submission) -> bool:

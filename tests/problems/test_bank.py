@@ -5,14 +5,13 @@ import pytest
 
 import zgrade
 from zgrade.problems.space import Space
+from zgrade.solvers.registry import solver_names, unconfirmed_answers
 
 PROBLEMS = zgrade.problems()
 CORE = ("inverse-z", "zoh", "controllable-form", "transition-matrix", "mason")
 
 
 def test_the_bank_covers_every_solver_and_the_core_ones_from_easy_to_hard():
-    from zgrade.solvers.registry import solver_names
-
     counts = Counter(problem.solver for problem in PROBLEMS)
     assert set(solver_names()) <= set(counts)
     assert len(PROBLEMS) >= 45
@@ -34,6 +33,7 @@ def test_a_problem_marks_right_wrong_and_unreadable_answers(problem):
     assert any(verdict.score < 1 for verdict in variant.grade(other).values())
     if problem.solver:
         answers = zgrade.solve(variant.solver, **variant.givens).answers
+        assert unconfirmed_answers(variant.solver, variant.givens)[0] == answers
         for part in variant.parts:
             assert answers.get(part.answer, part.result.key.text) == part.result.key.text
 

@@ -24,9 +24,16 @@ from zgrade.render.html import blocks_html, markup_html, math_html
 from zgrade.render.pages import solution_blocks
 from zgrade.render.svg import figure_svg
 from zgrade.render.verdicts import reading_latex
-from zgrade.solvers.registry import find_solver, solver_names
+from zgrade.solvers.registry import find_solver, solve, solver_names
 from zgrade.web.entries import GAP, Control, control_for
-from zgrade.workflows.study.checking import Checked, Preview, preview, prompt_latex, with_samples
+from zgrade.workflows.study.checking import (
+    SAMPLES,
+    Checked,
+    Preview,
+    preview,
+    prompt_latex,
+    with_samples,
+)
 from zgrade.workflows.study.own_problem import pose
 from zgrade.workflows.study.workers import Later
 
@@ -83,7 +90,8 @@ def warm_up() -> None:
     """Load now what the first student would otherwise wait for."""
     for name in solver_names():
         find_solver(name)
-    figure_svg(stem_plot([1], "x"))
+    solve("inverse-z", X="z/(z^2 - z + 1/2)")  # SymPy imports some of its modules on first use
+    figure_svg(stem_plot(range(-SAMPLES // 2, SAMPLES // 2), "x[k]"))
     calm_collector()
 
 

@@ -54,8 +54,10 @@ def response_steps(function: Signal, period: float, delay: float, label: str) ->
 
 def drawable_values(function: Signal, instants: list[float]) -> list[float]:
     """Empty unless all are real numbers of a size that can be drawn, and a figure is wanted."""
+    if wants_keys_only():
+        return []
     parts = [(mode.coefficient, mode.envelope, mode.frequency) for mode in function.modes]
-    if wants_keys_only() or not parts or not all(value.is_number for part in parts for value in part):
+    if not parts or not all(value.is_number for part in parts for value in part):
         return []
     totals = [0j] * len(instants)
     for mode, part in zip(function.modes, parts, strict=True):
