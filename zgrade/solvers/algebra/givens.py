@@ -40,6 +40,10 @@ _GROWING = ("exp", "sinh", "cosh", "factorial", "binomial")
 _NOT_ANALYTIC = ("re", "im", "arg", "conjugate", "floor", "ceiling", "sign")
 _LARGEST_EXPONENT = 600
 _DECIMAL = re.compile(r"\.\d|\d[eE]-\d")
+_UNIT = re.compile(
+    r"(?:[\d)] ?|pi )"
+    r"((?:[muµμn]|milli|micro)?s(?:ec(?:ond)?s?)?|min(?:ute)?s?|[kM]?[Hh]z|rad/s(?:ec)?)$"
+)
 
 
 @lru_cache(maxsize=64)
@@ -87,6 +91,11 @@ class Givens:
             return ratio_of(expression, variable)
 
     def real(self, name: str) -> sp.Expr:
+        if unit := _UNIT.search(self.texts[name]):  # or 100ms would be 100 times a symbol
+            raise InputError(
+                f"{name}: leave out the unit {unit[1]!r} and give a plain number, "
+                "such as 0.25 for 250 ms"
+            )
         with blaming(name):
             value = tidy(self.expression(name))
             if not is_real(value):
