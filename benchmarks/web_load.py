@@ -99,7 +99,7 @@ def _row(description: str, waits: Sequence[Wait]) -> Row:
     errors = sum(not sound for _, sound in waits)
     return Row(
         f"`serve`, {STUDENTS} students{description}",
-        f"{len(times)} checks, {errors} errors, median {median:.0f} ms",
+        f"{len(times)} checks, {errors} errors, median {median:.0f} ms, longest {times[-1]:.0f} ms",
         "",
         f"95th percentile {p95:.0f} ms",
         f"{TARGET_MS} ms",

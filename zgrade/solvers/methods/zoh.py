@@ -272,7 +272,7 @@ _PLAIN = Solver(
             "1/(s+1)",
         ),
         Given("T", "the sampling period, a number or a symbol", "0.2"),
-        Given("delay", "the input delay, in the unit of T", "0.5", "0"),
+        Given("delay", "the input delay, as a time like T", "0.5", "0"),
     ),
     answers={
         "whole": "the whole samples d in the delay (d + f) T, if there is one",

@@ -305,7 +305,7 @@ SOLVER = Solver(
         Given("F", "the continuous-time system matrix, up to 4×4", "[[0,1],[0,-1]]"),
         Given("G", "the input matrix, with a column for each input", "[[0],[1]]"),
         Given("T", "the sampling period, a number or a symbol", "0.5"),
-        Given("delay", "the input delay, in the unit of T", "0.2", "0"),
+        Given("delay", "the input delay, as a time like T", "0.2", "0"),
     ),
     answers={
         "whole": "with a delay d T + tau0, where 0 < tau0 <= T: the whole number d",
