@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
 
+from zgrade.figures.labels import MM_PER_POINT
 from zgrade.figures.shapes import Circle, Curve, Figure, Label, Line, Pen, Point, Polygon, Shape
 from zgrade.render.pens import DASH_POINTS, STROKES
 from zgrade.render.typst_engine import run_typst
 from zgrade.render.typst_figure import PAGE_MARGIN, label_page
 
-_POINTS_PER_MM = 72 / 25.4
 _POINTS_PER_EM = 10  # so that labels are as large as the text around the figure
 _COLOURS: dict[Pen, str] = {"accent": "#2f7fd8"}  # shows on both light and dark pages
 _FAINT: dict[Pen, str] = {"grid": ' stroke-opacity="0.25"'}
@@ -36,7 +36,7 @@ def figure_svg(figure: Figure) -> str:
     shapes = "".join(_shape(shape, figure.height) for shape in figure.shapes)
     body = _with_own_ids(f"{shapes}<defs>{''.join(glyphs)}</defs>")
     width, height = (
-        (side + 2 * PAGE_MARGIN) * _POINTS_PER_MM for side in (figure.width, figure.height)
+        (side + 2 * PAGE_MARGIN) / MM_PER_POINT for side in (figure.width, figure.height)
     )
     description = escape(figure.description)
     return (
@@ -52,7 +52,7 @@ def _shape(shape: Shape, height: float) -> str:
         corner = f"{x - text.width / 2:.2f} {y - text.height / 2:.2f}"
         return f'<g transform="translate({corner})">{text.body}</g>'
     if isinstance(shape, Circle):
-        (x, y), radius = _placed(shape.centre, height), shape.radius * _POINTS_PER_MM
+        (x, y), radius = _placed(shape.centre, height), shape.radius / MM_PER_POINT
         return f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{radius:.2f}" {_paint(shape)}/>'
     start, *rest = ("{:.2f} {:.2f}".format(*_placed(point, height)) for point in shape.points)
     command, end = "C" if isinstance(shape, Curve) else "L", "Z" * isinstance(shape, Polygon)
@@ -61,7 +61,7 @@ def _shape(shape: Shape, height: float) -> str:
 
 def _placed(point: Point, height: float) -> Point:
     x, y = point[0] + PAGE_MARGIN, height - point[1] + PAGE_MARGIN
-    return x * _POINTS_PER_MM, y * _POINTS_PER_MM
+    return x / MM_PER_POINT, y / MM_PER_POINT
 
 
 def _paint(shape: Line | Curve | Polygon | Circle) -> str:

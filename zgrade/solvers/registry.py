@@ -61,20 +61,23 @@ def solve(solver: str, /, **givens: str) -> Derivation:
     >>> solve("zoh", G="1/s", T="h").answers["H"].replace(" ", "")
     'h/(z-1)'
     """
-    method = find_solver(solver)
-    complete = _with_defaults(solver, method, givens)
-    derivation = method.derive(complete)
-    method.confirm(complete, derivation.answers)
+    derivation, confirm = _unconfirmed(solver, givens)
+    confirm()
     return derivation
 
 
 def unconfirmed_answers(solver: str, givens: Texts) -> tuple[Texts, Callable[[], None]]:
     """The answers without their working, and the check to run before anything rests on them."""
+    with keys_only():
+        derivation, confirm = _unconfirmed(solver, givens)
+    return derivation.answers, confirm
+
+
+def _unconfirmed(solver: str, givens: Texts) -> tuple[Derivation, Callable[[], None]]:
     method = find_solver(solver)
     complete = _with_defaults(solver, method, givens)
-    with keys_only():
-        answers = method.derive(complete).answers
-    return answers, lambda: method.confirm(complete, answers)
+    derivation = method.derive(complete)
+    return derivation, lambda: method.confirm(complete, derivation.answers)
 
 
 def _with_defaults(name: str, solver: Solver, givens: Texts) -> dict[str, str]:
