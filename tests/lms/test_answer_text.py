@@ -1,7 +1,7 @@
 import pytest
 
 from tests.grading.sample_exam import PARTS
-from zgrade.lms.answer_text import split_answers, split_text
+from zgrade.lms.intake.answer_text import split_answers, split_text
 
 
 @pytest.mark.parametrize(

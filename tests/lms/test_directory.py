@@ -2,8 +2,8 @@ import pytest
 
 from tests.grading.sample_exam import STUDENTS
 from zgrade.exams.exam import Student
-from zgrade.lms.directory import Directory
-from zgrade.lms.people import Identity
+from zgrade.lms.students.directory import Directory
+from zgrade.lms.students.people import Identity
 
 OTHERS = [Student("07", "Twin Name"), Student("007", "Twin Name"), Student("s55", "Plain Five")]
 

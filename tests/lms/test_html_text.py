@@ -1,8 +1,8 @@
 import pytest
 
 from tests.lms.downloads import canvas_equation
-from zgrade.lms.canvas import unwrap_equations
-from zgrade.lms.html_text import html_to_text
+from zgrade.lms.tables.html_text import html_to_text
+from zgrade.lms.vendors.canvas import unwrap_equations
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,8 @@ from tests.grading.sample_exam import (
 from tests.lms import downloads
 from tests.lms.downloads import Sitting, zip_bytes
 from zgrade.errors import InputError
-from zgrade.lms import sources
-from zgrade.lms.mapping import parse_map
+from zgrade.lms.intake.mapping import parse_map
+from zgrade.lms.tables import sources
 from zgrade.workflows.grade import grade
 
 EXPECTED = {"0041": 30, "0042": 20, "0043": None, "0044": None}

@@ -4,7 +4,7 @@ from tests.grading.sample_exam import STUDENTS
 from tests.lms import downloads
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
-from zgrade.lms.roster import read_roster
+from zgrade.lms.students.roster import read_roster
 
 
 @pytest.fixture

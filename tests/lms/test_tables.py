@@ -8,9 +8,9 @@ import pytest
 from tests.grading.sample_exam import table_bytes
 from tests.lms.downloads import xlsx_bytes, zip_bytes
 from zgrade.errors import InputError
-from zgrade.lms import sources
-from zgrade.lms.sources import Source, read_source
-from zgrade.lms.tables import Trusted, csv_bytes, parse_table
+from zgrade.lms.tables import sources
+from zgrade.lms.tables.sources import Source, read_source
+from zgrade.lms.tables.table import Trusted, csv_bytes, parse_table
 
 ROWS = [["student", "name", "1a"], ["007", "Démo Élève", "[[0,1],[2,3]]"], ["8", "Two", "[1;2]\nx"]]
 

@@ -6,9 +6,9 @@ import pytest
 
 from tests.grading.sample_exam import STUDENTS, read_dicts
 from tests.lms import downloads
-from zgrade.lms.html_text import html_to_text
-from zgrade.lms.sources import read_source
-from zgrade.lms.tables import parse_table
+from zgrade.lms.tables.html_text import html_to_text
+from zgrade.lms.tables.sources import read_source
+from zgrade.lms.tables.table import parse_table
 from zgrade.workflows.export import export
 from zgrade.workflows.generate import generate
 from zgrade.workflows.grade import grade

@@ -13,7 +13,7 @@ from zgrade.exams.assembly import assemble
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan, read_plan
 from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
-from zgrade.lms.roster import read_roster
+from zgrade.lms.students.roster import read_roster
 from zgrade.problems.building import Recipe, Skipped
 from zgrade.problems.space import Draft
 from zgrade.problems.toml_files import did_you_mean

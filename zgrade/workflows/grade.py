@@ -13,12 +13,12 @@ from zgrade.grading.overrides import Overrides, check_overrides, load_overrides,
 from zgrade.grading.results import Change, Results, changes_between, load_results
 from zgrade.grading.scoring import AttemptRule, Scheme, in_contention, score_student
 from zgrade.grading.stored import NewerFormatError
-from zgrade.lms.classlist import ClassList
-from zgrade.lms.gradebook import choose_item, import_file, read_gradebook
-from zgrade.lms.intake import Intake, take_in
-from zgrade.lms.mapping import STUDENT
-from zgrade.lms.responses import read_responses
-from zgrade.lms.review import absorb_review
+from zgrade.lms.exports.gradebook import choose_item, import_file, read_gradebook
+from zgrade.lms.intake.mapping import STUDENT
+from zgrade.lms.intake.responses import read_responses
+from zgrade.lms.intake.review import absorb_review
+from zgrade.lms.intake.scripts import Intake, take_in
+from zgrade.lms.students.class_list import ClassList
 from zgrade.workflows.feedback import FeedbackFormat, with_feedback_files
 from zgrade.workflows.grade_files import Outputs, refuse_overwriting
 from zgrade.workflows.grade_warnings import class_warnings

@@ -10,10 +10,10 @@ from zgrade.files import write_atomically
 from zgrade.grading import overrides
 from zgrade.grading import results as results_file
 from zgrade.grading.results import Results, StudentResult, save_results
-from zgrade.lms import review
-from zgrade.lms.moodle import write_feedback_zip
-from zgrade.lms.tables import csv_bytes
-from zgrade.lms.template import Cell
+from zgrade.lms.intake import review
+from zgrade.lms.tables.table import csv_bytes
+from zgrade.lms.vendors.moodle import write_feedback_zip
+from zgrade.lms.vendors.template import Cell
 from zgrade.render.report import report_html
 from zgrade.workflows.feedback import (
     FOLDER,

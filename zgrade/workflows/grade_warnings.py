@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from zgrade.grading.overrides import Overrides
 from zgrade.grading.results import Results
 from zgrade.grading.scripts import answer_ref
-from zgrade.lms.classlist import some_of
+from zgrade.lms.students.class_list import some_of
 
 
 def class_warnings(results: Results, overrides: Overrides) -> Iterator[str]:

@@ -13,9 +13,9 @@ from bs4 import BeautifulSoup
 from tests.test_docs import ROOT, run_page
 from zgrade.errors import InputError
 from zgrade.files import bundled
-from zgrade.lms.download import question_codes
 from zgrade.lms.exports.moodle_xml import moodle_xml
-from zgrade.lms.tables import csv_bytes
+from zgrade.lms.tables.table import csv_bytes
+from zgrade.lms.vendors.download import question_codes
 from zgrade.workflows.export import export
 from zgrade.workflows.grade import grade
 

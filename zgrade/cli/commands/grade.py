@@ -75,7 +75,7 @@ def command(
 ) -> None:
     """Mark responses, and write grades, feedback, a class report and a list to review."""
     from zgrade.exams.exam_file import read_share
-    from zgrade.lms.mapping import parse_map
+    from zgrade.lms.intake.mapping import parse_map
     from zgrade.workflows.grade import grade
 
     with progress_display() as progress:

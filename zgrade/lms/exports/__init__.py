@@ -1,1 +1,1 @@
-"""An exam's questions, in the files that an LMS imports."""
+"""What an LMS imports: marks, question pools and an autograder."""

@@ -17,12 +17,12 @@ from zgrade.exams.exam import Exam, Paper
 from zgrade.exams.storage import load_exam
 from zgrade.files import write_atomically
 from zgrade.grading.scripts import Answer
-from zgrade.lms.archives import ANSWER_FILE, folder_members, read_answer_file
-from zgrade.lms.directory import Directory
-from zgrade.lms.download import Attempt, Download
-from zgrade.lms.mapping import ALL
-from zgrade.lms.people import Identity
-from zgrade.lms.placing import Placed, Placer
+from zgrade.lms.intake.archives import ANSWER_FILE, folder_members, read_answer_file
+from zgrade.lms.intake.mapping import ALL
+from zgrade.lms.intake.placement import Placed, Placer
+from zgrade.lms.students.directory import Directory
+from zgrade.lms.students.people import Identity
+from zgrade.lms.vendors.download import Attempt, Download
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
 from zgrade.problems.variant import Part

@@ -8,8 +8,8 @@ from pathlib import Path
 from zgrade.equivalence.key import Policy
 from zgrade.errors import InputError
 from zgrade.exams.storage import FILE_NAME, load_exam
-from zgrade.lms.answer_text import split_text
-from zgrade.lms.sources import decode, read_source
+from zgrade.lms.intake.answer_text import split_text
+from zgrade.lms.tables.sources import decode, read_source
 from zgrade.problems.bank import Folders
 from zgrade.problems.drawing import draw
 from zgrade.problems.variant import Variant

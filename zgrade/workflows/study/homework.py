@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from zgrade.errors import ZgradeError
 from zgrade.exams.exam import Exam, Paper
-from zgrade.lms.tables import csv_bytes
+from zgrade.lms.tables.table import csv_bytes
 from zgrade.problems.problem_file import Problem
 from zgrade.workflows.study.throttle import Rate, Throttle
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Paper, Student
-from zgrade.lms.directory import Directory, Match
-from zgrade.lms.headers import squash
-from zgrade.lms.people import Identity
+from zgrade.lms.students.directory import Directory, Match
+from zgrade.lms.students.people import Identity
+from zgrade.lms.tables.headers import squash
 
 
 @dataclass(frozen=True, slots=True)

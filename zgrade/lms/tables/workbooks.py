@@ -8,7 +8,7 @@ from io import BytesIO
 from typing import Any
 
 from zgrade.errors import InputError
-from zgrade.lms.sources import Source, open_zip
+from zgrade.lms.tables.sources import Source, open_zip
 
 MOST_CELLS = 5_000_000
 

@@ -3,11 +3,11 @@
 import re
 from itertools import groupby
 
-from zgrade.lms.download import Attempt, Download, Entry, Question, shifted
-from zgrade.lms.html_text import html_to_text
-from zgrade.lms.people import people_columns
-from zgrade.lms.tables import Row, Table, Trusted, csv_bytes
-from zgrade.lms.template import Cell, Item, Line, Template, merged_comment, number_in
+from zgrade.lms.students.people import people_columns
+from zgrade.lms.tables.html_text import html_to_text
+from zgrade.lms.tables.table import Row, Table, Trusted, csv_bytes
+from zgrade.lms.vendors.download import Attempt, Download, Entry, Question, shifted
+from zgrade.lms.vendors.template import Cell, Item, Line, Template, merged_comment, number_in
 
 
 def read_results(table: Table) -> Download | None:

@@ -5,7 +5,10 @@ from itertools import takewhile
 from typing import Any
 
 from zgrade.errors import InputError
-from zgrade.lms.download import (
+from zgrade.lms.students.people import Identity, is_canvas, people_columns, student_rows
+from zgrade.lms.tables.html_text import LONGEST_BOX, html_to_text, latex_in_url
+from zgrade.lms.tables.table import Row, Table, Trusted, csv_bytes
+from zgrade.lms.vendors.download import (
     Attempt,
     Download,
     Entry,
@@ -14,10 +17,7 @@ from zgrade.lms.download import (
     shifted,
     titles_of,
 )
-from zgrade.lms.html_text import LONGEST_BOX, html_to_text, latex_in_url
-from zgrade.lms.people import Identity, is_canvas, people_columns, student_rows
-from zgrade.lms.tables import Row, Table, Trusted, csv_bytes
-from zgrade.lms.template import Cell, Item, Line, Template, number_in
+from zgrade.lms.vendors.template import Cell, Item, Line, Template, number_in
 
 _EQUATION = re.compile(r"\[LaTeX: ?(.{0,5000}?)\] \((?=\S*/equation_images/)", re.DOTALL)
 _SUBMISSION = re.compile(

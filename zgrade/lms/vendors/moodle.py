@@ -8,11 +8,11 @@ from pathlib import Path
 
 from zgrade.errors import InputError
 from zgrade.files import replacing, safe_stem
-from zgrade.lms.download import Attempt, Download, Entry, Question, shifted
-from zgrade.lms.headers import squash
-from zgrade.lms.people import Identity, people_columns, student_rows
-from zgrade.lms.tables import Row, Table, Trusted, csv_bytes
-from zgrade.lms.template import Cell, Item, Line, Template, merged_comment, number_in
+from zgrade.lms.students.people import Identity, people_columns, student_rows
+from zgrade.lms.tables.headers import squash
+from zgrade.lms.tables.table import Row, Table, Trusted, csv_bytes
+from zgrade.lms.vendors.download import Attempt, Download, Entry, Question, shifted
+from zgrade.lms.vendors.template import Cell, Item, Line, Template, merged_comment, number_in
 
 _RESPONSE = re.compile(r"(?:response|antwort|reponse|respuesta|resposta|risposta|antwoord)(\w+)")
 _QUESTION_WORDS = ("question", "frage", "pregunta", "questao", "domanda", "vraag")

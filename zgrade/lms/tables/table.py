@@ -11,10 +11,10 @@ from itertools import islice
 from typing import Literal
 
 from zgrade.errors import InputError
-from zgrade.lms.headers import count_known, header_key
-from zgrade.lms.html_text import html_table_rows
-from zgrade.lms.sources import LARGEST_FILE, Source, decode
-from zgrade.lms.workbooks import MOST_CELLS, workbook_sheets
+from zgrade.lms.tables.headers import count_known, header_key
+from zgrade.lms.tables.html_text import html_table_rows
+from zgrade.lms.tables.sources import LARGEST_FILE, Source, decode
+from zgrade.lms.tables.workbooks import MOST_CELLS, workbook_sheets
 
 MOST_ROWS = 500_000
 _HEADER_WITHIN = 30  # rows that are not empty

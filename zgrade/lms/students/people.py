@@ -4,8 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from zgrade.lms.headers import ROLES, squash
-from zgrade.lms.tables import Row, Table
+from zgrade.lms.tables.headers import ROLES, squash
+from zgrade.lms.tables.table import Row, Table
 
 _SUMMARY_ROWS = {"pointspossible", "overallaverage", "groupaverage", "average", "total", "totals"}
 

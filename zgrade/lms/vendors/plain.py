@@ -4,7 +4,10 @@ from collections.abc import Collection
 from dataclasses import astuple
 
 from zgrade.errors import InputError
-from zgrade.lms.download import (
+from zgrade.lms.students.people import PeopleColumns, people_columns
+from zgrade.lms.tables.headers import ROLES
+from zgrade.lms.tables.table import Table
+from zgrade.lms.vendors.download import (
     Attempt,
     Download,
     Entry,
@@ -13,9 +16,6 @@ from zgrade.lms.download import (
     shifted,
     titles_of,
 )
-from zgrade.lms.headers import ROLES
-from zgrade.lms.people import PeopleColumns, people_columns
-from zgrade.lms.tables import Table
 
 _ATTEMPT = ("attempt", "attemptnumber", "try")
 _TIME = ("timestamp", "submitted", "submittedat", "completiontime", "time", "date")

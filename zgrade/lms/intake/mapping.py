@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from zgrade.errors import InputError
-from zgrade.lms.answer_text import problem_of, split_answers
-from zgrade.lms.archives import ANSWER_FILE
-from zgrade.lms.download import QUESTION_CODE, Download, Question
-from zgrade.lms.headers import squash
+from zgrade.lms.intake.answer_text import problem_of, split_answers
+from zgrade.lms.intake.archives import ANSWER_FILE
+from zgrade.lms.tables.headers import squash
+from zgrade.lms.vendors.download import QUESTION_CODE, Download, Question
 
 # A target is one of these, a part ("1a") or a problem ("1").
 ALL, IGNORED, BY_CODE, STUDENT = "all", "-", "by question code", "student"

@@ -7,12 +7,19 @@ from dataclasses import dataclass, field, replace
 
 from zgrade.exams.exam import Exam
 from zgrade.grading.scripts import Answer
-from zgrade.lms.answer_text import problem_of, split_text
-from zgrade.lms.canvas import unwrap_equations
-from zgrade.lms.damage import CUT_SHORT, restore
-from zgrade.lms.download import QUESTION_CODE, Attempt, Download, Entry, Question, question_codes
-from zgrade.lms.html_text import LONGEST_BOX, html_to_text, looks_like_html
-from zgrade.lms.mapping import BY_CODE, IGNORED, named_part, parts_of
+from zgrade.lms.intake.answer_text import problem_of, split_text
+from zgrade.lms.intake.damage import CUT_SHORT, restore
+from zgrade.lms.intake.mapping import BY_CODE, IGNORED, named_part, parts_of
+from zgrade.lms.tables.html_text import LONGEST_BOX, html_to_text, looks_like_html
+from zgrade.lms.vendors.canvas import unwrap_equations
+from zgrade.lms.vendors.download import (
+    QUESTION_CODE,
+    Attempt,
+    Download,
+    Entry,
+    Question,
+    question_codes,
+)
 
 _CODE_LINE = re.compile(rf"(?:question code:? *)?{QUESTION_CODE.pattern}[.:]?", re.IGNORECASE)
 _UNLABELLED = "The text does not say which part it answers; labels such as a) are missing."

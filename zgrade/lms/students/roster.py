@@ -7,9 +7,15 @@ from pathlib import Path
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
-from zgrade.lms.people import Identity, PeopleColumns, is_canvas, people_columns, student_rows
-from zgrade.lms.sources import read_source
-from zgrade.lms.tables import Row, Table, parse_table
+from zgrade.lms.students.people import (
+    Identity,
+    PeopleColumns,
+    is_canvas,
+    people_columns,
+    student_rows,
+)
+from zgrade.lms.tables.sources import read_source
+from zgrade.lms.tables.table import Row, Table, parse_table
 
 
 def read_roster(path: str | Path, warn: Callable[[str], None] | None = None) -> list[Student]:

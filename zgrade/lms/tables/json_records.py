@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from zgrade.errors import InputError
-from zgrade.lms.headers import header_key
-from zgrade.lms.tables import MOST_ROWS, Row, Table
+from zgrade.lms.tables.headers import header_key
+from zgrade.lms.tables.table import MOST_ROWS, Row, Table
 
 _MOST_FIELDS = 1000
 

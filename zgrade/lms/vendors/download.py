@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from zgrade.lms.people import Identity
-from zgrade.lms.tables import Row, Table
+from zgrade.lms.students.people import Identity
+from zgrade.lms.tables.table import Row, Table
 
 QUESTION_CODE = re.compile(r"\bZG(\d+)[-‐‑–]([A-Z0-9]{4,12})", re.IGNORECASE)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
 from zgrade.grading.results import Results, StudentResult
-from zgrade.lms import blackboard, brightspace, canvas, moodle
-from zgrade.lms.classlist import some_of
-from zgrade.lms.headers import squash
-from zgrade.lms.people import Identity, people_columns, student_rows
-from zgrade.lms.sources import read_source
-from zgrade.lms.tables import Row, Table, parse_table
-from zgrade.lms.template import Item, Line, Template
+from zgrade.lms.students.class_list import some_of
+from zgrade.lms.students.people import Identity, people_columns, student_rows
+from zgrade.lms.tables.headers import squash
+from zgrade.lms.tables.sources import read_source
+from zgrade.lms.tables.table import Row, Table, parse_table
+from zgrade.lms.vendors import blackboard, brightspace, canvas, moodle
+from zgrade.lms.vendors.template import Item, Line, Template
 
 _SYSTEMS = (
     canvas.gradebook,

@@ -9,12 +9,10 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from zgrade.errors import InputError
-from zgrade.lms import canvas, moodle
-from zgrade.lms.download import Attempt, Entry, Question
-from zgrade.lms.headers import ROLES, header_key
-from zgrade.lms.html_text import html_to_text, looks_like_html
-from zgrade.lms.people import Identity
-from zgrade.lms.sources import (
+from zgrade.lms.students.people import Identity
+from zgrade.lms.tables.headers import ROLES, header_key
+from zgrade.lms.tables.html_text import html_to_text, looks_like_html
+from zgrade.lms.tables.sources import (
     LARGEST_FILE,
     MIB,
     Source,
@@ -23,6 +21,8 @@ from zgrade.lms.sources import (
     open_zip,
     read_source,
 )
+from zgrade.lms.vendors import canvas, moodle
+from zgrade.lms.vendors.download import Attempt, Entry, Question
 
 ANSWER_FILE = Question("answer file")
 LARGEST_ANSWER_FILE = MIB

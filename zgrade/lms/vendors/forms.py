@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
-from zgrade.lms.download import Download
-from zgrade.lms.headers import ROLES
-from zgrade.lms.people import people_columns
-from zgrade.lms.plain import wide_attempts
-from zgrade.lms.tables import Table
+from zgrade.lms.students.people import people_columns
+from zgrade.lms.tables.headers import ROLES
+from zgrade.lms.tables.table import Table
+from zgrade.lms.vendors.download import Download
+from zgrade.lms.vendors.plain import wide_attempts
 
 _SCORING = re.compile(
     r"(points|feedback) ?[-–] .*|.*\[(score|feedback)\]|(total )?(score|points)|quiz feedback"

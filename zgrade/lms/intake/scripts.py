@@ -8,12 +8,12 @@ from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.grading.results import Unmatched
 from zgrade.grading.scripts import Script
-from zgrade.lms.answer_text import problem_of
-from zgrade.lms.attempt_order import chronological
-from zgrade.lms.classlist import ClassList, some_of
-from zgrade.lms.download import Attempt, Download, Question, question_codes
-from zgrade.lms.mapping import IGNORED, describe, map_questions, parts_of, shortened
-from zgrade.lms.placing import Placed, Placer
+from zgrade.lms.intake.answer_text import problem_of
+from zgrade.lms.intake.attempt_order import chronological
+from zgrade.lms.intake.mapping import IGNORED, describe, map_questions, parts_of, shortened
+from zgrade.lms.intake.placement import Placed, Placer
+from zgrade.lms.students.class_list import ClassList, some_of
+from zgrade.lms.vendors.download import Attempt, Download, Question, question_codes
 
 
 @dataclass

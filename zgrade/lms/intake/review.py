@@ -11,10 +11,10 @@ from zgrade.exams.exam import Exam, Student
 from zgrade.grading.overrides import Decision, Overrides
 from zgrade.grading.results import Mark, Results, StudentResult
 from zgrade.grading.scripts import answer_ref
-from zgrade.lms.people import Identity, student_rows
-from zgrade.lms.sources import read_source
-from zgrade.lms.tables import Row, Table, csv_bytes, parse_table
-from zgrade.lms.template import Cell, number_in
+from zgrade.lms.students.people import Identity, student_rows
+from zgrade.lms.tables.sources import read_source
+from zgrade.lms.tables.table import Row, Table, csv_bytes, parse_table
+from zgrade.lms.vendors.template import Cell, number_in
 
 FILE_NAME = "review.csv"
 _COLUMNS = "student name part status answer key reason out_of mark comment ref"

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from zgrade.lms.tables import Row
+from zgrade.lms.tables.table import Row
 
 Cell = str | float | None
 

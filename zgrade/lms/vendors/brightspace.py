@@ -3,11 +3,11 @@
 import re
 from collections import defaultdict
 
-from zgrade.lms.download import Attempt, Download, Entry, Question, shifted
-from zgrade.lms.html_text import html_to_text
-from zgrade.lms.people import Identity, people_columns, student_rows
-from zgrade.lms.tables import Row, Table, Trusted, csv_bytes
-from zgrade.lms.template import Cell, Item, Line, Template, number_in
+from zgrade.lms.students.people import Identity, people_columns, student_rows
+from zgrade.lms.tables.html_text import html_to_text
+from zgrade.lms.tables.table import Row, Table, Trusted, csv_bytes
+from zgrade.lms.vendors.download import Attempt, Download, Entry, Question, shifted
+from zgrade.lms.vendors.template import Cell, Item, Line, Template, number_in
 
 
 def read_attempt_details(table: Table) -> Download | None:

@@ -9,8 +9,8 @@ from itertools import permutations
 from pathlib import PurePosixPath
 
 from zgrade.exams.exam import Student
-from zgrade.lms.headers import squash
-from zgrade.lms.people import Identity
+from zgrade.lms.students.people import Identity
+from zgrade.lms.tables.headers import squash
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,21 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from zgrade.errors import InputError
-from zgrade.lms import blackboard, brightspace, canvas, forms, moodle, plain
-from zgrade.lms.archives import (
+from zgrade.lms.intake.archives import (
     ANSWER_FILE,
     folder_members,
     lms_owner,
     read_answer_file,
     zip_members,
 )
-from zgrade.lms.download import Attempt, Download
-from zgrade.lms.headers import ROLES, count_known, header_key
-from zgrade.lms.json_records import looks_like_json, parse_records, records_table
-from zgrade.lms.people import Identity, PeopleColumns, people_columns
-from zgrade.lms.sources import Source, decode, read_source
-from zgrade.lms.tables import Table, parse_table
-from zgrade.lms.workbooks import is_office_file
+from zgrade.lms.students.people import Identity, PeopleColumns, people_columns
+from zgrade.lms.tables.headers import ROLES, count_known, header_key
+from zgrade.lms.tables.json_records import looks_like_json, parse_records, records_table
+from zgrade.lms.tables.sources import Source, decode, read_source
+from zgrade.lms.tables.table import Table, parse_table
+from zgrade.lms.tables.workbooks import is_office_file
+from zgrade.lms.vendors import blackboard, brightspace, canvas, forms, moodle, plain
+from zgrade.lms.vendors.download import Attempt, Download
 
 _READERS = (
     canvas.read_new_quiz,

@@ -3,8 +3,8 @@
 import re
 
 from zgrade.grading.scripts import Answer
-from zgrade.lms.download import Download
-from zgrade.lms.html_text import PICTURE
+from zgrade.lms.tables.html_text import PICTURE
+from zgrade.lms.vendors.download import Download
 
 _MONTH = (
     r"(?:jan|feb|f[eé]v|m[aä]r|mrz|a[pvb]r|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz]|ene)[a-zé]*\.?"

@@ -1,0 +1,1 @@
+"""Who a row is about: rosters, columns of people, and matching them."""

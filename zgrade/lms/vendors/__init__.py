@@ -1,0 +1,1 @@
+"""Each system's downloads and gradebook, read into one shape."""
