@@ -2,8 +2,8 @@ from random import Random
 
 import pytest
 
-from zgrade.equivalence.enclosures import are_apart, enclose
 from zgrade.equivalence.expected import prepare
+from zgrade.equivalence.feedback.enclosures import are_apart, enclose
 from zgrade.equivalence.judge import judge, passes, read_answer
 from zgrade.equivalence.key import Key, Mistake, Policy
 

@@ -55,7 +55,7 @@ def test_what_needs_too_many_digits_is_not_accepted():
 
 def test_comparing_needs_neither_sympy_nor_numpy():
     script = (
-        "import sys, zgrade.equivalence.working; from zgrade.equivalence.judge import compare;"
+        "import sys, zgrade.equivalence.worked_lines; from zgrade.equivalence.judge import compare;"
         "compare('1/3', '0.3'); sys.exit(bool({'sympy', 'numpy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

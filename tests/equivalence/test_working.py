@@ -1,7 +1,7 @@
 import pytest
 
 from zgrade.equivalence.key import Key
-from zgrade.equivalence.working import MAX_LINES, check_working, sequence_samples
+from zgrade.equivalence.worked_lines import MAX_LINES, check_working, sequence_samples
 from zgrade.errors import InputError
 
 

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from zgrade.equivalence.expressions import Expressions
+from zgrade.equivalence.engine.views import Domain
+from zgrade.equivalence.forms.expressions import Expressions
+from zgrade.equivalence.forms.sequences import INDEX, Sequences
+from zgrade.equivalence.forms.transfer_functions import TransferFunctions
 from zgrade.equivalence.key import KINDS, Key
-from zgrade.equivalence.sequences import INDEX, Sequences
-from zgrade.equivalence.transfer_functions import TransferFunctions
-from zgrade.equivalence.views import Domain
 from zgrade.errors import InputError
 from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError

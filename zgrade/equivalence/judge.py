@@ -3,14 +3,19 @@
 import logging
 from collections.abc import Sequence
 
-from zgrade.equivalence.attempt import Finding
-from zgrade.equivalence.comparison import Outcome
-from zgrade.equivalence.deciding import attempt_at, check_key
+from zgrade.equivalence.engine.comparison import Outcome
+from zgrade.equivalence.engine.limits import Budget, Refusal, TooLarge, check_tolerance
 from zgrade.equivalence.expected import Expected, prepare, prepare_once
+from zgrade.equivalence.feedback.partial_credit import (
+    expect_mistakes,
+    mark_wrong,
+    named_finding,
+    verdict_for,
+)
 from zgrade.equivalence.key import Key, Policy
+from zgrade.equivalence.kinds.attempt import Finding
 from zgrade.equivalence.kinds.choices import is_chosen, read_choice
-from zgrade.equivalence.limits import Budget, Refusal, TooLarge, check_tolerance
-from zgrade.equivalence.marking import expect_mistakes, mark_wrong, named_finding, verdict_for
+from zgrade.equivalence.kinds.table import attempt_at, check_key
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError

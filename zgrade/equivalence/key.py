@@ -15,11 +15,37 @@ KINDS = (
     "choice",
 )
 
+# What `Key.operations` may name, and how a question says it. A determinant, a matrix exponential,
+# a limit and a series need no entry: the reader refuses them in every answer.
+OPERATIONS = {
+    "inverse": "the inverse of a matrix",
+    "product": "a product of matrices",
+    "power": "a power of a matrix",
+    "sum": "a sum of matrices",
+    "transpose": "the transpose of a matrix",
+    "abs": "the magnitude of a complex number",
+    "arg": "the angle of a complex number",
+    "log": "the logarithm of a complex number",
+}
+
+# What `Key.form` may name, and what each demands.
+FORMS = {
+    "real": "without complex numbers",
+    "closed": "as a formula, not as a list of samples",
+    "ordered": "in the order and scale that the question prescribes",  # eigenvectors, or a set
+    "rectangular": "as a real part plus an imaginary part",
+    "expanded": "multiplied out",  # a polynomial, or both halves of a ratio
+    "factored": "in factors",  # the same
+    "ratio": "as one ratio of polynomials",  # so not G/(1 + G) with G put in
+    "recursion": "with the newest output alone on one side",  # a difference equation
+}
+
 # What any answer can be diagnosed with, beside its key's own mistakes.
 DIAGNOSES = (
     *("entries", "form", "too-few-digits", "typed-back", "follow-through", "inexact"),
     *("sign", "constant-factor", "shift", "first-samples", "missing-brackets"),
     *("transpose", "size", "multiplicity", "degrees", "quadrant"),
+    *("unworked", "unit", "order", "open-or-closed", "interval-end", "complement"),
 )
 
 
@@ -43,6 +69,18 @@ class Key:
     mistakes: tuple[Mistake, ...] = ()
     given: tuple[str, ...] = ()  # what the question shows; typing it back earns nothing
     choices: tuple[str, ...] = ()  # the options of a choice; `text` is one of them
+    # The unit of `text`, into which an answer is converted: "s", "rad/s", "Hz", "rad", "deg", "dB",
+    # "%", "samples", "rad/sample", or "1" for a plain gain, which may be answered in dB. Prefixes,
+    # products and quotients of SI units work ("ms", "V", "N*m", "m/s^2", "1/s"). Any other word is
+    # taken as it is spelled. With "", the question says nothing of units.
+    unit: str = ""
+    # Names that have values in the question, in printed notation: (("T", "0.2"), ("A", "[[1]]")).
+    # An answer may use them. The name of the very value asked for earns nothing.
+    values: tuple[tuple[str, str], ...] = ()
+    positive: tuple[str, ...] = ()  # parameters that are known to be positive
+    operations: tuple[str, ...] = ()  # of OPERATIONS: what may not be left for the grader to do
+    form: tuple[str, ...] = ()  # of FORMS: a right value in another form earns `Credit.form`
+    subject: str = ""  # what a yes/no choice asks about, as an adjective: "controllable", "causal"
 
 
 @dataclass(frozen=True)  # no slots: they make pickling slow
@@ -54,7 +92,8 @@ class Credit:
     mistake: float = 0.25  # one of the key's typical mistakes
     digits: float = 0.5  # right, but rounded too far
     follow_through: float = 1.0  # right, given the student's own wrong earlier answer
-    named: dict[str, float] = field(default_factory=dict)  # by diagnosis, over all the above
+    named: dict[str, float] = field(default_factory=dict)  # by diagnosis, over all the others
+    unworked: float = 0.0  # the right value, with the operation asked for left undone
 
 
 @dataclass(frozen=True)  # no slots: they make pickling slow

@@ -39,6 +39,7 @@ class CreditTable(Schema):
     mistake: Share = _USUAL.credit.mistake
     digits: Share = _USUAL.credit.digits
     follow_through: Share = _USUAL.credit.follow_through
+    unworked: Share = _USUAL.credit.unworked
     named: dict[str, Share] = {}
 
 

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from zgrade.equivalence.judge import get_ready
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
-from zgrade.equivalence.working import Line, check_working
+from zgrade.equivalence.worked_lines import Line, check_working
 from zgrade.figures.plots import stem_plot
 from zgrade.problems.drawing import draw
 from zgrade.problems.marking import follow_through, judge_parts, needs_solving

@@ -1,7 +1,7 @@
 """Where the key or the answer is "does not exist"."""
 
-from zgrade.equivalence.attempt import Attempt, Finding
-from zgrade.equivalence.comparison import DIFFERENT, SAME, Outcome
+from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Outcome
+from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.notation.tree import Nothing
 
 

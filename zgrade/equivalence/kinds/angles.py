@@ -3,12 +3,12 @@
 import math
 from fractions import Fraction
 
-from zgrade.equivalence.attempt import Attempt, Finding
-from zgrade.equivalence.comparison import LEVERAGE, Comparison, Outcome
-from zgrade.equivalence.diagnosis import SIGN
-from zgrade.equivalence.repairs import DEGREES
-from zgrade.equivalence.views import Pair
-from zgrade.equivalence.witness import probe, witness
+from zgrade.equivalence.engine.comparison import LEVERAGE, Comparison, Outcome
+from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.feedback.diagnosis import SIGN
+from zgrade.equivalence.feedback.repairs import DEGREES
+from zgrade.equivalence.feedback.witness import probe, witness
+from zgrade.equivalence.kinds.attempt import Attempt, Finding
 
 _MOST_ROUNDED_TURNS = 2  # half a percent of 1000.0 would reach any angle
 

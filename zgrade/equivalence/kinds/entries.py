@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from zgrade.equivalence.attempt import Attempt, Finding
-from zgrade.equivalence.comparison import DIFFERENT, Outcome, worst
-from zgrade.equivalence.diagnosis import diagnose
-from zgrade.equivalence.limits import Refusal
-from zgrade.equivalence.matrices import Grid
-from zgrade.equivalence.views import Pair
-from zgrade.equivalence.witness import probe, witness
+from zgrade.equivalence.engine.comparison import DIFFERENT, Outcome, worst
+from zgrade.equivalence.engine.limits import Refusal
+from zgrade.equivalence.engine.matrices import Grid
+from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.feedback.diagnosis import diagnose
+from zgrade.equivalence.feedback.witness import probe, witness
+from zgrade.equivalence.kinds.attempt import Attempt, Finding
 
 
 class Entries(Attempt):

@@ -1,12 +1,12 @@
 """Difference equations, the same under any shift, scale or arrangement."""
 
-from zgrade.equivalence.attempt import Attempt, Finding
-from zgrade.equivalence.comparison import DIFFERENT, Outcome
-from zgrade.equivalence.compiling import Compiler, sample_slot
-from zgrade.equivalence.limits import Refusal
-from zgrade.equivalence.sequences import INDEX
-from zgrade.equivalence.views import Pair
-from zgrade.equivalence.witness import probe, spell
+from zgrade.equivalence.engine.comparison import DIFFERENT, Outcome
+from zgrade.equivalence.engine.compiler import Compiler, sample_slot
+from zgrade.equivalence.engine.limits import Refusal
+from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.feedback.witness import probe, spell
+from zgrade.equivalence.forms.sequences import INDEX
+from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.notation.tree import Equation, Node, Sample
 from zgrade.notation.walk import transform, walk
 

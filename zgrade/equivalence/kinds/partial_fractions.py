@@ -6,15 +6,15 @@ from typing import Literal
 
 from flint import acb, acb_poly
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.attempt import Finding
-from zgrade.equivalence.comparison import DIFFERENT, Outcome
-from zgrade.equivalence.evaluation import Moves
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.comparison import DIFFERENT, Outcome
+from zgrade.equivalence.engine.evaluation import Moves
+from zgrade.equivalence.engine.limits import OutsideForm, precision
+from zgrade.equivalence.engine.sample_points import positive_point
+from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.forms.rational import Ratio, as_ratio, normal_forms
+from zgrade.equivalence.kinds.attempt import Finding
 from zgrade.equivalence.kinds.entries import Entries
-from zgrade.equivalence.limits import OutsideForm, precision
-from zgrade.equivalence.rational import Ratio, as_ratio, normal_forms
-from zgrade.equivalence.sampling import positive_point
-from zgrade.equivalence.views import Pair
 
 _Form = Literal["expanded", "begun", "untouched"]
 _SAME_ROOT = 1e-9

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from zgrade.equivalence import matrices
-from zgrade.equivalence.attempt import Attempt, Finding
-from zgrade.equivalence.comparison import DIFFERENT, LEVERAGE, Comparison, Outcome
-from zgrade.equivalence.compiling import Compiler
-from zgrade.equivalence.limits import Refusal, precision
-from zgrade.equivalence.matrices import Grid
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.sampling import Sampled
-from zgrade.equivalence.views import Pair, slots_of
-from zgrade.equivalence.witness import probe, spell
+from zgrade.equivalence.engine import matrices
+from zgrade.equivalence.engine.comparison import DIFFERENT, LEVERAGE, Comparison, Outcome
+from zgrade.equivalence.engine.compiler import Compiler
+from zgrade.equivalence.engine.limits import Refusal, precision
+from zgrade.equivalence.engine.matrices import Grid
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Sampled
+from zgrade.equivalence.engine.views import Pair, slots_of
+from zgrade.equivalence.feedback.witness import probe, spell
+from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.notation.tree import Assignments, Node
 
 # The labels of the four matrices in the common textbooks. The last may be left out.

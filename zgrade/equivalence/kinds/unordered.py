@@ -3,12 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Callable
 
-from zgrade.equivalence.attempt import Attempt, Finding, largest_matching
-from zgrade.equivalence.comparison import DIFFERENT, SAME, Comparison, Outcome
-from zgrade.equivalence.diagnosis import SIGN
-from zgrade.equivalence.limits import Refusal, Undefined
-from zgrade.equivalence.views import Pair
-from zgrade.equivalence.witness import probe, spell
+from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Comparison, Outcome
+from zgrade.equivalence.engine.limits import Refusal, Undefined
+from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.feedback.diagnosis import SIGN
+from zgrade.equivalence.feedback.witness import probe, spell
+from zgrade.equivalence.kinds.attempt import Attempt, Finding, largest_matching
 from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Matrix, Multiset, Negation, Node, Nothing, Transpose
 

@@ -5,7 +5,7 @@ from functools import partial
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
-from zgrade.equivalence.working import MAX_LINES, Line
+from zgrade.equivalence.worked_lines import MAX_LINES, Line
 from zgrade.errors import InputError
 from zgrade.web import jobs
 from zgrade.web.replies import Notice, page

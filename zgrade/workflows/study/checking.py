@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
-from zgrade.equivalence.working import sequence_samples
+from zgrade.equivalence.worked_lines import sequence_samples
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
 from zgrade.problems.marking import mark_parts

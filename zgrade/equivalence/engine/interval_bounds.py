@@ -11,12 +11,12 @@ from functools import lru_cache
 
 from flint import acb, arb
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.evaluation import leaf_value
-from zgrade.equivalence.limits import precision
-from zgrade.equivalence.program import SWITCHES, Operation, Program
-from zgrade.equivalence.sequences import INDEX
-from zgrade.equivalence.views import Pair
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.evaluation import leaf_value
+from zgrade.equivalence.engine.limits import precision
+from zgrade.equivalence.engine.program import SWITCHES, Operation, Program
+from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.forms.sequences import INDEX
 
 _SINGLE_VALUED = frozenset({"add", "multiply", "divide", "negate", "exp", "sin", "cos"})
 _BITS = 128

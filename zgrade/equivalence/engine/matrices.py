@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from zgrade.equivalence.limits import MAX_INVERSE_SIZE, MAX_MATRIX_POWER, Refusal, TooLarge
-from zgrade.equivalence.program import Program
+from zgrade.equivalence.engine.limits import MAX_INVERSE_SIZE, MAX_MATRIX_POWER, Refusal, TooLarge
+from zgrade.equivalence.engine.program import Program
 
 
 @dataclass(frozen=True, slots=True)

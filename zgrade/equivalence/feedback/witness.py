@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from flint import acb, arb
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.comparison import Comparison
-from zgrade.equivalence.limits import precision
-from zgrade.equivalence.sampling import Point, Sampled
-from zgrade.equivalence.sequences import INDEX, Sequences
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.comparison import Comparison
+from zgrade.equivalence.engine.limits import precision
+from zgrade.equivalence.engine.sample_points import Point, Sampled
+from zgrade.equivalence.forms.sequences import INDEX, Sequences
 
 _BEYOND_ROUNDING = 0.02
 _MOST_DIGITS = 10

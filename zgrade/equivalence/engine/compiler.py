@@ -3,11 +3,11 @@
 from fractions import Fraction
 from functools import reduce
 
-from zgrade.equivalence import matrices
-from zgrade.equivalence.functions import apply_function
-from zgrade.equivalence.limits import MAX_DECIMALS, MAX_SHIFT, Refusal, TooLarge
-from zgrade.equivalence.matrices import Grid
-from zgrade.equivalence.program import Program
+from zgrade.equivalence.engine import matrices
+from zgrade.equivalence.engine.functions import apply_function
+from zgrade.equivalence.engine.limits import MAX_DECIMALS, MAX_SHIFT, Refusal, TooLarge
+from zgrade.equivalence.engine.matrices import Grid
+from zgrade.equivalence.engine.program import Program
 from zgrade.notation import tree
 from zgrade.notation.build import MINUS_ONE
 from zgrade.notation.tree import Node

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 from flint import acb
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.evaluation import Moves
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.sampling import Sampled
-from zgrade.equivalence.views import Domain
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.evaluation import Moves
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Sampled
+from zgrade.equivalence.engine.views import Domain
 
 _USUAL_TOLERANCE = 0.005
 _FREE_DRIFT = 2  # tolerances by which a part may move, whatever the cause

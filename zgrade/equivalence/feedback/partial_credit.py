@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from zgrade.equivalence.attempt import Attempt, Finding
-from zgrade.equivalence.deciding import has_value_of
-from zgrade.equivalence.enclosures import Enclosure, are_apart, enclose
+from zgrade.equivalence.engine.limits import MAX_WORK, Budget, Refusal
 from zgrade.equivalence.expected import Expected, parse_sibling
+from zgrade.equivalence.feedback.enclosures import Enclosure, are_apart, enclose
 from zgrade.equivalence.key import Credit, Key, Mistake, Policy
-from zgrade.equivalence.limits import MAX_WORK, Budget, Refusal
+from zgrade.equivalence.kinds.attempt import Attempt, Finding
+from zgrade.equivalence.kinds.table import has_value_of
 from zgrade.equivalence.verdict import Status, Verdict
 from zgrade.notation.context import Context
 

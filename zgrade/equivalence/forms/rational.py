@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.evaluation import Evaluation, Values
-from zgrade.equivalence.limits import MAX_DEGREE, Budget, OutsideForm, TooLarge, Undefined
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.sampling import Point, parameter_points
-from zgrade.equivalence.views import Pair, View
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.evaluation import Evaluation, Values
+from zgrade.equivalence.engine.limits import MAX_DEGREE, Budget, OutsideForm, TooLarge, Undefined
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Point, parameter_points
+from zgrade.equivalence.engine.views import Pair, View
 
 UNIT = acb_poly([1])
 _TOO_HIGH = f"The degree of a transfer function, with its delay, can be at most {MAX_DEGREE}."

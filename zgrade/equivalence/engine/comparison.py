@@ -6,11 +6,10 @@ from typing import Literal
 
 from flint import acb
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.balls import Balls
-from zgrade.equivalence.cancellation import stays_put
-from zgrade.equivalence.evaluation import Moves
-from zgrade.equivalence.limits import (
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.evaluation import Moves
+from zgrade.equivalence.engine.interval_bounds import Balls
+from zgrade.equivalence.engine.limits import (
     MAX_COUPLED_DECIMALS,
     MAX_MAGNITUDE_BITS,
     OutsideForm,
@@ -18,10 +17,11 @@ from zgrade.equivalence.limits import (
     Undefined,
     precision,
 )
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.rounding import Accuracy, Fit, differences_of
-from zgrade.equivalence.sampling import Sampled
-from zgrade.equivalence.views import Domain, Pair, Plan, View, slots_of
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Sampled
+from zgrade.equivalence.engine.views import Domain, Pair, Plan, View, slots_of
+from zgrade.equivalence.rounding.cancellation import stays_put
+from zgrade.equivalence.rounding.decimal_fit import Accuracy, Fit, differences_of
 
 _USUAL_SPAN = 10  # bits either side of the point, within which most numbers lie
 _WIDEST_ZERO = 2.0**-32  # a wider ball that holds zero says nothing

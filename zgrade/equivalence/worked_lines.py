@@ -7,16 +7,16 @@ from typing import Literal
 
 from flint import acb
 
-from zgrade.equivalence.comparison import Outcome
-from zgrade.equivalence.compiling import Compiler
-from zgrade.equivalence.deciding import attempt_at
+from zgrade.equivalence.engine.comparison import Outcome
+from zgrade.equivalence.engine.compiler import Compiler
+from zgrade.equivalence.engine.limits import MAX_WORK, Budget, Refusal, check_tolerance, precision
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Sampled
+from zgrade.equivalence.engine.scalars import on_axis
 from zgrade.equivalence.expected import Expected, bare_context, domain_of, prepare_once
+from zgrade.equivalence.forms.sequences import INDEX
 from zgrade.equivalence.key import Key
-from zgrade.equivalence.limits import MAX_WORK, Budget, Refusal, check_tolerance, precision
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.sampling import Sampled
-from zgrade.equivalence.scalars import on_axis
-from zgrade.equivalence.sequences import INDEX
+from zgrade.equivalence.kinds.table import attempt_at
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text

@@ -6,7 +6,7 @@ from operator import neg, truediv
 
 from flint import acb, arb, ctx
 
-from zgrade.equivalence.limits import MAX_FACTORIAL, TooLarge
+from zgrade.equivalence.engine.limits import MAX_FACTORIAL, TooLarge
 
 ZERO, ONE, J, NAN = acb(0), acb(1), acb(0, 1), acb(arb("nan"))
 TOO_LARGE = "A number in this is too large or too small to work with (beyond 10^±21000)."

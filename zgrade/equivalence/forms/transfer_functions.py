@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from flint import acb
 
-from zgrade.equivalence.expressions import Expressions, plain_point
-from zgrade.equivalence.limits import OutsideForm
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.rational import ratio_views
-from zgrade.equivalence.sampling import Point, positive_point, scatter
-from zgrade.equivalence.views import Pair, Plan, slots_of
+from zgrade.equivalence.engine.limits import OutsideForm
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Point, positive_point, scatter
+from zgrade.equivalence.engine.views import Pair, Plan, slots_of
+from zgrade.equivalence.forms.expressions import Expressions, plain_point
+from zgrade.equivalence.forms.rational import ratio_views
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from zgrade.equivalence.balls import Balls
-from zgrade.equivalence.comparison import DIFFERENT, SAME, Comparison, Outcome
-from zgrade.equivalence.compiling import Compiler
+from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Comparison, Outcome
+from zgrade.equivalence.engine.compiler import Compiler
+from zgrade.equivalence.engine.interval_bounds import Balls
+from zgrade.equivalence.engine.limits import Budget
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.expected import Expected
-from zgrade.equivalence.limits import Budget
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.views import Pair
 from zgrade.notation.tree import Node
 
 

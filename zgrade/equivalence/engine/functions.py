@@ -1,6 +1,6 @@
 """The notation's functions in terms of the few that a Program evaluates."""
 
-from zgrade.equivalence.program import Program
+from zgrade.equivalence.engine.program import Program
 
 _QUOTIENTS = {
     "tan": ("sin", "cos"),

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 
 from flint import acb, arb
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.limits import precision
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.sampling import Point, Sampled
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.limits import precision
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Point, Sampled
 
 _CORNERED = ("abs", "sqrt", "root", "power")
 _STARTS = (0.7, -0.7, 9.3, -9.3)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from zgrade.equivalence.limits import MAX_OPERATIONS, MAX_VARIABLES, Budget, TooLarge
+from zgrade.equivalence.engine.limits import MAX_OPERATIONS, MAX_VARIABLES, Budget, TooLarge
 
 SWITCHES = frozenset({"u", "delta"})
 PRINTED_DIGITS = 15  # of a key's decimal that stands for a number with no short exact form

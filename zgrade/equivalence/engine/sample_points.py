@@ -6,10 +6,10 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.evaluation import Evaluation
-from zgrade.equivalence.limits import MAX_EXPONENT, Budget, TooLarge, precision
-from zgrade.equivalence.program import Program
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.evaluation import Evaluation
+from zgrade.equivalence.engine.limits import MAX_EXPONENT, Budget, TooLarge, precision
+from zgrade.equivalence.engine.program import Program
 
 Point = Mapping[str, acb]
 

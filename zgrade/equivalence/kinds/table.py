@@ -1,15 +1,15 @@
 """Setting one reading of an answer against a key of any kind."""
 
-from zgrade.equivalence.attempt import Attempt
+from zgrade.equivalence.engine.limits import Budget, Refusal
 from zgrade.equivalence.expected import Expected, faulty_key
 from zgrade.equivalence.kinds.absent import Absent
 from zgrade.equivalence.kinds.angles import Angles
+from zgrade.equivalence.kinds.attempt import Attempt
 from zgrade.equivalence.kinds.entries import Entries
 from zgrade.equivalence.kinds.equations import Equations
 from zgrade.equivalence.kinds.partial_fractions import PartialFractions
 from zgrade.equivalence.kinds.realizations import Realizations
 from zgrade.equivalence.kinds.unordered import Eigenvectors, Sets
-from zgrade.equivalence.limits import Budget, Refusal
 from zgrade.notation.tree import Node, Nothing
 
 _ATTEMPTS: dict[str, type[Attempt]] = {

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from zgrade.equivalence.attempt import Finding
-from zgrade.equivalence.sequences import INDEX
+from zgrade.equivalence.forms.sequences import INDEX
+from zgrade.equivalence.kinds.attempt import Finding
 from zgrade.notation.build import total
 from zgrade.notation.tree import (
     Call,

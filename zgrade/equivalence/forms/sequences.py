@@ -6,13 +6,11 @@ from itertools import pairwise
 
 from flint import acb, acb_poly
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.evaluation import Evaluation, Values
-from zgrade.equivalence.expressions import piecewise_slots, plain_point
-from zgrade.equivalence.limits import MAX_SHIFT, OutsideForm, TooLarge, Undefined
-from zgrade.equivalence.modes import Modes, ModeSums, as_modes, index_from
-from zgrade.equivalence.program import SWITCHES, Program
-from zgrade.equivalence.sampling import (
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.evaluation import Evaluation, Values
+from zgrade.equivalence.engine.limits import MAX_SHIFT, OutsideForm, TooLarge, Undefined
+from zgrade.equivalence.engine.program import SWITCHES, Program
+from zgrade.equivalence.engine.sample_points import (
     Point,
     Sampled,
     linear_root,
@@ -20,7 +18,9 @@ from zgrade.equivalence.sampling import (
     positive_point,
     scatter,
 )
-from zgrade.equivalence.views import Pair, Plan, View, defined_points, point_view
+from zgrade.equivalence.engine.views import Pair, Plan, View, defined_points, point_view
+from zgrade.equivalence.forms.expressions import piecewise_slots, plain_point
+from zgrade.equivalence.forms.modes import Modes, ModeSums, as_modes, index_from
 
 INDEX = "k"
 _SHORT_STRETCH = 32

@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 from flint import acb, arb, ctx
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.program import Operation, Program
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.program import Operation, Program
 
 Values = dict[int, Any]  # slot -> an acb if it is constant, or else a value of the algebra
 Moves = Mapping[int, acb]  # the slot of a decimal -> its new value

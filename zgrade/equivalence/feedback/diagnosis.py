@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from zgrade.equivalence.attempt import Attempt, Finding
-from zgrade.equivalence.limits import Undefined
-from zgrade.equivalence.repairs import DEGREES, repairs
-from zgrade.equivalence.sequences import INDEX, Sequences
-from zgrade.equivalence.transfer_functions import TransferFunctions
-from zgrade.equivalence.views import Pair
-from zgrade.equivalence.witness import Probe
+from zgrade.equivalence.engine.limits import Undefined
+from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.feedback.repairs import DEGREES, repairs
+from zgrade.equivalence.feedback.witness import Probe
+from zgrade.equivalence.forms.sequences import INDEX, Sequences
+from zgrade.equivalence.forms.transfer_functions import TransferFunctions
+from zgrade.equivalence.kinds.attempt import Attempt, Finding
 
 _SIMILAR = 0.05
 _CLOSE = 0.01

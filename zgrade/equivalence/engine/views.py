@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol
 
 from flint import acb
 
-from zgrade.equivalence.evaluation import Evaluation, Values
-from zgrade.equivalence.limits import Undefined
-from zgrade.equivalence.program import Program
-from zgrade.equivalence.sampling import Point, Sampled
+from zgrade.equivalence.engine.evaluation import Evaluation, Values
+from zgrade.equivalence.engine.limits import Undefined
+from zgrade.equivalence.engine.program import Program
+from zgrade.equivalence.engine.sample_points import Point, Sampled
 
 
 class Pair(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flint import arb, arb_mat
 
-from zgrade.equivalence.limits import Budget
+from zgrade.equivalence.engine.limits import Budget
 
 
 def boxed_minimum(

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from flint import acb
 
-from zgrade.equivalence.balls import Balls, is_apart
-from zgrade.equivalence.compiling import Compiler
+from zgrade.equivalence.engine.compiler import Compiler
+from zgrade.equivalence.engine.interval_bounds import Balls, is_apart
+from zgrade.equivalence.engine.limits import Budget, Refusal
+from zgrade.equivalence.engine.program import Program
 from zgrade.equivalence.kinds.unordered import items_of
-from zgrade.equivalence.limits import Budget, Refusal
-from zgrade.equivalence.program import Program
 from zgrade.notation.tree import Node
 
 Enclosure = Sequence[acb]  # a ball for each entry or item; empty if nothing is known

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.limits import Budget, OutsideForm
-from zgrade.equivalence.scalars import ONE, ZERO, J
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.limits import Budget, OutsideForm
+from zgrade.equivalence.engine.scalars import ONE, ZERO, J
 
 _MOST_MODES = 128
 _HIGHEST_DEGREE = 64

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
-from zgrade.equivalence.evaluation import Moves, Values, blurred
-from zgrade.equivalence.least_squares import boxed_minimum
-from zgrade.equivalence.limits import Budget, OutsideForm
-from zgrade.equivalence.program import Decimal
-from zgrade.equivalence.views import View
+from zgrade.equivalence.engine.evaluation import Moves, Values, blurred
+from zgrade.equivalence.engine.limits import Budget, OutsideForm
+from zgrade.equivalence.engine.program import Decimal
+from zgrade.equivalence.engine.views import View
+from zgrade.equivalence.rounding.least_squares import boxed_minimum
 
 _MOST_STEPS = 120  # a multiple root is approached slowly
 _DAMPING = 1e-3

@@ -6,13 +6,19 @@ from dataclasses import dataclass
 
 from flint import acb
 
-from zgrade.equivalence import scalars
-from zgrade.equivalence.corners import beside_corners
-from zgrade.equivalence.limits import OutsideForm, TooLarge
-from zgrade.equivalence.program import SWITCHES, Program
-from zgrade.equivalence.rational import ratio_views
-from zgrade.equivalence.sampling import Point, Sampled, linear_root, positive_point, scatter
-from zgrade.equivalence.views import Pair, Plan, View, point_view, shared_points, slots_of
+from zgrade.equivalence.engine import scalars
+from zgrade.equivalence.engine.limits import OutsideForm, TooLarge
+from zgrade.equivalence.engine.program import SWITCHES, Program
+from zgrade.equivalence.engine.sample_points import (
+    Point,
+    Sampled,
+    linear_root,
+    positive_point,
+    scatter,
+)
+from zgrade.equivalence.engine.views import Pair, Plan, View, point_view, shared_points, slots_of
+from zgrade.equivalence.forms.corners import beside_corners
+from zgrade.equivalence.forms.rational import ratio_views
 
 _CUT = frozenset({"sqrt", "log", "power", "asin", "acos", "acosh", "atanh"})
 _JUMPS = SWITCHES | {"floor"}

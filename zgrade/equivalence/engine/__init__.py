@@ -1,0 +1,1 @@
+"""Evaluating an answer and its key, and deciding whether two values are equal."""

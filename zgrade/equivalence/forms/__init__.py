@@ -1,0 +1,1 @@
+"""The normal forms in which expressions, transfer functions and sequences are compared."""

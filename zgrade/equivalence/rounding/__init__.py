@@ -1,0 +1,1 @@
+"""Which typed decimals count as an honest rounding of the key."""
