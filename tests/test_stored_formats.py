@@ -26,7 +26,9 @@ def test_a_frozen_exam_gets_the_same_marks(tmp_path):
 def test_a_frozen_exam_has_every_kind_of_key_and_still_prints():
     exam = zgrade.Exam.load(FORMAT_1 / "frozen")
     (paper,) = exam.papers
-    assert {part.result.key.kind for part in exam.parts(paper).values()} == set(KINDS)
+    kinds = {part.result.key.kind for part in exam.parts(paper).values()}
+    assert len(kinds) == 10  # all that format 1 had
+    assert kinds <= set(KINDS)
     printed = to_pdf(solution_document(exam, paper))
     assert printed.pdf.startswith(b"%PDF")
     assert printed.warnings == ()

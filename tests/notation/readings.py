@@ -377,9 +377,11 @@ READINGS = [
     ("a double pole at z=1 and a pole at the origin", SET, "{1,1,0}"),
     *((typed, SET, "{}") for typed in ("∅", "{}", "none", "No zeros.", r"\emptyset", "[]")),
     # Nothing
-    *((typed, FREE, "none") for typed in ("DNE", "Does not exist.", "it doesn’t exist", "∞")),
-    *((typed, FREE, "none") for typed in ("x(∞) = undefined", "diverges", "none (unstable)")),
-    *((typed, FREE, "none") for typed in (r"-\infty", r"\text{does not exist}")),
+    *((typed, FREE, "none") for typed in ("DNE", "Does not exist.", "it doesn’t exist", "±∞")),
+    *((typed, FREE, "inf") for typed in ("∞", "x(∞) = +inf", "diverges", "infinite (type 1)")),
+    *((typed, FREE, "none") for typed in ("x(∞) = undefined", "none (unstable)")),
+    (r"-\infty", FREE, "-inf"),
+    (r"\text{does not exist}", FREE, "none"),
     ("The final value does not exist because there is a pole at z = 2", FREE, "none"),
     # Equations and models
     ("y[k] - 0.5y[k-1] = ar[k]", EQUATION, "y(k)-0.5*y(k-1)=a*r(k)"),

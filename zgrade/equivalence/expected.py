@@ -8,22 +8,16 @@ from zgrade.equivalence.engine.views import Domain
 from zgrade.equivalence.forms.expressions import Expressions
 from zgrade.equivalence.forms.sequences import INDEX, Sequences
 from zgrade.equivalence.forms.transfer_functions import TransferFunctions
-from zgrade.equivalence.key import KINDS, Key
+from zgrade.equivalence.key import Key
+from zgrade.equivalence.kinds.table import KINDS
 from zgrade.errors import InputError
 from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
 from zgrade.notation.reader import parse
-from zgrade.notation.tree import Matrix, Multiset, Node, Sample
+from zgrade.notation.tree import Intervals, Matrix, Multiset, Node, Sample
 from zgrade.notation.walk import names_in, walk
 
 _WORD = re.compile(r"(?<![A-Za-z0-9_.])[A-Za-z][A-Za-z0-9_]*")
-_SHAPES = {
-    "set": "set",
-    "realization": "assignments",
-    "eigenvectors": "matrix",
-    "difference-equation": "equation",
-}
-_RATIONAL_KINDS = ("transfer-function", "partial-fractions")
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,15 +44,13 @@ def parse_sibling(text: str, context: Context) -> Node | None:
 
 def bare_context(key: Key) -> Context:
     """How to read the key itself."""
-    if key.kind not in KINDS:
-        raise InputError(f"There is no kind {key.kind!r}. The kinds are: {', '.join(KINDS)}.")
     words = frozenset(_WORD.findall(key.text))
     variable = _variable(key, words)
     # Both cannot be the imaginary unit.
     names = (*key.names, "i", "j") if {"i", "j"} <= words else key.names
     if variable == INDEX and {"k", "n"} <= words:
         names = (*names, "n")
-    return Context(names=names, variable=variable, expect=_SHAPES.get(key.kind, "value"))
+    return Context(names=names, variable=variable, expect=key.traits.expect)
 
 
 def prepare(key: Key) -> Expected:
@@ -70,6 +62,8 @@ def prepare(key: Key) -> Expected:
         raise faulty_key(key, error.message) from None
     if isinstance(tree, Multiset) and key.kind == "expression":
         return prepare(replace(key, kind="set"))
+    if isinstance(tree, Intervals):
+        context = replace(context, variable=tree.variable)
     parts = list(walk(tree))
     is_matrix = context.expect == "value" and any(_is_wide_matrix(part) for part in parts)
     context = replace(
@@ -95,9 +89,9 @@ def _is_wide_matrix(node: Node) -> bool:
 
 
 def _variable(key: Key, words: frozenset[str]) -> str:
-    if key.kind in ("sequence", "difference-equation"):
+    if key.traits.variable == "index":
         return INDEX
-    if key.kind in _RATIONAL_KINDS:
+    if key.traits.variable == "transform":
         in_s = "s" in words or ("s" in key.names and "z" not in key.names)
         return "s" if in_s and "z" not in words else "z"
     return "t" if key.kind == "expression" and "t" in words else ""
@@ -106,6 +100,6 @@ def _variable(key: Key, words: frozenset[str]) -> str:
 def domain_of(kind: str, variable: str, has_parameters: bool = True) -> Domain:
     if kind == "sequence":
         return Sequences()
-    if kind in _RATIONAL_KINDS:
+    if KINDS[kind].variable == "transform":
         return TransferFunctions(variable)
     return Expressions(may_be_positive=has_parameters)

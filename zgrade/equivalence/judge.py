@@ -15,7 +15,7 @@ from zgrade.equivalence.feedback.partial_credit import (
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.kinds.attempt import Finding
 from zgrade.equivalence.kinds.choices import is_chosen, read_choice
-from zgrade.equivalence.kinds.table import attempt_at, check_key
+from zgrade.equivalence.kinds.dispatch import attempt_at, check_key
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
@@ -53,14 +53,14 @@ def judge(key: Key, answer: str, policy: Policy = _USUAL_POLICY) -> Verdict:
 
 def get_ready(key: Key) -> None:
     """Read the key and its mistakes now, so that `judge` need not. No verdict changes."""
-    if key.kind != "choice":
+    if not key.traits.is_words:
         expect_mistakes(prepare_once(key))
 
 
 def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
     """Whether the text is right. Faster than `judge`, as it does not look for what is wrong."""
     check_tolerance(policy.tolerance)
-    if key.kind == "choice":
+    if key.traits.is_words:
         return _judge_choice(key, text, Policy()).status == "correct"
     expected = prepare_once(key)
     try:
@@ -77,7 +77,7 @@ def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
 
 def could_pass(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
     """Whether a mistake is right, or so near the key that it would go to review."""
-    if key.kind == "choice":
+    if key.traits.is_words:
         return passes(key, text, policy)
     expected = prepare_once(key)
     try:
@@ -89,14 +89,14 @@ def could_pass(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
 
 def read_answer(key: Key, answer: str) -> Reading:
     """How an answer to this key is read. Raises ReadError."""
-    if key.kind == "choice":
+    if key.traits.is_words:
         return Reading(Name(read_choice(key, answer)), (), "")
     return read(answer, prepare_once(key).context)
 
 
 def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict:
     check_tolerance(policy.tolerance)
-    if key.kind == "choice":
+    if key.traits.is_words:
         return _judge_choice(key, answer, policy)
     expected = prepare_once(key) if remember_key else prepare(key)
     read_as = ""

@@ -2,18 +2,8 @@
 
 from dataclasses import dataclass, field
 
-KINDS = (
-    "expression",
-    "transfer-function",
-    "partial-fractions",
-    "sequence",
-    "set",
-    "realization",
-    "eigenvectors",
-    "difference-equation",
-    "angle",
-    "choice",
-)
+from zgrade.equivalence.kinds.table import KINDS, Kind
+from zgrade.errors import InputError
 
 # What `Key.operations` may name, and how a question says it. A determinant, a matrix exponential,
 # a limit and a series need no entry: the reader refuses them in every answer.
@@ -45,7 +35,7 @@ DIAGNOSES = (
     *("entries", "form", "too-few-digits", "typed-back", "follow-through", "inexact"),
     *("sign", "constant-factor", "shift", "first-samples", "missing-brackets"),
     *("transpose", "size", "multiplicity", "degrees", "quadrant"),
-    *("unworked", "unit", "order", "open-or-closed", "interval-end", "complement"),
+    *("unworked", "unit", "open-or-closed", "interval-end", "complement"),
 )
 
 
@@ -81,6 +71,13 @@ class Key:
     operations: tuple[str, ...] = ()  # of OPERATIONS: what may not be left for the grader to do
     form: tuple[str, ...] = ()  # of FORMS: a right value in another form earns `Credit.form`
     subject: str = ""  # what a yes/no choice asks about, as an adjective: "controllable", "causal"
+
+    @property
+    def traits(self) -> Kind:
+        """The row of its kind. Raises InputError if there is none."""
+        if self.kind not in KINDS:
+            raise InputError(f"There is no kind {self.kind!r}. The kinds are: {', '.join(KINDS)}.")
+        return KINDS[self.kind]
 
 
 @dataclass(frozen=True)  # no slots: they make pickling slow

@@ -16,7 +16,7 @@ from zgrade.equivalence.engine.scalars import on_axis
 from zgrade.equivalence.expected import Expected, bare_context, domain_of, prepare_once
 from zgrade.equivalence.forms.sequences import INDEX
 from zgrade.equivalence.key import Key
-from zgrade.equivalence.kinds.table import attempt_at
+from zgrade.equivalence.kinds.dispatch import attempt_at
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text

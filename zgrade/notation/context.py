@@ -10,7 +10,7 @@ class Context:
     # The problem's variables. They split G1G2, fix letter case, and win over the constants,
     # over u and delta, and over n for k and q for z.
     names: tuple[str, ...] = ()
-    variable: str = ""  # "k", "z", "s", "t" or none
+    variable: str = ""  # "k", "z", "s", "t" or none; of an interval, any name
     free_names: bool = True  # otherwise any other word is unreadable
-    expect: str = "value"  # or "matrix", "set", "assignments", "equation"
+    expect: str = "value"  # or "matrix", "set", "assignments", "equation", "interval"
     signals: tuple[str, ...] = ()  # the y and r of a difference equation

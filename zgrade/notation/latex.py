@@ -4,11 +4,14 @@ import re
 from itertools import pairwise
 
 from zgrade.notation.greek import LETTERS
+from zgrade.notation.printing import inequality
 from zgrade.notation.tree import (
     Assignments,
     Call,
     Constant,
     Equation,
+    Infinity,
+    Intervals,
     Matrix,
     Multiset,
     Name,
@@ -52,7 +55,14 @@ def to_latex(node: Node) -> str:
             return f"{to_latex(left)} = {to_latex(right)}"
         case Assignments(items):
             return r",\quad ".join(f"{_name(label)} = {to_latex(value)}" for label, value in items)
+        case Intervals(variable, pieces):
+            chains = (inequality(piece, Name(variable)) for piece in pieces)
+            return r" \quad \text{or} \quad ".join(" ".join(map(_side, chain)) for chain in chains)
     return _formula(node, False)
+
+
+def _side(part: Node | str) -> str:
+    return {"<=": r"\le", ">=": r"\ge"}.get(part, part) if isinstance(part, str) else to_latex(part)
 
 
 def _formula(node: Node, small: bool) -> str:
@@ -79,8 +89,10 @@ def _formula(node: Node, small: bool) -> str:
             return _name(signal) + _index(index)
         case Transpose(operand):
             return _base(operand, small) + r"^\top"
-        case Matrix() | Multiset() | Equation() | Assignments():
+        case Matrix() | Multiset() | Equation() | Assignments() | Intervals():
             return to_latex(node)
+        case Infinity():
+            return r"\infty"
     return r"\text{does not exist}"
 
 

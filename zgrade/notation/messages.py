@@ -16,7 +16,7 @@ _MENDS = {
     "%": "Percentages are not read. Type the plain number, in the unit that the question asks for.",
     "scaled": "Leave the unit out. Type the plain number, in the unit that the question asks for.",
     "…": "'...' cannot stand for more terms. Give a closed formula.",
-    "∞": "Infinity cannot be part of a formula. If the value does not exist, type 'none'.",
+    "∞": "Infinity cannot be part of a formula. Type 'inf' alone, or 'none' for no value.",
     "'": "Only a matrix can be transposed. Remove the apostrophe.",
     "_": "This subscript cannot be read. Write names like G1 or G_1, and samples like u[k-1].",
     "|": "This '|' has no partner. Write abs(x) for a magnitude.",

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from zgrade.notation.context import Context
 from zgrade.notation.source import BREAK, CLOSE, OPEN_BARS, OPEN_SET, Source
+from zgrade.notation.tree import Infinity, Negation, Node, Nothing
 
 _INFINITE = r"(?:goes to |tends to |→ ?|-> ?)?[-+±]? ?(?:∞|inf|infty|infinity|infinite|oo)"
 _ABSENT = (
@@ -25,7 +26,7 @@ _SUBJECT = (
     r"(?!.*\b(?:or|maybe|otherwise|else)\b)"
     r"(?:[^=:,;]{1,40}[=:] ?|(?:there (?:is|are)|it(?: is|'s)?|x ?[(\[][^ ]{1,8}[)\]](?: is)?"
     r"|(?:the )?(?:final value(?: theorem)?|fvt|limit|sequence|system|value|answer)(?: is)?) "
-    r"|x ?[(\[][kn][)\]] ?(?=→|->))?"
+    r"|[a-z]\w{0,4} ?(?:[(\[][knt][)\]] ?)?(?=→|->))?"
 )
 _REASON = (
     r"(?:(?: ?[,;:(-] ?| (?=because|since|as |due to))"
@@ -33,6 +34,10 @@ _REASON = (
 )
 _NOTHING = re.compile(rf"{_SUBJECT}(?:{_ABSENT}){_REASON}")
 _NO_ITEMS = re.compile(rf"{_SUBJECT}(?:{_EMPTY}){_REASON}")
+_ENDLESS = re.compile(
+    rf"{_SUBJECT}(?:unbounded|divergent|diverges?|blows up|grows without bound"
+    rf"|(?:diverges? to )?(?P<infinity>{_INFINITE})){_REASON}"
+)
 _UNSEEN = str.maketrans("", "", BREAK + '$"')
 _LONGEST = 200
 _BAR = f"[|{OPEN_BARS}{CLOSE}]"
@@ -83,18 +88,27 @@ _RECURRING = re.compile(
 _DRAWN_FRACTION = re.compile(r"(?:[^=]*=)?\s*+([^=\n]++)(\n++ *+[-_]{3,} *\n+)([^=\n]++)\s*")
 
 
-def _says(pattern: re.Pattern[str], text: str) -> bool:
+def _says(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
-        return False
-    return bool(pattern.fullmatch(" ".join(text.translate(_UNSEEN).lower().split()).rstrip(".!;")))
+        return None
+    return pattern.fullmatch(" ".join(text.translate(_UNSEEN).lower().split()).rstrip(".!;"))
 
 
 def says_nothing_exists(text: str) -> bool:
-    return _says(_NOTHING, text)
+    return bool(_says(_NOTHING, text))
+
+
+def absent_value(text: str) -> Node:
+    """What a text stands for that `says_nothing_exists`: infinity, if it says that much."""
+    endless = _says(_ENDLESS, text)
+    signed = (endless["infinity"] or "").replace("->", "") if endless else ""
+    if not endless or "±" in signed:
+        return Nothing()
+    return Negation(Infinity()) if "-" in signed else Infinity()
 
 
 def says_no_items(text: str) -> bool:
-    return _says(_NO_ITEMS, text)
+    return bool(_says(_NO_ITEMS, text))
 
 
 def in_symbols(source: Source, context: Context) -> Source:

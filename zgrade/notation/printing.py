@@ -5,6 +5,9 @@ from zgrade.notation.tree import (
     Call,
     Constant,
     Equation,
+    Infinity,
+    Interval,
+    Intervals,
     Matrix,
     Multiset,
     Name,
@@ -72,7 +75,28 @@ def _structure(node: Node) -> str:
             return f"{to_text(left)}={to_text(right)}"
         case Assignments(items):
             return "; ".join(f"{label}={to_text(value)}" for label, value in items)
+        case Intervals(variable, pieces):
+            chains = (inequality(piece, Name(variable)) for piece in pieces)
+            return " or ".join(
+                "".join(part if isinstance(part, str) else to_text(part) for part in chain)
+                for chain in chains
+            )
+        case Infinity():
+            return "inf"
     return "none"
+
+
+def inequality(piece: Interval, variable: Name) -> tuple[Node | str, ...]:
+    """The sides and the signs of `0<K<=2`, `K>0` or `K=1`."""
+    lower, upper = "<=" if piece.has_low else "<", "<=" if piece.has_high else "<"
+    has_start, has_end = piece.low != Negation(Infinity()), piece.high != Infinity()
+    if piece.low == piece.high:
+        return variable, "=", piece.low
+    if has_start == has_end:
+        return piece.low, lower, variable, upper, piece.high
+    return (
+        (variable, upper, piece.high) if has_end else (variable, lower.replace("<", ">"), piece.low)
+    )
 
 
 def _exponent(base: Node, exponent: Node) -> str:

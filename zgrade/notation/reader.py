@@ -11,6 +11,7 @@ from zgrade.notation.context import Context
 from zgrade.notation.cursor import Choices, Site, checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
+from zgrade.notation.intervals import read_range
 from zgrade.notation.sets import multiset
 from zgrade.notation.source import Source
 from zgrade.notation.tokens import (
@@ -26,7 +27,7 @@ from zgrade.notation.tokens import (
 from zgrade.notation.tree import Multiset, Node, Nothing
 from zgrade.notation.vocabulary import Vocabulary, vocabulary_for
 
-__all__ = ["Context", "Reading", "parse", "read"]
+__all__ = ["Context", "Reading", "parse", "plain_source", "read", "read_source"]
 
 _DEFAULT = Context()
 _FORMULA_ONLY = OPERAND_STARTS | set("+-*/^")
@@ -68,14 +69,28 @@ def parse(text: str, context: Context = _DEFAULT) -> Node:
 
 
 def _read(text: str, context: Context, author: bool) -> Reading:
+    return read_source(plain_source(text), context, author)
+
+
+def plain_source(text: str) -> Source:
+    """The first half of `read`: the text in plain characters, without LaTeX."""
     _check_length(text)
     source = plain_characters(text)
     _check_length(source.text)  # one ½ is several plain characters
-    source = plain_commands(source)
+    return plain_commands(source)
+
+
+def read_source(source: Source, context: Context, author: bool = False) -> Reading:
+    """The second half."""
+    if context.expect == "interval":
+        tree, *others = read_range(source, context, lambda *end: read_source(*end, author).tree)
+        return Reading(checked_size(tree), tuple(others))
     if context.expect == "set" and phrases.says_no_items(source.text):
         return Reading(Multiset(()))
     if source.text.strip() not in context.names and phrases.says_nothing_exists(source.text):
-        return Reading(Nothing())
+        return Reading(
+            phrases.absent_value(source.text) if context.expect == "value" else Nothing()
+        )
     answer = _prepared(source if author else phrases.in_symbols(source, context), context, author)
     first, choices = _first_reading(answer)
     if author or not choices.met:

@@ -1,6 +1,7 @@
 """Text that remembers where each of its characters was typed."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 Edit = tuple[int, int, str]  # start, end, replacement
@@ -18,6 +19,19 @@ class Source:
 
     text: str
     origins: Sequence[int]
+
+    def part(self, start: int, end: int | None = None) -> "Source":
+        end = len(self.text) if end is None else max(start, end)
+        return Source(self.text[start:end], self.origins[start : end + 1])
+
+    def rewritten(
+        self, pattern: str | re.Pattern[str], new: str | Callable[[re.Match[str]], str]
+    ) -> "Source":
+        """As `re.sub`."""
+        return self.edited(
+            (*match.span(), match.expand(new) if isinstance(new, str) else new(match))
+            for match in re.finditer(pattern, self.text)
+        )
 
     def edited(self, edits: Iterable[Edit]) -> "Source":
         """Apply edits that are in order. One that starts inside an earlier one is skipped."""

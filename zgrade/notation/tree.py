@@ -107,7 +107,30 @@ class Assignments:
 
 @dataclass(frozen=True, slots=True)
 class Nothing:
-    """The answer "does not exist", printed `none`."""
+    """The answer "does not exist", or the empty range; printed `none`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Infinity:
+    """Printed `inf`. It is a whole answer or an end of an interval, and never part of a formula."""
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    """`has_low` and `has_high` say whether each end belongs to it."""
+
+    low: Node
+    high: Node
+    has_low: bool = False
+    has_high: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Intervals:
+    """The values of one variable: one or more separate pieces, from left to right."""
+
+    variable: str
+    pieces: tuple[Interval, ...]
 
 
 Node = (
@@ -127,6 +150,8 @@ Node = (
     | Equation
     | Assignments
     | Nothing
+    | Infinity
+    | Intervals
 )
 
 # Function -> number of arguments. `log` is the natural logarithm, `u` the unit step with

@@ -1,11 +1,13 @@
 """Visiting and rebuilding trees."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 
 from zgrade.notation.tree import (
     Assignments,
     Call,
     Equation,
+    Intervals,
     Matrix,
     Multiset,
     Name,
@@ -32,6 +34,7 @@ _CHILDREN: dict[type, Callable[..., tuple[Node, ...]]] = {
     Multiset: lambda node: node.items,
     Equation: lambda node: (node.left, node.right),
     Assignments: lambda node: tuple(value for _, value in node.items),
+    Intervals: lambda node: tuple(end for each in node.pieces for end in (each.low, each.high)),
 }
 
 
@@ -87,4 +90,7 @@ def _rebuilt(node: Node, parts: tuple[Node, ...]) -> Node:
             return Matrix(tuple(tuple(next(entries) for _ in row) for row in rows), flat)
         case Assignments(items):
             return Assignments(tuple(zip((label for label, _ in items), parts, strict=True)))
+        case Intervals(variable, pieces):
+            ends = zip(pieces, parts[::2], parts[1::2], strict=True)
+            return Intervals(variable, tuple(replace(p, low=a, high=b) for p, a, b in ends))
     return node

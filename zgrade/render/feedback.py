@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from markupsafe import Markup
 
+from zgrade.equivalence.kinds.table import KINDS
 from zgrade.errors import InputError
 from zgrade.exams import exam
 from zgrade.grading.results import Mark, StudentResult
@@ -202,13 +203,11 @@ def _mark_blocks(mark: Mark, kind: str) -> list[Block]:
 
 def _reading(read_as: str, kind: str) -> Block:
     """Typeset from our own printed notation, never from what was typed."""
-    if kind == "choice" or len(read_as) > _LONGEST_SHOWN // 2:
+    traits = KINDS[kind or "expression"]
+    if traits.is_words or len(read_as) > _LONGEST_SHOWN // 2:
         return Verbatim(read_as[:_LONGEST_SHOWN])
-    contexts = {
-        "realization": Context(expect="assignments"),
-        "difference-equation": Context(expect="equation", variable="k"),
-    }
+    context = Context(expect=traits.expect)
     try:
-        return Formula(to_latex(parse(read_as, contexts.get(kind, Context()))))
+        return Formula(to_latex(parse(read_as, context)))
     except InputError:
         return Verbatim(read_as)

@@ -45,7 +45,7 @@ def reading_latex(read_as: str) -> str:
     """LaTeX for printed notation of any kind; empty for other text, such as a choice."""
     if len(read_as) > _LONGEST_TYPESET:
         return ""
-    for expect in ("assignments", "equation") if "=" in read_as else ("value", "set"):
+    for expect in _shapes_of(read_as):
         try:
             tree = parse(read_as, Context(expect=expect))
             if to_text(tree) == read_as:
@@ -55,3 +55,9 @@ def reading_latex(read_as: str) -> str:
         except InputError:
             continue
     return ""
+
+
+def _shapes_of(read_as: str) -> tuple[str, ...]:
+    if "<" in read_as or ">" in read_as:
+        return ("interval",)
+    return ("assignments", "equation", "interval") if "=" in read_as else ("value", "set")

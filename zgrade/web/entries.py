@@ -14,12 +14,6 @@ GAP = "?"  # stands for an empty cell among filled ones
 
 _SIDES = {str(side): side for side in range(1, LONGEST_SIDE + 1)}
 _MATRIX = re.compile(r"\[\s*\[.*,")  # with more than one entry
-_ADVICE = {
-    "set": "Separate the values with commas, and repeat a repeated one.",
-    "difference-equation": "Type the whole equation, with its equals sign.",
-    "angle": "In radians, or in degrees with ° or deg.",
-    "realization": "For example: A = [1, 2; 3, 4]; B = [5; 6]; C = [7, 8]; D = 9",
-}
 _MATRIX_ADVICE = "Commas between entries and semicolons between rows, as in [1, 2; 3, 4]."
 
 
@@ -76,15 +70,16 @@ class Entry:
 
 
 def control_for(key: Key) -> Control:
-    if key.kind == "choice" and key.choices:
+    kind = key.traits
+    if kind.control == "choice" and key.choices:
         return Control("choice", choices=key.choices)
-    if key.kind == "realization":
-        return Control("matrix", _ADVICE[key.kind], matrices=("A", "B", "C", "D"))
+    if kind.control == "model":
+        return Control("matrix", kind.advice, matrices=("A", "B", "C", "D"))
     # A plain box would tell that the matrix asked for does not exist.
     likely = [mistake.answer for mistake in key.mistakes] if key.text == "none" else [key.text]
     if any(map(_MATRIX.search, likely)):
         return Control("matrix", _MATRIX_ADVICE, matrices=("",))
-    return Control("text", _ADVICE.get(key.kind, ""))
+    return Control("text", kind.advice)
 
 
 def read_entry(field: str, control: Control, form: Mapping[str, str]) -> Entry:

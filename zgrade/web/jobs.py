@@ -194,7 +194,7 @@ def _finish_marking(
 def _response(part: Part, typed: str, verdict: Verdict, previewed: bool) -> Response:
     checked = with_samples(part, typed, verdict)
     trouble = verdict.feedback if verdict.status == "unreadable" else ""
-    read_as = "" if previewed or part.result.key.kind == "choice" else verdict.read_as
+    read_as = "" if previewed or part.result.key.traits.is_words else verdict.read_as
     echo = _echo(typed, Preview(read_as, trouble, verdict.position))
     return Response(echo, checked, _plot(part, checked.samples) if checked.samples else "")
 

@@ -9,7 +9,7 @@ from zgrade.equivalence.expected import Expected, parse_sibling
 from zgrade.equivalence.feedback.enclosures import Enclosure, are_apart, enclose
 from zgrade.equivalence.key import Credit, Key, Mistake, Policy
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
-from zgrade.equivalence.kinds.table import has_value_of
+from zgrade.equivalence.kinds.dispatch import has_value_of
 from zgrade.equivalence.verdict import Status, Verdict
 from zgrade.notation.context import Context
 

@@ -1,47 +1,58 @@
-"""Setting one reading of an answer against a key of any kind."""
+"""The kinds of answer. A new one is a row here, and a module beside this with its Attempt.
 
-from zgrade.equivalence.engine.limits import Budget, Refusal
-from zgrade.equivalence.expected import Expected, faulty_key
-from zgrade.equivalence.kinds.absent import Absent
-from zgrade.equivalence.kinds.angles import Angles
-from zgrade.equivalence.kinds.attempt import Attempt
-from zgrade.equivalence.kinds.entries import Entries
-from zgrade.equivalence.kinds.equations import Equations
-from zgrade.equivalence.kinds.partial_fractions import PartialFractions
-from zgrade.equivalence.kinds.realizations import Realizations
-from zgrade.equivalence.kinds.unordered import Eigenvectors, Sets
-from zgrade.notation.tree import Node, Nothing
+The table imports nothing, so that the commands and the pages can use it without the engine.
+"""
 
-_ATTEMPTS: dict[str, type[Attempt]] = {
-    "partial-fractions": PartialFractions,
-    "set": Sets,
-    "realization": Realizations,
-    "eigenvectors": Eigenvectors,
-    "difference-equation": Equations,
-    "angle": Angles,
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Kind:
+    """How answers of one kind are read, compared, printed and entered."""
+
+    attempt: str  # the Attempt that compares them, as "module:Class"; empty if they are words
+    expect: str = "value"  # the shape that is read and printed, as in notation's Context
+    variable: Literal["any", "index", "transform"] = "any"  # what they are functions of
+    control: Literal["text", "choice", "model"] = "text"  # a matrix gets a grid in place of text
+    advice: str = ""  # how to type one; shown on the page, in the terminal and in an LMS
+    may_be_empty: bool = False  # `none` is the empty one, and not "does not exist"
+
+    @property
+    def is_words(self) -> bool:
+        return not self.attempt
+
+
+KINDS = {
+    "expression": Kind("entries:Entries"),
+    "transfer-function": Kind("entries:Entries", variable="transform"),
+    "partial-fractions": Kind("partial_fractions:PartialFractions", variable="transform"),
+    "sequence": Kind("entries:Entries", variable="index"),
+    "set": Kind(
+        "unordered:Sets",
+        expect="set",
+        advice="Separate the values with commas, and repeat a repeated one.",
+        may_be_empty=True,
+    ),
+    "realization": Kind(
+        "realizations:Realizations",
+        expect="assignments",
+        control="model",
+        advice="For example: A = [1, 2; 3, 4]; B = [5; 6]; C = [7, 8]; D = 9",
+    ),
+    "eigenvectors": Kind("unordered:Eigenvectors", expect="matrix"),
+    "difference-equation": Kind(
+        "equations:Equations",
+        expect="equation",
+        variable="index",
+        advice="Type the whole equation, with its equals sign.",
+    ),
+    "angle": Kind("angles:Angles", advice="In radians, or in degrees with ° or deg."),
+    "interval": Kind(
+        "intervals:Ranges",
+        expect="interval",
+        advice="Type a range such as 1 < x <= 2. Join pieces with or. If it is empty, type none.",
+        may_be_empty=True,
+    ),
+    "choice": Kind("", control="choice"),
 }
-
-
-def attempt_at(expected: Expected, tree: Node, tolerance: float, budget: Budget) -> Attempt:
-    kind = expected.key.kind
-    if kind != "set" and Nothing() in (tree, expected.tree):
-        return Absent(expected, tree, tolerance, budget)
-    return _ATTEMPTS.get(kind, Entries)(expected, tree, tolerance, budget)
-
-
-def has_value_of(expected: Expected | None, tree: Node, tolerance: float, budget: Budget) -> bool:
-    """For a mistake or a given, which need not even be comparable with the answer."""
-    try:
-        return bool(
-            expected and attempt_at(expected, tree, tolerance, budget).compare_values().same
-        )
-    except Refusal:
-        return False
-
-
-def check_key(expected: Expected) -> None:
-    """Raises InputError if the key itself has no value."""
-    try:
-        attempt_at(expected, expected.tree, 0, Budget()).decide()
-    except Refusal as refusal:
-        raise faulty_key(expected.key, str(refusal)) from None

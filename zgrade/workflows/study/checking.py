@@ -40,7 +40,7 @@ class Checked:
 
 
 def preview(key: Key, typed: str) -> Preview:
-    if not typed.strip() or key.kind == "choice":
+    if not typed.strip() or key.traits.is_words:
         return Preview()
     try:
         return Preview(to_text(read_answer(key, typed).tree))
