@@ -6,6 +6,8 @@ The names in `__all__` are the public interface. Everything else may change.
 import importlib
 from typing import TYPE_CHECKING
 
+from zgrade import display
+
 __version__ = "0.1.0"
 
 __all__ = [
@@ -22,12 +24,12 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from zgrade.bank.drawing import draw
+    from zgrade.bank.folders import problems
     from zgrade.equivalence.judge import compare
     from zgrade.errors import CheckError, InputError
     from zgrade.exams.exam import Exam
-    from zgrade.problems.bank import problems
-    from zgrade.problems.drawing import draw
-    from zgrade.solvers.registry import solve
+    from zgrade.solvers.core.registry import solve
     from zgrade.workflows.export import export
     from zgrade.workflows.generate import generate
     from zgrade.workflows.grade import grade
@@ -38,12 +40,12 @@ else:
         "Exam": "exams.exam",
         "InputError": "errors",
         "compare": "equivalence.judge",
-        "draw": "problems.drawing",
+        "draw": "bank.drawing",
         "export": "workflows.export",
         "generate": "workflows.generate",
         "grade": "workflows.grade",
-        "problems": "problems.bank",
-        "solve": "solvers.registry",
+        "problems": "bank.folders",
+        "solve": "solvers.core.registry",
     }
 
     def __getattr__(name: str) -> object:
@@ -55,6 +57,11 @@ else:
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
 
-    # A package binds its name here when first imported, which would hide problems().
-    importlib.import_module("zgrade.problems")
-    del globals()["problems"]
+
+def _notebook_html(shown: object) -> str:
+    from zgrade.render.notebook import notebook_html
+
+    return notebook_html(shown)
+
+
+display.Typeset.writer = _notebook_html

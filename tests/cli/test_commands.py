@@ -73,7 +73,7 @@ def test_bad_input_exits_with_2_and_says_why(cli, arguments, message):
 
 def test_comparing_and_listing_problems_do_not_load_sympy():
     script = (
-        "import sys, zgrade, zgrade.problems.variant, zgrade.cli.app;"
+        "import sys, zgrade, zgrade.bank.variant, zgrade.cli.app;"
         "zgrade.cli.app.build_app(); zgrade.compare('1', '1'); assert zgrade.problems();"
         "assert 'sympy' not in sys.modules"
     )

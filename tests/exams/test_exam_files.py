@@ -4,7 +4,7 @@ import re
 import pytest
 
 import zgrade
-from tests.problems.files import GAIN, exam_file, write
+from tests.bank.files import GAIN, exam_file, write
 
 
 def _generate(path, **options):

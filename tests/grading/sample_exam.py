@@ -3,11 +3,11 @@
 import csv
 import io
 
+from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Key, Mistake, Policy
 from zgrade.exams.exam import Exam, Heading, Paper, Student
 from zgrade.exams.storage import save_exam
-from zgrade.problems.variant import Part, Variant
-from zgrade.solvers.derivation import Result, Step
+from zgrade.solvers.core.derivation import Result, Step
 
 PARTS = ["1a", "1b", "2a", "3a", "3b"]  # worth 4, 6, 10, 5 and 5
 STUDENTS = [

@@ -1,10 +1,10 @@
 """Made-up exams and awkward formulas for the tests of every output format."""
 
+from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Key, Policy
 from zgrade.exams.exam import Exam, Heading, Paper, Student
 from zgrade.figures.shapes import Circle, Curve, Figure, Label, Line, Polygon
-from zgrade.problems.variant import Part, Variant
-from zgrade.solvers.derivation import Result, Step
+from zgrade.solvers.core.derivation import Result, Step
 
 LONG_SUM = " + ".join(rf"\frac{{{n}z}}{{z - {n + 1}}}" for n in range(1, 22))
 POLYNOMIAL = " - ".join(f"{n + 10}.125z^{{{n}}}" for n in range(24, 1, -1))

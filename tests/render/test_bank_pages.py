@@ -6,8 +6,8 @@ import pytest
 
 from tests.render.inspection import pages_with_ink_in_margins, printed_cleanly
 from tests.render.samples import exam_of
-from zgrade.problems.bank import problems
-from zgrade.problems.drawing import draw
+from zgrade.bank.drawing import draw
+from zgrade.bank.folders import problems
 from zgrade.render.formulas.textart import columns
 from zgrade.render.html import to_html
 from zgrade.render.pages import paper_document, solution_document

@@ -16,7 +16,7 @@ from zgrade.render.pages import (
     variant_document,
 )
 from zgrade.render.terminal import blocks_text, to_terminal
-from zgrade.solvers.derivation import Derivation, Result, Step
+from zgrade.solvers.core.derivation import Derivation, Result, Step
 
 
 @pytest.mark.parametrize(

@@ -9,14 +9,15 @@ from scipy.signal import residue
 from tests.solvers.board import at, polynomial_text, samples
 from zgrade.errors import InputError
 from zgrade.solvers.algebra.givens import Givens
-from zgrade.solvers.algebra.inversion import invert_z
 from zgrade.solvers.algebra.partial_fractions import expand
-from zgrade.solvers.algebra.printing import Printer, chain
-from zgrade.solvers.algebra.resolvent import resolvent_of
 from zgrade.solvers.algebra.scalars import square_root, tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.symbols import k, s, z
-from zgrade.solvers.algebra.table import z_transform
+from zgrade.solvers.systems.inversion import invert_z
+from zgrade.solvers.systems.resolvent import resolvent_of
+from zgrade.solvers.systems.transform_table import z_transform
+from zgrade.solvers.working.decimals import exact_and_decimal
+from zgrade.solvers.working.printing import Printer, chain
 
 SHOW = Printer()
 ATOMS = "2 1/3 a b j pi sqrt(2) sqrt(6) sqrt(1+a) sin(b) cos(b) exp(-1) exp(1/2) exp(-a*b) exp(j*b)"
@@ -78,7 +79,7 @@ def test_styles_of_printing():
     assert SHOW.text(SHOW.backward(ratio)) == "(1/2*z^(-1)+1/3*z^(-2))/(1-1/4*z^(-1))"
     assert Printer(decimals=True).text(ratio) == "(0.5*z+1/3)/(z*(z-0.25))"
     assert SHOW.rounded.text(ratio) == "(0.5*z+0.3333)/(z*(z-0.25))"
-    assert SHOW.with_decimals(1 - sp.exp(-1)) == r"1 - e^{-1} \approx 0.6321"
+    assert exact_and_decimal(1 - sp.exp(-1), SHOW) == r"1 - e^{-1} \approx 0.6321"
     assert chain("a", "b", "b", "", "c") == "a = b = c"
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.solvers.board import assert_well_made, at, samples
 from zgrade.equivalence.judge import judge
-from zgrade.solvers.registry import solve
+from zgrade.solvers.core.registry import solve
 
 TABLE = Path(__file__).parents[1] / "cases" / "core-examples.jsonl"
 ROWS = [json.loads(line) for line in TABLE.read_text(encoding="utf-8").splitlines()]

@@ -18,8 +18,8 @@ from tests.solvers.board import (
 )
 from zgrade.equivalence.judge import judge
 from zgrade.errors import CheckError, InputError
-from zgrade.solvers.methods.inverse_z import SOLVER
-from zgrade.solvers.registry import solve
+from zgrade.solvers.core.registry import solve
+from zgrade.solvers.transforms.inverse_z import SOLVER
 
 METHODS = ("partial-fractions", "long-division", "residues")
 SYMBOLS = {"a": 0.9, "b": 2.1, "c": -0.4, "w": 1.7, "T": 1.1, "K": 3.0}

@@ -1,7 +1,7 @@
 import pytest
 
 from zgrade.errors import InputError
-from zgrade.solvers.registry import solve, unconfirmed_answers
+from zgrade.solvers.core.registry import solve, unconfirmed_answers
 
 
 def test_a_solution_is_whole_after_its_keys_were_found_alone():

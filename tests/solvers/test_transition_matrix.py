@@ -7,8 +7,8 @@ import zgrade
 from tests.solvers.board import POINT, assert_well_made, at, samples, true_equalities
 from zgrade.equivalence.judge import judge
 from zgrade.errors import CheckError, InputError
-from zgrade.solvers.methods.transition_matrix import SOLVER
-from zgrade.solvers.registry import solve
+from zgrade.solvers.core.registry import solve
+from zgrade.solvers.state_space.transition_matrix import SOLVER
 
 SYMBOLS = {"a": -0.7, "b": 1.2, "c": 0.4, "d": 2.0, "T": 0.3}
 

@@ -12,7 +12,7 @@ from zgrade.figures.plots import sampled_response
 from zgrade.figures.shapes import Circle
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.reader import parse
-from zgrade.solvers.registry import find_solver
+from zgrade.solvers.core.registry import find_solver
 
 
 def value(text, values=None):

@@ -18,8 +18,8 @@ from tests.solvers.board import (
 )
 from zgrade.equivalence.judge import judge
 from zgrade.errors import CheckError, InputError
-from zgrade.solvers.methods.zoh import SOLVER
-from zgrade.solvers.registry import solve
+from zgrade.solvers.core.registry import solve
+from zgrade.solvers.sampling.zoh import SOLVER
 
 Z = 1.6 + 1.3j
 

@@ -2,7 +2,7 @@ import pytest
 
 import zgrade
 from tests.web.pages import in_grid
-from zgrade.solvers.registry import find_solver, solver_names
+from zgrade.solvers.core.registry import find_solver, solver_names
 
 
 def test_every_solver_is_offered(visitor):

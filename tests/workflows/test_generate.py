@@ -7,7 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 import zgrade
-from tests.problems.files import GAIN, TINY, exam_file, roster, write
+from tests.bank.files import GAIN, TINY, exam_file, roster, write
 from zgrade.workflows import printing
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.problems.files import GAIN, TINY, write
+from tests.bank.files import GAIN, TINY, write
 
 ALWAYS = 'points = 4\nmistakes = [{name = "same", key = "b + a", feedback = "No."}]'
 WRONG = 'title = "W"\nsolver = "inverse-z"\n[given]\nX = "z/(z-2)"\n[[part]]\nask = "x?"\n'
@@ -40,7 +40,7 @@ def test_faults_are_reported_beside_the_sound_problems(tmp_path, cli, text, faul
 
 
 def test_a_wrong_key_is_reported(tmp_path, cli, monkeypatch):
-    from zgrade.solvers.methods import inverse_z
+    from zgrade.solvers.transforms import inverse_z
 
     honest = inverse_z.SOLVER
     wrong = replace(honest, derive=lambda givens: honest.derive({**givens, "X": "z/(z-3)"}))

@@ -6,7 +6,7 @@ from pathlib import Path
 from zgrade.cli.shared import warn
 from zgrade.render.document import Document
 from zgrade.render.terminal import to_terminal
-from zgrade.solvers.derivation import Step
+from zgrade.solvers.core.derivation import Step
 from zgrade.workflows.preview import save_document
 
 _WIDEST = 100

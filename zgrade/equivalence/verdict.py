@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from zgrade.display import Typeset
+
 Status = Literal["correct", "partial", "incorrect", "blank", "unreadable", "review"]
 
 
 @dataclass(frozen=True)  # no slots: they make pickling slow
-class Verdict:
+class Verdict(Typeset):
     """The judgement of one answer. All text is plain, and may quote what was typed."""
 
     status: Status
@@ -16,9 +18,3 @@ class Verdict:
     feedback: str
     diagnosis: str = ""  # a stable name for what went wrong, such as "sign" or "missing-z"
     position: int | None = None  # where in the typed text an unreadable answer fails
-
-    def _repr_html_(self) -> str:
-        """How Jupyter displays it."""
-        from zgrade.render.notebook import verdict_html
-
-        return verdict_html(self)

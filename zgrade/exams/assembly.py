@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from zgrade.bank.building import Recipe, Skipped
+from zgrade.bank.space import Draft
+from zgrade.bank.variant import Variant
 from zgrade.exams.codes import paper_code
 from zgrade.exams.dealing import Dealer
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan
 from zgrade.files import safe_stem
-from zgrade.problems.building import Recipe, Skipped
-from zgrade.problems.space import Draft
-from zgrade.problems.variant import Variant
 
 BuildAll = Callable[[Sequence[tuple[Recipe, Draft]]], Iterable[Variant | Skipped]]
 

@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
+from zgrade.bank.building import Recipe, Skipped
+from zgrade.bank.drawing import MOST_SKIPS, no_variant
+from zgrade.bank.space import Draft, Space
+from zgrade.bank.variant import Variant
 from zgrade.exams.codes import question_code
-from zgrade.problems.building import Recipe, Skipped
-from zgrade.problems.drawing import MOST_SKIPS, no_variant
-from zgrade.problems.space import Draft, Space
-from zgrade.problems.variant import Variant
 
 _SEARCH_FOR_FORMER = 1000
 

@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
+from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
-from zgrade.problems.variant import Part, Variant
 
 
 @dataclass(frozen=True, slots=True)

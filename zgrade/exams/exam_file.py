@@ -9,16 +9,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from zgrade.bank.building import Recipe
+from zgrade.bank.course_notation import Notation
+from zgrade.bank.folders import find_problem, problems, select
+from zgrade.bank.problem_file import Problem
+from zgrade.bank.space import Space, digest, formulas_beyond_givens
+from zgrade.bank.toml_files import Markup, Schema, Text, read_toml
+from zgrade.bank.values import NAME
 from zgrade.equivalence.key import Credit, Policy
 from zgrade.errors import InputError
 from zgrade.exams.exam import Heading
-from zgrade.problems.bank import find_problem, problems, select
-from zgrade.problems.building import Recipe
-from zgrade.problems.course_notation import Notation
-from zgrade.problems.problem_file import Problem
-from zgrade.problems.space import Space, digest, formulas_beyond_givens
-from zgrade.problems.toml_files import Markup, Schema, Text, read_toml
-from zgrade.problems.values import NAME
 
 Share = Annotated[float, Field(ge=0, le=1)]
 _USUAL = Policy()

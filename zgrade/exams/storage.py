@@ -7,10 +7,10 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from zgrade.bank.variant import Variant
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
 from zgrade.files import write_atomically
-from zgrade.problems.variant import Variant
 
 FILE_NAME = "exam.json"
 FORMAT_VERSION = 1

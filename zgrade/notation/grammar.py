@@ -15,14 +15,7 @@ from zgrade.notation.build import (
 from zgrade.notation.commas import with_points
 from zgrade.notation.cursor import END, Choices, Cursor
 from zgrade.notation.errors import ReadError
-from zgrade.notation.tokens import (
-    GROUPS,
-    OPERAND_STARTS,
-    Token,
-    Tokens,
-    kinds_of,
-    whole_number,
-)
+from zgrade.notation.tokens import GROUPS, OPERAND_STARTS, Token, Tokens, kinds_of, whole_number
 from zgrade.notation.tree import (
     Constant,
     Matrix,

@@ -6,12 +6,7 @@ from itertools import pairwise, product
 
 from zgrade.notation import limits
 from zgrade.notation.build import ZERO, call, has_matrix
-from zgrade.notation.commas import (
-    may_be_decimal,
-    must_be_decimal,
-    spaces_its_commas,
-    with_points,
-)
+from zgrade.notation.commas import may_be_decimal, must_be_decimal, spaces_its_commas, with_points
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
 from zgrade.notation.labels import EQUALS, final_value, is_symbol, labelled, without_lead_in

@@ -7,13 +7,13 @@ from functools import lru_cache
 
 from markupsafe import Markup
 
+from zgrade.bank.variant import Variant
 from zgrade.equivalence.kinds.table import KINDS
 from zgrade.errors import InputError
 from zgrade.exams import exam
 from zgrade.grading.results import Mark, StudentResult
 from zgrade.notation.latex import to_latex
 from zgrade.notation.reader import Context, parse
-from zgrade.problems.variant import Variant
 from zgrade.render.document import (
     Block,
     Document,

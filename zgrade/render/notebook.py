@@ -1,25 +1,34 @@
 """What Jupyter shows for a variant, a derivation and a verdict: MathML, with no script."""
 
 from collections.abc import Iterable
+from functools import singledispatch
 
+from zgrade.bank.variant import Variant
 from zgrade.equivalence.verdict import Verdict
-from zgrade.problems.variant import Variant
 from zgrade.render.document import Block, Formula, Heading, Text
 from zgrade.render.html import blocks_html, stylesheet
 from zgrade.render.pages import derivation_document, question_blocks
 from zgrade.render.verdicts import MARKS, explanation, headline, reading_latex
-from zgrade.solvers.derivation import Derivation
+from zgrade.solvers.core.derivation import Derivation
 
 
+@singledispatch
+def notebook_html(shown: object) -> str:
+    raise TypeError(f"a {type(shown).__name__} has no typeset form")
+
+
+@notebook_html.register
 def variant_html(variant: Variant) -> str:
     """The question alone."""
     return _cell((Heading(variant.title, level=2), *question_blocks(variant)))
 
 
+@notebook_html.register
 def derivation_html(derivation: Derivation) -> str:
     return _cell(derivation_document(derivation).blocks)
 
 
+@notebook_html.register
 def verdict_html(verdict: Verdict) -> str:
     lead = f"{MARKS[verdict.status]} {headline(verdict)}."
     blocks: list[Block] = [Text(explanation(verdict), lead)]

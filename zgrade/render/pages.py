@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
+from zgrade.bank.variant import Part, Variant
 from zgrade.exams.exam import Exam, Paper
 from zgrade.figures.shapes import Figure
-from zgrade.problems.variant import Part, Variant
 from zgrade.render.document import (
     Answer,
     Block,
@@ -26,7 +26,7 @@ from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.plain import write_plain
 from zgrade.render.formulas.symbols import SYMBOLS
 from zgrade.render.formulas.tree import Space, role_of
-from zgrade.solvers.derivation import Derivation, Result, Step
+from zgrade.solvers.core.derivation import Derivation, Result, Step
 
 _MOST_PROBLEMS_IN_A_ROW = 12
 _NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")

@@ -11,20 +11,20 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from zgrade.bank.drawing import draw
+from zgrade.bank.marking import follow_through, judge_parts, needs_solving
+from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.judge import get_ready
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.equivalence.worked_lines import Line, check_working
 from zgrade.figures.plots import stem_plot
-from zgrade.problems.drawing import draw
-from zgrade.problems.marking import follow_through, judge_parts, needs_solving
-from zgrade.problems.variant import Part, Variant
 from zgrade.render.document import Block, Picture, Prose
 from zgrade.render.html import blocks_html, markup_html, math_html
 from zgrade.render.pages import solution_blocks
 from zgrade.render.svg import figure_svg
 from zgrade.render.verdicts import reading_latex
-from zgrade.solvers.registry import find_solver, solve, solver_names
+from zgrade.solvers.core.registry import find_solver, solve, solver_names
 from zgrade.web.entries import GAP, Control, control_for
 from zgrade.workflows.study.checking import (
     SAMPLES,

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from flask import current_app
 
-from zgrade.problems.bank import problems
-from zgrade.solvers.registry import find_solver, solver_names
+from zgrade.bank.folders import problems
+from zgrade.solvers.core.registry import find_solver, solver_names
 from zgrade.web import jobs
 from zgrade.web.jobs import Sheet
 from zgrade.workflows.parallel import core_count

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from zgrade.problems.problem_file import Problem
-from zgrade.solvers.registry import Given, find_solver
+from zgrade.bank.problem_file import Problem
+from zgrade.solvers.core.registry import Given, find_solver
 
 
 def catalogue(problems: list[Problem]) -> str:

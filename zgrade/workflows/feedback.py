@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, TypeVar
 
+from zgrade.bank.variant import Variant
 from zgrade.exams.exam import Exam, Heading
 from zgrade.files import safe_stem, write_atomically
 from zgrade.grading.results import Results, StudentResult
-from zgrade.problems.variant import Variant
 from zgrade.render.feedback import Worked, feedback_document, feedback_html, variants_of, worked
 from zgrade.render.pdf import to_pdf
 from zgrade.workflows.judging import Workers

@@ -7,6 +7,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from zgrade.bank.building import Recipe, Skipped
+from zgrade.bank.space import Draft
+from zgrade.bank.toml_files import did_you_mean
+from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import DIAGNOSES
 from zgrade.errors import InputError
 from zgrade.exams.assembly import assemble
@@ -14,10 +18,6 @@ from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan, read_plan
 from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
 from zgrade.lms.students.roster import read_roster
-from zgrade.problems.building import Recipe, Skipped
-from zgrade.problems.space import Draft
-from zgrade.problems.toml_files import did_you_mean
-from zgrade.problems.variant import Variant
 from zgrade.render.markup import check_markup
 from zgrade.workflows import printing
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map

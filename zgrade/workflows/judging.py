@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
+from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import passes
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
@@ -14,7 +15,6 @@ from zgrade.grading.lookalikes import KeyIndex, is_telling, signature
 from zgrade.grading.results import Mark, StudentResult
 from zgrade.grading.scoring import Texts, Verdicts, to_judge
 from zgrade.grading.scripts import Script
-from zgrade.problems.variant import Variant
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
 
 Item = TypeVar("Item")

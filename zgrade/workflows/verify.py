@@ -8,16 +8,16 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from zgrade.bank.building import Recipe, Skipped
+from zgrade.bank.course_notation import Notation
+from zgrade.bank.drawing import MOST_SKIPS, no_variant
+from zgrade.bank.folders import Folders, files_in, find_problem, problems, select
+from zgrade.bank.problem_file import Problem, read_problem
+from zgrade.bank.space import MOST_TRIES, Draft, Space
+from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import judge
 from zgrade.equivalence.key import Policy
 from zgrade.errors import InputError, ZgradeError
-from zgrade.problems.bank import Folders, files_in, find_problem, problems, select
-from zgrade.problems.building import Recipe, Skipped
-from zgrade.problems.course_notation import Notation
-from zgrade.problems.drawing import MOST_SKIPS, no_variant
-from zgrade.problems.problem_file import Problem, read_problem
-from zgrade.problems.space import MOST_TRIES, Draft, Space
-from zgrade.problems.variant import Variant
 from zgrade.render.pages import variant_document
 from zgrade.render.pdf import to_pdf
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map

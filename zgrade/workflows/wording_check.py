@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
+from zgrade.bank.problem_file import Problem
+from zgrade.bank.space import faults_in
+from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import passes
 from zgrade.equivalence.key import Policy
 from zgrade.errors import InputError
-from zgrade.problems.problem_file import Problem
-from zgrade.problems.space import faults_in
-from zgrade.problems.variant import Variant
 from zgrade.render.markup import check_markup
 
 

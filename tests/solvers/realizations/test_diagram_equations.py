@@ -5,11 +5,11 @@ import pytest
 
 from tests.figures.inspection import collisions
 from tests.figures.tracing import traced_model
+from zgrade.bank.drawing import draw
 from zgrade.equivalence.judge import judge
 from zgrade.errors import CheckError, InputError
-from zgrade.problems.drawing import draw
 from zgrade.solvers.checks.numeric import Probe
-from zgrade.solvers.registry import find_solver, solve
+from zgrade.solvers.core.registry import find_solver, solve
 
 GIVENS = {"A": "[[0.5, 1], [-0.2, 0.3]]", "B": "[0, 2]", "C": "[1, -3]", "D": "4"}
 

@@ -8,12 +8,12 @@ from scipy import signal
 
 from tests.figures.inspection import collisions
 from tests.figures.tracing import traced_model
+from zgrade.bank.drawing import draw
 from zgrade.equivalence.judge import compare, judge
 from zgrade.errors import CheckError, InputError
-from zgrade.problems.drawing import draw
 from zgrade.solvers.checks.numeric import Probe
 from zgrade.solvers.checks.systems import polynomials
-from zgrade.solvers.registry import find_solver, solve
+from zgrade.solvers.core.registry import find_solver, solve
 
 FORMS = ("controllable-form", "observable-form", "parallel-form", "cascade-form")
 ROWS = [

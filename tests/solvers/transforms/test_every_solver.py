@@ -9,7 +9,7 @@ import pytest
 from tests.solvers.board import assert_well_made
 from zgrade.equivalence.judge import compare
 from zgrade.errors import CheckError
-from zgrade.solvers.registry import find_solver, solve
+from zgrade.solvers.core.registry import find_solver, solve
 
 _CASES = Path(__file__).parents[2] / "cases" / "syllabus-examples.jsonl"
 SECOND_ORDER = "y(k+2) - 1.3*y(k+1) + 0.4*y(k) = 2*r(k+1) + r(k)"

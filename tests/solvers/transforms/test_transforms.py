@@ -7,9 +7,9 @@ from scipy import signal
 
 from tests.solvers.board import at, polynomial_text, samples, true_equalities
 from tests.solvers.transforms.course import diagnosis, prose
+from zgrade.bank.drawing import draw
 from zgrade.errors import InputError
-from zgrade.problems.drawing import draw
-from zgrade.solvers.registry import solve
+from zgrade.solvers.core.registry import solve
 
 Z = 4.1 + 2.3j  # outside the poles of every sequence here
 TERMS = 90

@@ -15,7 +15,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """List the problems in the bank."""
-    from zgrade.problems.bank import problems, select
+    from zgrade.bank.folders import problems, select
 
     chosen = select(problems(bank or ()), topic, level)
     if as_json:

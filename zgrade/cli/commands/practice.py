@@ -19,7 +19,7 @@ def command(
     from collections.abc import Sequence
     from contextlib import suppress
 
-    from zgrade.problems.bank import problems
+    from zgrade.bank.folders import problems
     from zgrade.render.document import Block
     from zgrade.render.terminal import blocks_text
     from zgrade.workflows.study.practice import candidates

@@ -18,9 +18,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show one variant of a problem."""
+    from zgrade.bank.drawing import draw
+    from zgrade.bank.folders import find_problem
     from zgrade.cli.documents import present, steps_as_json
-    from zgrade.problems.bank import find_problem
-    from zgrade.problems.drawing import draw
     from zgrade.render.pages import variant_document
     from zgrade.workflows.wording_check import check_wording
 

@@ -19,7 +19,7 @@ def command(
     """Work your own problem step by step."""
     from zgrade.cli.documents import present, steps_as_json
     from zgrade.render.pages import derivation_document
-    from zgrade.solvers.registry import find_solver, solve, solver_names
+    from zgrade.solvers.core.registry import find_solver, solve, solver_names
 
     if not solver:
         titles = {name: find_solver(name).title for name in solver_names()}
@@ -51,7 +51,7 @@ def _named(arguments: list[str]) -> dict[str, str]:
 
 
 def _usage(name: str) -> str:
-    from zgrade.solvers.registry import find_solver
+    from zgrade.solvers.core.registry import find_solver
 
     solver = find_solver(name)
     lines = [f"{name} needs its givens:"]

@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
@@ -25,7 +26,6 @@ from zgrade.lms.students.people import Identity
 from zgrade.lms.vendors.download import Attempt, Download
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
-from zgrade.problems.variant import Part
 
 _HOW = "Submit a plain text file with one answer on each line, after its label: 1a) ..."
 _LONGEST_QUOTE = 2000

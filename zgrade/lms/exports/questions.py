@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from html import escape
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from zgrade.bank.variant import Part, Variant
 from zgrade.exams.exam import Exam
 from zgrade.figures.shapes import Figure
-from zgrade.problems.variant import Part, Variant
 from zgrade.render.formulas.breaking import break_display
 from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex

@@ -1,1 +1,1 @@
-"""The algebra that the solvers share. Values are SymPy expressions; working is Steps."""
+"""Exact algebra on SymPy expressions: polynomials, roots, partial fractions, matrices."""

@@ -27,9 +27,13 @@ class Unworkable(InputError):
     """The algebra cannot go on. `blaming` adds the given that is the cause."""
 
 
+class Impossible(Unworkable):
+    """No limit is to blame: there is no such value, as a singular matrix has no inverse."""
+
+
 @contextmanager
 def blaming(given: str) -> Iterator[None]:
     try:
         yield
     except Unworkable as error:
-        raise InputError(f"{given}: {error}") from None
+        raise InputError(f"{given}: {error}") from error

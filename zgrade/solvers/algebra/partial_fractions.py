@@ -1,11 +1,16 @@
 """Partial fractions, of functions of z and of s alike."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from zgrade.notation.build import UNIT, add, divide, multiply, raise_to
 from zgrade.notation.tree import Node
+from zgrade.solvers.algebra.factors import Factors
 from zgrade.solvers.algebra.polynomials import (
     Polynomial,
     degree,
@@ -14,12 +19,13 @@ from zgrade.solvers.algebra.polynomials import (
     series_quotient,
     taylor,
 )
-from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.algebra.ratios import Factors, Ratio
-from zgrade.solvers.algebra.roots import Root, poles_of, root_factors
+from zgrade.solvers.algebra.roots import Root, root_factors
 from zgrade.solvers.algebra.scalars import conjugate, tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO
-from zgrade.solvers.algebra.trees import UNIT, add, divide, multiply, raise_to
+
+if TYPE_CHECKING:
+    from zgrade.solvers.systems.transfer_function import TransferFunction
+    from zgrade.solvers.working.printing import Printer
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +50,7 @@ class Term:
 class Expansion:
     """A ratio as a polynomial plus partial fractions."""
 
-    ratio: Ratio
+    ratio: TransferFunction
     poles: tuple[Root, ...]
     quotient: Polynomial
     terms: tuple[Term, ...]  # by pole, highest power first; a residue may be zero
@@ -58,9 +64,9 @@ class Expansion:
         return [term for term in self.terms if term.pole == pole]
 
 
-def expand(ratio: Ratio, poles: tuple[Root, ...] | None = None) -> Expansion:
+def expand(ratio: TransferFunction, poles: tuple[Root, ...] | None = None) -> Expansion:
     """Pass the `poles` if they are already known."""
-    poles = poles_of(ratio) if poles is None else poles
+    poles = ratio.poles if poles is None else poles
     quotient, rest = (), ratio.numerator
     if ratio.relative_degree <= 0:
         quotient, rest = divided(ratio.numerator, ratio.denominator)

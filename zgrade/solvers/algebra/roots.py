@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
+from zgrade.solvers.algebra.factors import ORIGIN, Factors, handy_factors, may_share_root
 from zgrade.solvers.algebra.limits import MOST_POLES, MOST_SYMBOLIC_POLES, Unworkable
 from zgrade.solvers.algebra.polynomials import (
     Polynomial,
@@ -25,7 +26,6 @@ from zgrade.solvers.algebra.precise import (
     sign_of,
     value_of,
 )
-from zgrade.solvers.algebra.ratios import ORIGIN, Factors, Ratio, may_share_root
 from zgrade.solvers.algebra.scalars import (
     conjugate,
     real_and_imaginary,
@@ -82,10 +82,6 @@ class Root:
         return bool(self.value.has(sp.Float) or (long and self.value.is_number))
 
 
-def poles_of(ratio: Ratio) -> tuple[Root, ...]:
-    return roots_of(ratio.factors, pairs=ratio.is_real)
-
-
 def roots_of(factors: Factors, pairs: bool = True) -> tuple[Root, ...]:
     """In the order of the factors. With `pairs`, two conjugates make one Root."""
     plain = all(c.is_Rational for factor, _ in factors for c in factor)
@@ -109,6 +105,19 @@ def roots_of(factors: Factors, pairs: bool = True) -> tuple[Root, ...]:
     return tuple(roots)
 
 
+def zeros_of(coefficients: Polynomial) -> tuple[Root, ...]:
+    """The roots of a polynomial that is not yet factored."""
+    factors = handy_factors(coefficients)
+    if (count := _away_from_origin(factors)) > MOST_POLES:
+        raise Unworkable(f"it has {count} zeros away from the origin; the limit is {MOST_POLES}")
+    return roots_of(factors)
+
+
+def gathered(values: Iterable[sp.Expr]) -> tuple[Root, ...]:
+    """Listed values as roots, with repeated ones counted and conjugates paired."""
+    return roots_of(tuple(((ONE, tidy(-value)), 1) for value in values))
+
+
 def all_values(roots: Iterable[Root]) -> list[sp.Expr]:
     """Every root, as often as it occurs."""
     return [value for root in roots for value in root.members for _ in range(root.multiplicity)]
@@ -123,8 +132,12 @@ def _in_decimals(factors: Factors) -> bool:
     return all(c.is_number for c in coefficients) and any(c.has(sp.Float) for c in coefficients)
 
 
+def _away_from_origin(factors: Factors) -> int:
+    return sum(degree(factor) * power for factor, power in factors if factor != ORIGIN)
+
+
 def _check_size(factors: Factors, plain: bool) -> None:
-    count = sum(degree(factor) * power for factor, power in factors if factor != ORIGIN)
+    count = _away_from_origin(factors)
     most, kind = (MOST_POLES, "") if plain else (MOST_SYMBOLIC_POLES, " with such coefficients")
     if count > most:
         raise Unworkable(f"it has {count} poles away from the origin; the limit{kind} is {most}")

@@ -6,8 +6,8 @@ from functools import reduce
 
 import sympy as sp
 
+from zgrade.solvers.algebra.factors import coefficients_of
 from zgrade.solvers.algebra.limits import MOST_DELAY, MOST_POLES, Unworkable
-from zgrade.solvers.algebra.ratios import coefficients_of
 from zgrade.solvers.algebra.signals import Mode, Signal, moved, signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, impulse, k, unit_step
 

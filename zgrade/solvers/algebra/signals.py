@@ -6,27 +6,30 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from zgrade.notation.tree import Name, Node
-from zgrade.notation.walk import children, substitute
-from zgrade.solvers.algebra.precise import is_zero
-from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.algebra.ring import exponential
-from zgrade.solvers.algebra.scalars import tidy
-from zgrade.solvers.algebra.symbols import ONE, ZERO, impulse, k, t, unit_step
-from zgrade.solvers.algebra.trees import (
+from zgrade.notation.build import (
     UNIT,
     add,
     call,
+    integer,
     multiply,
     positive_first,
     raise_to,
     sign_outside,
-    whole,
 )
+from zgrade.notation.tree import Name, Node
+from zgrade.notation.walk import children, substitute
+from zgrade.solvers.algebra.precise import is_zero
+from zgrade.solvers.algebra.ring import exponential
+from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.algebra.symbols import ONE, ZERO, impulse, k, t, unit_step
 from zgrade.solvers.algebra.waves import cosine_and_sine
+
+if TYPE_CHECKING:
+    from zgrade.solvers.working.printing import Printer
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +140,7 @@ class Signal:
             return UNIT if base == 0 else call("exp", self._multiple(base, show))
         if (base is sp.E or isinstance(base, sp.exp)) and not (show.approximate and base.is_number):
             return call("exp", self._multiple(base.as_base_exp()[1], show))
-        return raise_to(show.tree(base), add(Name("k"), whole(lift)))
+        return raise_to(show.tree(base), add(Name("k"), integer(lift)))
 
     def _multiple(self, rate: sp.Expr, show: Printer) -> Node:
         if rate.is_Add:
@@ -199,7 +202,7 @@ def _reordered(total: Node) -> Node:
 
 
 def _since(delay: int) -> Node:
-    return add(Name("k"), whole(-delay))
+    return add(Name("k"), integer(-delay))
 
 
 def _power_in(product: sp.Expr, base: sp.Symbol) -> int:

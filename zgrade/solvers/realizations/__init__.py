@@ -1,1 +1,1 @@
-"""State models of transfer functions, their equations and their simulation diagrams."""
+"""Solvers that realize a transfer function as a state model."""

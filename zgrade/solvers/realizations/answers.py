@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from zgrade.solvers.algebra.printing import listed
-from zgrade.solvers.algebra.results import Answers, Slip
-from zgrade.solvers.derivation import Result
+from zgrade.solvers.core.derivation import Result
+from zgrade.solvers.core.results import Answers, Slip
 from zgrade.solvers.realizations.model import MATRICES, Model
+from zgrade.solvers.working.printing import listed
 
 DESCRIPTIONS = {
     "A": "the system matrix",

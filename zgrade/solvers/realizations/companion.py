@@ -6,8 +6,8 @@ from dataclasses import replace
 import sympy as sp
 
 from zgrade.solvers.algebra.polynomials import padded, scaled, sum_of
-from zgrade.solvers.algebra.results import Answers, Slip
-from zgrade.solvers.derivation import Follow, Result
+from zgrade.solvers.core.derivation import Follow, Result
+from zgrade.solvers.core.results import Answers, Slip
 from zgrade.solvers.realizations.answers import Variation, model_results
 from zgrade.solvers.realizations.model import Model
 from zgrade.solvers.realizations.transfer import Reading, Transfer

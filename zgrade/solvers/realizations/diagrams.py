@@ -6,9 +6,9 @@ import sympy as sp
 
 from zgrade.figures.shapes import Figure
 from zgrade.figures.simulation import Chain, Link, Signal, simulation_diagram
-from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.derivation import Step
+from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.realizations.model import Model
+from zgrade.solvers.working.printing import Printer
 
 INPUT, OUTPUT = Signal("r[k]"), Signal("y[k]")
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from zgrade.notation.build import add, integer
 from zgrade.notation.tree import Assignments, Name, Node, Sample
-from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.algebra.trees import add, whole
-from zgrade.solvers.derivation import Step
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.working.printing import Printer
 
 MATRICES = ("A", "B", "C", "D")
 MODEL = (
@@ -66,7 +66,7 @@ class Model:
 
 
 def sample(signal: str, shift: int = 0) -> Node:
-    return Sample(signal, add(Name("k"), whole(shift)))
+    return Sample(signal, add(Name("k"), integer(shift)))
 
 
 def combination(terms: Iterable[tuple[sp.Expr, Node]], show: Printer) -> Node:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from zgrade.notation.build import add, divide, raise_to
 from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.partial_fractions import Expansion
 from zgrade.solvers.algebra.polynomials import (
@@ -15,14 +16,13 @@ from zgrade.solvers.algebra.polynomials import (
     product_of,
     sum_of,
 )
-from zgrade.solvers.algebra.printing import Printer
 from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.scalars import real_and_imaginary
 from zgrade.solvers.algebra.symbols import ONE, z
-from zgrade.solvers.algebra.trees import add, divide, raise_to
 from zgrade.solvers.realizations.companion import companion
 from zgrade.solvers.realizations.model import Model
 from zgrade.solvers.realizations.transfer import Transfer
+from zgrade.solvers.working.printing import Printer
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,16 +4,17 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from zgrade.notation.build import unsigned
 from zgrade.notation.tree import Node, Product, Quotient
 from zgrade.notation.walk import names_in
-from zgrade.solvers.algebra.givens import to_sympy
+from zgrade.solvers.algebra.expressions import to_sympy
+from zgrade.solvers.algebra.factors import Factors, factors_of
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, product_of, scaled
 from zgrade.solvers.algebra.precise import value_of
-from zgrade.solvers.algebra.ratios import Factors, Ratio, factors_of, ratio_of
 from zgrade.solvers.algebra.roots import Root, roots_of
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.algebra.trees import unsigned
 from zgrade.solvers.realizations.transfer import Transfer
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 
 
 @dataclass(slots=True)
@@ -34,7 +35,7 @@ def place(root: Root) -> tuple[str, float, float]:
     return letters, float(f"{value.real:.14g}"), value.imag
 
 
-def typed_sections(typed: Node, lowest: Ratio) -> list[Transfer]:
+def typed_sections(typed: Node, lowest: TransferFunction) -> list[Transfer]:
     """The sections of a G that was typed as a product of proper fractions; else none."""
     minus, size = unsigned(typed)
     factors = size.factors if isinstance(size, Product) else ()
@@ -50,7 +51,7 @@ def typed_sections(typed: Node, lowest: Ratio) -> list[Transfer]:
     return [Transfer(ratio.numerator, ratio.denominator) for ratio in ratios]
 
 
-def factored_sections(lowest: Ratio) -> list[Transfer]:
+def factored_sections(lowest: TransferFunction) -> list[Transfer]:
     """Poles ascending, each zero in the first section with room, and the gain in the last."""
     sections = [_Section([factor]) for factor in _real_factors(lowest.factors, lowest.is_real)]
     zeros = _real_factors(factors_of(lowest.numerator, z), lowest.is_real)

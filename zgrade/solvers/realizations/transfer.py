@@ -6,9 +6,12 @@ from itertools import pairwise
 
 import sympy as sp
 
+from zgrade.notation.build import add, integer, negate, unsigned
 from zgrade.notation.tree import Negation, Node, Number, Power, Product, Quotient, Sum
 from zgrade.notation.walk import names_in
-from zgrade.solvers.algebra.givens import Givens, to_sympy
+from zgrade.solvers.algebra.expressions import to_sympy
+from zgrade.solvers.algebra.factors import ORIGIN
+from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.polynomials import (
     Polynomial,
@@ -18,13 +21,12 @@ from zgrade.solvers.algebra.polynomials import (
     scaled,
     sum_of,
 )
-from zgrade.solvers.algebra.printing import Printer, chain
-from zgrade.solvers.algebra.ratios import ORIGIN, Ratio, ratio_of
 from zgrade.solvers.algebra.symbols import ZERO, z
-from zgrade.solvers.algebra.trees import add, negate, unsigned, whole
-from zgrade.solvers.derivation import Step
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.registry import Given
 from zgrade.solvers.realizations.model import MODEL
-from zgrade.solvers.registry import Given
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
+from zgrade.solvers.working.printing import Printer, chain
 
 MOST_STATES = 10
 
@@ -67,7 +69,7 @@ class Reading:
 
     typed: Node
     show: Printer
-    lowest: Ratio
+    lowest: TransferFunction
     raw: Transfer
     monic: Transfer
     clearing: str  # the sentence that leads from `typed` to `raw`
@@ -165,7 +167,7 @@ def _check_order(order: int) -> None:
         raise Unworkable(f"its order is {order}, past the limit of {MOST_STATES}")
 
 
-def _as_polynomials(typed: Node, lowest: Ratio) -> tuple[Transfer, str]:
+def _as_polynomials(typed: Node, lowest: TransferFunction) -> tuple[Transfer, str]:
     factors = [(ratio_of(to_sympy(node), z), power) for node, power in _factors(typed)]
     if any(factor != ORIGIN for ratio, _ in factors for factor, _ in ratio.factors):
         text = "Bring it over a common denominator, in lowest terms."
@@ -181,7 +183,7 @@ def _as_polynomials(typed: Node, lowest: Ratio) -> tuple[Transfer, str]:
     return Transfer(top, bottom), _MULTIPLY_OUT if factored else ""
 
 
-def _is_sum(factor: Ratio) -> bool:
+def _is_sum(factor: TransferFunction) -> bool:
     return sum(coefficient != 0 for coefficient in factor.numerator) > 1
 
 
@@ -200,7 +202,7 @@ def _factors(node: Node, power: int = 1) -> Iterator[tuple[Node, int]]:
     """The factors of a product or quotient, each with its power."""
     match node:
         case Negation(operand):
-            yield whole(-1), power
+            yield integer(-1), power
             yield from _factors(operand, power)
         case Product(factors):
             for factor in factors:

@@ -11,8 +11,8 @@ from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Name
 from zgrade.notation.walk import names_in, substitute
 from zgrade.solvers.algebra.givens import Givens
-from zgrade.solvers.derivation import Derivation, Result, Step
-from zgrade.solvers.registry import Solver, Texts
+from zgrade.solvers.core.derivation import Derivation, Result, Step
+from zgrade.solvers.core.registry import Solver, Texts
 
 _ROLES = {
     "k": "counts the samples",

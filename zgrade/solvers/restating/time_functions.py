@@ -7,15 +7,15 @@ import sympy as sp
 
 from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
-from zgrade.solvers.algebra.printing import chain
-from zgrade.solvers.algebra.ratios import ratio_of
 from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Mode
 from zgrade.solvers.algebra.symbols import ONE, impulse, k, s, t
 from zgrade.solvers.checks.numeric import Probe
-from zgrade.solvers.derivation import Derivation, Step
-from zgrade.solvers.registry import Solver, Texts
+from zgrade.solvers.core.derivation import Derivation, Step
+from zgrade.solvers.core.registry import Solver, Texts
+from zgrade.solvers.systems.transfer_function import ratio_of
+from zgrade.solvers.working.printing import chain
 
 _INSTANTS = (0.013, 0.21, 0.9)
 _NOT_IN_TABLE = "a function of time must be a sum of powers of t, exponentials and sinusoids"

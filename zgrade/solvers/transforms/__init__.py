@@ -1,1 +1,1 @@
-"""What the solvers of z-transforms share: sequences, properties, sampling and inverting."""
+"""Solvers of z-transforms and their inverses."""

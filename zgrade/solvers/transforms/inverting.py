@@ -4,17 +4,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from zgrade.solvers.algebra.flaws import vanishing
-from zgrade.solvers.algebra.fraction_steps import pole_step
-from zgrade.solvers.algebra.inversion import Inversion, inverse_z_steps, invert_z
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.partial_fractions import expand
-from zgrade.solvers.algebra.printing import Printer
-from zgrade.solvers.algebra.ratios import Ratio
-from zgrade.solvers.algebra.results import Answers, Slip
-from zgrade.solvers.algebra.slips import differ, expansion_slips, sequence_slips
-from zgrade.solvers.derivation import Follow, Result, Step
+from zgrade.solvers.core.derivation import Follow, Result, Step
+from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.systems.inversion import Inversion, invert_z
+from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.transforms.properties import power_slips
+from zgrade.solvers.working.flaws import vanishing
+from zgrade.solvers.working.fraction_steps import pole_step
+from zgrade.solvers.working.inversion_steps import inverse_z_steps
+from zgrade.solvers.working.mistakes import differ, expansion_slips, sequence_slips
+from zgrade.solvers.working.printing import Printer
 
 _MOST_POLES_FOR_SLIPS = 5
 
@@ -84,7 +85,7 @@ class Response:
                     yield replace(slip, value=sequence)
 
 
-def lost_poles(factors: Iterable[Ratio], product: Ratio) -> tuple[str, ...]:
+def lost_poles(factors: Iterable[TransferFunction], product: TransferFunction) -> tuple[str, ...]:
     """The flaw of a product in which a pole away from the origin has cancelled."""
     *counts, kept = (ratio.order - ratio.poles_at_origin for ratio in (*factors, product))
     return ("a pole cancels against a zero",) if kept < sum(counts) else ()

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from zgrade.notation.build import add, multiply, negate, raise_to
 from zgrade.notation.tree import Name, Node, Quotient
 from zgrade.notation.walk import substitute
-from zgrade.solvers.algebra.printing import Printer, chain
-from zgrade.solvers.algebra.ratios import Ratio, ratio_of
-from zgrade.solvers.algebra.results import Slip
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.algebra.trees import add, multiply, negate, raise_to
+from zgrade.solvers.core.results import Slip
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
+from zgrade.solvers.working.printing import Printer, chain
 
 PAIRED = r"\quad \longleftrightarrow \quad"
 
@@ -36,7 +36,7 @@ class Property:
     name: str
     by: sp.Expr
 
-    def applied_to(self, ratio: Ratio) -> Ratio:
+    def applied_to(self, ratio: TransferFunction) -> TransferFunction:
         function = ratio.expression
         if self.name == "delay":
             return ratio.shifted(-int(self.by))
@@ -61,7 +61,7 @@ class Property:
         factor = raise_to(base, power) if self.name == "scaling" else raise_to(power, base)
         return rf"{show.latex(factor)} \, {name}[k]"
 
-    def working(self, ratio: Ratio, show: Printer) -> str:
+    def working(self, ratio: TransferFunction, show: Printer) -> str:
         """LaTeX for the property applied once to this transform, before any tidying."""
         tree = show.tree(ratio)
         if self.name == "scaling":
@@ -79,7 +79,7 @@ class Property:
         )
         return show.latex(multiply(raise_to(Name("z"), count), add(tree, *head)))
 
-    def lines(self, ratio: Ratio, name: str, show: Printer) -> Iterator[str]:
+    def lines(self, ratio: TransferFunction, name: str, show: Printer) -> Iterator[str]:
         """From the transform of the sequence with this name to that of the new one."""
         if self.name == "advance":
             samples = enumerate(ratio.samples(int(self.by)))
@@ -91,7 +91,7 @@ class Property:
             working, ratio = once.working(ratio, show), once.applied_to(ratio)
             yield f"{label(name, show)} {PAIRED} {chain(working, show.latex(ratio))}"
 
-    def slips(self, ratio: Ratio, right: Ratio) -> Iterator[Slip]:
+    def slips(self, ratio: TransferFunction, right: TransferFunction) -> Iterator[Slip]:
         """`right` is what the property makes of `ratio`."""
         if self.name == "delay":
             feedback = "A delay brings in a negative power of z, not a positive one."
@@ -117,7 +117,7 @@ class Property:
         yield from power_slips(right)
 
 
-def power_slips(right: Ratio) -> Iterator[Slip]:
+def power_slips(right: TransferFunction) -> Iterator[Slip]:
     """A factor z too few or too many."""
     feedback = "A factor z is missing, so this is the transform of the sequence one sample later."
     yield Slip("missing-z", right.shifted(-1), feedback)
@@ -125,7 +125,7 @@ def power_slips(right: Ratio) -> Iterator[Slip]:
     yield Slip("extra-z", right.shifted(1), feedback)
 
 
-def _head(ratio: Ratio, count: int) -> sp.Expr:
+def _head(ratio: TransferFunction, count: int) -> sp.Expr:
     return sp.Add(*(sample / z**i for i, sample in enumerate(ratio.samples(count))))
 
 

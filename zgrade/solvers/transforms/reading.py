@@ -6,7 +6,8 @@ from zgrade.errors import InputError
 from zgrade.notation.latex import to_latex
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in
-from zgrade.solvers.algebra.givens import Givens, to_sympy
+from zgrade.solvers.algebra.expressions import to_sympy
+from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import MOST_DELAY, blaming
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Signal

@@ -8,26 +8,33 @@ import sympy as sp
 
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import walk
-from zgrade.solvers.algebra.delays import Delay, split_delay, without_delay
-from zgrade.solvers.algebra.flaws import cancellation, vanishing
-from zgrade.solvers.algebra.fraction_steps import working_printer
 from zgrade.solvers.algebra.givens import Givens
-from zgrade.solvers.algebra.hold import handy_transform, sampling_steps
-from zgrade.solvers.algebra.inversion import laplace_steps
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
-from zgrade.solvers.algebra.pictures import response_steps
 from zgrade.solvers.algebra.polynomials import product_of
 from zgrade.solvers.algebra.precise import value_of
-from zgrade.solvers.algebra.printing import Printer, chain, listed
-from zgrade.solvers.algebra.ratios import Ratio, ratio_of, ratio_over
-from zgrade.solvers.algebra.results import Answers, Slip
 from zgrade.solvers.algebra.signals import Signal
-from zgrade.solvers.algebra.slips import differ, expansion_slips, mirrored, signal_slips, with_modes
 from zgrade.solvers.algebra.symbols import ONE, ZERO, s, z
-from zgrade.solvers.algebra.table import sampled, time_function_of
-from zgrade.solvers.derivation import Follow, Result, Step
+from zgrade.solvers.core.derivation import Follow, Result, Step
+from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.systems.delays import Delay, split_delay, without_delay
+from zgrade.solvers.systems.pulse_transfer import handy_transform
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, ratio_over
+from zgrade.solvers.systems.transform_table import sampled, time_function_of
 from zgrade.solvers.transforms.spelling import is_delay, with_delays_spelled_out
+from zgrade.solvers.working.flaws import cancellation, vanishing
+from zgrade.solvers.working.fraction_steps import working_printer
+from zgrade.solvers.working.inversion_steps import laplace_steps
+from zgrade.solvers.working.mistakes import (
+    differ,
+    expansion_slips,
+    mirrored,
+    signal_slips,
+    with_modes,
+)
+from zgrade.solvers.working.pictures import response_steps
+from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.sampling_steps import sampling_steps
 
 _MOST_MODES_FOR_SLIPS = 5
 
@@ -61,8 +68,8 @@ class Sampling:
     offset: sp.Expr
     late: int
     samples: Signal
-    prompt: Ratio  # of the samples themselves
-    transform: Ratio
+    prompt: TransferFunction  # of the samples themselves
+    transform: TransferFunction
 
 
 def read_laplace(givens: Givens, period: sp.Expr) -> Laplace:

@@ -9,10 +9,10 @@ import sympy as sp
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.precise import is_zero, sign_of
-from zgrade.solvers.algebra.printing import Printer
 from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
 from zgrade.solvers.checks.numeric import Probe, tree_of
+from zgrade.solvers.working.printing import Printer
 
 _TRIAL_VALUES = (0.37, 1.43, -0.41, 0.013, 3.1, 17.0, -1.39, -4.3)
 _MOST_TRIALS = 600

@@ -2,10 +2,10 @@
 
 import re
 
+from zgrade.notation.build import add, call, integer, multiply
 from zgrade.notation.tree import Call, Matrix, Multiset, Name, Node, Power
 from zgrade.notation.walk import names_in
-from zgrade.solvers.algebra.trees import add, call, multiply, whole
-from zgrade.solvers.registry import Texts
+from zgrade.solvers.core.registry import Texts
 
 _WORDS = {"step": "u(k)", "impulse": "delta(k)", "pulse": "delta(k)", "ramp": "k"}
 _RATE = r"(?:alpha|beta|gamma|lambda|omega|Omega|sigma|theta|pi|[A-Za-z])"
@@ -51,5 +51,5 @@ def listed_samples(node: Node) -> tuple[Node, ...]:
 def as_formula(node: Node) -> Node:
     """A list becomes a sum of impulses."""
     samples = listed_samples(node)
-    terms = (multiply(x, call("delta", add(Name("k"), whole(-i)))) for i, x in enumerate(samples))
+    terms = (multiply(x, call("delta", add(Name("k"), integer(-i)))) for i, x in enumerate(samples))
     return add(*terms) if samples else node

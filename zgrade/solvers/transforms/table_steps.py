@@ -7,19 +7,19 @@ from itertools import groupby
 
 import sympy as sp
 
+from zgrade.notation.build import add, call, integer, multiply
 from zgrade.notation.tree import Call, Name, Node, Power, Product, Sum
 from zgrade.notation.walk import names_in, substitute, transform, walk
-from zgrade.solvers.algebra.givens import to_sympy
-from zgrade.solvers.algebra.printing import Printer, chain
-from zgrade.solvers.algebra.ratios import Ratio
+from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Mode, Signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, k
-from zgrade.solvers.algebra.table import mode_transform, z_transform
-from zgrade.solvers.algebra.trees import add, call, multiply, whole
-from zgrade.solvers.derivation import Step
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.systems.transform_table import mode_transform, z_transform
 from zgrade.solvers.transforms.properties import PAIRED, RULES, Property
 from zgrade.solvers.transforms.reading import GivenSequence
+from zgrade.solvers.working.printing import Printer, chain
 
 _MOST_ADVANCE = 4
 _INDEX = Name("k")
@@ -33,11 +33,11 @@ class Piece:
     shift: Property | None = None
 
     @cached_property
-    def unshifted(self) -> Ratio:
+    def unshifted(self) -> TransferFunction:
         return z_transform(self.base)
 
     @cached_property
-    def transform(self) -> Ratio:
+    def transform(self) -> TransferFunction:
         return self.shift.applied_to(self.unshifted) if self.shift else self.unshifted
 
 
@@ -53,7 +53,7 @@ def pieces_of(given: GivenSequence) -> list[Piece]:
 
 
 def transform_steps(
-    given: GivenSequence, pieces: list[Piece], total: Ratio, show: Printer
+    given: GivenSequence, pieces: list[Piece], total: TransferFunction, show: Printer
 ) -> list[Step]:
     """The last step reaches X. With one shifted piece w[k], an earlier one reaches W."""
     if not pieces:
@@ -88,7 +88,7 @@ def _advanced(formula: Node) -> Piece | None:
     if not any("k" in names_in(part) for part in exponents + calls):
         return None
     for count in range(1, _MOST_ADVANCE + 1):
-        ahead = add(_INDEX, whole(count))
+        ahead = add(_INDEX, integer(count))
         if 0 < parts.count(ahead) == parts.count(_INDEX):
             base = signal_of(to_sympy(_replaced(formula, ahead)))
             return Piece(base, Property("advance", sp.Integer(count)))
@@ -130,10 +130,10 @@ def _split_steps(given: GivenSequence, named: list[tuple[str, Piece]], show: Pri
 
 def _undelayed(formula: Node, delay: int, show: Printer) -> str:
     """LaTeX for a product that ends in u[k - delay], without that step and with k + delay for k."""
-    late = add(_INDEX, whole(-delay))
+    late = add(_INDEX, integer(-delay))
     if not isinstance(formula, Product) or formula.factors[-1] != call("u", late):
         return ""
-    ahead, rest = add(_INDEX, whole(delay)), multiply(*formula.factors[:-1])
+    ahead, rest = add(_INDEX, integer(delay)), multiply(*formula.factors[:-1])
     marked = transform(rest, lambda part: Name("index") if part == late else part)
     if "k" not in names_in(marked):
         return ""
@@ -201,7 +201,9 @@ def _term(mode: Mode, show: Printer) -> Node:
     return show.tree(mode_transform(mode))
 
 
-def _shift_steps(named: list[tuple[str, Piece]], total: Ratio, show: Printer) -> list[Step]:
+def _shift_steps(
+    named: list[tuple[str, Piece]], total: TransferFunction, show: Printer
+) -> list[Step]:
     shifts = [(name, piece.shift, piece.unshifted) for name, piece in named if piece.shift]
     lines = [line for name, shift, ratio in shifts for line in shift.lines(ratio, name, show)]
     terms = add(*(show.tree(piece.transform) for _, piece in named))

@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from zgrade.bank.problem_file import Problem
 from zgrade.errors import ZgradeError
 from zgrade.exams.exam import Exam, Paper
 from zgrade.lms.tables.table import csv_bytes
-from zgrade.problems.problem_file import Problem
 from zgrade.workflows.study.throttle import Rate, Throttle
 
 CHECKS = Rate(30, 600)  # of one problem each, for one paper

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
-from zgrade.problems.variant import Part, Variant
+from zgrade.bank.variant import Part, Variant
 from zgrade.render.document import Block, Item
 from zgrade.render.pages import derivation_document
-from zgrade.solvers.registry import Solver, find_solver, solve
+from zgrade.solvers.core.registry import Solver, find_solver, solve
 
 _MODEL = ("A", "B", "C", "D")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import groupby, takewhile
 from random import Random
 
-from zgrade.problems.bank import select
-from zgrade.problems.problem_file import Problem
-from zgrade.problems.variant import Variant
+from zgrade.bank.folders import select
+from zgrade.bank.problem_file import Problem
+from zgrade.bank.variant import Variant
 from zgrade.workflows.study.checking import Checked
 
 LEVELS = {1: "Easy", 2: "Medium", 3: "Hard"}

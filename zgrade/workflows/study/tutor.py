@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from random import Random
 
+from zgrade.bank.drawing import draw
+from zgrade.bank.folders import Folders
+from zgrade.bank.problem_file import Problem
+from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Policy
-from zgrade.problems.bank import Folders
-from zgrade.problems.drawing import draw
-from zgrade.problems.problem_file import Problem
-from zgrade.problems.variant import Part, Variant
 from zgrade.render.document import Block, Heading, Item, Text
 from zgrade.render.pages import question_blocks, solution_blocks
 from zgrade.render.terminal import math_text

@@ -1,0 +1,80 @@
+import pytest
+
+import zgrade
+from tests.bank.files import write
+from zgrade.equivalence.key import Credit, Policy
+
+PROBLEM = """
+title = "Two poles"
+solver = "inverse-z"
+[given]
+X = "z/((z - 2)*(z - 5))"
+[[part]]
+ask = "Expand."
+answer = "expansion"
+points = 4
+[[part]]
+ask = "Invert."
+answer = "x"
+points = 6
+"""
+SLIP = {"a": "2/(z-5) - 1/(z-2)", "b": "2*5^k - 2^k"}
+
+
+@pytest.fixture
+def variant(tmp_path):
+    return zgrade.draw(write(tmp_path, "poles.toml", PROBLEM))
+
+
+def test_right_work_on_a_wrong_earlier_answer_earns_its_credit(variant):
+    verdicts = variant.grade(SLIP)
+    assert verdicts["a"].status == "incorrect"
+    assert (verdicts["b"].status, verdicts["b"].score) == ("correct", 1)
+    assert "your answer to (a)" in verdicts["b"].feedback
+
+
+def test_the_instructor_sets_its_weight(variant):
+    verdict = variant.grade(SLIP, Policy(credit=Credit(follow_through=0.5)))["b"]
+    assert (verdict.status, verdict.score) == ("partial", 0.5)
+
+
+def test_the_true_key_is_still_right_after_a_slip(variant):
+    assert variant.grade(SLIP | {"b": "(5^k-2^k)/3"})["b"].status == "correct"
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("", "2*5^k - 2^k"),
+        (SLIP["a"], "2*5^k + 2^k"),
+        ("0", "0"),
+        ("1/(z-1)", "1"),
+        ("1/z", "delta(k)"),
+        ("1/(z-2)", "2^k"),
+        ("1/(z-2) + 0/(z-5)", "2^k"),
+        ("A/(z-5) + B/(z-2)", "A*5^k + B*2^k"),
+        ("1/(z-2)^400 + 1/(z-5)", "2^k + 5^k"),
+    ],
+)
+def test_credit_cannot_be_farmed(variant, first, second):
+    assert variant.grade({"a": first, "b": second})["b"].score == 0
+
+
+def test_an_unknown_part_is_an_error(variant):
+    with pytest.raises(zgrade.InputError, match="the parts are a, b"):
+        variant.grade({"1a": "0"})
+
+
+def test_a_choice_follows_from_an_earlier_slip(tmp_path):
+    text = """
+    title = "Loop"
+    solver = "closed-loop"
+    given = {G = "1/s", T = "0.5"}
+    part = [{ask = "H?", answer = "H", points = 1}, {ask = "So?", answer = "stability", points = 1}]
+    """
+    variant = zgrade.draw(write(tmp_path, "loop.toml", text))
+    follows, does_not = (
+        variant.grade({"a": slip, "b": "unstable"})["b"] for slip in ("5/(z-2)", "5/(z-0.2)")
+    )
+    assert follows.diagnosis == "follow-through"
+    assert (variant.key["b"], does_not.score) == ("stable", 0)

@@ -1,0 +1,136 @@
+"""Every combination that a problem file allows, and a reproducible order to try them in.
+
+The order comes from SHA-256, not from a library's generator, so it is the same everywhere.
+"""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from zgrade.bank.choices import Choice, read_choices
+from zgrade.bank.conditions import read_condition, words_of
+from zgrade.bank.problem_file import Problem
+from zgrade.bank.values import UnreadableFormula, Values, signature
+from zgrade.bank.wording import placeholders
+from zgrade.errors import InputError
+
+MOST_TRIES = 20_000
+_SYMBOLS = frozenset({"pi", "e", "i", "j", "z", "s", "k"})
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A combination that meets `require`, not yet solved."""
+
+    values: dict[str, str]
+    givens: dict[str, str]
+    identity: str  # equal for drafts that pose the same problem
+
+
+class Space:
+    """The combinations of one problem, numbered from 0."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        table = dict(problem.file.draw)
+        required = table.pop("require", [])
+        self._required: list[str] = required if isinstance(required, list) else [required]
+        self._axes: list[list[Choice]] = []
+        for name, entry in table.items():
+            with faults_in(problem, f"draw, {name}"):
+                self._axes.append(read_choices(name, entry))
+        self.names = [name for axis in self._axes for name in axis[0]] + list(problem.file.let)
+        self.size = math.prod(map(len, self._axes))
+        self.refusals: Counter[str] = Counter()  # why combinations failed `require`
+        self._drafts: dict[int, Draft | None] = {}
+        self._check_names()
+        self._worded = " ".join(formulas_beyond_givens(problem))
+
+    def drafts(self, seed: int | str) -> Iterator[Draft]:
+        """The combinations that meet `require`, in an order set by the seed."""
+        for index in self._order(seed):
+            if index not in self._drafts:
+                self._drafts[index] = self._draft(index)
+            if (draft := self._drafts[index]) is not None:
+                yield draft
+
+    def _order(self, seed: int | str) -> Iterator[int]:
+        # Neighbouring whole seeds start far apart, so they seldom give the same variant.
+        spread = self._coprime(self.size * 618_034 // 1_000_000)
+        start = seed * spread + digest("start") if isinstance(seed, int) else digest(seed)
+        stride = self._coprime(digest(f"stride {seed}") % self.size)
+        return ((start + tried * stride) % self.size for tried in range(min(self.size, MOST_TRIES)))
+
+    def _coprime(self, stride: int) -> int:
+        """Stepping by it visits every combination once."""
+        while math.gcd(stride, self.size) != 1:
+            stride += 1
+        return stride
+
+    def _draft(self, index: int) -> Draft | None:
+        texts: dict[str, str] = {}
+        for axis in self._axes:
+            index, position = divmod(index, len(axis))
+            texts |= axis[position]
+        values = Values(texts | self.problem.file.let)
+        place = ""
+        try:
+            for condition in self._required:
+                place = f"draw, require {condition!r}"
+                if not read_condition(condition)(values):
+                    self.refusals[f"{place} is not met"] += 1
+                    return None
+            givens = {}
+            for name, text in self.problem.file.given.items():
+                place = f"given, {name}"
+                givens[name] = values.fill(text)
+            place = "let"
+            shown = [values.fill(name) for name in values.mentioned_in(self._worded)]
+        except (UnreadableFormula, RecursionError) as error:
+            raise InputError(f"{self.problem.place}: {place}: {error}") from None
+        except InputError as error:
+            self.refusals[f"{place}: {error}"] += 1
+            return None
+        return Draft(values.texts, givens, "|".join(map(signature, [*givens.values(), *shown])))
+
+    def _check_names(self) -> None:
+        for name, count in Counter(self.names).items():
+            if count > 1:
+                raise InputError(f"{self.problem.place}: {name} is defined twice")
+        if "z" in self.names and self.problem.solver:
+            raise InputError(
+                f"{self.problem.place}: z is the variable of the transform; "
+                "give the drawn value another name"
+            )
+        symbols = {word for axis in self._axes for choice in axis for word in words_of(str(choice))}
+        for condition in self._required:
+            with faults_in(self.problem, f"draw, require {condition!r}"):
+                if not isinstance(condition, str):
+                    raise ValueError("a condition is a text in quotes")
+                read_condition(condition)
+                if unknown := words_of(condition) - _SYMBOLS - symbols - set(self.names):
+                    raise ValueError(f"{min(unknown)} is not drawn")
+
+
+def formulas_beyond_givens(problem: Problem) -> Iterator[str]:
+    """Where drawn values can reach the paper other than through the givens."""
+    file = problem.file
+    for markup in (file.statement, *(part.ask for part in file.part)):
+        yield from (formula for formula in placeholders(markup) if formula not in file.given)
+    yield from (part.key for part in file.part)
+
+
+@contextmanager
+def faults_in(problem: Problem, place: str) -> Iterator[None]:
+    """Add the file and the field to the message of a fault."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{problem.place}: {place}: {error}") from None
+
+
+def digest(text: str) -> int:
+    return int.from_bytes(hashlib.sha256(text.encode(errors="replace")).digest())

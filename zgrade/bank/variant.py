@@ -1,0 +1,45 @@
+"""One drawn problem, complete in itself: wording, keys and worked solution."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from zgrade.display import Typeset
+from zgrade.equivalence.key import Policy
+from zgrade.equivalence.verdict import Verdict
+from zgrade.figures.shapes import Figure
+from zgrade.solvers.core.derivation import Result, Step
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    name: str  # "a", "b", ...
+    ask: str  # markup
+    points: float
+    answer: str  # the name that Step.reaches and Follow use for it
+    result: Result
+    space: float  # room to work on paper, in millimetres
+
+
+@dataclass(frozen=True)
+class Variant(Typeset):
+    """A problem with its numbers drawn."""
+
+    problem: str  # the id, such as "inverse-z/double-pole"
+    title: str
+    solver: str  # empty if the keys are formulas in the problem file
+    givens: dict[str, str]
+    statement: str  # markup
+    figure: Figure | None
+    parts: tuple[Part, ...]
+    steps: tuple[Step, ...]
+
+    @property
+    def key(self) -> dict[str, str]:
+        """Part -> printed notation."""
+        return {part.name: part.result.key.text for part in self.parts}
+
+    def grade(self, answers: Mapping[str, str], policy: Policy | None = None) -> dict[str, Verdict]:
+        """Judge answers by part name, with follow-through. A missing one is blank."""
+        from zgrade.bank.marking import mark_parts
+
+        return mark_parts(self.parts, answers, policy or Policy())

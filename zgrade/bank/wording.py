@@ -1,0 +1,68 @@
+"""Filling the `<< ... >>` placeholders of a problem's text. Nothing in them is run."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from zgrade.bank.toml_files import did_you_mean
+from zgrade.bank.values import NAME, Values
+from zgrade.errors import InputError
+
+_PLACEHOLDER = re.compile(r"""<<\s*(?:"([^"]*)"\s*\|\s*math|(.*?))\s*>>""", re.DOTALL)
+_OTHER_BRACES = re.compile(r"(?<![\w}^])\{\{\s*(\w+)\s*\}\}")  # as other generators write it
+_DOLLARS = re.compile(r"(?<!\\)\$\$?")
+_PROSE = re.compile(r"[^\W\d_]{2,}[^*/^()=]*|.*\$.*", re.DOTALL)
+
+
+def placeholders(markup: str) -> list[str]:
+    return [found[1] or found[2] for found in _PLACEHOLDER.finditer(markup)]
+
+
+@dataclass(frozen=True)
+class Wording:
+    """What a placeholder may name. Earlier fields win."""
+
+    shown: Mapping[str, str]  # LaTeX or markup from the solver
+    givens: Mapping[str, str]
+    values: Values
+
+    def fill(self, markup: str) -> str:
+        if "<<" in _PLACEHOLDER.sub("", markup):
+            raise InputError("a << has no closing >>")
+        for name in _OTHER_BRACES.findall(markup):
+            if name in self.givens or name in self.values.texts:
+                raise InputError(f"write << {name} >> for the value of {name}, with no braces")
+        return _PLACEHOLDER.sub(self._replacement, markup).strip()
+
+    def _replacement(self, found: re.Match[str]) -> str:
+        formula = found[1] or found[2]
+        before, after = found.string[: found.start()], found.string[found.end() :]
+        if len(_DOLLARS.findall(before)) % 2:
+            return _fitted(self._latex(formula), before, after)
+        if formula in self.shown:
+            return self.shown[formula]
+        text = self.givens.get(formula) or self.values.texts.get(formula, "")
+        return text if _PROSE.fullmatch(text) else f"${self._latex(formula)}$"
+
+    def _latex(self, formula: str) -> str:
+        if formula in self.shown:
+            return self.shown[formula]
+        if formula in self.givens:
+            return Values({}).latex(self.givens[formula])
+        if NAME.fullmatch(formula) and formula not in self.values.texts:
+            known = [*self.shown, *self.givens, *self.values.texts]
+            advice = did_you_mean(formula, known) or f"; the names are {', '.join(known)}"
+            raise InputError(f"<< {formula} >> names nothing{advice}")
+        return self.values.latex(formula)
+
+
+def _fitted(latex: str, before: str, after: str) -> str:
+    """Bracket a value where `z - << p >>` or `<< p >>^k` would otherwise misread."""
+    negative = latex.startswith("-")
+    follows_operator = before.rstrip().endswith(("+", "-", r"\cdot", r"\times"))
+    is_base = after.lstrip().startswith("^") and (negative or latex.startswith(r"\frac"))
+    if (negative and follows_operator) or is_base:
+        return rf"\left({latex}\right)"
+    if before.endswith(("^", "_")):
+        return f"{{{latex}}}"
+    return f" {latex}" if re.search(r"\\[A-Za-z]+$", before) else latex

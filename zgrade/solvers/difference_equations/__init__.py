@@ -1,0 +1,1 @@
+"""Solvers of difference equations."""

@@ -1,0 +1,1 @@
+"""Mason's rule for signal-flow graphs."""

@@ -1,1 +1,0 @@
-"""One module per solver, each defining SOLVER. The module's name is the solver's."""

@@ -1,1 +1,0 @@
-"""What the solvers of difference equations share."""

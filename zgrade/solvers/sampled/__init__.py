@@ -1,1 +1,0 @@
-"""What the solvers of sampled systems share."""

@@ -1,1 +1,0 @@
-"""What the solvers for state equations share."""

@@ -1,0 +1,1 @@
+"""Transfer functions and state models, exact, and what is done with them."""

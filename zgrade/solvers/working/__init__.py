@@ -1,0 +1,1 @@
+"""What goes on the board: printing, shared steps, pictures and typical mistakes."""

@@ -1,0 +1,96 @@
+"""Writing numbers as on a board: exact while that is short, and in decimals otherwise."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from zgrade.equivalence.key import Key, Mistake
+from zgrade.notation.tree import Call, Constant, Node, Number
+from zgrade.notation.walk import names_in, walk
+from zgrade.solvers.core.derivation import Follow, Result
+from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.working.printing import Printer, Value
+
+SHORT = 16  # characters of an exact number that is worth showing beside its decimals
+_LONGEST_EXACT = 75
+_LONGEST_DECIMAL = 10
+
+
+def exact_and_decimal(value: Value, show: Printer, longest: int = _LONGEST_EXACT) -> str:
+    """`exact`, `exact \\approx decimals`, or `\\approx decimals` if the exact form is too wide."""
+    exact, near = _forms(value, show, longest)
+    return rf"{exact} \approx {near}".lstrip() if near else exact
+
+
+def equals(value: Value, show: Printer, longest: int = _LONGEST_EXACT) -> str:
+    """The same as the end of an equation, with its sign."""
+    latex = exact_and_decimal(value, show, longest)
+    return latex if latex.startswith(r"\approx") else f"= {latex}"
+
+
+def quotient(top: Value, bottom: Value, result: Value, show: Printer) -> str:
+    """The end of an equation: a fraction that is not worked out, and then its value."""
+    exact = [_forms(each, show, SHORT)[0] for each in (top, bottom)]
+    above, below = exact if all(exact) else (brief(top, show), brief(bottom, show))
+    fraction, ending = rf"\frac{{{above}}}{{{below}}}", equals(result, show, 30)
+    if below == "1" or ending.startswith(f"= {fraction}"):
+        return ending
+    if all(exact):
+        return f"= {fraction} {ending}"
+    return rf"\approx {fraction} \approx {show.rounded.latex(result)}"
+
+
+def brief(value: Value, show: Printer) -> str:
+    """LaTeX in decimals, unless the value is rational or has symbols in it."""
+    exact, near = _forms(value, show, _LONGEST_EXACT)
+    return near or exact
+
+
+def _forms(value: Value, show: Printer, longest: int) -> tuple[str, str]:
+    node, exact = show.tree(value), show.latex(value)
+    if set(names_in(node)) - set("zskt"):
+        return exact, ""
+    long = show.width(node) > longest
+    inexact = any(map(_is_rounded, walk(node)))
+    if not long and not inexact and not any(map(_is_irrational, walk(node))):
+        return exact, ""
+    near = show.rounded.latex(value)
+    if inexact or (long and near != exact):
+        return "", near
+    return exact, "" if near == exact else near
+
+
+def _is_rounded(node: Node) -> bool:
+    return isinstance(node, Number) and len(node.decimal.lstrip("0.")) > _LONGEST_DECIMAL + 1
+
+
+def _is_irrational(node: Node) -> bool:
+    return isinstance(node, Call) or node == Constant("pi")
+
+
+class DecimalAnswers(Answers):
+    """Keys stay exact, and are displayed with their decimals."""
+
+    def result(
+        self,
+        value: Value,
+        kind: str,
+        symbol: str,
+        label: str,
+        slips: Iterable[Slip] = (),
+        follows: Iterable[Follow] = (),
+    ) -> Result:
+        result = super().result(value, kind, symbol, label, slips, follows)
+        number = kind in ("expression", "angle") and not isinstance(value, TransferFunction)
+        exact, near = _forms(value, self.show, SHORT if number else _LONGEST_EXACT)
+        both = exact and near and number
+        return replace(result, latex=rf"{exact} \approx {near}" if both else near or exact)
+
+
+def choice(
+    word: str, feedback: Mapping[str, str], name: str, follows: Iterable[Follow] = ()
+) -> Result:
+    """`feedback` has every option, with what is said to one who picks it wrongly."""
+    wrong = (Mistake(name, other, text) for other, text in feedback.items() if other != word)
+    key = Key(word, "choice", mistakes=tuple(wrong), choices=tuple(feedback))
+    return Result(key, "", rf"\text{{{word}}}", tuple(follows))
