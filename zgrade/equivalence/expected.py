@@ -8,7 +8,7 @@ from zgrade.equivalence.engine.views import Domain
 from zgrade.equivalence.forms.expressions import Expressions
 from zgrade.equivalence.forms.sequences import INDEX, Sequences
 from zgrade.equivalence.forms.transfer_functions import TransferFunctions
-from zgrade.equivalence.key import Key
+from zgrade.equivalence.key import FORMS, OPERATIONS, Key
 from zgrade.equivalence.kinds.table import KINDS
 from zgrade.errors import InputError
 from zgrade.notation.context import Context
@@ -56,6 +56,12 @@ def bare_context(key: Key) -> Context:
 def prepare(key: Key) -> Expected:
     """Raises InputError if the key or its kind is faulty."""
     context = bare_context(key)
+    for word, known in (
+        *((w, OPERATIONS) for w in key.operations),
+        *((w, FORMS) for w in key.form),
+    ):
+        if word not in known:
+            raise faulty_key(key, f"{word!r} is not one of {', '.join(known)}.")
     try:
         tree = parse(key.text, context)
     except ReadError as error:

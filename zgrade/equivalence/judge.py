@@ -8,6 +8,7 @@ from zgrade.equivalence.engine.limits import Budget, Refusal, TooLarge, check_to
 from zgrade.equivalence.expected import Expected, prepare, prepare_once
 from zgrade.equivalence.feedback.partial_credit import (
     expect_mistakes,
+    mark_objection,
     mark_wrong,
     named_finding,
     verdict_for,
@@ -16,12 +17,14 @@ from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.kinds.attempt import Finding
 from zgrade.equivalence.kinds.choices import is_chosen, read_choice
 from zgrade.equivalence.kinds.dispatch import attempt_at, check_key
+from zgrade.equivalence.question.answer import Answer, Meaning, read_in_question
+from zgrade.equivalence.question.objections import objection, objection_to_any_value
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
-from zgrade.notation.reader import Reading, read
-from zgrade.notation.tree import Name, Node
+from zgrade.notation.reader import Reading
+from zgrade.notation.tree import Name
 
 _USUAL_POLICY = Policy()
 _INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff"
@@ -43,11 +46,12 @@ def compare(
     """
     if not isinstance(key, str) or not isinstance(answer, str):
         raise InputError("The key and the answer must both be text.")
-    return _judge(Key(key, kind), answer, Policy(tolerance, hint=hint), remember_key=False)
+    alone = Key(key, kind, stands_alone=True)
+    return _judge(alone, answer, Policy(tolerance, hint=hint), remember_key=False)
 
 
 def judge(key: Key, answer: str, policy: Policy = _USUAL_POLICY) -> Verdict:
-    """As `compare`, with the key's typical mistakes and the instructor's rules."""
+    """As `compare`, with the key's question and typical mistakes, and the instructor's rules."""
     return _judge(key, answer, policy, remember_key=True)
 
 
@@ -64,12 +68,13 @@ def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
         return _judge_choice(key, text, Policy()).status == "correct"
     expected = prepare_once(key)
     try:
-        reading = read(text, expected.context)
+        answer = read_in_question(text, expected)
     except ReadError:
         return False
-    trees = (reading.tree, *reading.alternatives) if policy.accept_ambiguous else (reading.tree,)
+    meanings = answer.meanings if policy.accept_ambiguous else answer.meanings[:1]
     try:
-        return _first_right(expected, trees, policy.tolerance) is not None
+        meant = _first_right(expected, meanings, policy.tolerance)
+        return meant is not None and not objection(answer, meant, expected, policy.tolerance)
     except Exception:
         _log.exception("Could not judge %r against %r", text[:200], key.text[:200])
         return False
@@ -81,8 +86,11 @@ def could_pass(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
         return passes(key, text, policy)
     expected = prepare_once(key)
     try:
-        tree = read(text, expected.context).tree
-        return attempt_at(expected, tree, policy.tolerance, Budget()).decide().result != "different"
+        answer = read_in_question(text, expected)
+        outcome = attempt_at(expected, answer.tree, policy.tolerance, Budget()).decide()
+        if outcome.same:
+            return not objection(answer, answer.meanings[0], expected, policy.tolerance)
+        return outcome.result == "unsure"
     except (ReadError, Refusal):
         return False
 
@@ -91,7 +99,8 @@ def read_answer(key: Key, answer: str) -> Reading:
     """How an answer to this key is read. Raises ReadError."""
     if key.traits.is_words:
         return Reading(Name(read_choice(key, answer)), (), "")
-    return read(answer, prepare_once(key).context)
+    read = read_in_question(answer, prepare_once(key))
+    return Reading(read.tree, tuple(other.tree for other in read.meanings[1:]), read.label)
 
 
 def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict:
@@ -101,9 +110,9 @@ def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict
     expected = prepare_once(key) if remember_key else prepare(key)
     read_as = ""
     try:
-        reading = read(answer, expected.context)
-        read_as = to_text(reading.tree)
-        return _judge_reading(expected, reading, read_as, policy)
+        read = read_in_question(answer, expected)
+        read_as = to_text(read.tree)
+        return _judge_reading(expected, read, read_as, policy)
     except (ReadError, Refusal) as error:
         check_key(expected)
         return _unreadable(answer, error)
@@ -112,34 +121,47 @@ def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict
         return Verdict("review", 0.0, read_as, _FOR_REVIEW, "internal-error")
 
 
-def _judge_reading(expected: Expected, reading: Reading, read_as: str, policy: Policy) -> Verdict:
+def _judge_reading(expected: Expected, answer: Answer, read_as: str, policy: Policy) -> Verdict:
+    plain, *others = answer.meanings
+    if finding := objection_to_any_value(answer, plain, expected):
+        if _first_right(expected, answer.meanings, policy.tolerance):
+            return mark_objection(finding, read_as, policy)
+        return Verdict("incorrect", 0.0, read_as, finding.message, finding.diagnosis)
     try:
-        attempt = attempt_at(expected, reading.tree, policy.tolerance, Budget())
+        attempt = attempt_at(expected, answer.tree, policy.tolerance, Budget())
         outcome = attempt.decide()
     except Refusal:
-        meant = _first_right(expected, reading.alternatives, policy.tolerance)
-        if meant is None:
-            raise
-        return _ambiguous(read_as, to_text(meant), policy)
+        if meant := _first_right(expected, others, policy.tolerance):
+            return _right_if_reread(expected, answer, meant, policy)
+        raise
     if outcome.same:
+        if finding := objection(answer, plain, expected, policy.tolerance):
+            return mark_objection(finding, read_as, policy)
         return Verdict("correct", 1.0, read_as, "Correct.")
-    meant = _first_right(expected, reading.alternatives, policy.tolerance)
-    if meant is not None:
-        return _ambiguous(read_as, to_text(meant), policy)
+    if meant := _first_right(expected, others, policy.tolerance):
+        return _right_if_reread(expected, answer, meant, policy)
     if outcome.result == "unsure":
         return _undecided(outcome, read_as)
     return mark_wrong(attempt, read_as, policy)
 
 
-def _first_right(expected: Expected, trees: Sequence[Node], tolerance: float) -> Node | None:
+def _first_right(
+    expected: Expected, meanings: Sequence[Meaning], tolerance: float
+) -> Meaning | None:
     budget = Budget()
-    for tree in trees:
+    for meaning in meanings:
         try:
-            if attempt_at(expected, tree, tolerance, budget).decide().same:
-                return tree
+            if attempt_at(expected, meaning.tree, tolerance, budget).decide().same:
+                return meaning
         except Refusal:
             continue
     return None
+
+
+def _right_if_reread(expected: Expected, answer: Answer, meant: Meaning, policy: Policy) -> Verdict:
+    if finding := objection(answer, meant, expected, policy.tolerance):
+        return mark_objection(finding, to_text(meant.tree), policy)
+    return _ambiguous(to_text(answer.tree), to_text(meant.tree), policy)
 
 
 def _ambiguous(read_as: str, meant: str, policy: Policy) -> Verdict:

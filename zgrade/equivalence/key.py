@@ -71,6 +71,9 @@ class Key:
     operations: tuple[str, ...] = ()  # of OPERATIONS: what may not be left for the grader to do
     form: tuple[str, ...] = ()  # of FORMS: a right value in another form earns `Credit.form`
     subject: str = ""  # what a yes/no choice asks about, as an adjective: "controllable", "causal"
+    # For `compare`, and for a key stored without the fields above. Nothing is then inferred from
+    # the question: a choice is typed as listed, and `a` is not alpha.
+    stands_alone: bool = False
 
     @property
     def traits(self) -> Kind:

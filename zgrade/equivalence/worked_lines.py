@@ -17,6 +17,7 @@ from zgrade.equivalence.expected import Expected, bare_context, domain_of, prepa
 from zgrade.equivalence.forms.sequences import INDEX
 from zgrade.equivalence.key import Key
 from zgrade.equivalence.kinds.dispatch import attempt_at
+from zgrade.equivalence.question.answer import read_in_question
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
@@ -71,7 +72,7 @@ def check_working(
     2
     """
     check_tolerance(tolerance)
-    if kind == "choice":
+    if Key("", kind).traits.is_words:
         raise InputError("A choice has no working to check.")
     if len(lines) > MAX_LINES:
         raise InputError(f"Working can have at most {MAX_LINES} lines; this has {len(lines)}.")
@@ -87,9 +88,9 @@ def sequence_samples(key: Key, answer: str, count: int) -> list[complex] | None:
     """The first samples of an answer, or None if it is no single sequence of finite numbers."""
     if key.kind != "sequence" or count < 1:
         return None
-    context, program = prepare_once(key).context, Program(Budget())
+    expected, program = prepare_once(key), Program(Budget())
     try:
-        slot = Compiler(program, rounded=False).scalar(read(answer, context).tree)
+        slot = Compiler(program, rounded=False).scalar(read_in_question(answer, expected).tree)
         if set(program.names_in([slot])) - {INDEX}:
             return None
         with precision(_PLOT_BITS):

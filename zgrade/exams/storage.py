@@ -61,6 +61,8 @@ def load_exam(location: str | Path) -> Exam:
 
 def _compacted(fields: dict[str, object]) -> object:
     """Each variant is built as soon as it is read: thousands held as dictionaries fill memory."""
+    if "mistakes" in fields and "unit" not in fields:  # a key stored without its question
+        fields["stands_alone"] = True
     if "statement" in fields and "parts" in fields:
         with suppress(ValidationError):  # reported later, with its place in the whole
             return _variant_adapter().validate_python(fields)

@@ -191,12 +191,13 @@ class _Reader:
         return value
 
 
-def with_values(tree: Intervals, values: dict[str, Node]) -> Node:
-    """With values in place of parameters, which may change the order of the ends."""
+def with_values(tree: Node, values: dict[str, Node]) -> Node:
+    """With values in place of names, which may change the order of the ends of a range."""
     filled = substitute(tree, values)
-    assert isinstance(filled, Intervals)
+    if not isinstance(filled, Intervals):
+        return filled
     pieces = algebra.union(filled.pieces)
-    return replace(tree, pieces=tuple(pieces)) if pieces else Nothing()
+    return replace(filled, pieces=tuple(pieces)) if pieces else Nothing()
 
 
 def _joined(conditions: Sequence[Pieces], loosely: bool) -> Pieces:
@@ -222,7 +223,9 @@ def _variable_of(text: str, context: Context) -> str:
         *re.findall(rf"(?:abs\(|{OPEN_BARS}) ?({_NAME})", text),
     )
     for name in map(_spelled_out, alone):
-        is_parameter = bool(wanted) and (name in context.names or set(name) <= {*context.names})
+        is_parameter = bool(wanted) and (
+            name in context.names or set(name) <= {*context.names, wanted}
+        )
         if not (is_parameter or name in _CONSTANTS or _INFINITE.fullmatch(name)):
             return name
     return wanted or "x"

@@ -66,6 +66,11 @@ def transform(node: Node, change: Callable[[Node], Node]) -> Node:
     return change(node)
 
 
+def with_children(node: Node, change: Callable[[Node], Node]) -> Node:
+    """With its direct parts changed."""
+    return _rebuilt(node, tuple(map(change, children(node))))
+
+
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     """Replace names, all at once."""
     return transform(

@@ -42,6 +42,11 @@ def mark_wrong(attempt: Attempt, read_as: str, policy: Policy) -> Verdict:
     return verdict_for(finding, max(earned, credit.mistake), read_as, policy)
 
 
+def mark_objection(finding: Finding, read_as: str, policy: Policy) -> Verdict:
+    """For an answer with the key's value that does not answer the question."""
+    return verdict_for(finding, _earned(finding, policy.credit), read_as, policy)
+
+
 def expect_mistakes(expected: Expected) -> None:
     """Work out now what `mark_wrong` would for the first wrong answer to this key."""
     for text in _known_texts(expected.key):
@@ -84,7 +89,7 @@ def _enclosure_of(text: str, context: Context, kind: str) -> Enclosure:
 
 
 def _earned(finding: Finding, credit: Credit) -> float:
-    weights = {"form": credit.form, "too-few-digits": credit.digits}
+    weights = {"form": credit.form, "too-few-digits": credit.digits, "unworked": credit.unworked}
     return max(weights.get(finding.diagnosis, 0.0), credit.entries * finding.entries)
 
 

@@ -1,4 +1,4 @@
-"""Angles in radians, the same after any number of whole turns."""
+"""Angles, the same after any number of whole turns."""
 
 import math
 from fractions import Fraction
@@ -9,6 +9,7 @@ from zgrade.equivalence.feedback.diagnosis import SIGN
 from zgrade.equivalence.feedback.repairs import DEGREES
 from zgrade.equivalence.feedback.witness import probe, witness
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
+from zgrade.notation.units import unit_named
 
 _MOST_ROUNDED_TURNS = 2  # half a percent of 1000.0 would reach any angle
 
@@ -17,6 +18,13 @@ class Angles(Attempt):
     def _compile(self) -> None:
         self._key = self.key_side.scalar(self.expected.tree)
         self._answer = self.answer_side.scalar(self.tree)
+        self._as_typed = Pair(self._answer, self._key)
+        self._in_degrees = unit_named(self.expected.key.unit) == unit_named("deg")
+        if self._in_degrees:
+            degree = self._times_pi(Fraction(1, 180))
+            self._answer, self._key = (
+                self.program.apply("multiply", slot, degree) for slot in self._as_typed
+            )
 
     def compare_values(self) -> Outcome:
         comparison, turns = self._nearest(self._answer)
@@ -26,12 +34,13 @@ class Angles(Attempt):
         return outcome
 
     def is_all_zeros(self) -> bool:
-        return self._answer == self.program.number(0)
+        return self._as_typed.answer == self.program.number(0)
 
     def explain(self) -> Finding:
         program, (comparison, turns) = self.program, self._nearest(self._answer)
-        plain = self.comparison([Pair(self._answer, self._key)])
-        shown = witness(plain, probe(plain), "angle in radians")
+        plain = self.comparison([self._as_typed])
+        unit = "degrees" if self._in_degrees else "radians"
+        shown = witness(plain, probe(plain), f"angle in {unit}")
         degree = self._times_pi(Fraction(1, 180))
         slips = (
             (DEGREES, program.apply("multiply", self._answer, degree)),

@@ -5,14 +5,16 @@ import unicodedata
 
 from zgrade.equivalence.expected import faulty_key
 from zgrade.equivalence.key import Key
+from zgrade.equivalence.kinds.choice_words import options_meant
 from zgrade.notation.errors import ReadError
 from zgrade.notation.limits import MAX_LENGTH, too_large
 
+_LONGEST_SENTENCE = 400
 _LATEX_WORDS = re.compile(r"(?:\$+|\\\()?\\(?:text|mathrm)\{([^{}]*)\}(?:\$+|\\\))?")
 
 
 def read_choice(key: Key, answer: str) -> str:
-    """The option that was meant. Letter case, spacing, quotes and a full stop do not matter."""
+    """The option that was meant. It may be said in other words, and with a reason."""
     options = {_plain_words(option): option for option in key.choices or (key.text,)}
     if _plain_words(key.text) not in options or not _plain_words(key.text):
         raise faulty_key(key, f"It is not one of the choices: {', '.join(key.choices)}.")
@@ -24,6 +26,11 @@ def read_choice(key: Key, answer: str) -> str:
         return options[_plain_words(answer)]
     if not key.choices:
         return " ".join(answer.split())
+    if not key.stands_alone and len(answer) <= _LONGEST_SENTENCE:
+        sentence = unicodedata.normalize("NFKC", _LATEX_WORDS.sub(r"\1", answer)).casefold()
+        meant = options_meant(sentence.strip(), list(options), _plain_words(key.subject))
+        if len(meant) == 1 and len(options) == len(key.choices):
+            return options[meant.pop()]
     raise ReadError(f"Answer with one of: {', '.join(key.choices)}.")
 
 

@@ -1,0 +1,40 @@
+"""Why an answer that equals the key may still not answer the question."""
+
+from zgrade.equivalence.expected import Expected
+from zgrade.equivalence.kinds.attempt import Finding
+from zgrade.equivalence.question.answer import Answer, Meaning
+from zgrade.equivalence.question.demanded_form import form_fault
+from zgrade.equivalence.question.given_names import given_values
+from zgrade.equivalence.question.unworked import work_left
+from zgrade.notation.labels import discrepancy
+from zgrade.notation.tree import Name
+from zgrade.notation.walk import names_in
+
+_NO_GAP = 1e-12
+_NAMED = Finding("typed-back", "This is only the name of what is asked for. Give its value.")
+
+
+def objection(
+    answer: Answer, meaning: Meaning, expected: Expected, tolerance: float
+) -> Finding | None:
+    """Of a meaning that has the key's value."""
+    return (
+        objection_to_any_value(answer, meaning, expected)
+        or _named_only(meaning, expected)
+        or form_fault(meaning.tree, answer.text, expected, tolerance)
+    )
+
+
+def objection_to_any_value(answer: Answer, meaning: Meaning, expected: Expected) -> Finding | None:
+    """What is said whether or not the value is right, so that it cannot serve as a calculator."""
+    return Finding("unit", answer.wrong_unit) if answer.wrong_unit else work_left(meaning, expected)
+
+
+def _named_only(meaning: Meaning, expected: Expected) -> Finding | None:
+    """`T`, or `1*T`, where the value of T is what is asked for."""
+    names = sorted(names_in(meaning.with_names))
+    value = given_values(expected).get(names[0]) if len(names) == 1 else None
+    if value is None or isinstance(value, Name):
+        return None
+    gap = discrepancy(meaning.with_names, Name(names[0]), {})
+    return _NAMED if gap is not None and gap < _NO_GAP else None
