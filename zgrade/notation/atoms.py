@@ -1,14 +1,50 @@
 """Numbers and names, some of which can be read in more than one way."""
 
+import re
+
 from zgrade.notation import matrices
 from zgrade.notation.build import E, integer
 from zgrade.notation.cursor import Cursor
 from zgrade.notation.tokens import Token, whole_number
+from zgrade.notation.tokens import number as literal
 from zgrade.notation.tree import Constant, Name, Node, Power, Product, Quotient, Sum
+
+_TWO_NUMBERS = re.compile(r"[2-9](?:[1-9]|0\.)[\d.]*")
+
+
+def split_first_digit(cursor: Cursor) -> None:
+    """An equation editor leaves out the braces round one digit, so z^23 may be z^2 times 3."""
+    token = cursor.peek()
+    if cursor.author or token.kind != "number" or not _TWO_NUMBERS.fullmatch(token.text):
+        return
+    if not token.spaced and cursor.choices.pick("unbraced", token.start):
+        cursor.tokens[cursor.at : cursor.at + 1] = [
+            Token("number", text, token.start + i, bool(i), node=literal(text, token.start))
+            for i, text in enumerate((token.text[0], token.text[1:]))
+        ]
+
+
+def _times_ten(cursor: Cursor, token: Token) -> Node | None:
+    """5.25 e-3 and 5.25E^8 have Euler's number; or else they are powers of ten."""
+    letter = cursor.peek()
+    if letter.node != E or cursor.author or "e" in token.text.lower():
+        return None
+    ahead = 1 + (letter.text == "E" and cursor.peek(1).kind == "^")
+    group = cursor.peek(ahead)
+    is_group = group.kind in ("(", "{") and letter.text == "E"
+    length = 1 if is_group or group.kind == "number" else 2
+    parts = group.items if is_group else cursor.tokens[cursor.at + ahead :][:length]
+    exponent = "".join(part.text for part in parts)
+    if not re.fullmatch(r"[-+]?\d{1,2}", exponent) or not cursor.choices.pick("ten", token.start):
+        return None
+    cursor.at += ahead + length
+    return literal(f"{token.text}e{exponent}", token.start)
 
 
 def number(cursor: Cursor, token: Token, node: Node) -> Node:
     """2e-1 is a fifth; or else twice Euler's number, less one."""
+    if scaled := _times_ten(cursor, token):
+        return scaled
     mantissa, _, exponent = token.text.partition("e")
     is_open = len(exponent) == 2 and exponent[0] in "+-" and mantissa.isdigit()
     if not is_open or not cursor.choices.pick("euler", token.start):

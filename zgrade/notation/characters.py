@@ -39,6 +39,7 @@ _SAME = {
     "φ": "ɸ",
     "j": "ȷ",
     "i": "ı",
+    " not ": "¬",
     "→": "⇒⟶⟹⇾",
     "(": "⟮❨⟨",
     ")": "⟯❩⟩",
@@ -56,7 +57,7 @@ _SAME = {
     f"{BREAK}cbrt{BREAK}": "∛",
     f"{BREAK}u{BREAK}": "𝟙",
     # Greek and Cyrillic keyboards have these look-alikes.
-    **dict(zip("ABEHKTZ", ("ΑА", "ΒВ", "ΕЕ", "ΗН", "ΚК", "ΤТ⊤⊺", "Ζ"), strict=True)),
+    **dict(zip("ABEHKTZ", ("ΑА", "ΒВ", "ΕЕᴇ", "ΗН", "ΚК", "ΤТ⊤⊺", "Ζ"), strict=True)),
     **dict(zip("acekopx", "асекорх", strict=True)),
 }
 _PLAIN = {typed: plain for plain, spellings in _SAME.items() for typed in spellings}

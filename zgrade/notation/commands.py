@@ -19,7 +19,7 @@ _SAME = {
     "≠": "ne neq",
     ">": "gt",
     "<": "lt",
-    "=": "equiv triangleq coloneqq",
+    "=": "equiv triangleq coloneqq coloneq",
     "≈": "approx simeq cong sim doteq",
     "→": "to rightarrow Rightarrow implies longrightarrow",
     "∞": "infty",
@@ -29,6 +29,10 @@ _SAME = {
     "∅": "emptyset varnothing empty O",
     "∈": "in",
     "∀": "forall",
+    " not ": "neg lnot",  # editors turn these words into signs as they are typed
+    " and ": "land wedge",
+    " or ": "lor vee",
+    " exists ": "exists exist",
     "'": "prime",
     "T": "top intercal",
     "j": "jmath imaginaryJ",
@@ -46,6 +50,7 @@ _SAME = {
     "\t": "quad qquad",
     " ": ", ; : > space enspace thinspace medspace thickspace hfill therefore",
     "": "! ( ) [ ] $ displaystyle textstyle scriptstyle limits nolimits rm bf it hline nonumber",
+    BREAK: "funcapply",
     "φ": "varphi",
     "θ": "vartheta",
     "ε": "varepsilon",
@@ -62,7 +67,7 @@ _PLAIN = {name: plain for plain, names in _SAME.items() for name in names.split(
 _ARGUMENTS = {marks.FRACTION: 2, marks.BINOMIAL: 2, "√": 1}
 _STYLES = re.compile(
     r"math(rm|it|bf|sf|tt|cal|bb|normal|op|scr|bin|rel|ord)|text(rm|it|bf|sf|tt|normal|up)?"
-    r"|operatorname|boldsymbol|bm|[mhf]box|boxed|underline|ensuremath"
+    r"|operatorname|boldsymbol|bm|[mhf]box|boxed|underline|ensuremath|displaylines"
 )
 _ENVIRONMENTS = (
     (re.compile(r"[pbB]?(small)?matrix|array|tabular"), marks.OPEN_MATRIX),

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from zgrade.notation import coefficients, matrices, piecewise
+from zgrade.notation import atoms, coefficients, matrices, piecewise
 from zgrade.notation.build import (
     MINUS_ONE,
     ONE,
@@ -123,6 +123,7 @@ def application(parser: Parser, token: Token) -> Node:
     if name == "piecewise":
         return piecewise.function(parser, parser.take())
     if name == "log" and parser.accept("_"):
+        atoms.split_first_digit(parser)
         base = parser.primary()
         return _logarithm(
             _open_argument(parser, token)
@@ -133,25 +134,31 @@ def application(parser: Parser, token: Token) -> Node:
     if token.text == "√" and parser.peek().kind == "[" and parser.peek(1).kind == "{":
         index = parser.formula(parser.take().items, token)
         return _root(parser.primary(), index)
-    if token.text in ("acos", "asin", "atan") and _starts_with_name(parser, token):
+    if token.text == "√" and parser.peek().start > token.start + 1:  # typed as a command
+        atoms.split_first_digit(parser)
+    if factor := _leading_name(parser, token):
         plain = replace(token, text=token.text[1:], meaning=token.text[1:])
-        return Product((Name("a"), application(parser, plain)))
+        return Product((Name(factor), application(parser, plain)))
     if parser.accept("^"):
         return _raised(parser, token)
     return _applied(parser, token, name, _arguments(parser, token))
 
 
-def _starts_with_name(parser: Parser, token: Token) -> bool:
-    """Where the problem has an a, 2acos(b) is 2*a*cos(b), but 2*acos(b) has the inverse."""
-    if parser.author or "a" not in parser.context.names:
-        return False
+def _leading_name(parser: Parser, token: Token) -> str:
+    """Where the problem has such a name, Acos(b) and 2acos(b) are products; 2*acos(b) is not."""
+    letter, names = token.text[0], parser.context.names
+    if parser.author or letter not in "aA" or token.text[1:] not in _INVERTIBLE:
+        return ""
+    name = next((each for each in (letter, letter.swapcase()) if each in names), "")
     is_glued = parser.peek(-2).kind in OPERAND_ENDS and not token.spaced
-    return is_glued != parser.choices.pick("arc", token.start)
+    usual = letter == name and (letter == "A" or is_glued)
+    return name if name and usual != parser.choices.pick("arc", token.start) else ""
 
 
 def _raised(parser: Parser, token: Token) -> Node:
     """sin^2(x) is a square, sin^-1(x) the inverse function, and exp^(x) is exp(x)."""
     name = token.meaning
+    atoms.split_first_digit(parser)
     exponent = Negation(parser.primary()) if parser.accept("-") else parser.primary()
     if name == "exp" and exponent != TWO:
         return call(name, exponent)

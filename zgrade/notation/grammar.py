@@ -232,8 +232,10 @@ class Parser(Cursor):
         """One factor; or else, in e^-2k, those that follow it."""
         self.descend(caret)
         wants_matrix, self.wants_matrix = self.wants_matrix, False
-        count, first = self._minus_signs(), self.peek()
-        node = self.primary()
+        count = self._minus_signs()
+        if caret.text == "^" and not count:
+            atoms.split_first_digit(self)
+        first, node = self.peek(), self.primary()
         if self.peek().kind in ("^", "!") and self.peek(1).kind != "°":
             node = self._postfix(node, self.peek())
         elif first.kind in _SIMPLE and self._may_extend(base, first):

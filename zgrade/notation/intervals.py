@@ -51,8 +51,8 @@ _LEAD_IN = re.compile(
 )
 _CLOSING = re.compile(r"(?: for (?:asymptotic )?stability| \(stable\))?[ .;\n]*$", re.IGNORECASE)
 _IN_SYMBOLS = (
-    (r"\\(?:cup|lor|vee)\b|\|\||[∪⋃∨]|(?<=[)\[\]}\x0f]) ?(?:[Uu]|union) ?(?=[(\[\]{\x0e])", " or "),
-    (r"\\(?:cap|land|wedge)\b|&&?|[∩⋂]|\bbut\b", " and "),
+    (r"\\cup\b|\|\||[∪⋃∨]|(?<=[)\[\]}\x0f]) ?(?:[Uu]|union) ?(?=[(\[\]{\x0e])", " or "),
+    (r"\\cap\b|&&?|[∩⋂]|\bbut\b", " and "),
     (r"<=|=<|(?:is )?(?:(?:less|smaller) than or equal to|at most)", "≤"),
     (r">=|=>|(?:is )?(?:(?:greater|larger) than or equal to|at least)", "≥"),
     (r"!=|~=|<>|=/=", "≠"),

@@ -96,14 +96,16 @@ def final_value(parser: Parser, chain: Labelled, wants_matrix: bool) -> Node:
     if wants_matrix or any(token.kind in ("°", "unit") for token in chain.value):
         return value  # equal angles may differ by whole turns
     for label in chain.labels:
-        member = None if is_symbol(label) or "°" in kinds_of(label) else _member(parser, label)
-        if member is None:
+        earlier = None if is_symbol(label) or "°" in kinds_of(label) else member(parser, label)
+        if earlier is None or (is_zero(earlier) and "z" in names_in(value) and not parser.author):
             continue
-        is_last = label is chain.labels[-1]
-        if is_last and (_rounds_to(member, value) or ("z" in names_in(member) and is_zero(value))):
-            return member
-        if names_in(value) or not names_in(member):  # |z| = 0.5 is a label too
-            _refuse_unequal(member, value, chain.sign)
+        is_polynomial = "z" in names_in(earlier) and is_zero(value)
+        if label is chain.labels[-1] and (is_polynomial or _rounds_to(earlier, value)):
+            return earlier
+        is_label = names_in(earlier) and not names_in(value)  # as in |z| = 0.5
+        if not is_label and are_unequal(earlier, value):
+            problem = "The two sides of this sign are not equal. Give only your final answer."
+            raise ReadError(problem, chain.sign.start)
     if parser.author and any(map(_is_side_of_equation, chain.labels)):
         raise ReadError("An equation is not a value. Give one side of it.", chain.sign.start)
     return value
@@ -128,11 +130,10 @@ def _rounds_to(exact: Node, value: Node) -> bool:
     return gap is not None and gap < _SLACK and Fraction(gap) * rounded.value <= last_place / 2
 
 
-def _refuse_unequal(member: Node, value: Node, sign: Token) -> None:
-    gaps = [discrepancy(member, value, {"k": at, "z": at}) for at in (3, 4)]
-    if all(gap is not None and gap > _SLACK for gap in gaps):
-        problem = "The two sides of this sign are not equal. Give only your final answer."
-        raise ReadError(problem, sign.start)
+def are_unequal(first: Node, second: Node) -> bool:
+    """Whether two members of a chain differ by more than any rounding."""
+    gaps = [discrepancy(first, second, {"k": at, "z": at}) for at in (3, 4)]
+    return all(gap is not None and gap > _SLACK for gap in gaps)
 
 
 def _without_restatement(parser: Parser, tokens: list[Token]) -> list[Token]:
@@ -146,7 +147,7 @@ def _without_restatement(parser: Parser, tokens: list[Token]) -> list[Token]:
         (first, second), is_plain = offers, True
     else:
         return tokens
-    a, b = (_member(parser, run) if run else None for run in (first, second))
+    a, b = (member(parser, run) if run else None for run in (first, second))
     gap = discrepancy(a, b, {}) if a and b and not names_in(a) | names_in(b) else None
     if gap is None or gap > _SAME:
         return tokens
@@ -165,7 +166,7 @@ def _refuse_unsolved(label: Tokens) -> None:
         raise ReadError(f"Give the value at k, not {spelled(label)[:30]}.", first.start)
 
 
-def _member(parser: Parser, tokens: Tokens) -> Node | None:
+def member(parser: Parser, tokens: Tokens) -> Node | None:
     """An earlier member of a chain as a formula in the problem's names, if it is one."""
     if any(token.kind in MARKS for token in flattened(tokens)):
         return None  # cases inside cases would be read again at every level

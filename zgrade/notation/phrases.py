@@ -1,10 +1,11 @@
 """Answers in words, such as "does not exist", and the remarks that come with formulas."""
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 
 from zgrade.notation.context import Context
-from zgrade.notation.source import BREAK, CLOSE, OPEN_BARS, OPEN_SET, Source
+from zgrade.notation.source import BREAK, CLOSE, OPEN_BARS, OPEN_SET, Edit, Source
 from zgrade.notation.tree import Infinity, Negation, Node, Nothing
 
 _INFINITE = r"(?:goes to |tends to |→ ?|-> ?)?[-+±]? ?(?:∞|inf|infty|infinity|infinite|oo)"
@@ -38,7 +39,8 @@ _ENDLESS = re.compile(
     rf"{_SUBJECT}(?:unbounded|divergent|diverges?|blows up|grows without bound"
     rf"|(?:diverges? to )?(?P<infinity>{_INFINITE})){_REASON}"
 )
-_UNSEEN = str.maketrans("", "", BREAK + '$"')
+# An equation editor makes a Greek letter of the "xi" in "exist".
+_UNSEEN = str.maketrans({**dict.fromkeys(BREAK + '$"'), "ξ": "xi", "∈": "in", "≠": "ne"})
 _LONGEST = 200
 _BAR = f"[|{OPEN_BARS}{CLOSE}]"
 _REGION = re.compile(
@@ -82,10 +84,19 @@ _TIMED = re.compile(
 )
 _CROSS = re.compile(r"(?<=[A-Za-z]\d) ?x ?(?=[A-Z]\d|\()|(?<=\d) x (?=\d)")
 _TENS = re.compile(r"(?<=\d)(?:\*\^| E)(?=[-+]\d)")
+_LOOSE_TENS = re.compile(
+    r"(?<![\w.^])\d++(?:\.\d*+)?( ?EE? (?=[-+]?\d)| ?EE(?=-?\d)| [eE](?=\d)|e (?=\d))"
+    r"(?=[-+]?\d{1,3}(?![\d.^]))"
+)
+_CHOOSE = re.compile(r"(?<![A-Za-z_])C(?=\((?:[^(),]|\([^()]*\))++,[^(),]++\)(?! ?=))")
+_INFIX_CHOOSE = re.compile(
+    r"(?:(?:\A|\{\})[\^_](?P<raised>\w|\{[\w+-]{1,9}\})"
+    r"|(?<![\w.^])(?P<top>\d{1,4}|[kn]|\([kn] ?[-+] ?\d\)))"
+    r" ?(?:C|nCr) ?_?(\{)?(?P<count>\d{1,3})(?(3)\})(?![\d.])"
+)
 _RECURRING = re.compile(
     rf"(?<![\d.])(\d{{0,9}})\.(\d{{0,9}}){BREAK}overline{BREAK}\{{(\d{{1,9}})\}}"
 )
-_DRAWN_FRACTION = re.compile(r"(?:[^=]*=)?\s*+([^=\n]++)(\n++ *+[-_]{3,} *\n+)([^=\n]++)\s*")
 
 
 def _says(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
@@ -129,23 +140,32 @@ def in_symbols(source: Source, context: Context) -> Source:
             (*m.span("index"), f"k{m[3] or '+'}{m[4] or int(bool(m[3]))}".removesuffix("+0"))
             for m in _TIMED.finditer(source.text)
         )
-    if context.expect != "value":
-        return source
-    if "x" in source.text and not any(name[:1] in "xX" for name in context.names):
+    if _is_free("e", source, context):
+        source = source.edited((*m.span(1), "E") for m in _LOOSE_TENS.finditer(source.text))
+    if context.expect == "value" and _is_free("x", source, context):
         source = source.edited((*match.span(), "*") for match in _CROSS.finditer(source.text))
-    return _without_drawn_bar(source)
+    if _is_free("C", source, context):
+        source = source.edited(_binomials(source.text))
+    return source
+
+
+def _is_free(letter: str, source: Source, context: Context) -> bool:
+    """Whether the letter is typed, and starts none of the problem's names."""
+    typed = letter in source.text or (letter == "e" and "E" in source.text)
+    return typed and not any(name[:1].lower() == letter.lower() for name in context.names)
+
+
+def _binomials(text: str) -> Iterator[Edit]:
+    """C(5,2), and 5C2 as on a calculator. In 2C1 + C2 the Cs are constants."""
+    yield from ((*match.span(), f"{BREAK}binomial") for match in _CHOOSE.finditer(text))
+    matches = list(_INFIX_CHOOSE.finditer(text))
+    for match in matches if len(matches) == text.count("C") else ():
+        top, count = match["raised"] or match["top"], match["count"]
+        if int(count) > 1 and (not top.isdigit() or int(top) > int(count)):
+            yield *match.span(), f"{BREAK}binomial({top.strip('{}')}, {count})"
 
 
 def _fraction(recurring: re.Match[str]) -> str:
     whole, places, cycle = recurring.groups()
     above = int(whole + places + cycle) - int("0" + whole + places)
     return f"({Fraction(above, (10 ** len(cycle) - 1) * 10 ** len(places))})"
-
-
-def _without_drawn_bar(source: Source) -> Source:
-    """A fraction on three lines, as MATLAB prints one."""
-    match = len(source.text) <= 2 * _LONGEST and _DRAWN_FRACTION.fullmatch(source.text)
-    if not match:
-        return source
-    start, end = match.start(1), match.end(3)
-    return source.edited([(start, start, "("), (*match.span(2), ")/("), (end, end, ")")])

@@ -12,6 +12,9 @@ from zgrade.notation.cursor import Choices, Site, checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
 from zgrade.notation.intervals import read_range
+from zgrade.notation.labelled_entries import labelled_entries
+from zgrade.notation.pasted.session import as_typed
+from zgrade.notation.right_labels import with_labels_first
 from zgrade.notation.sets import multiset
 from zgrade.notation.source import Source
 from zgrade.notation.tokens import (
@@ -85,6 +88,7 @@ def read_source(source: Source, context: Context, author: bool = False) -> Readi
     if context.expect == "interval":
         tree, *others = read_range(source, context, lambda *end: read_source(*end, author).tree)
         return Reading(checked_size(tree), tuple(others))
+    source = source if author else as_typed(source, context)
     if context.expect == "set" and phrases.says_no_items(source.text):
         return Reading(Multiset(()))
     if source.text.strip() not in context.names and phrases.says_nothing_exists(source.text):
@@ -163,6 +167,8 @@ def _attempt(answer: _Answer, choices: Choices) -> Reading:
 
 def _expected(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
     expect = parser.context.expect
+    if not parser.author and expect != "equation":
+        tokens = with_labels_first(parser, tokens)
     match _evident_sort(tokens) if parser.author and expect == "value" else expect:
         case "set":
             return multiset(parser, tokens), ""
@@ -171,7 +177,8 @@ def _expected(parser: Parser, tokens: Tokens) -> tuple[Node, str]:
         case "assignments":
             return statements.assignments(parser, tokens), ""
         case "matrix":
-            return statements.matrix_value(parser, tokens)
+            entries = None if parser.author else labelled_entries(parser, tokens)
+            return (entries, "") if entries else statements.matrix_value(parser, tokens)
     if parser.vocabulary.variable != "k" or parser.author:
         return _value(parser, tokens)
     tree, label = _value(parser, coefficients.with_square_list(tokens))

@@ -59,7 +59,7 @@ _SYMBOLS = {
     **dict.fromkeys(("~=", "=~", "~~"), "≈"),
     **{"./": "/", ">=": "≥", "<=": "≤", "=<": "≤", "&&": "and", "-/+": "∓", "∀": "for"},
     **{marks.FRACTION: "frac", marks.BINOMIAL: "binom", marks.VULGAR: "vulgar"},
-    **{marks.OVER: "over", marks.CHOOSE: "choose"},
+    **{marks.OVER: "over", marks.CHOOSE: "choose", "¦": "choose", "■8": "■"},
 }
 _LETTER = "A-Za-z" + "".join(LETTER_NAMES)
 _DIGITS = r"[0-9]+(?![0-9]|\.[0-9])"

@@ -1,0 +1,1 @@
+"""What MATLAB, Octave and Python print, rewritten as it would be typed."""
