@@ -156,31 +156,75 @@ Discrete-time state-space model."""
 ABCD = "A=[[0,1],[-0.3679,1.368]]; B=[[0],[1]]; C=[[0.2642,0.3679]]; D=0"
 IN_ANY_LAYOUT = [
     (f"G =\n \n    0.6321\n  ----------\n  z - 0.3679{FOOTER}", Z, "0.6321/(z-0.3679)"),
-    (f"G =\n\n            z + 1\n  z^(-2) * -------\n           z - 0.5{FOOTER}", Z, "z^(-2)*(z+1)/(z-0.5)"),
-    ("G =\n\n  2 z (z+0.2)\n  -----------\n   (z-1)^2\n\nSample time: unspecified\nDiscrete-time zero/pole/gain model.", Z, "2*z*(z+0.2)/(z-1)^2"),
+    (
+        f"G =\n\n            z + 1\n  z^(-2) * -------\n           z - 0.5{FOOTER}",
+        Z,
+        "z^(-2)*(z+1)/(z-0.5)",
+    ),
+    (
+        "G =\n\n  2 z (z+0.2)\n  -----------\n   (z-1)^2\n\n"
+        "Sample time: unspecified\nDiscrete-time zero/pole/gain model.",
+        Z,
+        "2*z*(z+0.2)/(z-1)^2",
+    ),
     ("ans =\n\n  z^2 - 1.5 z + 1" + FOOTER, Z, "z^2-1.5*z+1"),
     ("ans =\n\n  2\n\nStatic gain.", Z, "2"),
     ("G =\n\n    1\n  -----\n  s + 1\n\nContinuous-time transfer function.", S, "1/(s+1)"),
     ("Transfer function:\n   z\n-------\nz - 0.5\n\nSampling time: 1", Z, "z/(z-0.5)"),
-    ("Transfer function 'G' from input 'u1' to output ...\n\n         z\n y1:  -------\n      z - 0.5\n\nSampling time: 1 s\nDiscrete-time model.", Z, "z/(z-0.5)"),
+    (
+        "Transfer function 'G' from input 'u1' to output ...\n\n"
+        "         z\n y1:  -------\n      z - 0.5\n\nSampling time: 1 s\nDiscrete-time model.",
+        Z,
+        "z/(z-0.5)",
+    ),
     (STATE_SPACE, MODEL, ABCD),
     ("ans =\n\n   0.5000 + 0.5000i\n   0.5000 - 0.5000i", SET, "{0.5000+0.5000*j,0.5000-0.5000*j}"),
-    ("p =\n\n   1.0e+03 *\n\n   -1.2000 + 0.5000i\n    0.0010", SET, "{-1.2000e3+0.5000e3*j,0.0010e3}"),
-    ("K =\n\n  Columns 1 through 2\n\n   1   -2\n\n  Column 3\n\n   3", MATRIX, "[[1,-2,3]]"),
-]  # fmt: skip
+    (
+        "p =\n\n   1.0e+03 *\n\n   -1.2000 + 0.5000i\n    0.0010",
+        SET,
+        "{-1.2000e3+0.5000e3*j,0.0010e3}",
+    ),
+]
 IN_LINES = [
+    ("K =\n\n  Columns 1 through 2\n\n   1   -2\n\n  Column 3\n\n   3", MATRIX, "[[1,-2,3]]"),
     (">> A^2\n\nans =\n\n    -2    -3\n     6     7\n\n>> ", MATRIX, "[[-2,-3],[6,7]]"),
-    ("1.0e-03 *\n\n    1.0000    0\n    2.0000    0", MATRIX, "[[1.0000e-3,0e-3],[2.0000e-3,0e-3]]"),
-    ("A =\n\n Columns 1 and 2:\n\n   1   2\n   4   5\n\n Column 3:\n\n   3\n   6", MATRIX, "[[1,2,3],[4,5,6]]"),
-    ("A = 2×2\n10⁻³ ×\n    1.5    2.5\n    3.5    4.5", MATRIX, "[[1.5e-3,2.5e-3],[3.5e-3,4.5e-3]]"),
+    (
+        "1.0e-03 *\n\n    1.0000    0\n    2.0000    0",
+        MATRIX,
+        "[[1.0000e-3,0e-3],[2.0000e-3,0e-3]]",
+    ),
+    (
+        "A =\n\n Columns 1 and 2:\n\n   1   2\n   4   5\n\n Column 3:\n\n   3\n   6",
+        MATRIX,
+        "[[1,2,3],[4,5,6]]",
+    ),
+    (
+        "A = 2×2\n10⁻³ ×\n    1.5    2.5\n    3.5    4.5",
+        MATRIX,
+        "[[1.5e-3,2.5e-3],[3.5e-3,4.5e-3]]",
+    ),
     ("D =\n\nDiagonal Matrix\n\n   1   0\n   0   2", MATRIX, "[[1,0],[0,2]]"),
     ("V =\n\n   1 + 2i   -0 - 1i\n   3 + 0i   4 -  1i", MATRIX, "[[1+2*j,-0-1*j],[3+0*j,4-1*j]]"),
     ("x =\n\n     1     5     6", K, "delta(k)+5*delta(k-1)+6*delta(k-2)"),
     ("ans =\n\n     1/2\n    -2/3", SET, "{1/2,-2/3}"),
-    ("A =\n\n  0  1\n  2  3\n\nB =\n\n  0\n  1\n\nC =\n\n  1.0e-03 *\n\n  1.5  2.5", MODEL, "A=[[0,1],[2,3]]; B=[[0],[1]]; C=[[1.5e-3,2.5e-3]]"),
-    ("G =\n\n  From input 1 to output...\n       1\n   1:  -\n       z\n\n   2:  0\n\n  From input 2 to output...\n   1:  2\n\n         z\n   2:  -----\n       z - 1" + FOOTER, Z_MATRIX, "[[1/z,2],[0,z/(z-1)]]"),
-    ("G =\n\n  0.1111 z^5 + 0.2222 z^4 + 0.3333 z^3\n\n       + 0.5\n\n  ------------\n  z^6" + FOOTER, Z, "(0.1111*z^5+0.2222*z^4+0.3333*z^3+0.5)/z^6"),
-]  # fmt: skip
+    (
+        "A =\n\n  0  1\n  2  3\n\nB =\n\n  0\n  1\n\nC =\n\n  1.0e-03 *\n\n  1.5  2.5",
+        MODEL,
+        "A=[[0,1],[2,3]]; B=[[0],[1]]; C=[[1.5e-3,2.5e-3]]",
+    ),
+    (
+        "G =\n\n  From input 1 to output...\n       1\n   1:  -\n       z\n\n   2:  0\n\n"
+        "  From input 2 to output...\n   1:  2\n\n         z\n   2:  -----\n       z - 1" + FOOTER,
+        Z_MATRIX,
+        "[[1/z,2],[0,z/(z-1)]]",
+    ),
+    (
+        "G =\n\n  0.1111 z^5 + 0.2222 z^4 + 0.3333 z^3\n\n       + 0.5\n\n  ------------\n  z^6"
+        + FOOTER,
+        Z,
+        "(0.1111*z^5+0.2222*z^4+0.3333*z^3+0.5)/z^6",
+    ),
+]
 
 
 @pytest.mark.parametrize("carried", [str, in_one_box, unindented, from_windows])

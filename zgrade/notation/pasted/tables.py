@@ -35,7 +35,8 @@ def with_bracketed_tables(source: Source, context: Context) -> Source:
         named = ((m, _named_rows(m)) for m in _NAMED_TABLE.finditer(source.text))
         source = source.edited((*m.span(), _written(rows, context)) for m, rows in named if rows)
     tables = ((m, _rows(m, source)) for m in _TABLE.finditer(source.text))
-    return source.edited((*m.span(), _written(rows, context)) for m, rows in tables if rows)
+    flat = "\n" not in source.text  # nothing then tells a row from a column
+    return source.edited((*m.span(), _written(rows, context, flat)) for m, rows in tables if rows)
 
 
 def _named_rows(table: re.Match[str]) -> Rows:
@@ -50,7 +51,7 @@ def _rows(table: re.Match[str], source: Source) -> Rows:
     power = table["power"] or table["live"] or table["octave"]
     if "Column" in table["body"]:
         rows = _side_by_side(table["body"], source.origins[table.start("body")])
-    elif power or table["height"] or (table.start() and table["gap"].count("\n")):
+    elif power or table["height"] or (table.start() and _is_printed_gap(table["gap"])):
         rows = _lines(table["body"])
     else:
         return []
@@ -65,6 +66,11 @@ def _rows(table: re.Match[str], source: Source) -> Rows:
     if any(c in entry for row in rows for entry in row for c in "e/"):
         return []
     return [[re.sub(r"[\d.]+", scaled, entry) for entry in row] for row in rows]
+
+
+def _is_printed_gap(gap: str) -> bool:
+    """Between the name and the first entry. A box for one line has spaces for the line breaks."""
+    return "\n" in gap or len(gap) > 3
 
 
 def _lines(text: str) -> Rows:
@@ -86,12 +92,12 @@ def _side_by_side(body: str, position: int) -> Rows:
     return rows
 
 
-def _written(rows: Rows, context: Context) -> str:
+def _written(rows: Rows, context: Context, flat: bool = False) -> str:
     rows = [[entry.replace(" ", "") for entry in row] for row in rows]
     entries = [entry for row in rows for entry in row]
     if len(entries) == 1:
         return f" {entries[0]}\n"
     is_list = context.expect == "set" or (context.expect == "value" and context.variable == "k")
-    if is_list and 1 in (len(rows), len(rows[0])):
+    if (flat or is_list) and 1 in (len(rows), len(rows[0])):
         return f" [{', '.join(entries)}]\n"
     return f" [{'; '.join(' '.join(row) for row in rows)}]\n"
