@@ -1,6 +1,7 @@
 """A key made ready for use: its tree, how to read answers to it, and what its variables mean."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -15,6 +16,7 @@ from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
 from zgrade.notation.reader import parse
 from zgrade.notation.tree import Intervals, Matrix, Multiset, Node, Sample
+from zgrade.notation.unknown_functions import with_functions_of
 from zgrade.notation.walk import names_in, walk
 
 _WORD = re.compile(r"(?<![A-Za-z0-9_.])[A-Za-z][A-Za-z0-9_]*")
@@ -50,7 +52,8 @@ def bare_context(key: Key) -> Context:
     names = (*key.names, "i", "j") if {"i", "j"} <= words else key.names
     if variable == INDEX and {"k", "n"} <= words:
         names = (*names, "n")
-    return Context(names=names, variable=variable, expect=key.traits.expect)
+    context = Context(names=names, variable=variable, expect=key.traits.expect)
+    return with_functions_of(key.text, context) if key.kind == "expression" else context
 
 
 def prepare(key: Key) -> Expected:
@@ -79,7 +82,9 @@ def prepare(key: Key) -> Expected:
         expect="matrix" if is_matrix else context.expect,
         signals=tuple(sorted({part.signal for part in parts if isinstance(part, Sample)})),
     )
-    return Expected(key, tree, context, domain_of(key.kind, context.variable, bool(key.names)))
+    return Expected(
+        key, tree, context, domain_of(key.kind, context.variable, bool(key.names), key.positive)
+    )
 
 
 prepare_once = lru_cache(maxsize=512)(prepare)
@@ -103,9 +108,11 @@ def _variable(key: Key, words: frozenset[str]) -> str:
     return "t" if key.kind == "expression" and "t" in words else ""
 
 
-def domain_of(kind: str, variable: str, has_parameters: bool = True) -> Domain:
+def domain_of(
+    kind: str, variable: str, has_parameters: bool = True, positive: Iterable[str] = ()
+) -> Domain:
     if kind == "sequence":
         return Sequences()
     if KINDS[kind].variable == "transform":
         return TransferFunctions(variable)
-    return Expressions(may_be_positive=has_parameters)
+    return Expressions(frozenset(positive), may_be_positive=has_parameters)

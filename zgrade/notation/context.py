@@ -14,3 +14,4 @@ class Context:
     free_names: bool = True  # otherwise any other word is unreadable
     expect: str = "value"  # or "matrix", "set", "assignments", "equation", "interval"
     signals: tuple[str, ...] = ()  # the y and r of a difference equation
+    functions: tuple[str, ...] = ()  # the f of f(x + y); one that is in `names` too may be a factor

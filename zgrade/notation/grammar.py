@@ -27,6 +27,7 @@ from zgrade.notation.tree import (
     Product,
     Quotient,
 )
+from zgrade.notation.unknown_functions import is_applied
 from zgrade.notation.vocabulary import Vocabulary
 
 _SIGNS = frozenset("+-±∓")
@@ -275,6 +276,8 @@ class Parser(Cursor):
             raise self.stuck()
         self.at += 1
         if token.node is not None:
+            if isinstance(token.node, Name) and is_applied(self, token, token.node.name):
+                return call(token.node.name, self.formula(self.take().items, token))
             if kind == "atom":
                 return atoms.atom(self, token, token.node)
             if token.text == "1" and atoms.is_step(self, token):

@@ -7,6 +7,7 @@ from functools import reduce
 
 from zgrade.errors import InputError
 from zgrade.notation.tree import (
+    FUNCTIONS,
     Call,
     Constant,
     Matrix,
@@ -205,6 +206,8 @@ _FUNCTIONS: dict[str, Callable[..., complex]] = {
 
 
 def _call(function: str, arguments: list[complex]) -> complex:
+    if function not in FUNCTIONS:
+        raise InputError(f"The function {function} has no values.")
     apply = _FUNCTIONS.get(function) or getattr(cmath, function)
     try:
         return complex(apply(*map(_above_cut, arguments)))

@@ -111,9 +111,7 @@ def _check_length(text: str) -> None:
 def _prepared(source: Source, context: Context, author: bool) -> _Answer:
     names, signals = tuple(context.names), tuple(context.signals)
     start, defined = abbreviations.find(source, context)
-    context = Context(
-        names + defined, context.variable, context.free_names, context.expect, signals
-    )
+    context = replace(context, names=names + defined, signals=signals)
     letters = context.variable if author else "Th" if names and context.free_names else ""
     vocabulary = vocabulary_for(context, author, frozenset(c for c in letters if c in source.text))
     tokens = tokenize(source, vocabulary)

@@ -60,7 +60,7 @@ class Power:
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """One of FUNCTIONS, under that spelling."""
+    """One of FUNCTIONS, under that spelling, or a function that a key leaves unknown."""
 
     function: str
     arguments: tuple[Node, ...]

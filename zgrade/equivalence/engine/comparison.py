@@ -1,6 +1,6 @@
 """Deciding whether slots of an answer equal slots of the key, exactly or once rounded."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -22,10 +22,22 @@ from zgrade.equivalence.engine.sample_points import Sampled
 from zgrade.equivalence.engine.views import Domain, Pair, Plan, View, slots_of
 from zgrade.equivalence.rounding.cancellation import stays_put
 from zgrade.equivalence.rounding.decimal_fit import Accuracy, Fit, differences_of
+from zgrade.equivalence.rounding.padding import Padding, half_place, may_be_padded
+from zgrade.equivalence.rounding.stability import (
+    StateMatrix,
+    changes_stability,
+    matrix_changes_stability,
+)
 
 _USUAL_SPAN = 10  # bits either side of the point, within which most numbers lie
 _WIDEST_ZERO = 2.0**-32  # a wider ball that holds zero says nothing
 _EDGE = 1 + 1e-9  # a move of just the tolerance is within it
+_ROUGHEST = 0.12  # of a number with too few digits: 0.3 may stand for 1/3, but 0.1 not for 0.14
+_ROUGH_TOLERANCE = 0.02  # by which the drift of the whole is then judged
+_UNSTABLE = (
+    "Its rounding carries a pole across the unit circle, so that a mode grows for one that decays, "
+    "or the reverse. Give it with more digits."
+)
 _IMPRECISE = "It could not be computed precisely enough to be sure."
 LEVERAGE = (
     "It matches only if the rounding of its decimals is greatly magnified, as when nearly equal "
@@ -60,14 +72,21 @@ class Comparison:
     """Some pairs of slots, evaluated at a precision that suits the numbers met on the way.
 
     `typed` are the slots that were typed as such, if the pairs are derived from them.
+    `state_matrix` gives the answer's modes, if the pairs do not show them.
     """
 
     def __init__(
-        self, program: Program, domain: Domain, pairs: Sequence[Pair], typed: Sequence[int] = ()
+        self,
+        program: Program,
+        domain: Domain,
+        pairs: Sequence[Pair],
+        typed: Sequence[int] = (),
+        state_matrix: Callable[[], StateMatrix] = tuple,
     ) -> None:
         self.program = program
         self.domain = domain
         self.pairs = pairs
+        self._state_matrix = state_matrix
         self._typed = typed or [
             slot for slot in slots_of(pairs) if program.operations[slot].decimals
         ]
@@ -86,15 +105,17 @@ class Comparison:
     def decide(self, tolerance: float) -> Outcome:
         if all(pair.answer == pair.key for pair in self.pairs):
             return SAME
-        return self._decide([tolerance * _EDGE] * len(self._decimals), tolerance)
+        return self._decide([tolerance * _EDGE] * len(self._decimals), tolerance, tolerance)
 
     def fits_with_more_digits(self, tolerance: float) -> bool:
-        """Whether the decimals are right as far as they go."""
-        halves = [float(decimal.last_place / decimal.value) / 2 for decimal in self._decimals]
+        """Whether the decimals are right as far as they go, and that is not far off."""
+        halves = [min(half_place(decimal), _ROUGHEST) for decimal in self._decimals]
         if not any(half > tolerance for half in halves):
             return False
         allowances = [max(half, tolerance) * _EDGE for half in halves]
-        return self._decide(allowances, max(allowances) / 2).same
+        return self._decide(
+            allowances, max(min(max(halves) / 2, _ROUGH_TOLERANCE), tolerance), max(allowances)
+        ).same
 
     def _bits_for(self, span: int) -> int:
         """Enough to see the smallest number beside the largest, and several powers of it."""
@@ -130,7 +151,8 @@ class Comparison:
             self._precise = False
         return plan
 
-    def _decide(self, allowances: Sequence[float], tolerance: float) -> Outcome:
+    def _decide(self, allowances: Sequence[float], tolerance: float, shared: float) -> Outcome:
+        """Each decimal has its allowance, and any one number made of several has `shared`."""
         plan = self._plan
         with precision(self.bits):
             views: list[View] = []
@@ -145,11 +167,38 @@ class Comparison:
                     return outcome
             if plan.doubt:
                 return Outcome("unsure", plan.doubt)
-            if outcome.moves and not stays_put(
-                self.program, self.domain, self._typed, outcome.moves, tolerance
-            ):
+            if not outcome.moves:
+                return outcome
+            if not stays_put(self.program, self.domain, self._typed, outcome.moves, tolerance):
                 return Outcome("unsure", LEVERAGE)
-            return outcome
+            return (
+                self._objection(outcome.moves, allowances, tolerance * _EDGE, shared * _EDGE)
+                or outcome
+            )
+
+    def _objection(
+        self, moves: Moves, allowances: Sequence[float], tolerance: float, shared: float
+    ) -> Outcome | None:
+        """Why moves that reach the key may be more than rounding."""
+        if may_be_padded(self.program, self._typed, self._decimals):
+            padding = Padding(self.program, self._typed, self._decimals, tolerance)
+            ruling = padding.ruling(moves, allowances, shared, self._fits)
+            if ruling != "rounded":
+                return DIFFERENT if ruling == "padded" else Outcome("unsure", LEVERAGE)
+        if not self._changes_stability(moves):
+            return None
+        halves = map(half_place, self._decimals)
+        is_honest = self._fits([min(a, b * _EDGE) for a, b in zip(allowances, halves, strict=True)])
+        return Outcome("unsure", _UNSTABLE) if is_honest else DIFFERENT
+
+    def _changes_stability(self, moves: Moves) -> bool:
+        if matrix := self._state_matrix():
+            return matrix_changes_stability(self.program, matrix, moves)
+        evaluations = [view.evaluation for view in self._plan.views]
+        return any(changes_stability(evaluations, pair.answer, moves) for pair in self.pairs)
+
+    def _fits(self, allowances: Sequence[float]) -> bool:
+        return self._reach(self._plan.views, allowances, {}).same
 
     def _reach(self, views: list[View], allowances: Sequence[float], start: Moves) -> Outcome:
         """Make the differences vanish, moving the decimals on from `start` if need be."""

@@ -1,6 +1,9 @@
 """The notation's functions in terms of the few that a Program evaluates."""
 
+import zlib
+
 from zgrade.equivalence.engine.program import Program
+from zgrade.notation.tree import FUNCTIONS
 
 _QUOTIENTS = {
     "tan": ("sin", "cos"),
@@ -20,6 +23,8 @@ def apply_function(program: Program, function: str, arguments: list[int]) -> int
         above, below = _QUOTIENTS[function]
         numerator = apply(above, value) if above else program.number(1)
         return apply("divide", numerator, apply(below, value))
+    if function not in FUNCTIONS:
+        return apply("unknown", program.number(zlib.crc32(function.encode()) % 997 + 2), value)
     match function:
         case "log10":
             return apply("divide", apply("log", value), apply("log", program.number(10)))

@@ -127,6 +127,9 @@ class Program:
                     pending.append(operand)
         return tuple(sorted(found))
 
+    def uses(self, code: str, roots: Iterable[int]) -> bool:
+        return any(self.operations[slot].code == code for slot in self.needed(roots))
+
     def fraction(self, slot: int) -> fmpq | None:
         """The value of a modest exact number, with any sign and fraction bar."""
         code, operands, payload = self.operations[slot][:3]

@@ -58,7 +58,7 @@ class Sampled(Evaluation):
 
 def _within_range(code: str, operands: Sequence[acb]) -> acb:
     try:
-        return scalars.OPERATIONS[code](*operands)
+        return scalars.enclosure(code, operands)
     except TooLarge:
         return scalars.NAN
 

@@ -1,7 +1,7 @@
 """Operations on complex balls. What has no value is NaN; functions take principal values."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from operator import neg, truediv
 
 from flint import acb, arb, ctx
@@ -153,6 +153,32 @@ def _atan2(y: acb, x: acb) -> acb:
     return acb(on_axis(point).arg()) if is_real(x) and is_real(y) else NAN
 
 
+def _unknown_function(seed: acb, value: acb) -> acb:
+    """Smooth, and with no symmetry or law of addition. The notation cannot spell it."""
+    rate = (seed + arb.const_euler()).log() / 4
+    return (value * rate + seed).sin() * rate + (value / (value * value + rate + 1) + rate).exp()
+
+
+def enclosure(code: str, operands: Sequence[acb]) -> acb:
+    """The operation's value, widened where it took a ball for the branch point that it holds.
+
+    Far out, 1 - tanh(x) cannot be told from zero. Its root is then not zero, but merely small.
+    """
+    result, value = OPERATIONS[code](*operands), operands[0]
+    if code not in _BRANCHED or value.is_exact() or not result.is_finite():
+        return result
+    if not (vanishes(value) or (code in _BRANCHED_AT_ONE and whole(value) in (1, -1))):
+        return result
+    exponent = (
+        operands[1].real if code == "power" else 1 / operands[1].real if code == "root" else 0.5
+    )
+    error = ((value.rad() * 4) ** exponent).upper()
+    return result + acb(arb(0, error), arb(0, error))
+
+
+_BRANCHED_AT_ONE = ("asin", "acos", "acosh")
+_BRANCHED = frozenset({"sqrt", "power", "root", "atan", "asinh", "atanh", *_BRANCHED_AT_ONE})
+
 OPERATIONS: dict[str, Callable[..., acb]] = {
     "add": add,
     "multiply": multiply,
@@ -175,6 +201,7 @@ OPERATIONS: dict[str, Callable[..., acb]] = {
     "factorial": _factorial,
     "binomial": _binomial,
     "atan2": _atan2,
+    "unknown": _unknown_function,
     **{
         name: _inverse(getattr(acb, name))
         for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")

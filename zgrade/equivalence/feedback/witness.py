@@ -1,18 +1,24 @@
 """Values of an answer and its key at points that a student can check by hand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from flint import acb, arb
 
 from zgrade.equivalence.engine import scalars
 from zgrade.equivalence.engine.comparison import Comparison
 from zgrade.equivalence.engine.limits import precision
+from zgrade.equivalence.engine.program import Program
 from zgrade.equivalence.engine.sample_points import Point, Sampled
+from zgrade.equivalence.engine.views import Domain, Pair
+from zgrade.equivalence.forms.expressions import off_domain
 from zgrade.equivalence.forms.sequences import INDEX, Sequences
 
 _BEYOND_ROUNDING = 0.02
 _MOST_DIGITS = 10
+_OTHER_SCALES = (0.125, 10, 0.03125)
+_MOST_RESCALED = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +28,7 @@ class Probe:
     key: acb
     gap: acb  # answer - key, taken at full precision
     error: float  # the gap beside the size of the values thereabouts
+    is_fair: bool = True  # the key is real here, unless it is complex by its nature
 
 
 def probe(comparison: Comparison) -> list[Probe]:
@@ -29,15 +36,39 @@ def probe(comparison: Comparison) -> list[Probe]:
     program, pair = comparison.program, comparison.pairs[0]
     with precision(comparison.bits):
         points = comparison.domain.plain_points(program, pair)
-        sampled = Sampled(program, pair, points, remote=True)
-        rows = zip(points, sampled.at(pair.answer), sampled.at(pair.key), strict=True)
-        found = [(point, a, b, a - b) for point, a, b in rows if (a - b).is_finite()]
-        # Beside the next samples, what rounding leaves of a zero is no error.
-        floor = min((key.abs_upper() for _, _, key, _ in found if not key.contains(0)), default=0)
-        return [
-            Probe(point, a, b, gap, _relative(gap, max(b.abs_upper().mid(), floor)))
-            for point, a, b, gap in found
-        ]
+        plain = _probes(program, pair, points)
+        others = (_probes(program, pair, each) for each in _rescaled(points, comparison.domain))
+        for probes in chain([plain], others) if plain else ():
+            if fair := [each for each in probes if each.is_fair]:
+                return fair
+        return plain
+
+
+def _rescaled(points: Sequence[Point], domain: Domain) -> Iterator[list[Point]]:
+    """With other values for the parameters, as sqrt(1 - zeta^2) needs."""
+    kept = INDEX if isinstance(domain, Sequences) else getattr(domain, "variable", "")
+    names = [name for name in points[0] if name != kept]
+    for scale in _OTHER_SCALES:
+        for scaled in (names, *([name] for name in names[:_MOST_RESCALED] if names[1:])):
+            yield [{**point, **{name: point[name] * scale for name in scaled}} for point in points]
+
+
+def _probes(program: Program, pair: Pair, points: Sequence[Point]) -> list[Probe]:
+    sampled = Sampled(program, pair, points, remote=True)
+    answers, keys = sampled.at(pair.answer), sampled.at(pair.key)
+    unfair = off_domain(sampled, pair.key)
+    if program.names_in([pair.key]) and not program.uses("j", [pair.key]):
+        unfair |= {index for index, key in enumerate(keys) if not scalars.is_real(key)}
+    rows = enumerate(zip(points, answers, keys, strict=True))
+    found = [(i, point, a, b) for i, (point, a, b) in rows if (a - b).is_finite()]
+    # Beside the next samples, what rounding leaves of a zero is no error.
+    floor = min((key.abs_upper() for *_, key in found if not key.contains(0)), default=0)
+    return [
+        Probe(
+            point, a, b, a - b, _relative(a - b, max(b.abs_upper().mid(), floor)), i not in unfair
+        )
+        for i, point, a, b in found
+    ]
 
 
 def _relative(gap: acb, scale: arb) -> float:
@@ -52,8 +83,10 @@ def witness(comparison: Comparison, probes: Sequence[Probe], symbol: str, entry:
     least = _BEYOND_ROUNDING if rounded else 0.0
     clearest = max(probes, key=lambda each: each.error, default=None)
     found = next((each for each in probes if each.error > least), clearest)
-    if found is None or not found.error:
+    if found is None or not found.error or not found.is_fair:
         return ""
+    if comparison.program.uses("unknown", comparison.pairs[0]):
+        return ""  # nobody could check it
     point = dict(found.point)
     subject = f"your {symbol or 'answer'}"
     if isinstance(comparison.domain, Sequences) and not entry:

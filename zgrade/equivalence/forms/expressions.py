@@ -47,7 +47,8 @@ class Expressions:
         plan = Plan([])
         for pair in pairs:
             self._extend(plan, program, pair)
-        if _conjugates_a_variable(program, slots_of(pairs)):
+        roots = slots_of(pairs)
+        if _conjugates_a_variable(program, roots) and set(program.names_in(roots)) - self.positive:
             plan.doubt = _COMPLEX
         return plan
 
@@ -84,8 +85,8 @@ class Expressions:
             *range(len(points)),
         }:
             plan.doubt = _UNPLACED
-        outside = _off_domain(remote, pair.key)
-        if len(points) - len(outside) < _ENOUGH_REAL_POINTS or _has(program, pair.key, "j"):
+        outside = off_domain(remote, pair.key)
+        if len(points) - len(outside) < _ENOUGH_REAL_POINTS or program.uses("j", [pair.key]):
             plan.views.append(point_view(near, pair, shared_points(near, pair)))
             plan.remote.append(point_view(remote, pair, _sharp_points(remote, pair)))
             return
@@ -98,9 +99,9 @@ class Expressions:
     def _sorted_points(self, sampled: Sampled, pair: Pair) -> tuple[set[int], set[int]]:
         """The points at which a difference is a fault, and those at which it is arguable."""
         sharp = set(_sharp_points(sampled, pair))
-        inside = sharp - _off_domain(sampled, pair.key)
-        strayed = inside & _off_domain(sampled, pair.answer)
-        if sampled.program.decimals_in(pair) and _has(sampled.program, pair.key, "root"):
+        inside = sharp - off_domain(sampled, pair.key)
+        strayed = inside & off_domain(sampled, pair.answer)
+        if sampled.program.decimals_in(pair) and sampled.program.uses("root", [pair.key]):
             return inside - strayed, set()  # x^0.333 stands for x^(1/3), but is not real below 0
         # If the answer is never real where the key is, there is nothing to argue about.
         if self.may_be_positive:
@@ -111,6 +112,8 @@ class Expressions:
 
     def _allows(self, point: Point, program: Program) -> bool:
         positive = self._positive_names(program)
+        if any(point[name].is_zero() for name in self.positive & point.keys()):
+            return False
         return not any(value.real < 0 for name, value in point.items() if name in positive)
 
     def _positive_names(self, program: Program) -> frozenset[str]:
@@ -205,22 +208,18 @@ def piecewise_slots(sampled: Sampled) -> Iterator[int]:
             yield slot
 
 
-def _has(program: Program, root: int, code: str) -> bool:
-    return any(program.operations[slot].code == code for slot in program.needed([root]))
-
-
 def _conjugates_a_variable(program: Program, roots: Sequence[int]) -> bool:
     """As in re(z) or im(z); but in re(exp(j*x)) the j says that x is real."""
     steps = (program.operations[slot] for slot in program.needed(roots))
     for step in (each for each in steps if each.code == "conjugate" and each.names):
         operand = program.operations[step.operands[0]]
         is_turned = operand.code == "divide" and program.operations[operand.operands[1]].code == "j"
-        if not _has(program, operand.operands[0] if is_turned else step.operands[0], "j"):
+        if not program.uses("j", [operand.operands[0] if is_turned else step.operands[0]]):
             return True
     return False
 
 
-def _off_domain(sampled: Sampled, root: int) -> set[int]:
+def off_domain(sampled: Sampled, root: int) -> set[int]:
     """The points at which a function of a real variable leaves the real numbers."""
     found = set()
     for slot in sampled.program.needed([root]):

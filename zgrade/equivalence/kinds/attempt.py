@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Comparison, Outcome
 from zgrade.equivalence.engine.compiler import Compiler
@@ -11,6 +12,7 @@ from zgrade.equivalence.engine.limits import Budget
 from zgrade.equivalence.engine.program import Program
 from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.expected import Expected
+from zgrade.equivalence.rounding.stability import StateMatrix
 from zgrade.notation.tree import Node
 
 
@@ -62,8 +64,14 @@ class Attempt(ABC):
     def comparison(self, pairs: Sequence[Pair], typed: Sequence[int] = ()) -> Comparison:
         name = tuple(pairs)
         if name not in self._comparisons:
-            self._comparisons[name] = Comparison(self.program, self.expected.domain, pairs, typed)
+            self._comparisons[name] = Comparison(
+                self.program, self.expected.domain, pairs, typed, partial(self._state_matrix, name)
+            )
         return self._comparisons[name]
+
+    def _state_matrix(self, pairs: Sequence[Pair]) -> StateMatrix:
+        """Slots whose eigenvalues are the answer's modes, for a kind that is no formula."""
+        return ()
 
     def outcome_of(self, pair: Pair) -> Outcome:
         """Two exact fractions, as most entries and poles are, need no evaluation."""

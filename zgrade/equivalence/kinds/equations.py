@@ -1,5 +1,7 @@
 """Difference equations, the same under any shift, scale or arrangement."""
 
+from collections.abc import Sequence
+
 from zgrade.equivalence.engine.comparison import DIFFERENT, Outcome
 from zgrade.equivalence.engine.compiler import Compiler, sample_slot
 from zgrade.equivalence.engine.limits import Refusal
@@ -7,8 +9,11 @@ from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.feedback.witness import probe, spell
 from zgrade.equivalence.forms.sequences import INDEX
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
+from zgrade.equivalence.rounding.stability import StateMatrix
 from zgrade.notation.tree import Equation, Node, Sample
 from zgrade.notation.walk import transform, walk
+
+_HIGHEST_ORDER = 12  # whose modes are looked at
 
 
 class Equations(Attempt):
@@ -50,6 +55,22 @@ class Equations(Attempt):
             detail = f"Solved for {self._signal}[k], its coefficient of {name} {values}."
             return Finding(detail=detail)
         return Finding()
+
+    def _state_matrix(self, pairs: Sequence[Pair]) -> StateMatrix:
+        """The companion matrix."""
+        program = self.program
+        lags = {-shift: s for s, (name, shift) in self._samples.items() if name == self._signal}
+        if list(pairs) != [self._pair] or not 0 < max(lags) <= _HIGHEST_ORDER:
+            return ()
+        order, zero = max(lags), program.number(0)
+        top = [
+            program.apply("negate", self._coefficient(pairs[0].answer, lags[lag]))
+            if lag in lags
+            else zero
+            for lag in range(1, order + 1)
+        ]
+        shifts = ([program.number(int(i == m)) for m in range(order)] for i in range(order - 1))
+        return [top, *shifts]
 
     def _balance(self, compiler: Compiler, tree: Node) -> int:
         if not isinstance(tree, Equation):

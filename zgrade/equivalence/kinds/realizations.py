@@ -13,6 +13,7 @@ from zgrade.equivalence.engine.sample_points import Sampled
 from zgrade.equivalence.engine.views import Pair, slots_of
 from zgrade.equivalence.feedback.witness import probe, spell
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
+from zgrade.equivalence.rounding.stability import StateMatrix
 from zgrade.notation.tree import Assignments, Node
 
 # The labels of the four matrices in the common textbooks. The last may be left out.
@@ -88,6 +89,9 @@ class Realizations(Attempt):
                 values = f"is {spell(found.answer, 5)}, but it should be {spell(found.key, 5)}"
                 return Finding("", message, f"Its pulse response at k = {k} {values}.")
         return Finding("", message)
+
+    def _state_matrix(self, pairs: Sequence[Pair]) -> StateMatrix:
+        return self._answer.a.rows
 
     def _is_near_as_typed(self, comparison: Comparison, tolerance: float) -> bool:
         """Large entries that offset each other could otherwise be moved to give any system."""

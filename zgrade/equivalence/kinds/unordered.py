@@ -1,7 +1,7 @@
 """Answers whose items may come in any order: sets, and the columns of a modal matrix."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Comparison, Outcome
 from zgrade.equivalence.engine.limits import Refusal, Undefined
@@ -9,6 +9,7 @@ from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.feedback.diagnosis import SIGN
 from zgrade.equivalence.feedback.witness import probe, spell
 from zgrade.equivalence.kinds.attempt import Attempt, Finding, largest_matching
+from zgrade.equivalence.rounding.stability import StateMatrix
 from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Matrix, Multiset, Negation, Node, Nothing, Transpose
 
@@ -94,6 +95,9 @@ class Sets(_Unordered):
             message = "Its values are right, but each must be listed as often as it occurs."
             return Finding("multiplicity", message, count)
         return Finding("size", "Not all the values are there.", self._missing(missing[0]) or count)
+
+    def _state_matrix(self, pairs: Sequence[Pair]) -> StateMatrix:
+        return [[pairs[0].answer]]
 
     def _missing(self, place: int) -> str:
         slot = self._key[place]

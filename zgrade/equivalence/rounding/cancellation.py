@@ -39,7 +39,7 @@ def stays_put(
     program: Program, domain: Domain, roots: Sequence[int], moves: Moves, tolerance: float
 ) -> bool:
     """Whether the moves changed no part of the answer by much more than rounding does."""
-    if all(_is_literal(program, root) for root in roots):
+    if all(is_literal(program, root) for root in roots):
         return True
     for count in (4, 20):  # more points are needed only to tell many terms apart
         sampled = Sampled(program, roots, domain.typical_points(program, roots, count), remote=True)
@@ -48,10 +48,10 @@ def stays_put(
     return False
 
 
-def _is_literal(program: Program, slot: int) -> bool:
+def is_literal(program: Program, slot: int) -> bool:
     step = program.operations[slot]
     if step.code == "negate":
-        return _is_literal(program, step.operands[0])
+        return is_literal(program, step.operands[0])
     return not step.operands or not step.decimals
 
 
