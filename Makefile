@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV := .venv
+LOWEST := .venv-lowest
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench lowest
 
 demo: $(VENV)/has-zgrade
 	$(BIN)/zgrade demo
@@ -19,6 +20,13 @@ lint: $(VENV)/has-lint
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks
+
+# The demo on the oldest versions that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt .
+	$(LOWEST)/bin/zgrade demo -o $(LOWEST)/demo
 
 $(VENV)/has-zgrade: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
