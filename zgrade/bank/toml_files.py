@@ -27,6 +27,13 @@ _MENDS = (  # for a line that is not TOML; the first that fits is offered
     (r"=\s*\d+,\d", "write a decimal with a point"),
     (r"=\s*[^\s'\"\[{]", "put the value in quotes"),
 )
+_LIMITS = {
+    "too_long": "there are {actual_length}, and the limit is {max_length}",
+    "too_short": "there are {actual_length}, and at least {min_length} must be given",
+    "greater_than": "should be greater than {gt:g}, not {value}",
+    "greater_than_equal": "should be at least {ge:g}, not {value}",
+    "less_than_equal": "it is {value}, and the limit is {le:g}",
+}
 
 
 class Schema(BaseModel):
@@ -128,6 +135,8 @@ def _describe(fault: Mapping[str, Any], schema: type[Schema]) -> str:
             cause = "move this line up, above the first [table]"
     elif fault["type"] == "string_too_short":
         cause = "it is empty"
+    elif fault["type"] in _LIMITS:
+        cause = _LIMITS[fault["type"]].format(**fault["ctx"], value=fault["input"])
     elif fault["type"] == "value_error":
         cause = fault["msg"].removeprefix("Value error, ")
     elif fault["type"] == "list_type" and isinstance(fault["input"], dict):
