@@ -1,10 +1,15 @@
 import csv
 import json
+import os
 import subprocess
 import sys
 import tomllib
+from types import SimpleNamespace
 
 import pytest
+import typer.core
+
+from zgrade.cli.app import main
 
 
 def test_the_demo_grades_its_sample_answers_and_can_be_run_again(cli, tmp_path):
@@ -78,3 +83,13 @@ def test_comparing_and_listing_problems_do_not_load_sympy():
         "assert 'sympy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_star_is_no_file_pattern_on_windows(tmp_path, monkeypatch):
+    (tmp_path / "z-2").touch()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(sys, "argv", ["zgrade", "compare", "z+z", "z*2"])
+    with pytest.raises(SystemExit) as stop:
+        main()
+    assert not stop.value.code

@@ -53,7 +53,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        build_app()(arguments, prog_name="zgrade")
+        # On Windows an answer such as z*2 would be expanded as a pattern of file names.
+        build_app()(arguments, prog_name="zgrade", windows_expand_args=False)
     except ZgradeError as error:
         print(f"zgrade: {error}", file=sys.stderr)
         sys.exit(1 if isinstance(error, CheckError) else 2)
