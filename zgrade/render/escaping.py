@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import pairwise
 
 BREAK = "\u200b"  # invisible; a line may end here
 
@@ -39,7 +40,17 @@ def with_breaks(text: str, longest: int = 30) -> str:
 
 
 def _broken(word: str) -> str:
-    return "".join(char if unicodedata.combining(char) else BREAK + char for char in word)[1:]
+    """Not before a mark, nor between letters that a virama or the Arabic script joins."""
+
+    def joins(before: str, char: str) -> bool:
+        is_cursive = unicodedata.bidirectional(before) == unicodedata.bidirectional(char) == "AL"
+        return (
+            unicodedata.category(char)[0] == "M" or unicodedata.combining(before) == 9 or is_cursive
+        )
+
+    return word[0] + "".join(
+        char if joins(at, char) else BREAK + char for at, char in pairwise(word)
+    )
 
 
 def escape_latex(text: str) -> str:

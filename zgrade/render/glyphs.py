@@ -26,16 +26,28 @@ def with_stand_ins(source: str, lacking: list[str]) -> str:
 
 def glyph_warnings(document: Document, lacking: list[str]) -> tuple[str, ...]:
     """One warning for each character, quoting the first text that has it."""
-    texts = [one_line(text) for text in _texts(document)] if lacking else []
     warnings = []
     for char in lacking:
-        text = next((text for text in texts if char in text), "")
-        start = max(0, text.find(char) - 30)
-        excerpt = "".join(filter(str.isprintable, text[start : start + 60]))
-        place = f'in "{excerpt}"' if text else "in a template"
+        place = _place(document, char)
         name = f"{char * char.isprintable()} ({unicodedata.name(char, 'an unnamed character')})"
         warnings.append(f"the fonts lack {name.strip()} {place}; it prints as {stand_in(char)}")
     return tuple(warnings)
+
+
+def shaping_warnings(document: Document, unshaped: dict[str, str]) -> tuple[str, ...]:
+    """One warning for each script, from its characters."""
+    return tuple(
+        f"no font on this computer can shape the {script} letters {_place(document, chars[0])}, "
+        f"so they print wrongly; install a {script} font and print again"
+        for script, chars in unshaped.items()
+    )
+
+
+def _place(document: Document, char: str) -> str:
+    text = next((text for text in map(one_line, _texts(document)) if char in text), "")
+    start = max(0, text.find(char) - 30)
+    excerpt = "".join(filter(str.isprintable, text[start : start + 60]))
+    return f'in "{excerpt}"' if text else "in a template"
 
 
 def _texts(value: object) -> Iterator[str]:

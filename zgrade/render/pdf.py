@@ -8,10 +8,10 @@ from pathlib import Path
 from zgrade.errors import InputError
 from zgrade.figures.shapes import Figure
 from zgrade.render.document import Document
-from zgrade.render.glyphs import glyph_warnings
+from zgrade.render.glyphs import glyph_warnings, shaping_warnings
 from zgrade.render.latex import latex_source
 from zgrade.render.tex_engine import run_pdflatex
-from zgrade.render.typst_engine import run_typst
+from zgrade.render.typst_engine import run_typst, unshaped_characters
 from zgrade.render.typst_figure import figure_page
 from zgrade.render.typst_source import to_typst
 
@@ -25,13 +25,16 @@ class Printed:
 def to_pdf(document: Document, engine: str = "typst", templates: Path | None = None) -> Printed:
     """Typeset with the embedded Typst, or with `engine="latex"` by running pdflatex."""
     if engine == "typst":
-        pdf, lacking = run_typst(to_typst(document, templates), "pdf", templates)
+        source = to_typst(document, templates)
+        pdf, lacking = run_typst(source, "pdf", templates)
+        unshaped = unshaped_characters(source)
     elif engine == "latex":
         source, lacking = latex_source(document, templates)
         pdf, _ = run_pdflatex(source, templates)
+        unshaped = {}
     else:
         raise InputError(f"there is no engine {engine!r}; choose typst or latex")
-    return Printed(pdf, glyph_warnings(document, lacking))
+    return Printed(pdf, glyph_warnings(document, lacking) + shaping_warnings(document, unshaped))
 
 
 def figure_png(figure: Figure) -> bytes:
