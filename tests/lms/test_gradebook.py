@@ -1,3 +1,4 @@
+import re
 import zipfile
 
 import pytest
@@ -15,6 +16,7 @@ from tests.lms import downloads
 from tests.lms.downloads import Sitting
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
+from zgrade.lms.tables.sources import Source, decode
 
 ANSWERS = [
     ["student", "1a", "2a"],
@@ -107,3 +109,48 @@ def test_the_worksheet_tells_namesakes_apart_and_feedback_goes_back(imported, tm
         assert feedback.namelist() == [
             f"Twin-Name_{participant}_assignsubmission_file/feedback.html"
         ]
+
+
+QUIZ = downloads.moodle_html([Sitting(STUDENTS[0], [("2a", keys(0)["2a"])])]).replace(
+    b"/30.00", b"/7,50"
+)
+
+
+@pytest.mark.parametrize(
+    ("write", "change", "mark", "advice"),
+    [
+        (downloads.moodle_gradebook, ("", ""), "2.5", "from 30 to the quiz's maximum of 7.5"),
+        (downloads.moodle_gradebook, ("Quiz: ", ""), "10", "set its maximum grade to 30"),
+        (downloads.moodle_gradebook, ("Quiz", "Assignment"), "10", "set its maximum grade to 30"),
+        (
+            downloads.moodle_gradebook,
+            ("Quiz: Midterm", "Part total"),
+            "10",
+            "first, with a maximum grade of 30",
+        ),
+        (
+            downloads.brightspace_gradebook,
+            ("MaxPoints:30", ""),
+            "10",
+            "set its maximum grade to 30",
+        ),
+        (downloads.canvas_gradebook, ("Midterm", "Midterm Final Score"), "20", "skips the column"),
+        (downloads.blackboard_gradebook, ("30 Score", "30 Letter"), "10", "display to Score"),
+        (downloads.blackboard_gradebook, ("30 Score", "3,000 Score"), "1000", "3000 points"),
+    ],
+)
+def test_the_marks_fit_the_item_or_the_run_says_what_to_set(
+    run, tmp_path, write, change, mark, advice
+):
+    export = decode(Source("book", write(STUDENTS))).text.replace(*change)
+    (tmp_path / "book").write_text(export, "utf-8")
+    graded = run(QUIZ, gradebook=tmp_path / "book")
+    assert mark in re.split("[,\t]", graded.files["gradebook"].read_text("utf-8").splitlines()[-1])
+    assert any(advice in warning for warning in graded.results.warnings)
+
+
+def test_a_draft_in_the_worksheet_is_named(run, tmp_path):
+    sheet = downloads.moodle_worksheet(STUDENTS).replace(b"Submitted", b"Draft (not submitted)", 1)
+    (tmp_path / "book").write_bytes(sheet)
+    warnings = run(ANSWERS, gradebook=tmp_path / "book").results.warnings
+    assert any(text.endswith("stands: Student One (one@example.org)") for text in warnings)

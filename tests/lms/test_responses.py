@@ -266,7 +266,7 @@ def test_a_zip_writes_nothing_and_is_limited(run, tmp_path, monkeypatch):
         ("student,part\n41,1a", "column answer"),
         ("student,1a\n99,z", r"none of its students \(99\)"),
         ("student,1a,1a\n41,z,y", "both"),
-        ("x,1a\n41,z", "who the students are"),
+        ("x,1a\nsomeone,z", "who the students are"),
         ('{"student": 41}\n{"student": ', "line 2: not valid JSON"),
     ],
     ids=range(10),

@@ -63,3 +63,47 @@ def test_canvas_keeps_its_own_number_and_falls_back_to_the_login(roster):
 def test_faults_name_the_row(roster, text, message):
     with pytest.raises(InputError, match=message):
         roster(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        (
+            "REG_NUMBER;STUDY_CODE;FAMILY_NAME_OF_STUDENT;FIRST_NAME_OF_STUDENT\n0101;16;One;Ann\n0102;16;Two;Bo",
+            ("0101", "Ann One"),
+        ),
+        (
+            "Class Cd,Perm #,Student Last,Student First Middle\n8235,101,One,Ann\n8235,102,Two,Bo",
+            ("101", "Ann One"),
+        ),
+        ("UID,UIN,Name\na@example.org,101,Ann One\nb@example.org,102,Bo Two", ("101", "Ann One")),
+        ("序号,学号,姓名,性别\n1,20101,学生一,男\n2,20102,学生二,女", ("20101", "学生一")),
+        (
+            "Lp.;Nazwisko;Imię;Telefon;Album\n1;One;Ann;6001;3012\n2;Two;Bo;6002;3013",
+            ("3012", "Ann One"),
+        ),
+        (
+            "DNI,Apellido 1,Apellido 2,Nombre\n1234Z,Uno,Dos,Ana\n2234X,Tres,Seis,Eva",
+            ("1234Z", "Ana Uno Dos"),
+        ),
+        ("id,Voornaam,Tussenvoegsel,Achternaam\n7,Ann,van,One\n9,Bo,,Two", ("7", "Ann van One")),
+        ("ID,Matr.-Nr.,Name,Surname\n1,4001,Ann,One\n2,4002,Bo,Two", ("4001", "Ann One")),
+        ("ა,ბ,გ,დ\nStudent,Ann,One,K1234\nStudent,Bo,Two,K1235", ("K1234", "Ann One")),
+        ("1001,Ann One,a@example.org\n1002,Bo Two,b@example.org", ("1001", "Ann One")),
+    ],
+)
+def test_columns_are_found_by_their_cells(roster, text, first):
+    one, _ = roster(text)
+    assert (one.id, one.name) == first
+
+
+def test_a_bare_list_of_names_does_not_lose_its_first(roster):
+    with pytest.raises(InputError, match="needs a header"):
+        roster("Ann One\nBo Two")
+
+
+def test_the_columns_used_and_left_out_are_named(tmp_path):
+    (path := tmp_path / "r").write_text("Number,Surname,Given,Seat\n1001,One,Ann,A1", "utf-8")
+    said = []
+    read_roster(path, said.append)
+    assert said == [f"{path}: id from 'Number'; name from 'Given', 'Surname'. Left out: 'Seat'"]

@@ -3,6 +3,7 @@ import datetime
 import io
 import random
 
+import openpyxl
 import pytest
 
 from tests.grading.sample_exam import table_bytes
@@ -129,3 +130,15 @@ def test_part_names_among_the_data_make_no_header(rows):
 def test_a_header_of_parts_is_found_below_a_title_with_known_words():
     rows = [["student", "1a"], ["7", "z"]]
     assert cells(table_bytes([["Name", "Quiz 1"], *rows])) == rows
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "shown"),
+    [(1, "0%", "100%"), (0.075, "0.00 %", "7.5%"), (50, '0"%"', "50%"), (7, "000", "007")],
+)
+def test_a_workbook_cell_is_what_it_shows(value, form, shown):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["mark"])
+    book.active.cell(2, 1, value).number_format = form
+    book.save(buffer)
+    assert cells(buffer.getvalue())[1] == [shown]

@@ -1,17 +1,27 @@
 """Putting an exam together from a plan and a class."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 from zgrade.bank.building import Recipe, Skipped
 from zgrade.bank.space import Draft
 from zgrade.bank.variant import Variant
 from zgrade.exams.codes import paper_code
-from zgrade.exams.dealing import Dealer
+from zgrade.exams.dealing import Dealer, seed_of
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan
+from zgrade.exams.succession import former_hands, former_papers, former_places
 from zgrade.files import safe_stem
 
 BuildAll = Callable[[Sequence[tuple[Recipe, Draft]]], Iterable[Variant | Skipped]]
+
+
+@dataclass(frozen=True)
+class Assembled:
+    exam: Exam
+    # By problem number, of the students who had a paper in the exam that this one replaces:
+    moved_from: dict[int, int]  # the number that the problem had, if it was there
+    redrawn: dict[int, list[str]]  # whose numbers are not the ones they had
 
 
 def assemble(
@@ -20,19 +30,21 @@ def assemble(
     build_all: BuildAll,
     kept: Exam | None = None,
     replaced: Exam | None = None,
-) -> Exam:
+) -> Assembled:
     """An exam with the papers of `kept`, and a new one for each of `students`.
 
     A student keeps their numbers from `replaced` wherever the problem still allows them.
     """
     papers = list(kept.papers) if kept else []
+    former = former_papers(replaced, students) if replaced else {}
+    places = former_places(plan, replaced, former) if replaced else {}
     dealers = [
         Dealer(
             recipe,
             at + 1,
             plan.secret,
             held=[paper.variants[at] for paper in papers],
-            former=_codes_by_student(replaced, at),
+            former=former_hands(former, places.get(at)),
         )
         for at, recipe in enumerate(plan.recipes)
     ]
@@ -41,12 +53,23 @@ def assemble(
     variants = dict(kept.variants) if kept else {}
     for student in students:
         codes = tuple(dealer.dealt[student.id] for dealer in dealers)
-        stem = _unused_stem(student, stems)
-        papers.append(Paper(student, paper_code(plan.secret, student.id), stem, codes))
+        stem, seeds = _unused_stem(student, stems), _seeds(student.id, dealers)
+        papers.append(Paper(student, paper_code(plan.secret, student.id), stem, codes, seeds))
         for dealer, code in zip(dealers, codes, strict=True):
             if code not in variants:
                 variants[code] = dealer.variants[code]
-    return Exam(plan.heading, plan.policy, plan.secret, plan.fingerprint, tuple(papers), variants)
+    exam = Exam(plan.heading, plan.policy, plan.secret, plan.fingerprint, tuple(papers), variants)
+    redrawn = {
+        number: [student for student in former if student not in dealer.kept]
+        for number, dealer in enumerate(dealers, start=1)
+    }
+    return Assembled(exam, {at + 1: was + 1 for at, was in sorted(places.items())}, redrawn)
+
+
+def _seeds(student: str, dealers: list[Dealer]) -> tuple[str, ...]:
+    seeds = tuple(dealer.seed(student) for dealer in dealers)
+    usual = all(seed == seed_of(student, number) for number, seed in enumerate(seeds, start=1))
+    return () if usual else seeds
 
 
 def _settle(dealers: list[Dealer], students: list[str], build_all: BuildAll) -> None:
@@ -60,11 +83,6 @@ def _settle(dealers: list[Dealer], students: list[str], build_all: BuildAll) -> 
         for outcome, (dealer, code, _) in zip(built, wanted, strict=True):
             dealer.record(code, outcome)
         dealers = list(dict.fromkeys(dealer for dealer, _, _ in wanted))
-
-
-def _codes_by_student(exam: Exam | None, at: int) -> dict[str, str]:
-    papers = exam.papers if exam else ()
-    return {paper.student.id: paper.variants[at] for paper in papers if at < len(paper.variants)}
 
 
 def _unused_stem(student: Student, taken: set[str]) -> str:

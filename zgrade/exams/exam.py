@@ -42,6 +42,8 @@ class Paper:
     code: str  # printed on the paper; cannot be guessed from another
     stem: str  # unique in the exam and safe in a file name
     variants: tuple[str, ...]  # one key of Exam.variants for each problem
+    # What each problem's numbers were drawn from, if --force has carried some to another place.
+    seeds: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import secrets
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,10 +16,12 @@ from zgrade.exams.assembly import assemble
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan, read_plan
 from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
+from zgrade.exams.succession import former_papers
 from zgrade.lms.students.roster import read_roster
 from zgrade.render.markup import check_markup
 from zgrade.workflows import printing
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
+from zgrade.workflows.regeneration import USE_FORCE, kept_exam, report_replacement
 from zgrade.workflows.staging import finish_moving, staged
 from zgrade.workflows.wording_check import check_answerable, check_wording
 
@@ -28,7 +29,6 @@ ENGINES = ("typst", "latex")
 MOST_PAPERS = 10_000
 _OUTPUTS = (FILE_NAME, printing.PAPERS, printing.SOLUTIONS, printing.COMBINED, printing.ANSWER_KEY)
 _DRAFTS_PER_TASK = 8
-_FORCE = "use --force to make the papers again (the old ones are kept in replaced/)"
 
 
 def default_folder(exam_file: str | Path) -> Path:
@@ -47,24 +47,28 @@ def generate(
     jobs: int | None = 1,
     progress: Progress = no_progress,
     warn: Callable[[str], None] = warnings.warn,
+    tell: Callable[[str], None] = lambda note: None,
 ) -> Exam:
     """Write a paper and a solution for each student of `roster`, or `variants` unnamed ones.
 
     If `output` holds this exam already, new students are added and no other paper changes.
+    `tell` hears what is worth knowing and is no warning, such as the roster's columns.
     `jobs=None` uses all cores, for which a script needs an `if __name__ == "__main__":` guard.
     """
     if engine not in ENGINES:
         raise InputError(f"there is no engine {engine!r}; use {' or '.join(ENGINES)}")
     folder = default_folder(exam_file) if output is None else Path(output)
-    students = _students(roster, variants, warn)
+    students = _students(roster, variants, warn, tell)
     finish_moving(folder)
     existing = _existing(folder, force)
     plan = _plan(Path(exam_file), existing)
-    kept = None if force or existing is None else _kept(existing, plan, students, folder, warn)
+    kept = None if force or existing is None else kept_exam(existing, plan, students, folder, warn)
     known = {paper.student.id for paper in kept.papers} if kept else set()
-    newcomers = [student for student in students if student.id not in known]
+    seated = former_papers(existing, students) if kept and existing else {}
+    newcomers = [student for student in students if student.id not in seated]
     build_all = partial(_build_all, jobs=jobs, progress=progress)
-    exam = assemble(plan, newcomers, build_all, kept, replaced=existing if force else None)
+    assembled = assemble(plan, newcomers, build_all, kept, replaced=existing if force else None)
+    exam = assembled.exam
     _check_deal(exam, plan, warn)
     _check_named_credit(exam, warn)
 
@@ -75,7 +79,7 @@ def generate(
     ]
     shared = [printing.ANSWER_KEY, *[printing.COMBINED] * pdf]
     if not wanted and exam == existing and all((folder / name).exists() for name in shared):
-        warn(f"{folder} has a paper for everyone already, so nothing was changed; {_FORCE}")
+        warn(f"{folder} has a paper for everyone already, so nothing was changed; {USE_FORCE}")
         return exam
     retire = [name for name in _OUTPUTS if force and (folder / name).exists()]
     with staged(folder, retire) as draft:
@@ -87,14 +91,19 @@ def generate(
             press.combine(exam, folder)
         (draft / printing.ANSWER_KEY).write_bytes(printing.answer_key(exam))
         save_exam(exam, draft)
+    if force:
+        report_replacement(assembled, existing is not None, folder, warn, tell)
     return exam
 
 
 def _students(
-    roster: str | Path | None, variants: int | None, warn: Callable[[str], None]
+    roster: str | Path | None,
+    variants: int | None,
+    warn: Callable[[str], None],
+    tell: Callable[[str], None],
 ) -> list[Student]:
     if roster is not None and variants is None:
-        students = read_roster(Path(roster), warn)
+        students = read_roster(Path(roster), warn, tell)
     elif variants is not None and roster is None:
         count = min(variants, MOST_PAPERS + 1)
         students = [Student(str(number)) for number in range(1, count + 1)]
@@ -114,7 +123,7 @@ def _existing(folder: Path, force: bool) -> Exam | None:
                 raise
     for name in _OUTPUTS:
         if (folder / name).exists() and not force:
-            raise InputError(f"{folder / name} exists without an {FILE_NAME}; {_FORCE}")
+            raise InputError(f"{folder / name} exists without an {FILE_NAME}; {USE_FORCE}")
     return None
 
 
@@ -125,31 +134,6 @@ def _plan(exam_file: Path, existing: Exam | None) -> Plan:
     except InputError as error:
         raise InputError(f"{exam_file}: instructions: {error}") from None
     return plan
-
-
-def _kept(
-    exam: Exam, plan: Plan, students: list[Student], folder: Path, warn: Callable[[str], None]
-) -> Exam:
-    """The existing exam, if nothing printed on its papers would change."""
-    if exam.fingerprint != plan.fingerprint:
-        raise InputError(
-            f"{folder} holds papers made from another version of the exam or its problems; "
-            f"choose another folder with -o, or {_FORCE}"
-        )
-    listed = {student.id: student for student in students}
-    papers = []
-    for paper in exam.papers:
-        student = listed.get(paper.student.id, paper.student)
-        if student.name != paper.student.name:
-            raise InputError(
-                f"{folder}: the paper of {student.id} has the name {paper.student.name!r}, "
-                f"and the roster now says {student.name!r}; {_FORCE}"
-            )
-        papers.append(replace(paper, student=student))
-    if gone := [paper.student.id for paper in papers if paper.student.id not in listed]:
-        some = ", ".join(gone[:5]) + (", ..." if len(gone) > 5 else "")
-        warn(f"{len(gone)} no longer listed, whose papers are kept: {some}")
-    return replace(exam, papers=tuple(papers))
 
 
 def _is_missing(paper: Paper, folder: Path, pdf: bool) -> bool:

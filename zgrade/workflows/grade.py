@@ -9,11 +9,11 @@ from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
 from zgrade.exams.storage import load_exam
 from zgrade.grading import results as results_file
-from zgrade.grading.overrides import Overrides, check_overrides, load_overrides, save_overrides
+from zgrade.grading.overrides import Overrides, check_overrides, load_overrides
 from zgrade.grading.results import Change, Results, changes_between, load_results
 from zgrade.grading.scoring import AttemptRule, Scheme, in_contention, score_student
 from zgrade.grading.stored import NewerFormatError
-from zgrade.lms.exports.gradebook import choose_item, import_file, read_gradebook
+from zgrade.lms.exports.gradebook import choose_item, import_file, read_gradebook, with_quiz_maximum
 from zgrade.lms.intake.mapping import STUDENT
 from zgrade.lms.intake.responses import read_responses
 from zgrade.lms.intake.review import absorb_review
@@ -21,7 +21,7 @@ from zgrade.lms.intake.scripts import Intake, take_in
 from zgrade.lms.students.class_list import ClassList
 from zgrade.workflows.feedback import FeedbackFormat, with_feedback_files
 from zgrade.workflows.grade_files import Outputs, refuse_overwriting
-from zgrade.workflows.grade_warnings import class_warnings
+from zgrade.workflows.grade_warnings import attempt_warnings, class_warnings
 from zgrade.workflows.judging import Workers, judge_scripts, with_lookalikes
 from zgrade.workflows.parallel import Progress, no_progress
 
@@ -87,6 +87,9 @@ def grade(
     column = book and choose_item(book, item, exam.heading.title, _out_of(scheme_points))
     people = ClassList(exam, overrides.aliases, book.people.values() if book else ())
     intake = _read(exam, responses, people, mapping or {}, encoding)
+    intake.warnings += attempt_warnings(
+        intake, people, book.people.values() if book else (), attempt
+    )
     previous = _previous_results(folder, intake.warnings)
     overrides = absorb_review(folder, overrides, previous, people.find)
 
@@ -96,12 +99,13 @@ def grade(
     results = replace(results, students=tuple(students))
     outputs = Outputs(exam, folder, feedback, people.participants)
     if book and column:
+        column = with_quiz_maximum(column, intake.maximum)
         content, notes = import_file(book, column, results, people.find, hold_pending)
         outputs = replace(outputs, gradebook=(book.import_name, content))
-        results = replace(results, warnings=(*results.warnings, *notes))
+        results = replace(results, warnings=tuple(dict.fromkeys([*results.warnings, *notes])))
 
     if overrides != stored:
-        save_overrides(overrides, folder)  # first, since review.csv is about to be replaced
+        outputs = replace(outputs, overrides=overrides)
     results, files = outputs.write(results, previous, workers)
     return Graded(results, changes_between(previous, results) if previous else None, files)
 
@@ -154,7 +158,7 @@ def _read(
 ) -> Intake:
     student = next((column for column, target in mapping.items() if target == STUDENT), None)
     chosen = {column: target for column, target in mapping.items() if target != STUDENT}
-    return take_in(exam, read_responses(responses, student, encoding), people, chosen)
+    return take_in(exam, read_responses(responses, people, student, encoding), people, chosen)
 
 
 def _previous_results(folder: Path, warnings: list[str]) -> Results | None:

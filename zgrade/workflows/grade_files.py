@@ -1,4 +1,4 @@
-"""The files that grading writes. Each takes the place of the last only when it is complete."""
+"""The files that grading writes. They replace those of the last run all together or not at all."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -6,12 +6,14 @@ from pathlib import Path
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Student
-from zgrade.files import write_atomically
+from zgrade.files import draft_folder, moving_together, write_atomically
 from zgrade.grading import overrides
 from zgrade.grading import results as results_file
+from zgrade.grading.overrides import Overrides, save_overrides
 from zgrade.grading.results import Results, StudentResult, save_results
 from zgrade.lms.intake import review
 from zgrade.lms.tables.table import csv_bytes
+from zgrade.lms.tables.workbooks import is_own_workbook, workbook_bytes
 from zgrade.lms.vendors.moodle import write_feedback_zip
 from zgrade.lms.vendors.template import Cell
 from zgrade.render.report import report_html
@@ -24,6 +26,7 @@ from zgrade.workflows.feedback import (
 from zgrade.workflows.judging import Workers
 
 GRADES = "grades.csv"
+WORKBOOK = "grades.xlsx"
 REPORT = "report.html"
 MOODLE_ZIP = "moodle-feedback.zip"
 _WRITTEN = (
@@ -53,51 +56,73 @@ class Outputs:
     feedback: FeedbackFormat
     participants: Mapping[Student, str]  # Moodle's numbers
     gradebook: tuple[str, bytes] | None = None  # the import file's name and contents
+    overrides: Overrides | None = None  # if they have changed
 
     def write(
         self, results: Results, previous: Results | None, workers: Workers
     ) -> tuple[Results, dict[str, Path]]:
-        """Returns the results with any further warnings, and where each file is.
-
-        The bulky files go first, so that a full disk is met before any mark is replaced.
-        results.json goes last, so that a run after an interrupted one still reports the changes.
-        """
-        warnings = write_feedback(self.exam, results, self.folder, self.feedback, workers)
-        warnings += self._outdated_uploads(results, previous)
-        results = replace(results, warnings=(*results.warnings, *warnings))
-        extras = self._feedback_files(results)
-        contents: dict[str, tuple[str, str | bytes]] = {
-            "grades": (GRADES, grades_csv(results)),
-            "review": (review.FILE_NAME, review.review_csv(self.exam, results)),
-            "report": (REPORT, report_html(self.exam, results)),
-        }
-        if self.gradebook:
-            contents["gradebook"] = self.gradebook
-        for name, content in reversed(contents.values()):
-            write_atomically(self.folder / name, content)
-        save_results(results, self.folder)
+        """Returns the results with any further warnings, and where each file is."""
+        with draft_folder(self.folder) as draft:
+            warnings = write_feedback(self.exam, results, draft, self.feedback, workers)
+            warnings += self._outdated_uploads(results, previous)
+            contents = self._tables(results, warnings)
+            results = replace(results, warnings=(*results.warnings, *warnings))
+            contents["report"] = (REPORT, report_html(self.exam, results))
+            if self.gradebook:
+                contents["gradebook"] = self.gradebook
+            for name, content in contents.values():
+                write_atomically(draft / name, content)
+            if self.overrides:
+                save_overrides(self.overrides, draft)
+            save_results(results, draft)
+            names = {role: name for role, (name, _) in contents.items()}
+            names |= {"results": results_file.FILE_NAME} | self._feedback_files(results, draft)
+            self._publish(draft)
         if previous and self.feedback != "none":
             remove_outdated_feedback(previous, results, self.folder)
-        files = {role: self.folder / name for role, (name, _) in contents.items()}
-        return results, files | {"results": self.folder / results_file.FILE_NAME} | extras
+        return results, {role: self.folder / name for role, name in names.items()}
 
-    def _feedback_files(self, results: Results) -> dict[str, Path]:
+    def _publish(self, draft: Path) -> None:
+        """The order is for a run that is killed here.
+
+        The decisions go first, since review.csv is about to be replaced. results.json goes last,
+        so that the next run still reports the changes.
+        """
+        ranks = {overrides.FILE_NAME: -1, results_file.FILE_NAME: 1}
+        files = sorted(path for path in draft.rglob("*") if path.is_file())
+        with moving_together(self.folder) as move:
+            for path in sorted(files, key=lambda path: ranks.get(path.name, 0)):
+                move(path, self.folder / path.relative_to(draft))
+
+    def _tables(self, results: Results, warnings: list[str]) -> dict[str, tuple[str, str | bytes]]:
+        rows = _grade_rows(results)
+        tables: dict[str, tuple[str, str | bytes]] = {"grades": (GRADES, csv_bytes(rows))}
+        if (path := self.folder / WORKBOOK).exists() and not is_own_workbook(path):
+            warnings.append(
+                f"{path} was not made by zgrade, so it is left as it is; "
+                "rename it to get the marks as a workbook"
+            )
+        else:
+            tables["workbook"] = (WORKBOOK, workbook_bytes("Grades", rows))
+        return tables | {"review": (review.FILE_NAME, review.review_csv(self.exam, results))}
+
+    def _feedback_files(self, results: Results, draft: Path) -> dict[str, str]:
         if self.feedback == "none":
             return {}
-        files = {"feedback": self.folder / FOLDER}
+        files = {"feedback": FOLDER}
         numbers = {student.id: number for student, number in self.participants.items()}
         uploads = [
             (
                 result.name or result.student,
                 numbers[result.student],
-                self.folder / result.feedback_file,
+                draft / result.feedback_file,
             )
             for result in results.present
             if result.student in numbers
         ]
         if uploads:
-            files["moodle_feedback"] = self.folder / MOODLE_ZIP
-            write_feedback_zip(files["moodle_feedback"], uploads)
+            files["moodle_feedback"] = MOODLE_ZIP
+            write_feedback_zip(draft / MOODLE_ZIP, uploads)
         return files
 
     def _outdated_uploads(self, results: Results, previous: Results | None) -> list[str]:
@@ -112,10 +137,10 @@ class Outputs:
         return [f"{path} is from an earlier run, and marks have changed since" for path in stale]
 
 
-def grades_csv(results: Results) -> bytes:
+def _grade_rows(results: Results) -> list[list[Cell]]:
     def row(result: StudentResult) -> list[Cell]:
         marks = [result.parts[part].points if result.parts else None for part in results.points]
         return [result.student, result.name, *marks, result.total, results.out_of]
 
     header: list[Cell] = ["student", "name", *results.points, "total", "out_of"]
-    return csv_bytes([header, *map(row, results.students)])
+    return [header, *map(row, results.students)]

@@ -1,12 +1,49 @@
 """What an instructor should know before uploading the marks."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 
+from zgrade.exams.exam import Student
 from zgrade.grading.overrides import Overrides
 from zgrade.grading.results import Results
+from zgrade.grading.scoring import AttemptRule
 from zgrade.grading.scripts import answer_ref
-from zgrade.lms.students.class_list import some_of
+from zgrade.lms.intake.scripts import Intake
+from zgrade.lms.students.class_list import ClassList, some_of
+from zgrade.lms.students.directory import Directory
+from zgrade.lms.students.people import Identity
+
+
+def attempt_warnings(
+    intake: Intake, people: ClassList, gradebook: Iterable[Identity], rule: AttemptRule
+) -> Iterator[str]:
+    """Who did not finish, who did not start, and whose attempts have no sure order."""
+    started = [attempt.who for attempt in intake.unfinished if attempt.started]
+    if names := ", ".join(dict.fromkeys(who.described for who in started)):
+        yield f"started an attempt and did not finish it, so that attempt is not marked: {names}"
+    listed = [*gradebook, *(attempt.who for attempt in intake.unfinished)]
+    if names := ", ".join(_unaccounted(listed, people, started)):
+        yield f"listed by the LMS with no attempt, so left without a mark: {names}"
+    by_doubt: dict[str, list[str]] = defaultdict(list)
+    for student, doubt in intake.unordered.items() if rule != "best" else ():
+        by_doubt[doubt].append(student.id)
+    for doubt, students in by_doubt.items():
+        yield (
+            f"the order of attempts cannot be told, as {doubt}, so the order of the rows decides "
+            f"which is the {rule} (see --attempt best): {', '.join(students)}"
+        )
+
+
+def _unaccounted(
+    listed: list[Identity], people: ClassList, started: list[Identity]
+) -> Iterator[str]:
+    """Those who are on no roster, and so not among the absent. Each is named once."""
+    seen = Directory(Student(who.label, who.name, who.email, who.login) for who in started)
+    for who in listed:
+        match = seen.find(who)
+        if who.label and not (people.find(who) or match.student):
+            seen.add(Student(who.label, who.name, who.email, who.login))
+            yield who.described
 
 
 def class_warnings(results: Results, overrides: Overrides) -> Iterator[str]:

@@ -123,7 +123,9 @@ def test_the_canvas_manifest_lists_every_file_and_every_picture_is_there(exam_di
     assert {file.get("href") for file in listed} == set(files) - {"imsmanifest.xml"}
     wording = soup(canvas_quiz(files).findtext(".//{*}mattext"))
     formula, picture = wording.select("img")[:2]
-    assert unquote(formula["src"]) == r"/equation_images/X(z) = \frac{z}{z-2}.?scale=1"
+    address = unquote(formula["src"])
+    assert " " not in address
+    assert unquote(address) == r"/equation_images/X(z) = \frac{z}{z-2}.?scale=1"
     assert files[unquote(picture["src"]).removeprefix("$IMS-CC-FILEBASE$/")].startswith(b"\x89PNG")
 
 

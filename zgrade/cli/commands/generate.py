@@ -30,6 +30,7 @@ def command(
 
     folder = output or default_folder(exam_file)
     warnings: list[str] = []
+    notes: list[str] = []
     with progress_display() as progress:
         exam = generate(
             exam_file,
@@ -42,6 +43,7 @@ def command(
             jobs=jobs,
             progress=progress,
             warn=warnings.append,
+            tell=notes.append,
         )
     for message in warnings:
         warn(message)
@@ -56,9 +58,17 @@ def command(
             for one in exam.papers
         ]
         print_json(
-            {"folder": folder, "points": exam.points, "papers": papers, "warnings": warnings}
+            {
+                "folder": folder,
+                "points": exam.points,
+                "papers": papers,
+                "warnings": warnings,
+                "notes": notes,
+            }
         )
         return
+    for note in notes:
+        print(note)
     count = f"{len(exam.papers)} paper{'s' * (len(exam.papers) != 1)}"
     print(f"{count} of {sum(exam.points.values()):g} points in {folder}")
     if pdf:

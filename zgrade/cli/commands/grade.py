@@ -168,7 +168,7 @@ def _report(graded: "Graded") -> list[str]:
 
 
 def _target(target: str) -> str:
-    words = {"-": "not marked", "all": "all parts, by their labels"}
+    words = {"-": "not marked", "all": "all parts, by their labels", "student": "who it is"}
     return f"problem {target}" if target.isdecimal() else words.get(target, target)
 
 

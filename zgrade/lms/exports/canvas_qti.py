@@ -114,7 +114,9 @@ def _equation_images(latex: str, display: bool) -> str:
 
 def _equation_image(latex: str) -> str:
     text = escape(latex)
+    # Canvas decodes the address twice; encoded once, a matrix would end at its first &.
+    address = quote(quote(latex, safe=""), safe="")
     return (
-        f'<img class="equation_image" src="/equation_images/{quote(latex, safe="")}?scale=1" '
+        f'<img class="equation_image" src="/equation_images/{address}?scale=1" '
         f'alt="LaTeX: {text}" title="{text}" data-equation-content="{text}">'
     )

@@ -1,7 +1,7 @@
 """The file that an LMS imports, made from the gradebook that it exported."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from zgrade.errors import InputError
@@ -13,6 +13,7 @@ from zgrade.lms.tables.headers import squash
 from zgrade.lms.tables.sources import read_source
 from zgrade.lms.tables.table import Row, Table, parse_table
 from zgrade.lms.vendors import blackboard, brightspace, canvas, moodle
+from zgrade.lms.vendors.shapes import with_vendor_keys
 from zgrade.lms.vendors.template import Item, Line, Template
 
 _SYSTEMS = (
@@ -42,7 +43,7 @@ def read_gradebook(path: str | Path, encoding: str | None = None) -> Gradebook:
     )
     if not Path(path).exists():
         raise InputError(f"{path}: no such file; {advice}")
-    table = parse_table(read_source(path, encoding))
+    table = with_vendor_keys(parse_table(read_source(path, encoding)))
     template = next((found for recognise in _SYSTEMS if (found := recognise(table))), None)
     if template is None:
         raise InputError(f"{table.place(table.header)}: these headers are not known; {advice}")
@@ -81,12 +82,18 @@ def _likely_empty_items(gradebook: Gradebook, title: str) -> list[Item]:
         item
         for item in items
         if len(items) == 1 or words <= _words(item.title) or _words(item.title) <= words
+        if not item.may_be_total
         if all(row[item.column] in ("", "-", "Needs Grading") for row in gradebook.people)
     ]
 
 
 def _words(title: str) -> set[str]:
     return set(map(squash, title.split())) - {""}
+
+
+def with_quiz_maximum(item: Item, maximum: float | None) -> Item:
+    """Moodle's gradebook export states no maximum, but the download of the quiz does."""
+    return replace(item, maximum=maximum) if item.may_be_quiz and maximum else item
 
 
 def import_file(
@@ -116,16 +123,39 @@ def import_file(
     pending = [student for student, result in graded.items() if result.status == "pending"]
     treatment = "are left out" if hold_pending else "have their points so far (see --hold-pending)"
     warnings = {
-        f"creates the item {item.header!r}; use --item to fill one that exists": item.column
-        is None,
-        f"marks are scaled from {results.out_of:g} to the item's {item.maximum or 0:g} points": (
-            abs(scale - 1) > 1e-9
-        ),
+        item.caution: item.caution,
+        (fit := _fit(gradebook, item, results.out_of)): fit,
         f"left out, as the gradebook has no row or several for them: {some_of(missing)}": missing,
         f"students with answers still to review {treatment}: {some_of(pending)}": pending,
     }
     notes = [f"{gradebook.import_name}: {text}" for text, applies in warnings.items() if applies]
-    return gradebook.template.write(item, lines), [*gradebook.table.warnings, *notes]
+    return gradebook.template.write(item, lines), [
+        *gradebook.table.warnings,
+        *moodle.draft_warnings(gradebook.table),
+        *notes,
+    ]
+
+
+def _fit(gradebook: Gradebook, item: Item, out_of: float) -> str:
+    """How the marks were fitted to the item's maximum, or what to set so that they fit."""
+    system = gradebook.template.system
+    if item.column is None and item.maximum:
+        return f"creates the item {item.header!r}; use --item to fill one that exists"
+    if item.column is None:
+        default = "; an item that the import makes is out of 100" if system == "Moodle" else ""
+        return (
+            f"the gradebook has no item {item.title!r}. Make it in {system} first, with a "
+            f"maximum grade of {out_of:g}, or use --item to fill one that exists{default}"
+        )
+    if not item.maximum:
+        return (
+            f"the marks are out of {out_of:g}, and the export states no maximum for "
+            f"{item.title!r}; set its maximum grade to {out_of:g} in {system} before you import"
+        )
+    if abs(item.maximum - out_of) < 1e-9:
+        return ""
+    whose = "quiz's maximum of" if item.may_be_quiz else "item's"
+    return f"marks are scaled from {out_of:g} to the {whose} {item.maximum:g} points"
 
 
 def _scaled(total: float, scale: float, maximum: float | None) -> float:

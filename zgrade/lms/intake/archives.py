@@ -109,4 +109,4 @@ def _take_heading(text: str) -> tuple[Identity, str]:
         role = {**roles, "student": "id"}.get(header_key(field))
         if colon and role:
             stated[role], lines[number] = value.strip(), ""
-    return Identity(**stated), "\n".join(lines).strip()
+    return Identity(**stated, also=()), "\n".join(lines).strip()

@@ -22,6 +22,7 @@ _PART = re.compile(
 _MENTION = re.compile(r"(?<![^\s(\[])Q?(\d{1,2}) ?\(?([a-z])(?![\w/^*+])", re.IGNORECASE)
 _PROBLEM_MENTION = re.compile(r"\b(?:problem|exercise|question) (\d{1,2})\b()", re.IGNORECASE)
 _PROBLEM = re.compile(r"\W*(?:problem|exercise)[ _]*(\d+)\b", re.IGNORECASE)
+_DECIMAL_NUMBER = re.compile(rf"(?:{_WORD})?(\d\d?)(?:\.(\d\d?))?(?![\w.]\w)\b", re.IGNORECASE)
 _NUMBERED = re.compile(rf"(?:{_WORD})?(\d+)", re.IGNORECASE)
 
 
@@ -58,6 +59,7 @@ def map_questions(
     if questions == [ANSWER_FILE]:
         return {ANSWER_FILE: ALL}
     targets = _chosen_targets(download, questions, parts, chosen)
+    targets = {each: IGNORED for each in questions if each.title in download.asides} | targets
     named = {each: _named_target(each) for each in questions if each not in targets}
     taken = {part for target in targets.values() for part in parts_of(target, parts)}
     named = {
@@ -72,7 +74,11 @@ def map_questions(
     taken |= {part for target in named.values() for part in parts_of(target, parts)}
     free = [part for part in parts if part not in taken]
     if not named:
-        targets |= _targets_by_mention(rest, free) or _targets_by_place(download, rest, free)
+        targets |= (
+            _targets_by_decimal_number(rest, free)
+            or _targets_by_mention(rest, free)
+            or _targets_by_place(download, rest, free)
+        )
     elif download.same_for_all:
         targets |= _numbered_problems(rest, free)
     if not any(target != IGNORED for target in targets.values()) and questions:
@@ -158,6 +164,18 @@ def _numbered_problems(questions: list[Question], parts: list[str]) -> dict[Ques
     return numbers if sorted(numbers.values()) == sorted(set(map(problem_of, parts))) else {}
 
 
+def _targets_by_decimal_number(questions: list[Question], parts: list[str]) -> dict[Question, str]:
+    """1.1, 1.2 and 2 are the parts 1a and 1b and problem 2, if that accounts for the whole exam."""
+    targets = {}
+    for question in questions:
+        if found := _DECIMAL_NUMBER.match(question.title):
+            targets[question] = found[1] + (chr(ord("a") + int(found[2]) - 1) if found[2] else "")
+    covered = [part for target in targets.values() for part in parts_of(target, parts)]
+    is_whole = len(targets) == len(questions) and sorted(covered) == sorted(parts)
+    fits = all(parts_of(target, parts) for target in targets.values())
+    return targets if is_whole and fits and not "".join(targets.values()).isdecimal() else {}
+
+
 def _targets_by_mention(questions: list[Question], parts: list[str]) -> dict[Question, str]:
     """As in "Your answer to 2b". It could also refer back, so each must be named just once."""
     problems = set(map(problem_of, parts))
@@ -185,6 +203,8 @@ def _targets_by_place(
         or any(_named_target(question)[-1:].isalpha() for question in questions)
     ):
         return {}
+    if download.same_for_all and len(titles) not in (len(parts), len(problems)):
+        titles = _without_unused_first(download, titles)
     if len(titles) == len(parts):
         targets = parts
     elif len(titles) == len(problems):
@@ -197,7 +217,14 @@ def _targets_by_place(
         raise InputError(_unmappable(download, parts))
     _refuse_shuffled(download, questions)
     by_title = dict(zip(titles, targets, strict=True))
-    return {question: by_title[question.title] for question in questions}
+    return {question: by_title.get(question.title, IGNORED) for question in questions}
+
+
+def _without_unused_first(download: Download, titles: list[str]) -> list[str]:
+    """Microsoft Forms has an empty column for the time of a change before its questions."""
+    entries = (entry for attempt in download.attempts for entry in attempt.entries)
+    used = any(entry.text for entry in entries if entry.question.title == titles[0])
+    return titles if used or download.layout != "Microsoft Forms" else titles[1:]
 
 
 def _in_order(titles: list[str]) -> list[str]:

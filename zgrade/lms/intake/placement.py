@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from zgrade.exams.exam import Exam
 from zgrade.grading.scripts import Answer
@@ -58,6 +59,10 @@ class Placer:
         self._parts = {
             target: parts_of(target, list(exam.points))
             for target in {*targets.values(), *map(problem_of, exam.points)}
+        }
+        keys = {name: part.result.key for name, part in exam.parts(exam.papers[0]).items()}
+        self._ranges = {
+            name for name, key in keys.items() if key.kind == "interval" or "<" in key.text
         }
 
     def place(self, attempt: Attempt) -> Placed:
@@ -121,27 +126,45 @@ class Placer:
         text = unwrap_equations(_CODE_LINE.sub("", entry.text))
         text = html_to_text(text) if looks_like_html(text) else text.strip()
         if len(parts) == 1 and len(entry.blanks) != 1:
-            return {parts[0]: restore(_without_label(text, parts[0]), self._download)}
+            return {parts[0]: self._restored(parts[0], _without_label(text, parts[0]))}
         split = split_text(text, parts)
         if len(entry.blanks) == len(parts) and (len(parts) == 1 or not split.answers):
             return self._from_blanks(entry, parts)
-        answers = {part: restore(given, self._download) for part, given in split.answers.items()}
+        answers = {part: self._restored(part, given) for part, given in split.answers.items()}
         answers |= {
             part: Answer(answers[part].text, _TWO_ANSWERS, False) for part in split.repeated
         }
         cut = any(answer.doubt == CUT_SHORT for answer in answers.values())
+        if answers and (self._download.strips_tags or cut):
+            answers |= _touched_by_cut(answers, parts)
         for part in parts:
             stray = split.unplaced.get(problem_of(part)) or split.unplaced.get("")
-            if not split.answers.get(part) and (stray or cut):
-                answers[part] = Answer(stray or "", _UNLABELLED if stray else CUT_SHORT, False)
+            if stray and not split.answers.get(part):
+                answers[part] = Answer(stray, _UNLABELLED, False)
         return answers
 
+    def _restored(self, part: str, text: str) -> Answer:
+        return restore(text, self._download, part in self._ranges)
+
     def _from_blanks(self, entry: Entry, parts: list[str]) -> dict[str, Answer]:
-        answers = [restore(blank, self._download) for blank in entry.blanks]
+        answers = list(map(self._restored, parts, entry.blanks))
         if entry.blanks_guessed:
             doubt = f"The answer {entry.text[:200]} was split into parts at its commas."
             answers = [replace(each, doubt=doubt) if each.text else each for each in answers]
         return dict(zip(parts, answers, strict=True))
+
+
+def _touched_by_cut(answers: dict[str, Answer], parts: list[str]) -> dict[str, Answer]:
+    """A cut takes labels with it. It began in the answer before a missing one, or in the last."""
+    missing = [part for part in parts if part not in answers]
+    before = [part for part, following in pairwise(parts) if following in missing]
+    if missing and not set(before) & set(answers):
+        before = list(answers)[-1:]
+    touched = dict.fromkeys(missing, Answer("", CUT_SHORT, False))
+    for part in before:
+        if part in answers and answers[part].usable:
+            touched[part] = Answer(answers[part].text, CUT_SHORT)
+    return touched
 
 
 def _problem_in(code: str) -> str:
@@ -151,4 +174,6 @@ def _problem_in(code: str) -> str:
 def _without_label(text: str, part: str) -> str:
     """Students repeat "a)" or "1a:" even in a box for that part alone."""
     number, letter = problem_of(part), part[-1]
-    return re.sub(rf"^(?:(?:{number})?\(?{letter}\)(?=\s|$)|{number}{letter}[):])", "", text)
+    return re.sub(
+        rf"^(?:[*•] )?(?:(?:{number})?\(?{letter}\)(?=\s|$)|{number}{letter}[):])", "", text
+    )

@@ -1,8 +1,9 @@
 """Recognising a download by its content, and handing it to the reader for its layout."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from zgrade.errors import InputError
@@ -13,50 +14,60 @@ from zgrade.lms.intake.archives import (
     read_answer_file,
     zip_members,
 )
+from zgrade.lms.students.class_list import ClassList
 from zgrade.lms.students.people import Identity, PeopleColumns, people_columns
+from zgrade.lms.students.response_columns import with_people_keys
 from zgrade.lms.tables.headers import ROLES, count_known, header_key
 from zgrade.lms.tables.json_records import looks_like_json, parse_records, records_table
 from zgrade.lms.tables.sources import Source, decode, read_source
 from zgrade.lms.tables.table import Table, parse_table
 from zgrade.lms.tables.workbooks import is_office_file
-from zgrade.lms.vendors import blackboard, brightspace, canvas, forms, moodle, plain
+from zgrade.lms.vendors import blackboard, brightspace, canvas, forms, gradescope, moodle, plain
 from zgrade.lms.vendors.download import Attempt, Download
+from zgrade.lms.vendors.shapes import with_vendor_keys
+
+_Recogniser = Callable[[Table, bool], Table]
 
 _READERS = (
     canvas.read_new_quiz,
     canvas.read_classic,
     brightspace.read_attempt_details,
     blackboard.read_results,
+    gradescope.read_online_assignment,
     moodle.read_worksheet,
     moodle.read_responses,
-    forms.read_microsoft,
-    plain.read_long,
-    forms.read_google,
 )
+_PLAIN_READERS = (forms.read_microsoft, plain.read_long, forms.read_google, plain.read_wide)
 _LABELLED_LINE = re.compile(
     r"^\s*(\d+\.?[a-z] ?[):]|(problem|question) \d+\b)", re.I | re.MULTILINE
 )
 
 
 def read_responses(
-    path: str | Path, student_column: str | None = None, encoding: str | None = None
+    path: str | Path,
+    people: ClassList,
+    student_column: str | None = None,
+    encoding: str | None = None,
 ) -> list[Download]:
     """A file, a zip, a folder, or "-" for standard input. The last three may hold several."""
+    recognise = partial(_with_keys, people, student_column)
     if Path(path).is_dir():
         if (Path(path) / "exam.json").exists() or (Path(path) / "results.json").exists():
             raise InputError(f"{path}: holds an exam or its results; name the download itself")
-        return _read_members(str(path), folder_members(Path(path), encoding), student_column)
+        return _read_members(str(path), folder_members(Path(path), encoding), recognise)
     source = read_source(path, encoding)
     if source.is_zip and not is_office_file(source):
-        return _read_members(source.name, zip_members(source), student_column)
+        return _read_members(source.name, zip_members(source), recognise)
     content = _content(source)
     if isinstance(content, Download):
         return [content]
-    table = _with_student_column(content, student_column)
+    table = recognise(content, False)
     if people_columns(table) != PeopleColumns():
         return [_read_table(table)]
     if table.form == "text" and _LABELLED_LINE.search(decode(source).text):
-        return _read_members(source.name, [(Path(source.name).name, source)], None)
+        return _read_members(
+            source.name, [(Path(source.name).name, source)], partial(_with_keys, people, None)
+        )
     raise InputError(
         f"{table.place(table.header)}: no column says who the students are; expected a header "
         "such as student, id, email or code, or else --map COLUMN=student. The headers are: "
@@ -77,11 +88,21 @@ def _content(source: Source) -> Table | Download:
         raise InputError(f"{source.name}: not a whole New Quizzes report ({error!r})") from None
 
 
+def _with_keys(people: ClassList, student_column: str | None, table: Table, owned: bool) -> Table:
+    """Recognise the columns. `owned` is for one student's upload, whose owner the LMS states."""
+    if owned:
+        return table
+    table = forms.with_microsoft_keys(with_vendor_keys(table))
+    table = _with_student_column(table, student_column)
+    return with_people_keys(table, people, student_column is not None)
+
+
 def _with_student_column(table: Table, header: str | None) -> Table:
     """Rename the column that the user says holds the ids."""
     if header is None:
         return table
-    chosen = table.column(header_key(header))
+    keys = map(header_key, table.header.cells)
+    chosen = next((at for at, key in enumerate(keys) if key == header_key(header)), None)
     if chosen is None:
         raise InputError(f"{table.name}: --map names a column {header!r}, and there is none")
     rivals = (*ROLES["id"], *ROLES["student"])
@@ -89,14 +110,21 @@ def _with_student_column(table: Table, header: str | None) -> Table:
         "Student ID" if column == chosen else "Notes" if table.keys[column] in rivals else cell
         for column, cell in enumerate(table.header.cells)
     ]
-    return replace(table, header=replace(table.header, cells=tuple(cells)))
+    read_as = {
+        at: key
+        for at, key in table.read_as.items()
+        if cells[at] == table.header[at] and at != chosen
+    }
+    return replace(table, header=replace(table.header, cells=tuple(cells)), read_as=read_as)
 
 
 def _read_table(table: Table) -> Download:
     _refuse_marks(table)
-    recognised = (download for read in _READERS if (download := read(table)))
-    download = next(recognised, None) or plain.read_wide(table)
-    if not download.titles and download.attempts:
+    download = next(filter(None, (read(table) for read in _READERS)), None)
+    if download is None:
+        table = plain.with_plain_keys(table)
+        download = next(filter(None, (read(table) for read in _PLAIN_READERS)))
+    if set(download.titles) <= set(download.asides) and download.attempts:
         raise InputError(f"{table.name}: holds no answers; is it a roster?")
     return replace(download, warnings=[*table.warnings, *download.warnings])
 
@@ -114,12 +142,12 @@ def _refuse_marks(table: Table) -> None:
 
 
 def _read_members(
-    name: str, members: Iterable[tuple[str, Source]], student_column: str | None
+    name: str, members: Iterable[tuple[str, Source]], recognise: _Recogniser
 ) -> list[Download]:
     downloads: list[Download] = []
     files: list[Attempt] = []
     for path, source in members:
-        download = _member_table(path, source, student_column)
+        download = _member_table(path, source, recognise)
         if download:
             downloads.append(download)
         else:
@@ -131,7 +159,7 @@ def _read_members(
     return downloads
 
 
-def _member_table(path: str, source: Source, student_column: str | None) -> Download | None:
+def _member_table(path: str, source: Source, recognise: _Recogniser) -> Download | None:
     """The responses in a file of a folder, if it is a table of them."""
     try:
         content = _content(source)
@@ -139,14 +167,18 @@ def _member_table(path: str, source: Source, student_column: str | None) -> Down
         return None
     if isinstance(content, Download):
         return content
-    parts = sum(bool(re.fullmatch(r"\d+[a-z]", key)) for key in content.keys)
-    if count_known(content.header.cells) + parts < 2 or not content.rows:
-        return None
     if any(_LABELLED_LINE.match(row[0]) for row in (content.header, *content.rows[:30])):
         return None
     owner = lms_owner(path)
+    parts = sum(bool(re.fullmatch(r"\d+[a-z]", key)) for key in content.keys)
+    if not content.rows:
+        return None
+    is_headed = count_known(content.header.cells) + parts > 1
+    may_be_foreign = not owner and len(content.keys) > 1
+    if not (is_headed or (may_be_foreign and people_columns(recognise(content, False)).used)):
+        return None
     try:
-        download = _read_table(_with_student_column(content, None if owner else student_column))
+        download = _read_table(recognise(content, owner is not None))
     except InputError:
         if owner:
             return None  # one student's odd upload must not stop the class

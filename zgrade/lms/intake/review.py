@@ -164,7 +164,7 @@ def _marked_before(place: str, previous: Results | None, student: str, part: str
 
 
 def _points(place: str, typed: str, out_of: float) -> float | None:
-    if typed.endswith("%"):
+    if typed.endswith(("%", "％")):
         return _number(place, "mark", typed[:-1].strip()) * out_of / 100
     return _number(place, "mark", typed) if typed else None
 

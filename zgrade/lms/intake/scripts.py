@@ -9,8 +9,8 @@ from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.grading.results import Unmatched
 from zgrade.grading.scripts import Script
 from zgrade.lms.intake.answer_text import problem_of
-from zgrade.lms.intake.attempt_order import chronological
-from zgrade.lms.intake.mapping import IGNORED, describe, map_questions, parts_of, shortened
+from zgrade.lms.intake.attempt_order import chronological, with_moments
+from zgrade.lms.intake.mapping import IGNORED, STUDENT, describe, map_questions, parts_of, shortened
 from zgrade.lms.intake.placement import Placed, Placer
 from zgrade.lms.students.class_list import ClassList, some_of
 from zgrade.lms.vendors.download import Attempt, Download, Question, question_codes
@@ -23,6 +23,9 @@ class Intake:
     unmatched: list[Unmatched] = field(default_factory=list)
     mapping: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    unordered: dict[Student, str] = field(default_factory=dict)  # why their attempts have no order
+    unfinished: list[Attempt] = field(default_factory=list)  # or not even started
+    maximum: float | None = None  # what the quiz is worth in the LMS
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,13 +45,14 @@ def take_in(
         targets = map_questions(download, list(exam.points), chosen)
         _check_codes(exam, download, targets)
         intake.mapping |= describe(targets)
+        intake.mapping |= {
+            shortened(title): STUDENT for title, who in download.asides.items() if who
+        }
         intake.warnings += [*download.warnings, *_coverage_warnings(exam, download, targets)]
         placer = Placer(exam, download, targets)
-        for attempt in download.attempts:
+        for attempt in with_moments(download.attempts):
             if not attempt.finished:
-                if any(entry.text for entry in attempt.entries):
-                    note = f"{attempt.who.label} did not submit this attempt, so it is not marked"
-                    intake.warnings.append(f"{attempt.place}: {note}")
+                intake.unfinished.append(attempt)
                 continue
             placed = placer.place(attempt)
             who = replace(attempt.who, code="") if question_codes(attempt.who.code) else attempt.who
@@ -61,7 +65,12 @@ def take_in(
                     attempt.who.label, attempt.who.name, attempt.place, seat.note, answers
                 )
                 intake.unmatched.append(row)
-    intake.scripts = {student: _scripts(exam, theirs) for student, theirs in pieces.items()}
+    for student, theirs in pieces.items():
+        intake.scripts[student], doubt = _scripts(exam, theirs)
+        if doubt:
+            intake.unordered[student] = doubt
+    maxima = {download.maximum for download in downloads} - {None}
+    intake.maximum = maxima.pop() if len(maxima) == 1 else None
     intake.warnings += [*people.warnings(), *_own_choice_warnings(pieces)]
     _refuse_nobody(downloads[0].name, intake)
     return intake
@@ -80,7 +89,11 @@ def _coverage_warnings(
     exam: Exam, download: Download, targets: Mapping[Question, str]
 ) -> list[str]:
     parts = list(exam.points)
-    ignored = {question for question, target in targets.items() if target == IGNORED}
+    ignored = {
+        question
+        for question, target in targets.items()
+        if target == IGNORED and question.title not in download.asides
+    }
     entries = (entry for attempt in download.attempts for entry in attempt.entries)
     lost = dict.fromkeys(e.question.title for e in entries if e.text and e.question in ignored)
     covered = {part for target in describe(targets).values() for part in parts_of(target, parts)}
@@ -116,7 +129,9 @@ def _refuse_nobody(name: str, intake: Intake) -> None:
     if intake.scripts:
         return
     if not intake.unmatched:
-        raise InputError(f"{name}: nobody has submitted answers in it")
+        started = [attempt.who.described for attempt in intake.unfinished if attempt.started]
+        open_attempts = f"; started and did not finish: {some_of(started)}" if started else ""
+        raise InputError(f"{name}: nobody has submitted answers in it{open_attempts}")
     first = intake.unmatched[0]
     labels = ", ".join(list(dict.fromkeys(row.student for row in intake.unmatched))[:10])
     raise InputError(
@@ -125,39 +140,45 @@ def _refuse_nobody(name: str, intake: Intake) -> None:
     )
 
 
-def _scripts(exam: Exam, pieces: list[_Piece]) -> list[Script]:
-    attempts = [piece for piece in pieces if piece.attempt.extent == "whole"]
-    attempts += _from_rows([piece for piece in pieces if piece.attempt.extent == "row"])
+def _scripts(exam: Exam, pieces: list[_Piece]) -> tuple[list[Script], str]:
+    """The attempts, earliest first, and why that order is in doubt if it is."""
+    wholes = [piece for piece in pieces if piece.attempt.extent == "whole"]
+    turns, doubt = _from_rows([piece for piece in pieces if piece.attempt.extent == "row"])
     files = [piece for piece in pieces if piece.attempt.extent == "file"]
     for piece in files[1:]:
         files[0].placed.absorb(piece.placed)
-    attempts += files[:1]
-    order = chronological([piece.attempt for piece in attempts])
-    return [_script(exam, attempts[index]) for index in order]
+    attempts = [*wholes, *turns, *files[:1]]
+    if wholes or files:
+        attempts, among_all = _in_order(attempts)
+        doubt = doubt or among_all
+    return [_script(exam, piece) for piece in attempts], doubt
 
 
-def _from_rows(rows: list[_Piece]) -> list[_Piece]:
+def _in_order(pieces: list[_Piece]) -> tuple[list[_Piece], str]:
+    order = chronological([piece.attempt for piece in pieces])
+    matters = any(piece.placed != pieces[0].placed for piece in pieces)
+    return [pieces[index] for index in order.indices], order.doubt if matters else ""
+
+
+def _from_rows(rows: list[_Piece]) -> tuple[list[_Piece], str]:
     """Rows with one attempt number go together. A part sent again makes another attempt."""
     numbered: dict[str, dict[Question, list[_Piece]]] = defaultdict(dict)
     for row in rows:
         question = row.attempt.entries[0].question
         key = Question(" ".join(row.placed.answers) or question.title)
         numbered[row.attempt.number].setdefault(key, []).append(row)
-    attempts = []
-    for number, questions in numbered.items():
-        sent = [
-            [again[index] for index in chronological([row.attempt for row in again])]
-            for again in questions.values()
-        ]
+    attempts, doubts = [], [""]
+    for questions in numbered.values():
+        sent, unsure = zip(*map(_in_order, questions.values()), strict=True)
+        doubts += unsure
         for turn in range(max(map(len, sent))):
             placed = Placed()
             for again in sent:
                 placed.absorb(again[min(turn, len(again) - 1)].placed)
             first = next(again[turn] for again in sent if turn < len(again))
-            attempts.append(
-                _Piece(replace(first.attempt, number=number, time=""), placed, first.paper)
-            )
-    return attempts
+            attempts.append(_Piece(replace(first.attempt, moments=()), placed, first.paper))
+    order = chronological([piece.attempt for piece in attempts])
+    return [attempts[index] for index in order.indices], max(doubts)
 
 
 def _script(exam: Exam, piece: _Piece) -> Script:

@@ -54,6 +54,14 @@ class ClassList:
         """Those who are absent if they sent nothing. A spare numbered paper is nobody."""
         return [] if self._numbered and self.guests else list(self._papers)
 
+    @property
+    def directory(self) -> Directory:
+        """The roster. The numbers of unnamed papers are not one."""
+        return Directory() if self._numbered else self._roster
+
+    def is_paper_code(self, text: str) -> bool:
+        return squash(text) in self._codes
+
     def find(self, who: Identity) -> Student | None:
         """One of the students who are expected, or who have been given a seat."""
         known = None if self._numbered and self.guests else self._known(who).student
@@ -69,8 +77,9 @@ class ClassList:
         return self._seats[key]
 
     def _known(self, who: Identity) -> Match:
-        if who.label.casefold() in self._aliases:
-            return Match(self._aliases[who.label.casefold()])
+        for label in (who.full_label.casefold(), who.label.casefold()):
+            if label in self._aliases:
+                return Match(self._aliases[label])
         stem = who.file.rpartition("/")[2].rpartition(".")[0].casefold()
         if who.label == who.file and stem in self._stems:
             return Match(self._stems[stem].student)
@@ -127,7 +136,7 @@ class ClassList:
         label = who.label
         if who.participant and any(guest.id == label for guest in self.guests):
             label = f"{label} ({who.participant})"  # a namesake in a Moodle zip
-        guest = Student(label, who.name, who.email, who.login, (who.lms_id,) * bool(who.lms_id))
+        guest = Student(label, who.name, who.email, who.login, (who.lms_id,) if who.lms_id else ())
         self.guests.append(guest)
         self._newcomers.add(guest)
         self._newcomers.learn(who, guest)

@@ -26,6 +26,9 @@ class Directory:
         for student in students:
             self.add(student)
 
+    def __bool__(self) -> bool:
+        return bool(self._index)
+
     def add(self, student: Student) -> None:
         self._index["id", _fold(student.id)].add(student)
         self.learn(Identity(student.id, student.login, student.email, student.name), student)
@@ -44,12 +47,17 @@ class Directory:
                 self._index[kind, key].add(student)
 
     def find(self, who: Identity) -> Match:
-        stated = [text for text in (who.id, who.login, who.email) if text]
-        found = [fits for text in stated if (fits := self._by_identifier(text))]
+        stated = [text for text in (who.id, who.login, who.email, *who.also) if text]
+        found = [fits for text in stated if (fits := self.with_identifier(text))]
         numbers = (("lms", _fold(who.lms_id or who.id)), ("participant", who.participant))
         found = found or [fits for number in numbers if (fits := self._get(*number))]
         if found:
-            return _only(set.intersection(*found) or set.union(*found))
+            found += filter(None, self._witnesses(who))
+            if agreed := set.intersection(*found):
+                return _only(agreed)
+            named = " and ".join(sorted(student.id for student in set.union(*found)))
+            mend = f'--alias "{who.full_label}=ID" says whose it is'
+            return Match(conflict=f"it names different students, {named}; {mend}")
         namesakes = self._get("name", squash(who.name or who.id))
         if fits := self._by_lms_id(who, namesakes) or self._by_mailbox(who):
             return _only(fits)
@@ -57,10 +65,23 @@ class Directory:
             return _only(fits, by_name=True)
         return self._by_file_name(who.file) if who.label == who.file else Match()
 
+    def named(self, name: str) -> set[Student]:
+        return self._get("name", squash(name))
+
+    def _witnesses(self, who: Identity) -> list[set[Student]]:
+        """Whom the rest of a row points to. It may be silent, but must not contradict the id."""
+        named = [self.named(name) for name in (who.name, *who.also)]
+        named += [self._get("lms", _fold(who.lms_id)), self._get("participant", who.participant)]
+        if not (who.lms_id or who.participant):  # an LMS's file names are full of other numbers
+            stem = PurePosixPath(who.file).stem
+            named.append(self.with_identifier(stem) if len(stem) > 2 else set())
+        return named
+
     def _get(self, kind: str, key: str) -> set[Student]:
         return self._index.get((kind, key), set())
 
-    def _by_identifier(self, text: str) -> set[Student]:
+    def with_identifier(self, text: str) -> set[Student]:
+        """Those whose id, login or address this is."""
         key = _fold(text)
         return (
             self._get("id", key)
@@ -71,12 +92,12 @@ class Directory:
 
     def _by_lms_id(self, who: Identity, namesakes: set[Student]) -> set[Student]:
         """The roster's ids may be the LMS's own numbers, or may equal them by chance."""
-        fits = {each for each in self._by_identifier(who.lms_id) if not each.other_ids}
+        fits = {each for each in self.with_identifier(who.lms_id) if not each.other_ids}
         return fits & namesakes if who.id or namesakes else fits
 
     def _by_mailbox(self, who: Identity) -> set[Student]:
         """s1042@example.org is the student s1042, unless the roster has another address."""
-        fits = self._by_identifier(who.email.partition("@")[0])
+        fits = self.with_identifier(who.email.partition("@")[0])
         return {student for student in fits if not student.email}
 
     def _by_file_name(self, file: str) -> Match:
@@ -90,7 +111,7 @@ class Directory:
             if len(piece) > 2  # the 1 of "homework 1" is nobody's id
         ]
         for texts in (whole, pieces):
-            if fits := set().union(*map(self._by_identifier, texts)):
+            if fits := set().union(*map(self.with_identifier, texts)):
                 return _only(fits)
             if fits := set().union(*(self._get("name", squash(text)) for text in texts)):
                 return _only(fits, by_name=True)

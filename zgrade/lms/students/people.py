@@ -2,11 +2,17 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from zgrade.lms.tables.headers import ROLES, squash
 from zgrade.lms.tables.table import Row, Table
 
+# The key that gives a column each role. "also" is a further identifier, checked against the rest.
+KEYS = {role: spellings[0] for role, spellings in ROLES.items()} | {
+    "second_last": "secondlastname",
+    "also": "furtheridentifier",
+    "nothing": "notes",
+}
 _SUMMARY_ROWS = {"pointspossible", "overallaverage", "groupaverage", "average", "total", "totals"}
 
 
@@ -22,11 +28,24 @@ class Identity:
     code: str = ""  # of the paper
     participant: str = ""  # Moodle's number for the student in one assignment
     file: str = ""  # the path of an answer file, which may have an id or a name in it
+    also: tuple[str, ...] = ()  # further ids, addresses or names in the same row
 
     @property
     def label(self) -> str:
         known = self.id or self.login or self.email or self.lms_id or self.name
-        return known or self.code or self.file
+        return known or max(self.also, default="") or self.code or self.file
+
+    @property
+    def described(self) -> str:
+        """For a message: the name, and what tells namesakes apart."""
+        ids = ", ".join(dict.fromkeys(filter(None, (self.id, self.email or self.login))))
+        return f"{self.name} ({ids})" if self.name and ids else self.name or self.label
+
+    @property
+    def full_label(self) -> str:
+        """Tells a row whose identifiers disagree from the rows of the students it names."""
+        stated = (self.id, self.login, self.email, self.lms_id, self.name, *self.also, self.file)
+        return "/".join(dict.fromkeys(filter(None, stated)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,11 +61,20 @@ class PeopleColumns:
     lms_id: int | None = None
     code: int | None = None
     participant: int | None = None
+    second_last: int | None = None
+    also: tuple[int, ...] = ()
+
+    @property
+    def used(self) -> set[int]:
+        return {at for at in astuple(self) if isinstance(at, int)} | set(self.also)
 
     def identity(self, row: Row) -> Identity:
         first, last, name = row[self.first], row[self.last], row[self.name]
         if first and not last and first not in name:
             last, name = name, ""  # beside "First name", "Name" is the surname
+        elif last and not first and last not in name and self.first is None:
+            first, name = name, ""  # and beside "Surname" it is the first name
+        last = f"{last} {row[self.second_last]}"
         login, email = _identifier(row[self.login]), row[self.email].removeprefix("mailto:")
         return Identity(
             id=_identifier(row[self.id]),
@@ -56,6 +84,7 @@ class PeopleColumns:
             lms_id=_identifier(row[self.lms_id]),
             code=row[self.code],
             participant=re.sub(r"\D", "", row[self.participant]),
+            also=tuple(filter(None, (_identifier(row[at]) for at in self.also))),
         )
 
 
@@ -73,7 +102,20 @@ def people_columns(table: Table) -> PeopleColumns:
         found["name"] = student  # beside a column of ids, "Student" holds names
     if table.has("lastmodifiedgrade"):
         found["participant"] = table.column("identifier")
-    return PeopleColumns(**found)
+    found["second_last"] = table.column(KEYS["second_last"])
+    also = tuple(at for at, key in enumerate(table.keys) if key == KEYS["also"])
+    return PeopleColumns(**found, also=also)
+
+
+def is_lms_export(table: Table) -> bool:
+    signs = (
+        ("idnumber", "emailaddress"),
+        ("lastdownloadedfromthiscourse",),
+        ("lastmodifiedgrade",),
+        ("username", "studentid"),
+        ("orgdefinedid",),
+    )
+    return is_canvas(table) or any(table.has(*keys) for keys in signs)
 
 
 def is_canvas(table: Table) -> bool:

@@ -7,22 +7,40 @@ from pathlib import Path
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
+from zgrade.lms.students.class_list import some_of
+from zgrade.lms.students.hints import hinted_role
 from zgrade.lms.students.people import (
     Identity,
     PeopleColumns,
-    is_canvas,
+    is_lms_export,
     people_columns,
     student_rows,
 )
+from zgrade.lms.students.roster_columns import with_roster_keys
+from zgrade.lms.tables.headers import count_known
 from zgrade.lms.tables.sources import read_source
-from zgrade.lms.tables.table import Row, Table, parse_table
+from zgrade.lms.tables.table import Row, Table, holds_data, parse_table
+from zgrade.lms.vendors.shapes import with_vendor_keys
 
 
-def read_roster(path: str | Path, warn: Callable[[str], None] | None = None) -> list[Student]:
-    """The students, in the file's order. `warn` hears of anything that had to be guessed."""
-    table = _with_header(parse_table(read_source(path)))
+def read_roster(
+    path: str | Path,
+    warn: Callable[[str], None] | None = None,
+    tell: Callable[[str], None] | None = None,
+) -> list[Student]:
+    """The students, in the file's order.
+
+    `tell` hears which columns were used. If any was guessed or left out, `warn` does instead.
+    """
+    headed = with_vendor_keys(_with_header(parse_table(read_source(path))))
+    table = with_roster_keys(headed)
     columns = replace(people_columns(table), code=None, participant=None)
-    if columns == PeopleColumns():
+    # In a bare list of names, the first could as well be a student's as a header.
+    unheaded = all(
+        at in table.read_as and table.header.number and not hinted_role(table.header[at])
+        for at in columns.used
+    )
+    if unheaded and {columns.id, columns.email, columns.login} == {None}:
         raise InputError(
             f"{table.place(table.header)}: no column says who the students are; a roster needs a "
             f"header such as id, name or email, and this has: {', '.join(table.header.cells)[:200]}"
@@ -34,14 +52,41 @@ def read_roster(path: str | Path, warn: Callable[[str], None] | None = None) -> 
     if warn:
         for warning in table.warnings:
             warn(warning)
+    unused = [
+        at for at in range(len(table.keys)) if at not in columns.used and any(table.sample(at))
+    ]
+    is_plain = is_lms_export(table) or (table is headed and not unused)
+    if listener := tell if is_plain else warn:
+        listener(_account(table, columns, unused))
     return list(students.values())
 
 
 def _with_header(table: Table) -> Table:
-    """A bare list of addresses needs no header."""
-    if len(table.header.cells) == 1 and re.fullmatch(r"\S+@\S+", table.header[0]):
-        return replace(table, header=Row(0, ("email",)), rows=(table.header, *table.rows))
-    return table
+    """A list whose first row is a student already needs no header."""
+    if count_known(table.header.cells) > 1 or not holds_data(table.header):
+        return table
+    places = tuple(f"column {at}" for at in range(1, len(table.header.cells) + 1))
+    return replace(table, header=Row(0, places), rows=(table.header, *table.rows))
+
+
+def _account(table: Table, columns: PeopleColumns, unused: list[int]) -> str:
+    def headers(*places: int | None) -> str:
+        return ", ".join(
+            repr(" ".join(table.header[at][:40].split())) for at in places if at is not None
+        )
+
+    name = headers(columns.first, columns.name, columns.last, columns.second_last)
+    stand_ins = map(headers, (columns.id, columns.login, columns.email, columns.lms_id))
+    sources = {
+        "id": next(filter(None, stand_ins), name),
+        "name": name or "no column",
+        "email": headers(columns.email),
+        "login": headers(columns.login),
+        "LMS number": headers(columns.lms_id),
+    }
+    used = "; ".join(f"{role} from {source}" for role, source in sources.items() if source)
+    left_out = some_of([headers(at) for at in unused]) or "nothing"
+    return f"{table.name}: {used}. Left out: {left_out}"
 
 
 def _student(table: Table, columns: PeopleColumns, row: Row) -> Student:
@@ -68,11 +113,7 @@ def _student(table: Table, columns: PeopleColumns, row: Row) -> Student:
 
 def _choose_id(table: Table, columns: PeopleColumns, who: Identity) -> str:
     # An LMS exports its column for student numbers even if the school leaves it empty.
-    from_lms = is_canvas(table) or any(
-        table.has(*keys)
-        for keys in (("idnumber", "emailaddress"), ("username", "studentid"), ("orgdefinedid",))
-    )
-    if from_lms or columns.id is None:
+    if is_lms_export(table) or columns.id is None:
         return who.label
     return who.id
 

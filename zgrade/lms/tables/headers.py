@@ -29,6 +29,7 @@ ROLES = {role: tuple(spellings.split()) for role, spellings in _SPELLINGS.items(
 _KNOWN = {"part", "answer", "timestamp", "attempt", "section", "status", "mark"}.union(
     *ROLES.values()
 )
+EMAIL = re.compile(r"(mailto:)?[^\s@,;]{1,64}@[\w-]+(\.[\w-]+)+")
 _PADDING = re.compile(
     r"(?<=student)\s*#|(?<=student)['’]s|^\s*(please )?(what is |what's |enter |type )?your\s",
     re.IGNORECASE,

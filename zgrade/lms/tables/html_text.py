@@ -24,12 +24,13 @@ _MATHML_PLAIN = "math semantics mrow mi mn mo mtext mspace mstyle mtd msubsup"
 _TAGS = {*_LINE_TAGS, *_HIDDEN_TAGS, *_PLAIN_TAGS.split(), *_MATHML, *_MATHML_PLAIN.split()}
 _TAG = re.compile(r"<(?:!doctype|/?([a-z][\w:-]*)(?:\s+[\w:-]+\s*=[^<>]*|\s*/?)>)|<", re.I)
 PICTURE = "[picture]"
+BULLET = "• "  # kept, since an editor makes one of a typed minus sign
 LONGEST_BOX = 50_000  # characters in one answer box, markup included
 
 
 def looks_like_html(text: str) -> bool:
     """Whether there are tags or entities in it. `0<k<6` and `a<b and c>0` have none."""
-    tags = r"</(?:p|div|span|su[pb]|b|i|em|strong|li|pre|math|body)>|<(?:p|br ?/?)>|<img\s"
+    tags = r"</(?:p|div|span|su[pb]|b|i|em|strong|li|ul|pre|math|body)>|<(?:p|br ?/?)>|<img\s"
     return bool(re.search(rf"{tags}|&(?:lt|gt|amp|nbsp|quot|minus|#\d+);", text, re.IGNORECASE))
 
 
@@ -40,8 +41,9 @@ def html_to_text(html: str) -> str:
     reader = _TextReader()
     reader.feed(_TAG.sub(_escape_unless_tag, re.sub(r"(?s)<!--.*?(-->|$)", "", html)))
     reader.close()
-    lines = "".join(reader.pieces).replace("\xa0", " ").splitlines()
-    return "\n".join(line.strip() for line in lines if line.strip())
+    text = re.sub(rf"(?m)^{BULLET}\s*", BULLET, "".join(reader.pieces).replace("\xa0", " "))
+    lines = (line.strip() for line in text.splitlines())
+    return "\n".join(line for line in lines if line not in ("", BULLET.strip()))
 
 
 def _escape_unless_tag(found: re.Match[str]) -> str:
@@ -61,6 +63,7 @@ class _TextReader(HTMLParser):
         self.pieces: list[str] = []
         self._hidden = 0
         self._lists: list[str] = []  # for each open list, the letters its items have yet to take
+        self._bulleted: list[bool] = []
         self._script_starts: list[int] = []
         self._math: list[tuple[str, int]] = []  # open MathML elements, and their children so far
 
@@ -74,10 +77,13 @@ class _TextReader(HTMLParser):
         elif tag == "math" or self._math:
             self._open_math(tag, dict(attrs))
         elif tag in ("ol", "ul"):
+            self._bulleted.append(tag == "ul")
             self._lists.append(_list_letters({name: value or "" for name, value in attrs}))
         elif tag == "li" and self._lists and (letters := self._lists[-1]):
             self.pieces.append(f"\n{letters[0]}) ")
             self._lists[-1] = letters[1:]
+        elif tag == "li" and self._bulleted[-1:] == [True]:
+            self.pieces.append(f"\n{BULLET}")
         elif tag in _LINE_TAGS:
             self.pieces.append("\n")
         elif tag in ("td", "th"):
@@ -89,7 +95,7 @@ class _TextReader(HTMLParser):
         elif tag in ("sup", "sub") and self._script_starts:
             self._close_script(tag, self._script_starts.pop())
         elif tag in ("ol", "ul"):
-            del self._lists[-1:]
+            del self._lists[-1:], self._bulleted[-1:]
         elif self._math:
             self.handle_data(_MATHML.get(self._math.pop()[0], ("", "", ""))[2])
         elif tag in _LINE_TAGS:

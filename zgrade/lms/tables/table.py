@@ -3,21 +3,25 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import Literal
 
 from zgrade.errors import InputError
-from zgrade.lms.tables.headers import count_known, header_key
+from zgrade.lms.tables.headers import EMAIL, count_known, header_key
 from zgrade.lms.tables.html_text import html_table_rows
 from zgrade.lms.tables.sources import LARGEST_FILE, Source, decode
 from zgrade.lms.tables.workbooks import MOST_CELLS, workbook_sheets
 
 MOST_ROWS = 500_000
 _HEADER_WITHIN = 30  # rows that are not empty
+_SAMPLED_ROWS = 200
+# "Students" alone may be the title, and "Student" among other words somebody's name.
+_VAGUE = ("student", "students", "mark")
+_PART = re.compile(r"\d\d?[a-hA-H]")
 _DELIMITERS = ",;\t|"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -41,11 +45,27 @@ class Table:
     encoding: str = "utf-8"
     delimiter: str = ","
     warnings: tuple[str, ...] = ()
+    # The keys of columns that were recognised by their place or their cells.
+    read_as: Mapping[int, str] = field(default_factory=dict)
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
         """The headers without case, accents, spaces and punctuation."""
-        return tuple(map(header_key, self.header.cells))
+        headers = enumerate(self.header.cells)
+        return tuple(self.read_as.get(at) or header_key(header) for at, header in headers)
+
+    def with_keys(self, keys: Mapping[int, str]) -> "Table":
+        """The same table, with these columns known by other keys than their headers give."""
+        new = {at: key for at, key in keys.items() if key != self.keys[at]}
+        return replace(self, read_as={**self.read_as, **new}) if new else self
+
+    @cached_property
+    def sampled_rows(self) -> tuple[Row, ...]:
+        """Enough of the rows to tell what a column holds."""
+        return self.rows[:: 1 + len(self.rows) // _SAMPLED_ROWS]
+
+    def sample(self, column: int | None) -> list[str]:
+        return [row[column] for row in self.sampled_rows]
 
     def column(self, *keys: str) -> int | None:
         """Where the first of these headers that the table has is."""
@@ -104,22 +124,40 @@ def _header(rows: list[Row]) -> Row:
     """The first of the rows that are most like a header."""
     likeness = {}
     covered = 0  # the width of the widest header so far
+    widest = 0  # of any row so far, which may be a header in an unknown language
     for row in rows:
         width = sum(map(bool, row.cells))
         likeness[row] = _header_likeness(row, under_header=width <= covered)
+        if 3 <= width <= widest and _is_faint(row):
+            likeness[row] = min(likeness[row], (0, 3))
+        widest = max(widest, width)
         if count_known(row.cells):
             covered = max(covered, width)
     return max(rows, key=likeness.__getitem__)
 
 
+def _is_faint(row: Row) -> bool:
+    """Whether a student's row could look as much like a header, by a name, a role or a part."""
+    cells = [cell for cell in row.cells if cell.casefold() not in _VAGUE]
+    return not count_known(cells) and sum(bool(_PART.fullmatch(cell)) for cell in cells) < 2
+
+
 def _header_likeness(row: Row, under_header: bool) -> tuple[int, int]:
     known = count_known(row.cells)
-    # "Students" alone may be the title, and "Student" among other words somebody's name.
-    vague = sum(cell.casefold() in ("student", "students", "mark") for cell in row.cells)
-    parts = [at for at, cell in enumerate(row.cells) if re.fullmatch(r"\d\d?[a-hA-H]", cell)]
+    vague = sum(cell.casefold() in _VAGUE for cell in row.cells)
+    parts = [at for at, cell in enumerate(row.cells) if _PART.fullmatch(cell)]
     if under_header and parts and (not known or parts[-1] - parts[0] >= len(parts)):
         parts = []  # a long table's column of parts, or Moodle's questions between the answers
+    if known <= vague and not parts and holds_data(row):
+        return -1, 0
     return 2 * (known + len(parts)) - vague, (0 if known else min(sum(map(bool, row.cells)), 3))
+
+
+def holds_data(row: Row) -> bool:
+    """Whether it has an address or a long number, as a student's row has and a header has not."""
+    return any(
+        EMAIL.fullmatch(cell) or re.fullmatch(r"[A-Za-z]?\d{4,}", cell) for cell in row.cells
+    )
 
 
 def _filled_rows(name: str, records: Iterable[Sequence[str]]) -> Iterator[Row]:
@@ -152,17 +190,17 @@ def _find_delimiter(name: str, text: str) -> tuple[str, str]:
     if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         return text[stated.end() :], stated[1]
 
-    def fit(delimiter: str) -> tuple[int, bool, float, int]:
+    def fit(delimiter: str) -> tuple[int, bool, float, int, int]:
         rows: list[Row] = []
         with suppress(InputError):
             records = _records(name, text[:1_000_000], delimiter)
             rows.extend(islice(_filled_rows(name, records), _HEADER_WITHIN))
         if not rows:
-            return 0, False, 0, 0
+            return 0, False, 0, 0, 0
         header = _header(rows)
         widths = [len(row.cells) for row in rows if row.number >= header.number]
         regular = widths.count(widths[0]) / len(widths)
-        return count_known(header.cells), widths[0] > 1, regular, widths[0]
+        return count_known(header.cells), widths[0] > 1, regular, -header.number, widths[0]
 
     return text, max(_DELIMITERS, key=fit)
 

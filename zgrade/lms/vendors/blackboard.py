@@ -7,7 +7,10 @@ from zgrade.lms.students.people import people_columns
 from zgrade.lms.tables.html_text import html_to_text
 from zgrade.lms.tables.table import Row, Table, Trusted, csv_bytes
 from zgrade.lms.vendors.download import Attempt, Download, Entry, Question, shifted
+from zgrade.lms.vendors.shapes import BLACKBOARD_ITEM
 from zgrade.lms.vendors.template import Cell, Item, Line, Template, merged_comment, number_in
+
+_UNANSWERED = re.compile(r"<[^\W\d_]{2}([^\W\d_]| )+>")  # in any language
 
 
 def read_results(table: Table) -> Download | None:
@@ -33,7 +36,7 @@ def read_results(table: Table) -> Download | None:
 
 
 def _entry(table: Table, row: Row, number: str, wording: int | None, answer: int | None) -> Entry:
-    text = "" if row[answer].casefold() == "<unanswered>" else html_to_text(row[answer])
+    text = "" if _UNANSWERED.fullmatch(row[answer]) else html_to_text(row[answer])
     question = Question(f"Answer {number}", html_to_text(row[wording]))
     return Entry(question, text, damage=shifted(table, row))
 
@@ -56,13 +59,9 @@ def _joined(rows: list[Attempt]) -> list[Attempt]:
 
 def gradebook(table: Table) -> Template | None:
     items = [
-        Item(header, found[1], number_in(found[2]), column)
+        _item(found, column)
         for column, header in enumerate(table.header.cells)
-        if (
-            found := re.fullmatch(
-                r"(?i)(.*?) ?\[Total Pts: ?(?:up to )?([\d.,]+).*\] ?\|\w+", header
-            )
-        )
+        if (found := BLACKBOARD_ITEM.fullmatch(header))
     ]
     if not table.has("username") or not (items or table.has("lastaccess")):
         return None
@@ -89,3 +88,13 @@ def gradebook(table: Table) -> Template | None:
 
     totals = ("Total", "Weighted Total", "Overall Grade")
     return Template("Blackboard", [item for item in items if item.title not in totals], write)
+
+
+def _item(header: re.Match[str], column: int) -> Item:
+    title, points, display = header.groups()
+    caution = (
+        f"the column {title!r} is displayed as {display!r}, and Blackboard may take these points "
+        "for that; set its primary display to Score, download it again and grade again"
+    )
+    maximum = number_in(re.sub(r",(?=\d{3}$)|\.(?=000$)", "", points))  # 1,000 is a thousand
+    return Item(header[0], title, maximum, column, "" if display in ("", "Score") else caution)

@@ -28,7 +28,9 @@ def read_attempt_details(table: Table) -> Download | None:
     for (who, attempt), questions in grouped.items():
         first = next(iter(questions.values()))[0]
         entries = tuple(_entry(table, title, rows) for title, rows in questions.items())
-        attempts.append(Attempt(who, table.place(first), entries, attempt, first[time]))
+        is_open = bool(first[table.column("attemptstart")]) and time is not None and not first[time]
+        place = table.place(first)
+        attempts.append(Attempt(who, place, entries, attempt, first[time], finished=not is_open))
     titles = {title for questions in grouped.values() for title in questions}
     ordered = sorted(titles, key=lambda title: ([*map(int, re.findall(r"\d+", title))], title))
     return Download(table.name, "Brightspace attempt details", attempts, ordered)

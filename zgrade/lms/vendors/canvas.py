@@ -20,6 +20,7 @@ from zgrade.lms.vendors.download import (
 from zgrade.lms.vendors.template import Cell, Item, Line, Template, number_in
 
 _EQUATION = re.compile(r"\[LaTeX: ?(.{0,5000}?)\] \((?=\S*/equation_images/)", re.DOTALL)
+_LIKE_A_TOTAL = re.compile(r"(current|final)(?= (score|points|grade))", re.IGNORECASE)
 _SUBMISSION = re.compile(
     r"(?P<name>\w*?)_(?:late_)?(?P<user>\d+)_(?:\d+_.+|(?:text|link)(?:-\d+)?\.html)", re.IGNORECASE
 )
@@ -42,8 +43,14 @@ def read_classic(table: Table) -> Download | None:
         return [_classic_entry(questions[at], row[at], shifted(table, row)) for at in drawn]
 
     attempts = _attempts(table, {row: entries(row) for row in student_rows(table)})
-    layout = "Canvas classic quiz"
-    return Download(table.name, layout, attempts, titles_of(questions), flattens_superscripts=True)
+    return Download(
+        table.name,
+        "Canvas classic quiz",
+        attempts,
+        titles_of(questions),
+        flattens_superscripts=True,
+        cuts_plain_boxes=True,
+    )
 
 
 def read_new_quiz(table: Table) -> Download | None:
@@ -143,7 +150,7 @@ def gradebook(table: Table) -> Template | None:
     above = takewhile(lambda row: not row[table.column("id")], table.rows)
     points = [Row(0, ()), *above][-1]
     items = [
-        Item(header, found[1], number_in(points[column]), column)
+        Item(header, found[1], number_in(points[column]), column, _caution(header))
         for column, header in enumerate(table.header.cells)
         if (found := re.fullmatch(r"(.*) \(\d+\)", header))
     ]
@@ -169,6 +176,13 @@ def gradebook(table: Table) -> Template | None:
 
 
 def _new_item(title: str, points: float) -> Item:
-    # The importer skips a column that is named like one of its totals.
-    header = re.sub(r"(?i)(current|final)(?= (score|points|grade))", r"\1 exam", title)
-    return Item(header, title, points)
+    return Item(_LIKE_A_TOTAL.sub(r"\1 exam", title), title, points)
+
+
+def _caution(header: str) -> str:
+    if not _LIKE_A_TOTAL.search(header):
+        return ""
+    return (
+        f"Canvas takes {header!r} for one of its totals and skips the column; rename the "
+        "assignment, export the gradebook again and grade again"
+    )

@@ -7,6 +7,7 @@ from typing import Literal
 
 from zgrade.lms.students.people import Identity
 from zgrade.lms.tables.table import Row, Table
+from zgrade.lms.tables.times import Moments
 
 QUESTION_CODE = re.compile(r"\bZG(\d+)[-‐‑–]([A-Z0-9]{4,12})", re.IGNORECASE)
 
@@ -38,6 +39,8 @@ class Attempt:
     number: str = ""
     time: str = ""
     finished: bool = True
+    started: bool = True  # False for a row that only lists a student
+    moments: Moments = ()  # `time`, once its whole column has been read
     # One row of a long table, or one file, is put together with the student's others.
     extent: Literal["whole", "row", "file"] = "whole"
 
@@ -52,6 +55,10 @@ class Download:
     shuffled: bool = False  # the order of `titles` is only one student's
     flattens_superscripts: bool = False
     strips_tags: bool = False  # and joins lines
+    cuts_plain_boxes: bool = False  # at a <, though not the boxes with an editor
+    maximum: float | None = None  # what the quiz is worth in the LMS
+    # By title, the columns that hold no answers unless the user maps them: is it one of people?
+    asides: dict[str, bool] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 

@@ -1,11 +1,12 @@
 """Our own layouts: a column for each part, or a row for each answer."""
 
+import re
 from collections.abc import Collection
-from dataclasses import astuple
 
 from zgrade.errors import InputError
-from zgrade.lms.students.people import PeopleColumns, people_columns
-from zgrade.lms.tables.headers import ROLES
+from zgrade.lms.students.cells import counts_rows
+from zgrade.lms.students.people import people_columns
+from zgrade.lms.tables.headers import ROLES, header_key
 from zgrade.lms.tables.table import Table
 from zgrade.lms.vendors.download import (
     Attempt,
@@ -16,11 +17,15 @@ from zgrade.lms.vendors.download import (
     shifted,
     titles_of,
 )
+from zgrade.lms.vendors.shapes import time_columns
 
 _ATTEMPT = ("attempt", "attemptnumber", "try")
 _TIME = ("timestamp", "submitted", "submittedat", "completiontime", "time", "date")
 _REMARKS = ("section", "group", "class", "notes", "comment", "comments", "total", "score", "grade")
 _NOT_ANSWERS = {*_ATTEMPT, *_TIME, *_REMARKS}
+_ATTEMPT_ABROAD = re.compile(r"versuch|intento|tentativ[aeo]|essai|poging|podejscie|forsok|попытка")
+_PART = re.compile(r"\d\d?[a-z]\)?", re.IGNORECASE)
+_TOTAL = re.compile(r"([\d.,]+|-+)?( ?/ ?[\d.,]+)?")
 
 
 def read_long(table: Table) -> Download | None:
@@ -52,25 +57,41 @@ def read_long(table: Table) -> Download | None:
     return Download(table.name, "plain long layout", attempts, titles)
 
 
-def read_wide(table: Table) -> Download:
-    """student, 1a, 1b, ..."""
-    attempts, titles = wide_attempts(table, people_columns(table), skipped=())
-    return Download(table.name, "plain wide layout", attempts, titles, same_for_all=True)
+def with_plain_keys(table: Table) -> Table:
+    """The time, the attempt's number and a long table's columns, under headers not known."""
+    used = people_columns(table).used
+    free = [at for at, key in enumerate(table.keys) if at not in used and key not in _NOT_ANSWERS]
+    free = [at for at in free if at not in table.read_as and not re.search(r"\d", table.header[at])]
+    times = [at for at in time_columns(table) if at in free]
+    keys = dict.fromkeys(times, "notes")
+    if times and table.column(*_TIME) is None:
+        keys[times[-1]] = "time"  # of a start and an end, the end
+    if table.column(*_ATTEMPT) is None:
+        keys |= {at: "attempt" for at in free if _ATTEMPT_ABROAD.fullmatch(table.keys[at])}
+    parts = [at for at in free if all(_PART.fullmatch(cell) for cell in table.sample(at))]
+    rest = [at for at in free if at not in keys and at not in parts]
+    is_wide = any(re.search(r"\d", header) for header in table.header.cells)
+    if not is_wide and len(parts) == len(rest) == 1 and len(set(table.sample(parts[0]))) > 1:
+        keys |= {parts[0]: "part", rest[0]: "answer"}
+    return table.with_keys(keys)
 
 
-def wide_attempts(
-    table: Table, people: PeopleColumns, skipped: Collection[int]
-) -> tuple[list[Attempt], list[str]]:
-    """An attempt for each row, taking every column that has no other use for a question."""
+def read_wide(
+    table: Table, layout: str = "plain wide layout", skipped: Collection[int] = ()
+) -> Download:
+    """student, 1a, 1b, ...: every column that has no other use is a question."""
+    people = people_columns(table)
     reserved = _NOT_ANSWERS.union(*ROLES.values())
-    used = {*skipped, *astuple(people)}
     columns = [
         column
-        for column, key in enumerate(table.keys)
-        if column not in used and key not in reserved
-        if table.header[column] or any(row[column] for row in table.rows)
+        for column, header in enumerate(table.header.cells)
+        if column not in skipped and header_key(header) not in reserved
+        if column not in people.used or column in table.read_as
+        if header or any(row[column] for row in table.rows)
     ]
     questions = column_questions(table, columns)
+    beside = _beside_answers(table) | table.read_as.keys()
+    asides = {asked.title: at in people.used for at, asked in questions.items() if at in beside}
     number, time = table.column(*_ATTEMPT), table.column(*_TIME)
     attempts = []
     for row in table.rows:
@@ -78,4 +99,29 @@ def wide_attempts(
         entries = (Entry(asked, row[at], damage=damage) for at, asked in questions.items())
         who = people.identity(row)
         attempts.append(Attempt(who, table.place(row), tuple(entries), row[number], row[time]))
-    return attempts, titles_of(questions)
+    titles = titles_of(questions)
+    return Download(table.name, layout, attempts, titles, same_for_all=True, asides=asides)
+
+
+def _beside_answers(table: Table) -> set[int]:
+    """A form's columns of scores repeat the question: "Title [Punkte]" or "Punkte - Title"."""
+    headers = [" ".join(header.split()) for header in table.header.cells]
+    found = set()
+    for at, header in enumerate(headers):
+        titles = {re.sub(r" ?\[[^][]*\]$", "", header), re.sub(r"^\D+? ?[-–] ", "", header)}
+        if (titles - {header, ""}).intersection(headers[max(0, at - 2) : at + 3]):
+            found.add(at)
+    if found:  # such a form has the total and its remarks before the first question
+        totals = range(min(found) - 1)
+        found |= {
+            at
+            for at in totals
+            if all(map(_TOTAL.fullmatch, table.sample(at))) and not re.search(r"\d", headers[at])
+        }
+    if (
+        counts_rows([row[0] for row in table.rows])
+        and not re.search(r"\d", headers[0])
+        and any(people_columns(table).used)
+    ):
+        found.add(0)
+    return found

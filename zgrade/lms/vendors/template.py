@@ -18,6 +18,9 @@ class Item:
     title: str
     maximum: float | None = None
     column: int | None = None  # None for one that the import will create
+    caution: str = ""  # what may keep the marks from arriving as they are
+    may_be_quiz: bool = False  # so that the maximum in a quiz's download is this item's
+    may_be_total: bool = False  # so that it is filled only if it is named
 
 
 @dataclass(frozen=True, slots=True)
