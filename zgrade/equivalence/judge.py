@@ -29,6 +29,7 @@ from zgrade.notation.tree import Name
 _USUAL_POLICY = Policy()
 _INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff"
 _BLANK = Verdict("blank", 0.0, "", "No answer was given.")
+_RETEST = "Go back to the test that decides it, and check each of its conditions."
 _FOR_REVIEW = "An instructor needs to look at this answer."
 
 _log = logging.getLogger(__name__)
@@ -198,5 +199,5 @@ def _judge_choice(key: Key, answer: str, policy: Policy) -> Verdict:
     # Among a few options a typical mistake is as easy to guess as the key, so it earns nothing.
     mistake = next((each for each in key.mistakes if is_chosen(key, option, each.answer)), None)
     detail = f"The answer is: {key.text}."
-    finding = named_finding(mistake, detail) if mistake else Finding(detail=detail)
+    finding = named_finding(mistake, detail) if mistake else Finding("", _RETEST, detail)
     return verdict_for(finding, 0.0, option, policy)

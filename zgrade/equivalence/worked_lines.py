@@ -146,7 +146,8 @@ class _Chain:
         detail = finding.detail
         for old, new in _REWORDED.items():
             detail = detail.replace(old, new)
-        sentences = ("This does not equal the line before.", finding.message, detail)
+        slip = finding.message if finding.diagnosis else ""  # the rest speaks of right and wrong
+        sentences = ("This does not equal the line before.", slip, detail)
         return "different", " ".join(filter(None, sentences))
 
     def _expected(self, tree: Node, rounded: bool = False) -> Expected:

@@ -27,7 +27,7 @@ def mark_wrong(attempt: Attempt, read_as: str, policy: Policy) -> Verdict:
     try:
         finding = attempt.explain()
     except Refusal:  # it stays wrong, even if the reason is too costly to find
-        finding = Finding()
+        finding = Finding("", "It is too involved to tell where it goes wrong. Simplify it.")
     budget.left = _EXPLAINING_WORK
     earned = _earned(finding, credit)
     # With the wrong form its value is right, and so the given's.

@@ -88,7 +88,7 @@ def witness(comparison: Comparison, probes: Sequence[Probe], symbol: str, entry:
     if comparison.program.uses("unknown", comparison.pairs[0]):
         return ""  # nobody could check it
     point = dict(found.point)
-    subject = f"your {symbol or 'answer'}"
+    subject = f"your {symbol.removeprefix('the ') or 'answer'}"
     if isinstance(comparison.domain, Sequences) and not entry:
         subject = f"your {symbol or 'x'}[{spell(point.pop(INDEX))}]"
     elif entry:

@@ -5,6 +5,7 @@ from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.notation.tree import Infinity, Negation, Node, Nothing
 
 _INFINITE = (Infinity(), Negation(Infinity()))
+_CHECK = "Check the conditions of the rule that you used."
 _UNSAID = "It says that there is no such value, but not whether the value is infinite."
 
 
@@ -30,7 +31,7 @@ class Absent(Attempt):
         if key in _INFINITE and self.tree in _INFINITE:
             return Finding("sign", "It has the wrong sign.")
         if key == Nothing():
-            return Finding(detail="It does not exist.")
+            return Finding("", _CHECK, "It does not exist.")
         if key in _INFINITE:
-            return Finding(detail="It is infinite.")
-        return Finding(detail="It does exist." if self.tree == Nothing() else "It is finite.")
+            return Finding("", _CHECK, "It is infinite.")
+        return Finding("", _CHECK, "It does exist." if self.tree == Nothing() else "It is finite.")

@@ -1,16 +1,19 @@
 """Angles, the same after any number of whole turns."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 from zgrade.equivalence.engine.comparison import LEVERAGE, Comparison, Outcome
 from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.feedback.diagnosis import SIGN
+from zgrade.equivalence.feedback.pointers import in_other_unit
 from zgrade.equivalence.feedback.repairs import DEGREES
 from zgrade.equivalence.feedback.witness import probe, witness
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.notation.units import unit_named
 
+_DEGREE = math.pi / 180
 _MOST_ROUNDED_TURNS = 2  # half a percent of 1000.0 would reach any angle
 
 
@@ -58,7 +61,18 @@ class Angles(Attempt):
             again, turns = self._nearest(mended)
             if abs(turns) <= 1 and again.decide(self.tolerance).same:
                 return Finding(finding.diagnosis, finding.message, shown)
-        return Finding(detail=shown)
+        return replace(self._pointer(), detail=shown)
+
+    def _pointer(self) -> Finding:
+        found = probe(self.comparison([Pair(self._answer, self._key)]))
+        if not found or self.program.names_in(self._as_typed):
+            return Finding("", "Check the real and imaginary parts that it is the angle of.")
+        given, wanted = complex(found[0].answer), complex(found[0].key)
+        if self._in_degrees and (slip := in_other_unit(given / _DEGREE, wanted / _DEGREE, "deg")):
+            return slip
+        if given.real % math.tau // (math.pi / 2) == wanted.real % math.tau // (math.pi / 2):
+            return Finding("", "The quadrant is right, but the angle within it is not.")
+        return Finding("", "Start with the quadrant: check the signs of both parts.")
 
     def _nearest(self, answer: int) -> tuple[Comparison, int]:
         """The comparison with the key, moved by the number of turns that brings it nearest."""

@@ -8,6 +8,7 @@ from zgrade.equivalence.engine.limits import Refusal
 from zgrade.equivalence.engine.matrices import Grid
 from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.feedback.diagnosis import diagnose
+from zgrade.equivalence.feedback.pointers import ordinal, pointer
 from zgrade.equivalence.feedback.witness import probe, witness
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
 
@@ -48,14 +49,25 @@ class Entries(Attempt):
         finding = finding or diagnose(self, self.pairs, probes)
         if len(self.pairs) == 1:
             shown = witness(first, probes, self.expected.key.symbol)
-            return _with_detail(finding or Finding(), shown)
-        count = (
-            f"{len(wrong)} of its {len(self.pairs)} entries {'are' if wrong[1:] else 'is'} wrong."
-        )
+            return _with_detail(finding or pointer(self, self.pairs[0]), shown)
         row, column = divmod(wrong[0], self.key.shape[1])
         shown = witness(first, probes, "", f"row {row + 1}, column {column + 1}")
-        finding = replace(finding or Finding("entries", count), entries=self._share(wrong))
+        finding = replace(finding or self._entries_finding(wrong), entries=self._share(wrong))
         return _with_detail(finding, shown)
+
+    def _entries_finding(self, wrong: Sequence[int]) -> Finding:
+        height, width = self.key.shape
+        row, column = map(ordinal, divmod(wrong[0], width))
+        place = f"the {row} row, {column} column"
+        if 1 in (height, width):
+            place = f"the {ordinal(wrong[0])} one"
+        count = (
+            f"{len(wrong)} of its {len(self.pairs)} entries {'are' if wrong[1:] else 'is'} wrong"
+        )
+        where = f"Start with {place}." if wrong[1:] else f"Look at {place}."
+        pair = self.pairs[wrong[0]]
+        more = pointer(self, pair).message if self.program.names_in(pair) else ""
+        return Finding("entries", f"{count}. {where} {more}".strip())
 
     def _outcome(self, pair: Pair) -> Outcome:
         if pair not in self._outcomes:
@@ -99,7 +111,11 @@ class Entries(Attempt):
             "a single value" if grid.shape == (1, 1) else f"a {grid.size} matrix"
             for grid in (self.answer, self.key)
         )
-        return Finding("size", "It has the wrong size.", f"It is {given}, but should be {wanted}.")
+        return Finding(
+            "size",
+            "It has the wrong size. Count its rows and columns.",
+            f"It is {given}, but should be {wanted}.",
+        )
 
     def _share(self, wrong: Sequence[int]) -> float:
         """An entry tells nothing if zeros, the identity or a given would have got it right."""

@@ -6,6 +6,7 @@ from zgrade.equivalence.engine.comparison import DIFFERENT, Outcome
 from zgrade.equivalence.engine.compiler import Compiler, sample_slot
 from zgrade.equivalence.engine.limits import Refusal
 from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.feedback.pointers import right_and_wrong
 from zgrade.equivalence.feedback.witness import probe, spell
 from zgrade.equivalence.forms.sequences import INDEX
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
@@ -45,16 +46,21 @@ class Equations(Attempt):
             return self.digits_finding()
         if not self.wants_cause:
             return Finding()
+        wrong, detail = set(), ""
         for slot in sorted(self._samples, key=lambda slot: -self._samples[slot][1]):
             pair = Pair(*(self._coefficient(side, slot) for side in self._pair))
             comparison = self.comparison([pair], [self._typed])
-            if self.program.names_in(pair) or comparison.decide(self.tolerance).same:
+            if comparison.decide(self.tolerance).same:
                 continue
-            (found,), name = probe(comparison), self.program.operations[slot].payload
-            values = f"is {spell(-found.answer)}, but it should be {spell(-found.key)}"
-            detail = f"Solved for {self._signal}[k], its coefficient of {name} {values}."
-            return Finding(detail=detail)
-        return Finding()
+            wrong.add(self._samples[slot][0])
+            if not detail and not self.program.names_in(pair):
+                (found,), name = probe(comparison), self.program.operations[slot].payload
+                values = f"is {spell(-found.answer)}, but it should be {spell(-found.key)}"
+                detail = f"Solved for {self._signal}[k], its coefficient of {name} {values}."
+        signals = dict.fromkeys(signal for signal, _ in self._samples.values())
+        right = [f"terms in {signal}" for signal in signals if signal not in wrong]
+        faulty = [f"terms in {signal}" for signal in signals if signal in wrong]
+        return Finding("", right_and_wrong(right, faulty), detail)
 
     def _state_matrix(self, pairs: Sequence[Pair]) -> StateMatrix:
         """The companion matrix."""

@@ -3,6 +3,7 @@
 from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Outcome, worst
 from zgrade.equivalence.engine.limits import Refusal
 from zgrade.equivalence.engine.views import Pair
+from zgrade.equivalence.feedback.pointers import ordinal
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.notation.interval_algebra import ABOVE_ALL, BELOW_ALL, complement
 from zgrade.notation.printing import to_text
@@ -49,7 +50,8 @@ class Ranges(Attempt):
     def _about_ends(self, wrong: list[int]) -> str:
         side, other = ("upper", "lower") if wrong[0] % 2 else ("lower", "upper")
         if len(self._answer) > 1:
-            return f"Some ends are right. Check the {side} end of its piece {wrong[0] // 2 + 1}."
+            piece = ordinal(wrong[0] // 2)
+            return f"Some ends are right. Check the {side} end of its {piece} piece."
         is_missing = _ends(self._answer)[wrong[0]] in _INFINITE
         fault = f"it also has {'an upper' if wrong[0] else 'a lower'} end"
         return f"Its {other} end is right, but {fault if is_missing else f'its {side} end is not'}."

@@ -11,6 +11,7 @@ from zgrade.equivalence.engine.matrices import Grid
 from zgrade.equivalence.engine.program import Program
 from zgrade.equivalence.engine.sample_points import Sampled
 from zgrade.equivalence.engine.views import Pair, slots_of
+from zgrade.equivalence.feedback.pointers import right_and_wrong
 from zgrade.equivalence.feedback.witness import probe, spell
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.equivalence.rounding.stability import StateMatrix
@@ -81,7 +82,7 @@ class Realizations(Attempt):
         whole = self.comparison(self._pairs, self._typed)
         if whole.fits_with_more_digits(self.tolerance) and self._is_near_as_typed(whole, 0.01):
             return self.digits_finding()
-        message = "This model has a different transfer function."
+        message = f"This model has a different transfer function. {self._pointer()}"
         for place, pair in enumerate(self._pairs):
             alone = self.comparison([pair], self._typed)
             if not alone.decide(self.tolerance).same and not self.program.names_in(pair):
@@ -92,6 +93,27 @@ class Realizations(Attempt):
 
     def _state_matrix(self, pairs: Sequence[Pair]) -> StateMatrix:
         return self._answer.a.rows
+
+    def _pointer(self) -> str:
+        direct = self._pairs[: len(self._key.d.entries)]
+        is_right = {
+            "eigenvalues of A": self._has_eigenvalues_of_key(),
+            "direct term D": all(self.outcome_of(pair).same for pair in direct),
+        }
+        right = [name for name in is_right if is_right[name]]
+        wrong = [name for name in is_right if not is_right[name]]
+        return right_and_wrong(right, wrong) if wrong else "A and D are right. Look at B and C."
+
+    def _has_eigenvalues_of_key(self) -> bool:
+        """The traces of the first n powers of A fix them."""
+        if self._answer.order != self._key.order:
+            return False
+        for count in range(1, self._key.order + 1):
+            powers = (matrices.power(self.program, m.a, count) for m in (self._answer, self._key))
+            traces = (self.program.total(p.entries[:: self._key.order + 1]) for p in powers)
+            if not self.outcome_of(Pair(*traces)).same:
+                return False
+        return True
 
     def _is_near_as_typed(self, comparison: Comparison, tolerance: float) -> bool:
         """Large entries that offset each other could otherwise be moved to give any system."""

@@ -7,6 +7,7 @@ from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Comparison, Ou
 from zgrade.equivalence.engine.limits import Refusal, Undefined
 from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.feedback.diagnosis import SIGN
+from zgrade.equivalence.feedback.pointers import about_values, listed, ordinal
 from zgrade.equivalence.feedback.witness import probe, spell
 from zgrade.equivalence.kinds.attempt import Attempt, Finding, largest_matching
 from zgrade.equivalence.rounding.stability import StateMatrix
@@ -87,14 +88,33 @@ class Sets(_Unordered):
         strays = [item for item, row in zip(self._items, links, strict=True) if not any(row)]
         missing = [m for m in range(self.counts[1]) if not any(row[m] for row in links)]
         given, wanted = self.counts
-        listed = "one value" if given == 1 else f"{given} values"
-        count = f"It lists {listed}, but should list {wanted}." if given != wanted else ""
+        counted = "one value" if given == 1 else f"{given} values"
+        count = f"It lists {counted}, but should list {wanted}." if given != wanted else ""
         if strays:
-            return Finding("", "", f"{to_text(strays[0])} is not one of the values.")
+            return Finding(
+                "", self._about(strays), f"{to_text(strays[0])} is not one of the values."
+            )
         if not missing:
             message = "Its values are right, but each must be listed as often as it occurs."
             return Finding("multiplicity", message, count)
-        return Finding("size", "Not all the values are there.", self._missing(missing[0]) or count)
+        return Finding(
+            "size",
+            "Its values are right, but not all are there.",
+            self._missing(missing[0]) or count,
+        )
+
+    def _about(self, strays: list[Node]) -> str:
+        if len(strays) < len(self._items):
+            places = [ordinal(at) for at, item in enumerate(self._items) if item in strays]
+            verb = "values are" if len(places) > 1 else "value is"
+            return f"Your {listed(places)} {verb} not right, but the rest is."
+        if not self._key or self.program.names_in(self._answer + self._key):
+            return "None of its values is right. Go back to where they come from."
+        given, wanted = (
+            [complex(probe(self.comparison([Pair(slot, slot)]))[0].key) for slot in slots]
+            for slots in (self._answer, self._key)
+        )
+        return about_values(given, wanted)
 
     def _state_matrix(self, pairs: Sequence[Pair]) -> StateMatrix:
         return [[pairs[0].answer]]
@@ -150,9 +170,9 @@ class Eigenvectors(_Unordered):
         zero = self.program.number(0)
         earned = sum(sum(slot != zero for slot in self._columns[1][m]) > 1 for m in right.values())
         share = earned / (earned + self.counts[1] - len(right))
-        return Finding(
-            "entries", "Not every column is right.", f"Column {wrong + 1} {fault}.", share
-        )
+        praise = "Some columns are right" if right else "No column is right"
+        message = f"{praise}. Multiply the {ordinal(wrong)} by the matrix, to check it."
+        return Finding("entries", message, f"Column {wrong + 1} {fault}.", share)
 
     def _pivot(self, column: tuple[int, ...]) -> int:
         """The row of the largest entry."""
