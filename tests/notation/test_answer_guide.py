@@ -15,6 +15,7 @@ KINDS = {
     "A sequence": "sequence",
     "A matrix": "expression",
     "Poles or zeros": "set",
+    "A range": "interval",
     "An angle": "angle",
     "A difference equation": "difference-equation",
     "A realization": "realization",

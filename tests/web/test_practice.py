@@ -150,7 +150,7 @@ def test_a_choice_is_a_group_of_radio_buttons(visit, tmp_path):
     assert [each["value"] for each in page.all("[type=radio]")] == ["stable", "<i>not</i> stable"]
     assert page.press("Check", {"a": "stable"}).all(".verdict.correct")
     wrong = page.press("Check", {"a": "<i>not</i> stable"})
-    assert wrong.text("#verdict-a") == "✗ Incorrect" and not wrong.all("main i")
+    assert wrong.text("#verdict-a").startswith("✗ Incorrect Go back") and not wrong.all("main i")
 
 
 def test_typed_text_stays_text(visitor):

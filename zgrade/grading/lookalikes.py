@@ -19,8 +19,8 @@ _SAMPLES = (0, 1, 2, 5)
 
 def is_telling(key: Key) -> bool:
     """Whether hitting this key by chance is unlikely. It is not for "2" or "stable"."""
-    trivial = re.fullmatch(r"-?\d[./]?\d?|none|", key.text.strip("[]{}"))
-    return key.kind != "choice" and not trivial
+    trivial = re.fullmatch(r"-?\d[./]?\d?|none|-?inf|", key.text.strip("[]{}"))
+    return not key.traits.is_words and not trivial
 
 
 def signature(text: str, kind: str) -> float:

@@ -176,8 +176,8 @@ def _exact(node: Node) -> Fraction | None:
     match node:
         case Number(value, ""):
             return value
-        case Negation(operand) if (value := _exact(operand)) is not None:
-            return -value
+        case Negation(operand) if (size := _exact(operand)) is not None:
+            return -size
         case Quotient(top, bottom) if (above := _exact(top)) is not None:
             return above / below if (below := _exact(bottom)) else None
     return None

@@ -86,7 +86,9 @@ def plain_source(text: str) -> Source:
 def read_source(source: Source, context: Context, author: bool = False) -> Reading:
     """The second half."""
     if context.expect == "interval":
-        tree, *others = read_range(source, context, lambda *end: read_source(*end, author).tree)
+        tree, *others = read_range(
+            source, context, lambda end, its: read_source(end, its, author).tree
+        )
         return Reading(checked_size(tree), tuple(others))
     source = source if author else as_typed(source, context)
     if context.expect == "set" and phrases.says_no_items(source.text):

@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from zgrade.bank.variant import Part, Variant
+from zgrade.equivalence.key import Credit
 from zgrade.exams.exam import Exam, Paper
 from zgrade.figures.shapes import Figure
+from zgrade.render.answer_rules import ask_with_rules, unworked_rule
 from zgrade.render.document import (
     Answer,
     Block,
@@ -40,6 +42,7 @@ def paper_document(exam: Exam, paper: Paper) -> Document:
         Heading("Instructions", level=2),
         Prose(exam.heading.instructions),
         Prose(rounding_rule(exam.policy.tolerance)),
+        *_rule_on_work([part for each in variants for part in each.parts], exam.policy.credit),
         *_points_tables(variants),
     ]
     for number, variant in enumerate(variants, start=1):
@@ -78,7 +81,7 @@ def derivation_document(derivation: Derivation) -> Document:
 
 def question_blocks(variant: Variant) -> tuple[Block, ...]:
     """The statement, the figure and the parts, with no heading and no room to work."""
-    return _posed(variant, [])
+    return (*_posed(variant, []), *_rule_on_work(variant.parts))
 
 
 def solution_blocks(variant: Variant) -> tuple[Block, ...]:
@@ -133,6 +136,11 @@ def _exam_document(exam: Exam, paper: Paper, title: str, blocks: list[Block]) ->
     )
 
 
+def _rule_on_work(parts: Sequence[Part], credit: Credit | None = None) -> list[Block]:
+    rule = unworked_rule(parts, credit)
+    return [Prose(rule)] if rule else []
+
+
 def _total(variants: Sequence[Variant]) -> float:
     return sum(part.points for variant in variants for part in variant.parts)
 
@@ -157,7 +165,7 @@ def _posed(variant: Variant, heading: list[Block], answered_as: int = 0) -> tupl
 
 
 def _part(variant: Variant, part: Part, answered_as: int) -> Block:
-    blocks: list[Block] = [Prose(part.ask)]
+    blocks: list[Block] = [Prose(ask_with_rules(part))]
     choices = part.result.key.choices
     if choices:
         blocks.append(Choices(choices))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from zgrade.equivalence.key import Key
+from zgrade.render.answer_rules import shown_unit, typing_advice
 
 # No grid depends on the size of its key, which finding may be part of the question.
 FIRST_SIDE = 2
@@ -25,6 +26,7 @@ class Control:
     advice: str = ""
     choices: tuple[str, ...] = ()
     matrices: tuple[str, ...] = ()  # the name of each grid; "" for the only one
+    unit: str = ""  # shown after the box
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +81,7 @@ def control_for(key: Key) -> Control:
     likely = [mistake.answer for mistake in key.mistakes] if key.text == "none" else [key.text]
     if any(map(_MATRIX.search, likely)):
         return Control("matrix", _MATRIX_ADVICE, matrices=("",))
-    return Control("text", kind.advice)
+    return Control("text", typing_advice(key), unit=shown_unit(key))
 
 
 def read_entry(field: str, control: Control, form: Mapping[str, str]) -> Entry:

@@ -19,6 +19,7 @@ from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.equivalence.worked_lines import Line, check_working
 from zgrade.figures.plots import stem_plot
+from zgrade.render.answer_rules import ask_with_rules, unworked_rule
 from zgrade.render.document import Block, Picture, Prose
 from zgrade.render.html import blocks_html, markup_html, math_html
 from zgrade.render.pages import solution_blocks
@@ -63,6 +64,7 @@ class Sheet:
     questions: tuple[Question, ...]
     solution: tuple[Markup, ...]  # the steps, then any answers that no step reaches
     packed_parts: bytes  # pickled once, since every check sends them to a worker
+    rule: Markup  # on answers that are not worked out, if any part needs it
     unfolded: frozenset[str] = frozenset()  # of an own problem, the parts open at first
 
 
@@ -155,6 +157,7 @@ def _sheet(variant: Variant, solution: Sequence[Block]) -> Sheet:
         tuple(map(_question, variant.parts)),
         tuple(Markup(blocks_html([block])) for block in solution),
         pickle.dumps(variant.parts),
+        Markup(markup_html(unworked_rule(variant.parts))),
     )
 
 
@@ -169,7 +172,7 @@ def _question(part: Part) -> Question:
     return Question(
         part.name,
         part.answer,
-        Markup(markup_html(part.ask)),
+        Markup(markup_html(ask_with_rules(part))),
         Markup(math_html(prompt + "{}") if prompt else ""),
         part.points,
         control_for(part.result.key),

@@ -85,7 +85,7 @@ def answer_key(exam: Exam) -> bytes:
 def _cell(key: Key) -> str:
     """The key, spelled so that a spreadsheet takes it for neither a formula nor a date."""
     text = key.text
-    if key.kind == "choice" or re.fullmatch(r"-?[\d.]+", text):
+    if key.traits.is_words or re.fullmatch(r"-?[\d.]+", text):
         return text
     if text.startswith("-") and "=" in text:
         return Trusted(f"0{text}")

@@ -75,7 +75,7 @@ def of_rational_function(program: Program, pair: Pair, variable: str) -> Gaps:
         gaps["relative degree"] = len(lags) - 1
     at_rest = [each.at(variable != "s") for each in (given, wanted)]
     if all(map(cmath.isfinite, at_rest)):
-        return gaps | {"DC gain": gap_between(*at_rest)}
+        return gaps | {"DC gain": gap_between(at_rest[0], at_rest[1])}
     return gaps | {"gain": gap_between(given.gain, wanted.gain)}
 
 

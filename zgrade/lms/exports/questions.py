@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from zgrade.bank.variant import Part, Variant
 from zgrade.exams.exam import Exam
 from zgrade.figures.shapes import Figure
+from zgrade.render.answer_rules import ask_with_rules, typing_advice, unworked_rule
 from zgrade.render.formulas.breaking import break_display
 from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex
@@ -60,6 +61,7 @@ def question_html(exam: Exam, code: str, typeset: Typesetter, picture_url: str) 
             *(_part(part, several, typeset) for part in variant.parts),
             markup_html(f"Type your final result only, as plain text. {how}{_NOTATION}", typeset),
             markup_html(rounding_rule(exam.policy.tolerance), typeset),
+            markup_html(unworked_rule(variant.parts, exam.policy.credit), typeset),
         ]
     )
 
@@ -80,7 +82,9 @@ def _part(part: Part, labelled: bool, typeset: Typesetter) -> str:
     label = f"**{part.name})** [{points_text(part.points)}] " if labelled else ""
     options = "".join(f"<li>{escape(option)}</li>" for option in part.result.key.choices)
     choices = f"<p>Type one of these:</p><ul>{options}</ul>" if options else ""
-    return markup_html(label + part.ask, typeset) + choices
+    advice = typing_advice(part.result.key)
+    how = f"<p>{escape(advice)}</p>" if advice else ""
+    return markup_html(label + ask_with_rules(part), typeset) + choices + how
 
 
 def add(

@@ -8,6 +8,7 @@ from zgrade.bank.folders import Folders
 from zgrade.bank.problem_file import Problem
 from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Policy
+from zgrade.render.answer_rules import typing_advice
 from zgrade.render.document import Block, Heading, Item, Text
 from zgrade.render.pages import question_blocks, solution_blocks
 from zgrade.render.terminal import math_text
@@ -65,6 +66,8 @@ class _Round:
 
     def _work_on(self, part: Part) -> None:
         prompt = f"({part.name}) {math_text(prompt_latex(part)) or '>'} "
+        if advice := typing_advice(part.result.key):
+            self._show([Text(advice)])
         while (typed := self._reply(prompt)).lower() != "skip":
             if not typed:
                 self._show([Text(_HELP)])
