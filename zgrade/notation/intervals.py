@@ -19,6 +19,7 @@ from zgrade.notation.walk import names_in, substitute
 
 ReadValue = Callable[[Source, Context], Node]
 
+_LONGEST = 1000
 _MOST_RELATIONS = 24
 _EXAMPLE = "Write a range like 0 < K < 2 or (0, 2), and 'none' if there is no such value."
 _NAME = r"[^\W\d]\w*(?:\{\w+\})?"
@@ -27,43 +28,58 @@ _ENDLESS = r"(?:∞|inf|infty|infinity|oo)"
 _NUMERAL = r"(?:-?[\d.]+(?:/[\d.]+)?)"
 _STATE = r"(?:the )?(?:(?:closed[- ])?loop |system )?(?:it )?(?:is )?(?:asymptotically )?"
 _REASON = r"(?:(?: ?[,;:(] ?| (?=because|since|as ))(?!.*\b(?:or|except|but|unless)\b)[^<>≤≥]*)?"
+# What "no" or "all" may be said of. "No limit" and "no idea" mean something else.
+_VALUES = (
+    r"(?:(?:(?:values?|range) of )?(?:the )?(?:[^\W\d]\w?(?:_\w+|_\{\w+\})?|alpha|beta|gains?)"
+    r"|values?|range|solutions?|numbers?|periods?)"
+)
 _NO_VALUE = re.compile(
     rf"(?:{_NAME} ?(?:=|∈|in|:) ?)?(?:none|never(?: stable)?|∅|[{{{OPEN_SET}(\[] ?[}}{CLOSE})\]]"
-    r"|(?:the )?empty(?: set)?|dne|(?:does ?not|doesn'?t) exist|impossible"
-    rf"|{_STATE}(?:always unstable|never stable|(?:unstable|not stable) for (?:all|any|every)"
-    rf"(?: values of)?(?: {_NAME})?)"
-    rf"|(?:there (?:is|are) |{_STATE}stable for )?no (?!idea|clue|answer)"
-    r"(?:such |real |stabili[sz]ing |stable )*"
-    rf"(?:(?:values?|range) of )?{_NAME}(?: (?:exists?|works|stabili[sz]es|makes|gives)[a-z -]*)?)"
+    r"|(?:the )?empty(?: set)?|dne|(?:does ?not|doesn'?t) exist|(?:im|not )possible"
+    rf"|{_STATE}(?:always unstable|never stable|can ?not be stabili[sz]ed"
+    rf"|(?:unstable|not stable) for (?:all|any|every)(?: {_VALUES})?)"
+    rf"|(?:there (?:is|are) |{_STATE}stable for )?no (?:such |real |stabili[sz]ing |stable )*"
+    rf"{_VALUES}(?: (?:exists?|works|stabili[sz]es|makes|gives|for which)[a-z -]*(?<!unstable))?)"
     + _REASON,
     re.IGNORECASE,
 )
 _ANY_VALUE = re.compile(
-    rf"(?:{_STATE}stable )?(?:for )?(?:(?:all|any|every|∀) ?(?:real )?(?:values of )?"
-    rf"(?!positive|negative)(?:{_NAME})?|always(?: stable)?|(?:{_NAME} ?(?:=|∈|in) ?)?{_REALS})",
+    rf"(?:{_STATE}stable )?(?:for )?(?:(?:all|any|every|∀)(?: ?(?:real )?{_VALUES}| reals?)?"
+    rf"|always(?: stable)?|(?:{_NAME} ?(?:=|∈|in) ?)?{_REALS})",
     re.IGNORECASE,
 )
 _LEAD_IN = re.compile(
-    rf"(?:(?:so|thus|hence|therefore),? )?(?:[a-z ]{{3,40}}: ?|{_NAME}: ?"
+    r"(?!.*(?:unstable|instab|\bnot\b))(?:(?:so|thus|hence|therefore),? )?"
+    rf"(?:[a-z ]{{3,40}}: ?|{_NAME} ?(?::|=(?=[^<>≤≥,;]*[<>≤≥])(?![<>])) ?"
     rf"|{_STATE}stable (?:for|if and only if|iff?|when(?:ever)?) |for stability,? |for |we need )?"
     r"(?:(?:all|any|every) (?!positive|negative))?",
     re.IGNORECASE,
 )
-_CLOSING = re.compile(r"(?: for (?:asymptotic )?stability| \(stable\))?[ .;\n]*$", re.IGNORECASE)
+_CLOSING = re.compile(
+    r"(?: for (?:asymptotic )?stability| for the [a-z -]{4,20} to be stable| ?(?:=>|->|→) ?stable"
+    r"| \((?:stable|approx\.?|approximately)\))?[ .;\n]{0,9}$",
+    re.IGNORECASE,
+)
+_EXCEPT = re.compile(rf"(?:{_NAME} ?∈ ?)?R ?[\\∖-]? ?(?=[(\[{{{OPEN_SET}])")
 _IN_SYMBOLS = (
     (r"\\cup\b|\|\||[∪⋃∨]|(?<=[)\[\]}\x0f]) ?(?:[Uu]|union) ?(?=[(\[\]{\x0e])", " or "),
     (r"\\cap\b|&&?|[∩⋂]|\bbut\b", " and "),
+    (r"(?<=[\d)]) [Uv|] (?=-?[\w.]+ ?[<>≤≥])", " or "),
+    (r"(?<=[\d)]) \^ (?=-?[\w.]+ ?[<>≤≥])", " and "),  # the caret that ∧ has become
+    (rf"^(({_NAME}) ?[<>≤≥] ?{_NUMERAL}) (?=\2 ?[<>≤≥])", r"\1, "),
     (r"<=|=<|(?:is )?(?:(?:less|smaller) than or equal to|at most)", "≤"),
     (r">=|=>|(?:is )?(?:(?:greater|larger) than or equal to|at least)", "≥"),
     (r"!=|~=|<>|=/=", "≠"),
     (r"==", "="),
+    (r"∉|\\notin", "∈R"),
     (r"\b(?:is |must be )?(?:(?:less|smaller) than|below)\b", "<"),
     (r"\b(?:is |must be )?(?:(?:greater|larger|more) than|above)\b", ">"),
     (rf"^(?:all |any |every )?positive (?:values of )?({_NAME})$", r"\1>0"),
     (rf"^(?:all |any |every )?negative (?:values of )?({_NAME})$", r"\1<0"),
     (rf"(?:is |lies |must be )?(?:strictly )?between ({_NUMERAL}) and ({_NUMERAL})", r"∈(\1; \2)"),
     (r"([<>≤≥] ?-?[\d./]+),(?=[\d./]+ ?[<>≤≥])", r"\1;"),  # no decimal comma
-    (r"(?<=\w) (?:is |lies )?in\b|(?<=\w) ?[ϵε∊](?= ?[(\[\]])", "∈"),
+    (rf"({_NAME})( ?[<>≤≥] ?{_NUMERAL} (?:and|or) )(?=[<>≤≥])", r"\1\2\1"),
+    (r"(?<=\w) (?:is |lies )?in\b|(?<=\w)(?: ?[ϵε∊]| e)(?= ?[(\[\]])", "∈"),
 )
 _BUILDER = re.compile(rf"[{{{OPEN_SET}] ?{_NAME}(?: ?∈ ?R)? ?[|:] ?(.*)[}}{CLOSE}]")
 _OR = re.compile(r"[,;]? ?\bor\b", re.IGNORECASE)
@@ -79,6 +95,8 @@ _OPENING, _SHUTTING = "([{" + OPEN_SET + OPEN_BARS, ")]}" + CLOSE
 
 def read_range(source: Source, context: Context, read_value: ReadValue) -> tuple[Node, ...]:
     """The plain reading, and then any other natural one. `read_value` reads each end."""
+    if len(source.text) > _LONGEST:
+        raise limits.too_large("This range has too many characters", _LONGEST)
     source = source.rewritten(rf"[{BREAK}$\t ]+", lambda gap: " " if gap[0].strip("$") else "")
     source = _stripped(source.rewritten(r" (?=_)|(?<=_) |(?<=_\{) | (?=\})", ""))
     source = source.rewritten(_CLOSING, "")
@@ -114,7 +132,7 @@ class _Reader:
     ) -> None:
         self.variable = _variable_of(source.text, context)
         names = tuple(dict.fromkeys((*context.names, self.variable)))
-        self._context = Context(names, free_names=True)
+        self._context = Context(names, free_names=context.free_names)
         self._read_value = read_value
         self._loose_and = loose_and
 
@@ -133,12 +151,14 @@ class _Reader:
         return _joined([self._one(part) for part in _split(source, _AND)], self._loose_and)
 
     def _one(self, source: Source) -> Pieces:
+        if rest := _EXCEPT.match(source.text):
+            return algebra.complement(self._one(source.part(rest.end())))
         member, points = _MEMBER.fullmatch(source.text), _POINTS.fullmatch(source.text)
         if points and not _RELATION.search(points[2]):
             self._check_name(points[1], source)
             values = map(self._value, _split(source.part(*points.span(2)), re.compile("[,;]")))
             return algebra.union(algebra.between(value, value, True, True) for value in values)
-        if member and not _RELATION.search(member[3]):
+        if member and not _RELATION.search(member[3]) and re.search(r"[,;]|\.\.", member[3]):
             self._check_name(member[1], source)
             return self._bracketed(source.part(*member.span(3)), member[2], member[4])
         if member and not member[1] and len(_split(source, _RELATION)) == 1:
@@ -153,6 +173,8 @@ class _Reader:
         for comma in (";", ", ", ",", r"\.\."):  # the first that leaves decimal commas whole
             if len(ends := _split(inside, re.compile(comma))) == 2:
                 low, high = map(self._value, ends)
+                if self.variable in names_in(low) | names_in(high):
+                    break
                 piece = algebra.between(low, high, opening == "[", closing == "]")
                 return algebra.union([piece])
         raise ReadError(f"A range in brackets has two ends. {_EXAMPLE}", inside.origins[0])
@@ -161,9 +183,10 @@ class _Reader:
         signs = [source.text[match.start()] for match in _outside_brackets(source, _RELATION)]
         if not signs:
             raise ReadError(f"This is not a range. {_EXAMPLE}", source.origins[0])
-        sides = [self._value(side) for side in _split(source, _RELATION, keep_empty=True)]
-        if len(signs) > 1 and signs[-1] == "=" and self.variable not in names_in(sides[-2]):
-            signs, sides = signs[:-1], [*sides[:-2], sides[-1]]  # K < 2/0.836 = 2.39
+        typed = _split(source, _RELATION, keep_empty=True)
+        if len(signs) > 1 and signs[-1] == "=" and typed[-2].text != self.variable:
+            signs, typed = signs[:-1], [*typed[:-2], typed[-1]]  # K < 2/0.836 = 2.39
+        sides = list(map(self._value, typed))
         if set(signs) & set("<≤") and set(signs) & set(">≥"):
             problem = "The signs of one chain must point the same way. Join two ranges with 'or'."
             raise ReadError(problem, source.origins[0])
@@ -181,6 +204,8 @@ class _Reader:
             return Negation(Infinity()) if endless[1] == "-" else Infinity()
         if not source.text:
             raise ReadError(f"A value is missing here. {_EXAMPLE}", source.origins[0])
+        if ":" in source.text:  # a label such as "Unstable:" must not be dropped
+            raise ReadError(f"Give only the range asked for. {_EXAMPLE}", source.origins[0])
         if "≈" in source.text:  # K < 2/0.836 ≈ 2.39
             source = _stripped(source.part(source.text.rindex("≈") + 1))
         value = self._read_value(source, self._context)
@@ -219,8 +244,8 @@ def _variable_of(text: str, context: Context) -> str:
         *re.findall(rf"[<>≤≥] ?({_NAME}) ?[<>≤≥]", text),
         *re.findall(rf"(?:^|[ ,(])({_NAME}) ?[<>≤≥=≠∈]", text),
         *re.findall(rf"[<>≤≥] ?({_NAME})(?:$|[ ,)])", text),
-        *(name for inside in re.findall(r"\|(.*?)\|", text) for name in re.findall(_NAME, inside)),
-        *re.findall(rf"(?:abs\(|{OPEN_BARS}) ?({_NAME})", text),
+        *re.findall(rf"(?:abs\(|[|{OPEN_BARS}])[-+*/\d. ]*({_NAME})", text),
+        *re.findall(r"(?<![^\W\d])[^\W\d](?![\w(])", text),  # any single letter
     )
     for name in map(_spelled_out, alone):
         is_parameter = bool(wanted) and (

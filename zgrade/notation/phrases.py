@@ -8,7 +8,7 @@ from zgrade.notation.context import Context
 from zgrade.notation.source import BREAK, CLOSE, OPEN_BARS, OPEN_SET, Edit, Source
 from zgrade.notation.tree import Infinity, Negation, Node, Nothing
 
-_INFINITE = r"(?:goes to |tends to |→ ?|-> ?)?[-+±]? ?(?:∞|inf|infty|infinity|infinite|oo)"
+_INFINITE = r"(?:goes to |tends to |→ ?|-> ?)?[-+±]? ?(?:∞|(?:np\.)?inf|infty|infinity|infinite|oo)"
 _ABSENT = (
     r"none|dne|d\.n\.e|nan|undefined|not defined|non-?existent|unbounded|unstable|divergent"
     r"|(?:does ?not|doesn'?t|do not|don'?t|not) ?"
@@ -26,7 +26,8 @@ _EMPTY = (
 _SUBJECT = (
     r"(?!.*\b(?:or|maybe|otherwise|else)\b)"
     r"(?:[^=:,;]{1,40}[=:] ?|(?:there (?:is|are)|it(?: is|'s)?|x ?[(\[][^ ]{1,8}[)\]](?: is)?"
-    r"|(?:the )?(?:final value(?: theorem)?|fvt|limit|sequence|system|value|answer)(?: is)?) "
+    r"|(?:the )?(?:final value(?: theorem)?|fvt|limit|sequence|system|value|answer)(?: is)?"
+    r"|(?:the )?(?:[a-z-]{2,12} ){0,2}(?:error|margin|constant|gain) is) "
     r"|[a-z]\w{0,4} ?(?:[(\[][knt][)\]] ?)?(?=→|->))?"
 )
 _REASON = (

@@ -22,6 +22,7 @@ _OPERAND_WORDS = ("", "pi", "π", "j", "i", "e", "inf", "infinity", "infinite")
 _NUMERAL = re.compile(
     r"(?:^|(?<=[=≈(<>≤≥,;:+])|(?<=\bor )|(?<=\bis )) ?(-? ?(?:\d+,(?=\d))?[\d.π/]+(?:[eE]-?\d+)?)$"
 )
+_LONGEST = 600  # characters; no quantity is longer, and the search for units is quadratic
 _RADIAN = Unit(angle="rad")
 _ONE_UNIT = "Give the value in one unit."
 
@@ -46,14 +47,23 @@ def read_quantity(
     source: Source, asked: str, taken: Collection[str], read: Callable[[Source], Reading]
 ) -> Quantity:
     """A number with no unit is in the unit `asked`. The names `taken` are never units."""
+    if len(source.text) > _LONGEST:
+        return Quantity(read(source))
     wanted = units.unit_named(asked) or Unit(dimension=((asked, 1),))
     source = _tidied(source)
     marks = list(_marks(source.text, asked, wanted, taken))
     bare = source.edited(
         edit for mark in marks for edit in _replacing(mark, "", mark.start, source)
     )
-    if stray := next((m for m in marks if not units.are_convertible(m.unit, wanted)), None):
-        return Quantity(read(bare), _mismatch(stray, asked, wanted))
+    strays = [mark for mark in marks if not units.are_convertible(mark.unit, wanted)]
+    if strays and strays == marks and not _is_working(source.text, strays[0]):
+        return Quantity(read(bare), _mismatch(strays[0], asked, wanted))
+    # In 1/(20 Hz) the unit is part of the working, which only an equals sign leaves behind.
+    if stray := next((mark for mark in strays if "=" not in source.text[mark.end :]), None):
+        raise ReadError(_mismatch(stray, asked, wanted), source.origins[stray.start])
+    if strays:
+        rest = source.part(source.text.index("=", strays[-1].end) + 1)
+        return read_quantity(rest, asked, taken, read)
     foreign = [mark for mark in marks if not units.is_same(mark.unit, wanted)]
     numerals = [_NUMERAL.search(source.text, 0, mark.start) for mark in foreign]
     is_mixed = len({mark.unit for mark in marks}) > 1
@@ -67,11 +77,17 @@ def read_quantity(
     return Quantity(_converted(read(bare), foreign[0].unit, wanted) if foreign else read(bare))
 
 
+def _is_working(text: str, mark: _Mark) -> bool:
+    is_inside = text.count("(", 0, mark.start) > text.count(")", 0, mark.start)
+    return is_inside or "/" in text[: mark.start].rpartition("=")[2]
+
+
 def _tidied(source: Source) -> Source:
     """Units as an equation editor sets them, in plain letters."""
     name = rf"\{{{_GAP}*(rad|deg|m){_GAP}*\}}\{{{_GAP}*(s|sec|sample){_GAP}*\}}"
     source = source.rewritten(FRACTION + name, r" \1/\2")
     source = source.rewritten(r"\^\{?°\}?|\^\{?o\}?$", "°")
+    source = source.rewritten(r"(?<=rad[ *]s)-1\b", "^-1").rewritten(r"(?<=\d )r/s\b", "rad/s")
     source = source.rewritten(rf"(?<=[μ/*]){BREAK}+|{BREAK}+(?=[/*^])", "")
     return source.rewritten(rf"{_GAP}{{2,}}", lambda gap: " " if " " in gap[0] else gap[0])
 
@@ -138,7 +154,7 @@ def _replacing(mark: _Mark, text: str, start: int, source: Source) -> Iterator[E
     if opening and source.text[mark.end :].strip(" .") == ")":
         yield opening.end(), opening.end(), "="
     yield start, mark.end, text
-    if re.match(r" \((?![=≈]|or\b)", source.text[mark.end :]):
+    if re.match(r" \((?=[-\d.π])", source.text[mark.end :]):
         yield mark.end + 2, mark.end + 2, "="
 
 

@@ -110,6 +110,7 @@ def unit_named(text: str) -> Unit | None:
 def _word(word: str) -> Unit | None:
     if unit := _spelled(word):
         return unit
+    word = "ms" if word in ("MS", "Ms") else word
     prefixes = [*_PREFIXES.items(), *_WRITTEN_PREFIXES.items(), ("K", 3)]
     for prefix, power in prefixes:
         typed = word.lower() if len(prefix) > 1 else word
@@ -159,6 +160,8 @@ def converted(value: Node, given: Unit, wanted: Unit) -> Node:
     """A whole number counts as rounded here: 167 ms is 0.167 s, and 6 dB may be a gain of 2."""
     if given.is_decibel and not wanted.is_decibel and value == Negation(Infinity()):
         return ZERO
+    if value == ZERO and given.is_decibel == wanted.is_decibel:
+        return value
     if is_same(given, wanted) or value in (Nothing(), Infinity(), Negation(Infinity())):
         return value
     if given.is_decibel:

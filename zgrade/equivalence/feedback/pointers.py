@@ -141,7 +141,7 @@ def about_values(given: Sequence[complex], wanted: Sequence[complex]) -> str:
 def in_other_unit(given: complex, wanted: complex, asked: str) -> Finding | None:
     """As when 50 is typed for 0.05 s."""
     unit = units.unit_named(asked)
-    if unit is None:
+    if unit is None or not cmath.isfinite(given):
         return None
     for other in filter(None, map(units.unit_named, _MISTAKEN_UNITS)):
         if units.are_convertible(other, unit) and not units.is_same(other, unit):

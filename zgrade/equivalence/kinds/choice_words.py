@@ -18,7 +18,7 @@ _SYNONYMS = {
     "suitable": "ok|okay|fine|good|appropriate|acceptable|adequate|in range|within range"
     "|in the range|within the range",
 }
-_OPPOSITE_PREFIXES = ("un", "non", "in", "un ", "non ", "anti", "anti ", "a")
+_OPPOSITE_PREFIXES = ("un", "non", "in", "non ", "anti", "anti ", "a")
 _NEGATIONS = frozenset({"not", "no", "never", "neither", "nor", "without"})
 # May stand between "not" and what it denies.
 _BETWEEN = re.compile("an?|be|fully|completely|physically|quite|at|all|any")
@@ -26,13 +26,15 @@ _BETWEEN = re.compile("an?|be|fully|completely|physically|quite|at|all|any")
 _BEFORE = re.compile(
     f"{_BETWEEN.pattern}|is|are|was|its?|they|system|loop|plant|model|controller|filter|pair"
     "|inverse|period|poles?|answer|option|remains|stays|becomes|both|also|still|clearly|indeed"
-    "|definitely|yes|there|causes|get|t|sampling|too|far|much|way"
+    "|definitely|yes|there|causes|get|t|sampling|too|far|much|way|bibo|internally"
 )
 _DOUBT = re.compile(
-    r"\b(?:maybe|perhaps|probabl[ye]|possibly|likely|might|may|could|either|unsure|sure|guess"
-    r"|think|believe|depends|if|unless|when|whether|almost|nearly|partly|partially|sometimes"
-    r"|otherwise|except|know|tell|seems?)\b|\?"
+    r"\b(?:maybe|perhaps|probabl[ye]|possibly|likely|unsure|sure|guess|think|believe|depends"
+    r"|unless|almost|nearly|partly|partially|sometimes|otherwise|seems?)\b|\?"
 )
+# Doubt in the verdict, but not in a reason such as "since a pole may cancel".
+_CONDITION = re.compile(r"\b(?:might|may|could|either|if|when|whether|except)\b")
+_REASON = re.compile(r"\b(?:because|since)\b[^,.;]*")
 _BREAK = re.compile(
     r"[;:()\n!→⇒]|=>|->| [-–—] |(?<!\d)[,./]|[,./](?!\d)"
     r"|\b(?:because|since|as|so|thus|hence|therefore|but|and|though|although|due to|which|or)\b"
@@ -48,13 +50,14 @@ def options_meant(text: str, options: Sequence[str], subject: str) -> set[str]:
     """The options that agree with all that the text says. All are in lower case and plain words."""
     text = re.sub(r"n['’]t\b|(?<=can)not\b", " not", text)
     text = re.sub(r"['’]s\b", " is", re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", text))
-    text = re.sub(r"\b(asymp)t?\.", r"\1", text)
+    text = re.sub(r"\b(asymp)t?\.|\b(un) ", r"\1\2", text)
     if subject:  # "Controllable? No"
         text = re.sub(rf"^{re.escape(subject)} ?[?:=] ?(?=yes|no\b|true|false)", "", text)
     phrases = _phrases(options, subject)
     unquoted = re.sub("|".join(map(_whole, sorted(options, key=len, reverse=True))), "", text)
     claim = "|".join(map(_whole, (*phrases, *options)))
-    if _DOUBT.search(unquoted) or re.search(rf"(?:{claim})[ ,(]+or\b", text):
+    is_doubted = _DOUBT.search(unquoted) or _CONDITION.search(_REASON.sub("", unquoted))
+    if is_doubted or re.search(rf"(?:{claim})[ ,(]+or\b", text):
         return set()
     clauses = (" ".join(part.strip(" \"'“”‘’*").split()) for part in _BREAK.split(text))
     claims = [each for clause in clauses for each in _claims(clause, options, phrases)]
@@ -132,6 +135,8 @@ def _as_said(agreeing: set[str], before: list[str], after: str, everything: set[
     is_denied = bool(lead) and lead[-1] in _NEGATIONS
     if _NEGATIONS & set(lead[:-1]) or re.search(r"\b(?:not|never|false|wrong)\b", after):
         return set()
+    if "only" in before[:-2]:  # only two states are observable
+        return everything - agreeing if agreeing == {"yes"} else set()
     if not is_denied:
         return agreeing if not before or _BEFORE.fullmatch(before[-1]) else set()
     if agreeing == {"no"}:  # "not unstable" leaves marginal stability open

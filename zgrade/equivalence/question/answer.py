@@ -1,13 +1,23 @@
 """An answer as it is read in the light of its question."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 from zgrade.equivalence.expected import Expected
 from zgrade.equivalence.question.given_names import filled, given_values, read_with_names
+from zgrade.equivalence.question.unworked import work_left
+from zgrade.notation.errors import ReadError
 from zgrade.notation.quantities import Quantity, read_quantity
 from zgrade.notation.reader import plain_source
+from zgrade.notation.source import BREAK, Source
 from zgrade.notation.tree import Node
+from zgrade.notation.walk import names_in
+
+_ANGLE_OF = re.compile(rf"(?:\b(?:angle|phase)|(?<![\d)])(?<![\d)] )∠)(?=[ {BREAK}]?\(.*[ij])")
+_MAGNITUDE_OF = re.compile(r"\b(?:norm|mag|magnitude|modulus)(?=\()")
+_UNKNOWN_UNIT = re.compile(r"(?<=\d )[^\W\d][^ ]{0,30}$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +42,30 @@ class Answer:
 
 def read_in_question(typed: str, expected: Expected) -> Answer:
     """Raises ReadError."""
-    source, values, unit = plain_source(typed), given_values(expected), expected.key.unit
+    source = plain_source(typed)
+    if {"abs", "arg"} & set(expected.key.operations):  # so that they are unworked, not unreadable
+        source = source.rewritten(_ANGLE_OF, "arg").rewritten(_MAGNITUDE_OF, "abs")
+    answer = _read(source, expected)
+    if "=" in source.text and _is_unworked(answer, expected):
+        with suppress(ReadError):  # the result may come first, as in [2 0; 0 1] = inv([...])
+            earlier = _read(source.part(0, source.text.rindex("=")), expected)
+            names = names_in(earlier.meanings[0].with_names)
+            is_value = names <= names_in(expected.tree) and re.search(r"\d", earlier.text)
+            if is_value and not _is_unworked(earlier, expected):
+                return earlier
+    unit = _UNKNOWN_UNIT.search(source.text) if expected.key.unit else None
+    if unit and names_in(answer.tree) - set(expected.context.names):
+        problem = f"'{unit[0][:30]}' is not a unit that can be read. Type the number alone."
+        raise ReadError(problem, source.origins[unit.start()])
+    return answer
+
+
+def _is_unworked(answer: Answer, expected: Expected) -> bool:
+    return bool(work_left(answer.tree, answer.meanings[0].with_names, expected))
+
+
+def _read(source: Source, expected: Expected) -> Answer:
+    values, unit = given_values(expected), expected.key.unit
     read = partial(read_with_names, expected=expected)
     if unit:
         taken = {*expected.context.names, expected.context.variable, *values}

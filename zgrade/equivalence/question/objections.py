@@ -27,7 +27,9 @@ def objection(
 
 def objection_to_any_value(answer: Answer, meaning: Meaning, expected: Expected) -> Finding | None:
     """What is said whether or not the value is right, so that it cannot serve as a calculator."""
-    return Finding("unit", answer.wrong_unit) if answer.wrong_unit else work_left(meaning, expected)
+    if answer.wrong_unit:
+        return Finding("unit", answer.wrong_unit)
+    return work_left(meaning.tree, meaning.with_names, expected)
 
 
 def _named_only(meaning: Meaning, expected: Expected) -> Finding | None:

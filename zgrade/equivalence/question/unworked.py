@@ -6,7 +6,6 @@ from contextlib import suppress
 from zgrade.equivalence.expected import Expected
 from zgrade.equivalence.key import OPERATIONS
 from zgrade.equivalence.kinds.attempt import Finding
-from zgrade.equivalence.question.answer import Meaning
 from zgrade.equivalence.question.given_names import given_values, is_number
 from zgrade.errors import InputError
 from zgrade.notation.build import E, J
@@ -24,35 +23,30 @@ from zgrade.notation.tree import (
 )
 from zgrade.notation.walk import children, names_in, walk
 
-# One who may not leave A^2 may not leave A*A either, nor P*D*P^-1 for it.
-_IMPLIED = {
-    "power": {"product", "inverse"},
-    "product": {"power"},
-    "inverse": {"product"},
-    "abs": {"arg"},
-    "arg": {"abs"},
-}
+# Each can stand in for the others of its family: A*A for A^2, or P*D*P^-1.
+_FAMILIES = ({"inverse", "product", "power"}, {"abs", "arg"})
 _OF_COMPLEX = {"abs": "abs", "arg": "arg", "log": "log", "log10": "log"}
 _BY_NAME = Finding(
     "unworked", "It names a matrix or a function of the question. Put that in, and work it out."
 )
 
 
-def work_left(meaning: Meaning, expected: Expected) -> Finding | None:
+def work_left(tree: Node, with_names: Node, expected: Expected) -> Finding | None:
+    """`with_names` is the tree before the question's values were put in."""
     values = given_values(expected)
-    if not all(is_number(values[name]) for name in names_in(meaning.with_names) & values.keys()):
+    if not all(is_number(values[name]) for name in names_in(with_names) & values.keys()):
         return _BY_NAME
     asked = set(expected.key.operations)
-    if not asked or meaning.tree == expected.tree:
+    if not asked or tree == expected.tree:
         return None
-    barred = asked.union(*(_IMPLIED.get(operation, ()) for operation in asked))
-    for operation in _operations_in(meaning.tree, expected.tree):
+    barred = asked.union(*(family for family in _FAMILIES if family & asked))
+    for operation in _operations_in(tree, expected.tree):
         if operation in barred:
             return Finding(
                 "unworked", f"It still has {OPERATIONS[operation]} in it. Work that out."
             )
     # As in sqrt(H*conj(H)) or im(log(H)), which are abs and arg in other words.
-    if "abs" in barred and is_complex(meaning.tree) and _is_real_number(expected.tree):
+    if "abs" in barred and is_complex(tree) and _is_real_number(expected.tree):
         return Finding("unworked", "It still has complex numbers in it. Work out its value.")
     return None
 
