@@ -12,6 +12,7 @@ OTHERS = [Student("07", "Twin Name"), Student("007", "Twin Name"), Student("s55"
     ("who", "found"),
     [
         (Identity("41"), "0041"),
+        (Identity("0,041"), "0041"),
         (Identity("SONE"), "0041"),
         (Identity(email="TWO@example.org"), "0042"),
         (Identity("007"), "007"),

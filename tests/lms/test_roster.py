@@ -56,6 +56,8 @@ def test_canvas_keeps_its_own_number_and_falls_back_to_the_login(roster):
         ("id,name\n1,One\n,Two", "row 3: the id is empty for Two"),
         ("id,name\n1,One, Student", "row 2: more cells"),
         ("id,name\n1.23E+11,One", "row 2: a spreadsheet has rounded"),
+        ("Perm,name\n1.23E+11,One", "row 2: a spreadsheet has rounded"),
+        ("id,name\n#N/A,One", "row 2: a spreadsheet has left #N/A"),
         ("id,name\n", "no students"),
         ("colour,size\nred,1", "row 1: no column says who"),
     ],

@@ -9,6 +9,7 @@ from itertools import permutations
 from pathlib import PurePosixPath
 
 from zgrade.exams.exam import Student
+from zgrade.lms.students.cells import GROUPED_DIGITS
 from zgrade.lms.students.people import Identity
 from zgrade.lms.tables.headers import squash
 
@@ -141,6 +142,7 @@ def _fold(text: str) -> str:
 
 
 def _without_zeros(text: str) -> str:
+    text = re.sub(r"\D", "", text) if re.fullmatch(GROUPED_DIGITS, text) else text
     return text.lstrip("0") or "0" if text.isdecimal() else ""
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
+from zgrade.lms.students.cells import ROUNDED_NUMBER
 from zgrade.lms.students.class_list import some_of
 from zgrade.lms.students.hints import hinted_role
 from zgrade.lms.students.people import (
@@ -101,11 +102,13 @@ def _student(table: Table, columns: PeopleColumns, row: Row) -> Student:
     chosen = _choose_id(table, columns, who)
     if not chosen:
         raise InputError(f"{table.place(row)}: the id is empty{who.name and f' for {who.name}'}")
-    if re.fullmatch(r"\d[.,]\d+E\+\d+", chosen, re.IGNORECASE):
+    if re.fullmatch(ROUNDED_NUMBER, chosen):
         raise InputError(
             f"{table.place(row)}: a spreadsheet has rounded the id to {chosen}; "
             "export the roster again, or format the column as text"
         )
+    if re.fullmatch(r"#(N/A|[A-Z/0]+[!?])|NaN", row[columns.id]):
+        raise InputError(f"{table.place(row)}: a spreadsheet has left {row[columns.id]} for the id")
     name = who.name or (chosen if re.fullmatch(r"\D+ \D+", chosen) else "")
     others = (who.lms_id,) if who.lms_id not in ("", chosen) else ()
     return Student(chosen, name, who.email, who.login, others)

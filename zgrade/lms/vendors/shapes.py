@@ -6,7 +6,8 @@ Each function gives the English keys of the columns, or nothing if the table is 
 import re
 from collections import defaultdict
 
-from zgrade.lms.students.cells import is_email, mostly
+from zgrade.lms.students.cells import is_email, is_name, mostly
+from zgrade.lms.students.hints import hinted_role
 from zgrade.lms.students.people import KEYS
 from zgrade.lms.tables.table import Table
 from zgrade.lms.tables.times import is_timestamp
@@ -44,7 +45,7 @@ def _holds_times(table: Table, at: int) -> bool:
 
 
 def _holds_integers(table: Table, at: int) -> bool:
-    return mostly(table.sample(at), str.isdecimal)
+    return mostly(table.sample(at), lambda cell: cell.removesuffix(".0").isdecimal())
 
 
 def time_columns(table: Table) -> list[int]:
@@ -162,21 +163,31 @@ def _moodle_worksheet(table: Table) -> Keys:
 
 
 def _moodle_gradebook(table: Table) -> Keys:
-    """Who, the items, and last the time of the export in seconds."""
-    last = len(table.keys) - 1
-    if table.has("lastdownloadedfromthiscourse") or last < 3:
+    """Who, items headed "Name (display)", and the time of the export in seconds."""
+    headers = table.header.cells
+    stamps = [at for at in range(len(headers)) if _is_one_moment(table.sample(at))]
+    if table.has("lastdownloadedfromthiscourse") or not stamps:
         return {}
-    stamps = table.sample(last)
-    if not all(re.fullmatch(r"[12]\d{9}", cell) for cell in stamps):
+    if not any(header.endswith((")", "）")) for header in headers):
         return {}
-    if max(map(int, stamps)) - min(map(int, stamps)) > 600 or not re.search(
-        r"[)）]$", table.header[last - 1]
-    ):
-        return {}
-    keys = {0: "firstname", 1: "lastname", last: "lastdownloadedfromthiscourse"}
-    emails = [at for at in range(2, last) if mostly(table.sample(at), is_email)]
-    keys |= dict.fromkeys(emails[-1:], "emailaddress")
-    return keys | ({2: "idnumber"} if emails == [5] else {})
+    emails = [at for at in range(len(headers)) if mostly(table.sample(at), is_email)]
+    keys = {stamps[-1]: "lastdownloadedfromthiscourse"} | dict.fromkeys(emails[-1:], "emailaddress")
+    has_names = all(mostly(table.sample(at), lambda cell: is_name(cell.upper())) for at in (0, 1))
+    if has_names and not {"first", "last"} & set(map(hinted_role, headers[2:])):
+        keys |= (
+            {0: "lastname", 1: "firstname"}
+            if hinted_role(headers[0]) == "last"
+            else {0: "firstname", 1: "lastname"}
+        )
+    return keys | ({2: "idnumber"} if has_names and emails == [5] else {})
+
+
+def _is_one_moment(cells: list[str]) -> bool:
+    """Seconds since 1970 that all fall within a few minutes."""
+    digits = [re.sub(r"[.,]0+$|[.,\s]", "", cell) for cell in cells]
+    seconds = sorted(int(cell) for cell in digits if re.fullmatch(r"1[3-9]\d{8}|2\d{9}", cell))
+    repeats = len(set(seconds)) <= max(1, len(seconds) // 2)  # as ten-digit ids do not
+    return 2 * len(seconds) > len(cells) and repeats and seconds[-1] - seconds[0] < 600
 
 
 def _blackboard_results(table: Table) -> Keys:
@@ -214,7 +225,9 @@ def _microsoft_form(table: Table) -> Keys:
         return {}
     if not mostly(table.sample(3), is_email) and not re.fullmatch(r"\D+", table.rows[0][3]):
         return {}
-    if table.keys[0] != "id" and not mostly(table.sample(0), lambda cell: len(cell) < 4):
+    if table.keys[0] != "id" and not mostly(
+        table.sample(0), lambda cell: len(cell.removesuffix(".0")) < 4
+    ):
         return {}
     keys = {0: KEYS["nothing"], 1: "starttime", 2: "completiontime"}
     if mostly(table.sample(3), is_email):
