@@ -110,6 +110,10 @@ def test_a_count_of_responses_is_no_student_id(run, times):
     assert graded.totals == {"1": 5, "2": 5, "3": 5, "4": None}
 
 
+def test_an_english_form_is_known_by_its_name(run):
+    assert run(downloads.microsoft(two_sittings(per_part))).results.layout == "Microsoft Forms"
+
+
 def test_an_anonymous_form_is_not_matched_by_its_count(run):
     rows = [
         ["ID", "開始", "完了", "メール", "名前", "3a"],
@@ -198,3 +202,10 @@ def test_gradescope_online_assignment(run):
     cells = [cell for text in texts.values() for cell in (0, 5, "TRUE", text, "")]
     graded = run([header, ["0041", "Graded", "77", *cells], ["0042", "Missing"]])
     assert (graded.totals["0041"], graded.totals["0042"]) == (30, None)
+
+
+def test_a_column_of_other_students_can_be_left_out(run):
+    rows = [["student", "Partner", "3a"], ["0041", "0042", "1/12"], ["0042", "0041", "1/13"]]
+    with pytest.raises(InputError, match="names different students"):
+        run(rows)
+    assert list(run(rows, mapping={"Partner": "-"}).totals.values()) == [5, 5, None, None]

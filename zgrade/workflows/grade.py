@@ -156,9 +156,8 @@ def _read(
     mapping: Mapping[str, str],
     encoding: str | None,
 ) -> Intake:
-    student = next((column for column, target in mapping.items() if target == STUDENT), None)
     chosen = {column: target for column, target in mapping.items() if target != STUDENT}
-    return take_in(exam, read_responses(responses, people, student, encoding), people, chosen)
+    return take_in(exam, read_responses(responses, people, mapping, encoding), people, chosen)
 
 
 def _previous_results(folder: Path, warnings: list[str]) -> Results | None:

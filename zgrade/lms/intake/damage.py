@@ -20,10 +20,9 @@ _FLAT_POWER = re.compile(
     r"(?<![A-Za-z_\\])[zsq]\d|\)\d|[\d)][kn]\b|\be[-−]\d|\d ?[-+−] ?[\d.]*\*?[zq][-−]\d"
 )
 _RESTYLED = re.compile(r"(?<!\w)_[^_\s][^_]{0,40}_(?!\w)")
-_UPPER_CASED = re.compile(r"(?<![A-Za-z])(EXP|SIN|COS|SQRT|[ZS](?![\w({\[]))")
 # What is left of a condition such as "for k<0" or ", |z|<1", with or without a later "k>=0".
 _CUT_CONDITION = re.compile(
-    r"(\b[^\W\d_]{2,}\s+|[,;]\s*|\s\(|\s{2})([kn]\s*($|=?\s*-?\d)|\|z\|)"
+    r"(\b[^\W\d_]{2,}\s+|[,;]\s*|\s\(|\s{2})([kn]\s*($|=\s*-?\d|\d)|\|z\|)"
     r"|(\b[^\W\d_]{2,}\s+-?\d*|\b(for|if|when|where)|[,;]\s*[01]?)$|^\|?[A-Za-z]\|?\s*\d*$"
 )
 _BULLET = "The editor makes a bullet of a line that starts with a minus sign, so one may be lost."
@@ -80,6 +79,4 @@ def _editor_damage(text: str, download: Download) -> str:
         return "This download drops superscripts, so a power such as z² may have become z2."
     if _RESTYLED.search(text):
         return "This download rewrites italic text as _text_, which may have changed the answer."
-    if _UPPER_CASED.search(text):
-        return "This download may rewrite bold text in capitals, which can change the answer."
     return ""

@@ -256,9 +256,10 @@ def _refuse_shuffled(download: Download, questions: list[Question]) -> None:
 
 def _unmappable(download: Download, parts: Sequence[str]) -> str:
     problems = len(set(map(problem_of, parts)))
+    titles = [title for title in download.titles if title not in download.asides]
     return (
-        f"{download.name}: cannot tell which answers are which: it has {len(download.titles)} "
-        f"questions ({_listed(download.titles)}), and the exam has {len(parts)} parts "
+        f"{download.name}: cannot tell which answers are which: it has {len(titles)} "
+        f"questions ({_listed(titles)}), and the exam has {len(parts)} parts "
         f"({', '.join(parts)}) in {problems} problems. Say which is which with --map COLUMN=PART, "
         "and leave a column out with --map COLUMN=-"
     )

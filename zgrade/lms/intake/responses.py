@@ -1,7 +1,7 @@
 """Recognising a download by its content, and handing it to the reader for its layout."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from zgrade.lms.intake.archives import (
     read_answer_file,
     zip_members,
 )
+from zgrade.lms.intake.mapping import STUDENT
 from zgrade.lms.students.class_list import ClassList
 from zgrade.lms.students.people import Identity, PeopleColumns, people_columns
 from zgrade.lms.students.response_columns import with_people_keys
@@ -46,11 +47,11 @@ _LABELLED_LINE = re.compile(
 def read_responses(
     path: str | Path,
     people: ClassList,
-    student_column: str | None = None,
+    mapping: Mapping[str, str],
     encoding: str | None = None,
 ) -> list[Download]:
     """A file, a zip, a folder, or "-" for standard input. The last three may hold several."""
-    recognise = partial(_with_keys, people, student_column)
+    recognise = partial(_with_keys, people, mapping)
     if Path(path).is_dir():
         if (Path(path) / "exam.json").exists() or (Path(path) / "results.json").exists():
             raise InputError(f"{path}: holds an exam or its results; name the download itself")
@@ -66,7 +67,7 @@ def read_responses(
         return [_read_table(table)]
     if table.form == "text" and _LABELLED_LINE.search(decode(source).text):
         return _read_members(
-            source.name, [(Path(source.name).name, source)], partial(_with_keys, people, None)
+            source.name, [(Path(source.name).name, source)], partial(_with_keys, people, {})
         )
     raise InputError(
         f"{table.place(table.header)}: no column says who the students are; expected a header "
@@ -88,13 +89,14 @@ def _content(source: Source) -> Table | Download:
         raise InputError(f"{source.name}: not a whole New Quizzes report ({error!r})") from None
 
 
-def _with_keys(people: ClassList, student_column: str | None, table: Table, owned: bool) -> Table:
+def _with_keys(people: ClassList, mapping: Mapping[str, str], table: Table, owned: bool) -> Table:
     """Recognise the columns. `owned` is for one student's upload, whose owner the LMS states."""
     if owned:
         return table
     table = forms.with_microsoft_keys(with_vendor_keys(table))
+    student_column = next((column for column, to in mapping.items() if to == STUDENT), None)
     table = _with_student_column(table, student_column)
-    return with_people_keys(table, people, student_column is not None)
+    return with_people_keys(table, people, mapping, student_column is not None)
 
 
 def _with_student_column(table: Table, header: str | None) -> Table:

@@ -1,6 +1,7 @@
 """Finding who each row of a download is about, by which columns agree with the class list."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 from zgrade.lms.students.cells import counts_rows, is_email, is_name, mostly
@@ -8,6 +9,7 @@ from zgrade.lms.students.class_list import ClassList
 from zgrade.lms.students.directory import Directory
 from zgrade.lms.students.hints import hinted_role
 from zgrade.lms.students.people import KEYS, Identity, is_canvas, people_columns
+from zgrade.lms.tables.headers import header_key
 from zgrade.lms.tables.table import Table
 from zgrade.lms.tables.times import is_timestamp
 
@@ -15,8 +17,20 @@ _ASKS_FOR_ANSWER = re.compile(r"(?i)(?<![a-z\d])(q|zg)?\d\d?(\W{0,2}[a-z])?(?![a
 _NEVER_PEOPLE = {"part", "answer", "response", "attempt", "section", "sectionid", "identifier", "q"}
 
 
-def with_people_keys(table: Table, people: ClassList, id_is_chosen: bool = False) -> Table:
-    """The table with a key for each column that says who, whatever its header."""
+def with_people_keys(
+    table: Table, people: ClassList, mapped: Collection[str], id_is_chosen: bool
+) -> Table:
+    """The table with a key for each column that says who, whatever its header.
+
+    The columns whose headers the user has `mapped` are not looked at.
+    """
+    chosen = set(map(header_key, mapped))
+    spared = {at: key for at in _free(table) if (key := table.keys[at]) in chosen}
+    found = _with_roles(replace(table, read_as={**table.read_as, **spared}), people, id_is_chosen)
+    return replace(found, read_as={at: k for at, k in found.read_as.items() if at not in spared})
+
+
+def _with_roles(table: Table, people: ClassList, id_is_chosen: bool) -> Table:
     roster = people.directory
     table = _with_addresses(table, roster)
     table = _with_names(table, roster)
@@ -95,7 +109,9 @@ def _without_counter(table: Table, roster: Directory) -> Table:
         return table
     votes = _votes(table, at, roster)
     timed = any(mostly(table.sample(column), is_timestamp) for column in range(len(table.keys)))
-    if not timed or 2 * sum(votes) >= len(votes):
+    columns = people_columns(table)
+    outvoted = columns.email is not None and {columns.name, columns.last} != {None}
+    if not (timed or outvoted) or 2 * sum(votes) >= len(votes):
         return table
     warning = (
         f"{table.name}: the column {table.header[at]!r} counts the rows and disagrees with the "

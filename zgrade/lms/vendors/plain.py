@@ -25,6 +25,7 @@ _REMARKS = ("section", "group", "class", "notes", "comment", "comments", "total"
 _NOT_ANSWERS = {*_ATTEMPT, *_TIME, *_REMARKS}
 _ATTEMPT_ABROAD = re.compile(r"versuch|intento|tentativ[aeo]|essai|poging|podejscie|forsok|попытка")
 _PART = re.compile(r"\d\d?[a-z]\)?", re.IGNORECASE)
+_OUT_OF = re.compile(r"0([.,]0+)? / \d+")  # what Google gives answers that it cannot mark
 _TOTAL = re.compile(r"([\d.,]+|-+)?( ?/ ?[\d.,]+)?")
 
 
@@ -62,7 +63,7 @@ def with_plain_keys(table: Table) -> Table:
     used = people_columns(table).used
     free = [at for at, key in enumerate(table.keys) if at not in used and key not in _NOT_ANSWERS]
     free = [at for at in free if at not in table.read_as and not re.search(r"\d", table.header[at])]
-    times = [at for at in time_columns(table) if at in free]
+    times = [at for at in time_columns(table) if at in free and table.keys[at] != "starttime"]
     keys = dict.fromkeys(times, "notes")
     if times and table.column(*_TIME) is None:
         keys[times[-1]] = "time"  # of a start and an end, the end
@@ -104,24 +105,19 @@ def read_wide(
 
 
 def _beside_answers(table: Table) -> set[int]:
-    """A form's columns of scores repeat the question: "Title [Punkte]" or "Punkte - Title"."""
+    """A form's count of its responses, and its own scores."""
     headers = [" ".join(header.split()) for header in table.header.cells]
     found = set()
     for at, header in enumerate(headers):
+        # A question's score and feedback repeat its title: "Title [Punkte]" or "Punkte - Title".
         titles = {re.sub(r" ?\[[^][]*\]$", "", header), re.sub(r"^\D+? ?[-–] ", "", header)}
         if (titles - {header, ""}).intersection(headers[max(0, at - 2) : at + 3]):
             found.add(at)
-    if found:  # such a form has the total and its remarks before the first question
-        totals = range(min(found) - 1)
-        found |= {
-            at
-            for at in totals
-            if all(map(_TOTAL.fullmatch, table.sample(at))) and not re.search(r"\d", headers[at])
-        }
-    if (
-        counts_rows([row[0] for row in table.rows])
-        and not re.search(r"\d", headers[0])
-        and any(people_columns(table).used)
-    ):
-        found.add(0)
+    first_question = min(found, default=0) - 1
+    for at in (at for at, header in enumerate(headers) if not re.search(r"\d", header)):
+        cells = table.sample(at)
+        is_total = at < first_question and all(map(_TOTAL.fullmatch, cells))
+        is_score = at < 3 and table.column(*_TIME) == 0 and all(map(_OUT_OF.fullmatch, cells))
+        if is_total or is_score or (at == 0 and counts_rows([row[0] for row in table.rows])):
+            found.add(at)
     return found

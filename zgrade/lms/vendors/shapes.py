@@ -165,12 +165,14 @@ def _moodle_worksheet(table: Table) -> Keys:
 def _moodle_gradebook(table: Table) -> Keys:
     """Who, items headed "Name (display)", and the time of the export in seconds."""
     headers = table.header.cells
-    stamps = [at for at in range(len(headers)) if _is_one_moment(table.sample(at))]
-    if table.has("lastdownloadedfromthiscourse") or not stamps:
-        return {}
-    if not any(header.endswith((")", "）")) for header in headers):
+    if table.has("lastdownloadedfromthiscourse") or not any(
+        h.endswith((")", "）")) for h in headers
+    ):
         return {}
     emails = [at for at in range(len(headers)) if mostly(table.sample(at), is_email)]
+    stamps = [at for at in range(len(headers)) if emails and _is_one_moment(table.sample(at))]
+    if not stamps or hinted_role(headers[stamps[-1]]) == "id" or "time" in table.keys[stamps[-1]]:
+        return {}
     keys = {stamps[-1]: "lastdownloadedfromthiscourse"} | dict.fromkeys(emails[-1:], "emailaddress")
     has_names = all(mostly(table.sample(at), lambda cell: is_name(cell.upper())) for at in (0, 1))
     if has_names and not {"first", "last"} & set(map(hinted_role, headers[2:])):
@@ -225,10 +227,8 @@ def _microsoft_form(table: Table) -> Keys:
         return {}
     if not mostly(table.sample(3), is_email) and not re.fullmatch(r"\D+", table.rows[0][3]):
         return {}
-    if table.keys[0] != "id" and not mostly(
-        table.sample(0), lambda cell: len(cell.removesuffix(".0")) < 4
-    ):
-        return {}
+    if min(len(cell.removesuffix(".0")) for cell in table.sample(0)) > 3:
+        return {}  # these are students' numbers
     keys = {0: KEYS["nothing"], 1: "starttime", 2: "completiontime"}
     if mostly(table.sample(3), is_email):
         return keys | {3: "email"}
