@@ -26,6 +26,8 @@ CASES = [
     (Key("z^2-z+1/2"), "z^2-2z+1/2", "but the middle coefficient is not"),
     (MODES, "5*0.5^k-2*0.2^k", "The modes and first sample are right, but the coefficients"),
     (MODES, "4*0.6^k-0.2^k", "The first sample is right, but the modes are not"),
+    (Key("delta(k)+5*delta(k-5)", "sequence"), "[1,0,0,0,0,4]", "but the sixth sample is not"),
+    (Key("t-1+exp(-t)"), "1/(t-1+e^(-t))", "Start with the initial value"),
     (Key("5-5*exp(-t)"), "5-5e^(-2t)", "final value are right, but the initial slope is not"),
     (Key("G1/(1+G1*H1-H2)"), "G1/(1+G1*H1+H2)", "right but for the terms with H2"),
     (Key("2*T"), "2*x", "should not depend on x"),

@@ -19,6 +19,7 @@ from zgrade.equivalence.forms.sequences import INDEX, stretch_starts
 _HIGHEST_DEGREE = 24
 _SAME_ROOT = 2e-3  # floating point splits a root of order five by about this much
 _LATE = 1e4  # a time by which any transient of an exercise has died out
+_SMALL_SAMPLE = 1e-2  # what rounding leaves of a zero is measured against this
 _INSTANT = 1e-7
 
 Gaps = dict[str, float]  # "poles" -> how far the answer's are from the key's, as a share
@@ -43,6 +44,8 @@ class _Factored:
 
 
 def gap_between(given: complex, wanted: complex, scale: float = 0.0) -> float:
+    if not cmath.isfinite(given - wanted):
+        return 1.0
     scale = max(scale, abs(given), abs(wanted))
     return abs(given - wanted) / scale if scale > 1e-30 else 0.0
 
@@ -133,9 +136,13 @@ def _gap_between_roots(given: Sequence[complex], wanted: Sequence[complex]) -> f
     return max(map(gap_between, _monic(given), _monic(wanted), scales))
 
 
+def sample_gap(program: Program, pair: Pair, index: int) -> float:
+    return gap_between(*values_at(program, pair, {INDEX: acb(index)}), _SMALL_SAMPLE)
+
+
 def of_sequence(program: Program, pair: Pair) -> Gaps:
     point = positive_point(program.names_in(pair), 0)
-    gaps = {"first sample": gap_between(*values_at(program, pair, {INDEX: acb(0)}), 1e-2)}
+    gaps = {"first sample": sample_gap(program, pair, 0)}
     variables = {**point, INDEX: index_from(stretch_starts(program, pair, point)[-1])}
     try:
         values = Evaluation(program, pair, ModeSums(program.budget), variables).values
@@ -178,6 +185,6 @@ def of_signal(program: Program, pair: Pair) -> Gaps:
     slopes = [(after - before) / _INSTANT for before, after in zip(start, soon, strict=True)]
     gaps = {"initial value": gap_between(*start, floor)}
     if gap_between(late[1], later[1], floor) < 1e-9:
-        gaps["final value"] = gap_between(*late, floor) if cmath.isfinite(late[0]) else 1.0
+        gaps["final value"] = gap_between(*late, floor)
     slope_gap = gap_between(slopes[0], slopes[1], floor)
     return gaps | {"initial slope": slope_gap if slope_gap > 1e-4 else 0.0}

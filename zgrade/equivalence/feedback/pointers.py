@@ -40,7 +40,7 @@ def right_and_wrong(right: Sequence[str], wrong: Sequence[str]) -> str:
         return f"Start with the {wrong[0]}, which {_verb(wrong[:1])} not right."
     praise = f"The {listed(right)} {_verb(right)} right"
     if not wrong:
-        return f"{praise}. Check the rest of it, and keep more digits while you work."
+        return f"{praise}. Check the rest of it."
     return f"{praise}, but the {listed(wrong)} {_verb(wrong)} not."
 
 
@@ -68,7 +68,12 @@ def pointer(attempt: Attempt, pair: Pair) -> Finding:
 def _features(attempt: Attempt, pair: Pair, names: Sequence[str]) -> Gaps:
     program, key = attempt.program, attempt.expected.key
     if key.kind == "sequence":
-        return features.of_sequence(program, pair)
+        gaps = features.of_sequence(program, pair)
+        if max(gaps.values()) <= _ROUNDED:  # then an impulse or the start is at fault
+            for index, name in enumerate(_ORDINALS):
+                if (gap := features.sample_gap(program, pair, index)) > _ROUNDED:
+                    return gaps | {f"{name} sample": gap}
+        return gaps
     if "t" in names:
         return features.of_signal(program, pair)
     variable = next((name for name in names if name in ("z", "s", "q", "w")), "")
