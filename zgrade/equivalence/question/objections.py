@@ -11,17 +11,15 @@ from zgrade.notation.tree import Name
 from zgrade.notation.walk import names_in
 
 _NO_GAP = 1e-12
-_NAMED = Finding("typed-back", "This is only the name of what is asked for. Give its value.")
+_NAMED = Finding("typed-back", "This is only a name from the question. Give a value.")
 
 
 def objection(
     answer: Answer, meaning: Meaning, expected: Expected, tolerance: float
 ) -> Finding | None:
     """Of a meaning that has the key's value."""
-    return (
-        objection_to_any_value(answer, meaning, expected)
-        or _named_only(meaning, expected)
-        or form_fault(meaning.tree, answer.text, expected, tolerance)
+    return objection_to_any_value(answer, meaning, expected) or form_fault(
+        meaning.tree, answer.text, expected, tolerance
     )
 
 
@@ -29,11 +27,11 @@ def objection_to_any_value(answer: Answer, meaning: Meaning, expected: Expected)
     """What is said whether or not the value is right, so that it cannot serve as a calculator."""
     if answer.wrong_unit:
         return Finding("unit", answer.wrong_unit)
-    return work_left(meaning.tree, meaning.with_names, expected)
+    return work_left(meaning.tree, meaning.with_names, expected) or _named_only(meaning, expected)
 
 
 def _named_only(meaning: Meaning, expected: Expected) -> Finding | None:
-    """`T`, or `1*T`, where the value of T is what is asked for."""
+    """`T` or `1*T`, whether that is the key or one of its typical mistakes."""
     names = sorted(names_in(meaning.with_names))
     value = given_values(expected).get(names[0]) if len(names) == 1 else None
     if value is None or isinstance(value, Name):
