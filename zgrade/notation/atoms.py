@@ -26,16 +26,18 @@ def split_first_digit(cursor: Cursor) -> None:
 
 def _times_ten(cursor: Cursor, token: Token) -> Node | None:
     """5.25 e-3 and 5.25E^8 have Euler's number; or else they are powers of ten."""
-    letter = cursor.peek()
-    if letter.node != E or cursor.author or "e" in token.text.lower():
+    starred = cursor.peek().kind == "*" and cursor.peek(1).text == "E"
+    letter = cursor.peek(starred)
+    if letter.text not in ("e", "E") or letter.node != E or cursor.author:
         return None
-    ahead = 1 + (letter.text == "E" and cursor.peek(1).kind == "^")
+    ahead = 1 + starred + (letter.text == "E" and not starred and cursor.peek(1).kind == "^")
     group = cursor.peek(ahead)
-    is_group = group.kind in ("(", "{") and letter.text == "E"
+    is_group = group.kind in ("(", "{")
     length = 1 if is_group or group.kind == "number" else 2
     parts = group.items if is_group else cursor.tokens[cursor.at + ahead :][:length]
     exponent = "".join(part.text for part in parts)
-    if not re.fullmatch(r"[-+]?\d{1,2}", exponent) or not cursor.choices.pick("ten", token.start):
+    is_open = re.fullmatch(r"[\d.]+ [-+]?\d{1,2}", f"{token.text} {exponent}")
+    if not is_open or not cursor.choices.pick("ten", token.start):
         return None
     cursor.at += ahead + length
     return literal(f"{token.text}e{exponent}", token.start)

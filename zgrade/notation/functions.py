@@ -134,6 +134,9 @@ def application(parser: Parser, token: Token) -> Node:
     if token.text == "√" and parser.peek().kind == "[" and parser.peek(1).kind == "{":
         index = parser.formula(parser.take().items, token)
         return _root(parser.primary(), index)
+    if token.text == "√" and len(sides := split(parser.peek().items, ("&",))) == 2:  # Word's √(3&8)
+        group = parser.take()
+        return _root(parser.formula(sides[1], group), parser.formula(sides[0], group))
     if token.text == "√" and parser.peek().start > token.start + 1:  # typed as a command
         atoms.split_first_digit(parser)
     if factor := _leading_name(parser, token):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from zgrade.notation.build import has_matrix
 from zgrade.notation.commas import with_points
@@ -17,10 +18,13 @@ _INDEX = re.compile(r"\d+")
 
 def labelled_entries(parser: Parser, tokens: Tokens) -> Matrix | None:
     """Numbered labels give the order, and otherwise it is the order typed."""
-    if sum(token.kind in EQUALS for token in tokens) < 2 or kinds_of(tokens) & {"for", "otherwise"}:
+    kinds = kinds_of(tokens)
+    if not kinds & {":", *EQUALS} or kinds & {"for", "otherwise"}:
         return None
-    runs = split(with_points(without_lead_in(tokens)), _SEPARATORS)
-    items = [item for run in runs if run for item in _by_labels(run)]
+    if not kinds & EQUALS and sum(token.kind == ":" for token in tokens) > 1:
+        tokens = [replace(token, kind="=") if token.kind == ":" else token for token in tokens]
+    runs = [run for run in split(with_points(without_lead_in(tokens)), _SEPARATORS) if run]
+    items = [_without_sign(item) for run in _paired(runs) for item in _by_labels(run)]
     if len(items) < 2 or not all(kinds_of(item) & EQUALS for item in items):
         return None
     chains = [labelled(item, item[0]) for item in items]
@@ -41,6 +45,21 @@ def labelled_entries(parser: Parser, tokens: Tokens) -> Matrix | None:
     if is_numbered and is_grid:
         return _grid(values, sorted(tuple(re.findall(r"\d", each)) for each in labels), tokens[0])
     return Matrix((tuple(values),), flat=True)
+
+
+def _paired(runs: list[list[Token]]) -> list[list[Token]]:
+    """`a, b = 1, 2` as `a = 1, b = 2`."""
+    half = len(runs) // 2
+    signs = [token for run in runs for token in run if token.kind in EQUALS]
+    if len(signs) != 1 or not half or len(runs) % 2 == 0 or signs[0] not in runs[half]:
+        return runs
+    sides = [*runs[:half], *split(runs[half], EQUALS), *runs[half + 1 :]]
+    return [[*sides[i], signs[0], *sides[half + 1 + i]] for i in range(half + 1)]
+
+
+def _without_sign(item: list[Token]) -> list[Token]:
+    """Without the remark of `Δ1 = 3 > 0`."""
+    return item[:-2] if spelled(item[-2:]).replace(" ", "") in (">0", "<0") else item
 
 
 def _place(label: str) -> list[int]:

@@ -95,6 +95,7 @@ _INFIX_CHOOSE = re.compile(
     r"|(?<![\w.^])(?P<top>\d{1,4}|[kn]|\([kn] ?[-+] ?\d\)))"
     r" ?(?:C|nCr) ?_?(\{)?(?P<count>\d{1,3})(?(3)\})(?![\d.])"
 )
+_INDEXED_CHOOSE = re.compile(r" *C(?=.*_)[_^]\{?(\d{1,3})\}?[_^]\{?(\d{1,3})\}? *")
 _RECURRING = re.compile(
     rf"(?<![\d.])(\d{{0,9}})\.(\d{{0,9}}){BREAK}overline{BREAK}\{{(\d{{1,9}})\}}"
 )
@@ -103,7 +104,9 @@ _RECURRING = re.compile(
 def _says(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
-    return pattern.fullmatch(" ".join(text.translate(_UNSEEN).lower().split()).rstrip(".!;"))
+    return pattern.fullmatch(
+        " ".join(text.replace("^{'}", "'").translate(_UNSEEN).lower().split()).rstrip(".!;")
+    )
 
 
 def says_nothing_exists(text: str) -> bool:
@@ -159,6 +162,9 @@ def _is_free(letter: str, source: Source, context: Context) -> bool:
 def _binomials(text: str) -> Iterator[Edit]:
     """C(5,2), and 5C2 as on a calculator. In 2C1 + C2 the Cs are constants."""
     yield from ((*match.span(), f"{BREAK}binomial") for match in _CHOOSE.finditer(text))
+    if indexed := _INDEXED_CHOOSE.fullmatch(text):
+        count, top = sorted(map(int, indexed.groups()))
+        yield 0, len(text), f"binomial({top}, {count})"
     matches = list(_INFIX_CHOOSE.finditer(text))
     for match in matches if len(matches) == text.count("C") else ():
         top, count = match["raised"] or match["top"], match["count"]

@@ -6,16 +6,16 @@ import re
 from typing import TYPE_CHECKING
 
 from zgrade.notation.labels import EQUALS, are_unequal, member
-from zgrade.notation.tokens import GROUPS, WORDS, Token, Tokens, flattened, kinds_of, split
+from zgrade.notation.tokens import GROUPS, Token, Tokens, flattened, kinds_of, split
 from zgrade.notation.tree import Name
 
 if TYPE_CHECKING:
     from zgrade.notation.grammar import Parser
 
 _ENDS = frozenset({",", ";", "\n", "and", "or", "for"})
-# Over a letter for each token: w is a word, g brackets, b a magnitude and n a number.
+# Over a letter for each token: w is a word, g brackets, b a magnitude, n a number, f \frac.
 _SYMBOL = r"w(?:_[wgn])?\*?(?:\^-?[wgn*])?g?"
-_SHAPE = re.compile(rf"∠?{_SYMBOL}(?:/{_SYMBOL})?|\|{_SYMBOL}\||b|w{{2,4}}")
+_SHAPE = re.compile(rf"∠?{_SYMBOL}(?:/{_SYMBOL})?|\|{_SYMBOL}\||b|w{{2,4}}g?|fgg")
 _MOST_SIGNS = 12
 
 
@@ -28,7 +28,10 @@ def with_labels_first(parser: Parser, tokens: Tokens) -> Tokens:
     for sign in signs:
         end = _label_end(tokens, sign)
         before, label = tokens[start:sign], tokens[sign + 1 : end]
-        if label and before and _is_label(parser, label, split(before, _ENDS | EQUALS)[-1]):
+        value = split(before, _ENDS | EQUALS)[-1]
+        if sign + 1 == len(tokens) and "number" in kinds_of(list(flattened(value))):
+            return tokens if _has_shape(parser, value) else [*turned, *before]  # as on a calculator
+        if label and _is_label(parser, label, value):
             turned += [*label, tokens[sign], *before, *tokens[end : end + 1]]
             start = end + 1
     return [*turned, *tokens[start:]]
@@ -52,7 +55,7 @@ def _is_label(parser: Parser, label: Tokens, value: Tokens) -> bool:
         and not _has_rows(label)
         and parser.context.expect != "value"
     ):
-        return label[0].kind != "number" and bool(kinds_of(list(flattened(label))) & WORDS)
+        return label[0].kind != "number" and any(t.text[:1].isalpha() for t in flattened(label))
     if not _has_shape(parser, label):
         return False
     if _is_foreign(parser, label):
@@ -87,20 +90,16 @@ def _code(tokens: Tokens) -> str:
 
 def _has_shape(parser: Parser, tokens: Tokens) -> bool:
     """As H(z), x_k, Y/R, A^k or |H|. K(z - 1) is a product, but x[k + 1] a sample."""
-    inside = (item.kind for token in tokens if token.kind == "(" for item in token.items)
+    inside = (item.kind for token in tokens if token.kind in ("(", "{") for item in token.items)
     is_sum = parser.vocabulary.variable != "k" and not {"+", "-"}.isdisjoint(inside)
     return bool(_SHAPE.fullmatch(_code(tokens))) and (not is_sum or tokens[0].kind in "|∠")
 
 
 def _is_foreign(parser: Parser, tokens: Tokens) -> bool:
-    """Whether its first word is none of the problem's names, so that it cannot be a value."""
-    words = [token for token in flattened(tokens) if token.text[:1].isalpha()]
+    """Whether it has a word that is none of the problem's names, and so cannot be a value."""
     known = parser.vocabulary.names.values()
-    for place, word in enumerate(words):
-        if place and not word.joined:
-            break
-        if word.kind in ("unknown", "noun") or (
-            isinstance(word.node, Name) and word.node.name not in known
-        ):
-            return True
-    return False
+    return any(
+        token.kind in ("unknown", "noun", "∞")
+        or (isinstance(token.node, Name) and token.node.name not in known)
+        for token in flattened(tokens)
+    )

@@ -115,7 +115,9 @@ def _in_order(parser: Parser, tokens: Tokens) -> Assignments:
     if tokens[-1].kind == "(" and spelled(tokens[:-1]) in ("", "ss"):
         tokens = tokens[-1].items or tokens
     values = [run for run in split(tokens, _SEPARATORS) if run]
-    if len(values) not in (3, 4) or values[0][0].kind not in GROUPS:
+    if len(values) not in (3, 4) or (
+        values[0][0].kind not in GROUPS and values[0][0].meaning != "matrix"
+    ):
         raise ReadError(f"Name each matrix, as in {_EXAMPLE}.", tokens[0].start)
     nodes = (matrix_value(parser, value)[0] for value in values)
     return Assignments(tuple(zip("ABCD", nodes, strict=False)))

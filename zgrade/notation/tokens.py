@@ -52,7 +52,7 @@ _SYMBOLS = {
     **dict.fromkeys(("**", ".^", ".**"), "^"),
     **dict.fromkeys((".*", "@"), "*"),
     **dict.fromkeys((".'", ".T"), "'"),
-    **dict.fromkeys(("==", ":="), "="),
+    **dict.fromkeys(("==", ":=", "=:"), "="),
     **dict.fromkeys(("!=", "<>", "=/="), "≠"),
     **dict.fromkeys(("->", "=>"), "→"),
     **dict.fromkeys(("+/-", "(+/-)", "(+-)"), "±"),

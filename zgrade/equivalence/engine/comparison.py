@@ -22,7 +22,7 @@ from zgrade.equivalence.engine.sample_points import Sampled
 from zgrade.equivalence.engine.views import Domain, Pair, Plan, View, slots_of
 from zgrade.equivalence.rounding.cancellation import stays_put
 from zgrade.equivalence.rounding.decimal_fit import Accuracy, Fit, differences_of
-from zgrade.equivalence.rounding.padding import Padding, half_place, may_be_padded
+from zgrade.equivalence.rounding.padding import Padding, half_place
 from zgrade.equivalence.rounding.stability import (
     StateMatrix,
     changes_stability,
@@ -180,11 +180,10 @@ class Comparison:
         self, moves: Moves, allowances: Sequence[float], tolerance: float, shared: float
     ) -> Outcome | None:
         """Why moves that reach the key may be more than rounding."""
-        if may_be_padded(self.program, self._typed, self._decimals):
-            padding = Padding(self.program, self._typed, self._decimals, tolerance)
-            ruling = padding.ruling(moves, allowances, shared, self._fits)
-            if ruling != "rounded":
-                return DIFFERENT if ruling == "padded" else Outcome("unsure", LEVERAGE)
+        padding = Padding(self.program, self._typed, self._decimals, tolerance)
+        ruling = padding.ruling(moves, allowances, shared, self._fits)
+        if ruling != "rounded":
+            return DIFFERENT if ruling == "padded" else Outcome("unsure", LEVERAGE)
         if not self._changes_stability(moves):
             return None
         halves = map(half_place, self._decimals)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from zgrade.equivalence.engine.program import Decimal
 from zgrade.notation.build import ZERO
-from zgrade.notation.tree import Call, Multiset, Name, Node, Number, Power, Product, Quotient
+from zgrade.notation.tree import Call, Multiset, Name, Node, Number, Power, Product, Quotient, Sum
 from zgrade.notation.walk import children, names_in, transform, walk
 
 _NOISE = 1e-13  # beside 1, or beside the largest number typed: some hundreds of rounding errors
@@ -27,6 +27,10 @@ def without_noise(answer: Node, key: Node) -> Node:
         multiplicity = max(Counter(key.items).values())
         level = max(level, Fraction(min(_NOISE ** (1 / multiplicity), _LOUDEST)))
     kept = {id(part) for whole in walk(answer) if _can_grow(whole) for part in walk(whole)}
+    constants = (part for part in walk(answer) if isinstance(part, Sum) and not names_in(part))
+    for parts in ([n for n in walk(each) if isinstance(n, Number)] for each in constants):
+        if any(n.value >= level for n in parts):  # as in (1 + 2e-17j)*0.5^k
+            kept -= set(map(id, parts))
     noise = {id(n) for n in numbers if n.decimal and n.value < level} - kept
     return transform(answer, lambda part: ZERO if id(part) in noise else part)
 

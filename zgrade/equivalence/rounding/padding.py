@@ -6,17 +6,17 @@ that make up one number share one tolerance, beyond what their last digits expla
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from flint import acb, arb
 
 from zgrade.equivalence.engine import scalars
-from zgrade.equivalence.engine.evaluation import Moves, Values, blurred
+from zgrade.equivalence.engine.evaluation import Moves, blurred
 from zgrade.equivalence.engine.program import Decimal, Program
 from zgrade.equivalence.engine.sample_points import Sampled
-from zgrade.equivalence.rounding.cancellation import is_literal
+from zgrade.equivalence.rounding.compounds import ARITHMETIC, Compound, Term, compounds_in
 
 Fitting = Callable[[Sequence[float]], bool]  # whether these allowances reach the key
 Ruling = Literal["rounded", "doubtful", "padded"]
@@ -26,22 +26,6 @@ _STILL = 1e-7  # a smaller move is the search's own error
 _FAR = 0.3  # how far the other decimals may go, to show that a round one is not needed
 _NUDGE = 2.0**-40
 _PROMISED_DIGITS = 3
-_PRODUCTS = ("multiply", "divide", "negate")
-
-
-class _Compound(NamedTuple):
-    """Constant slots that arithmetic makes one number: all multiplied, or all added."""
-
-    slots: tuple[int, ...]
-    divisors: tuple[int, ...] = ()
-    added: bool = False
-
-    def value(self, values: Values) -> acb:
-        parts = [values[slot] for slot in self.slots]
-        if self.added:
-            return scalars.add(*parts)
-        below = scalars.multiply(scalars.ONE, *(values[slot] for slot in self.divisors))
-        return scalars.multiply(scalars.ONE, *parts) / below
 
 
 class Padding:
@@ -52,12 +36,14 @@ class Padding:
     ) -> None:
         self._tolerance = tolerance
         self._program, self._decimals = program, decimals
-        self._compounds = list(dict.fromkeys(_compounds(program, roots)))
+        self._compounds = compounds_in(program, roots)
 
     def ruling(
         self, moves: Moves, allowances: Sequence[float], shared: float, fits: Fitting
     ) -> Ruling:
         """On moves that reach the key. `shared` is how far any one number may move."""
+        if not self._compounds and not any(map(_is_round, self._decimals)):
+            return "rounded"
         gone = [_relative_move(decimal, moves) for decimal in self._decimals]
         plain = self._plain()
         limits = self._limits(allowances, shared, plain if len(gone) > 1 else ())
@@ -129,7 +115,7 @@ class Padding:
 
     @cached_property
     def _constants(self) -> Sampled:
-        slots = [slot for each in self._compounds for slot in each.slots + each.divisors]
+        slots = [slot for each in self._compounds for slot in each.slots]
         return Sampled(self._program, slots, [{}])
 
     @cached_property
@@ -153,27 +139,20 @@ class Padding:
         found: set[int] = set()
         for compound in self._compounds:
             values = self._constants.values
-            inner = self._program.needed(compound.slots + compound.divisors)
-            steps = (s for s in inner if self._program.operations[s].code in ("add", *_PRODUCTS))
-            for part in (compound, *(_Compound((slot,)) for slot in steps)):
+            inner = self._program.needed(compound.slots)
+            steps = (s for s in inner if self._program.operations[s].code in ARITHMETIC)
+            for part in (compound, *(Compound((Term((slot,)),)) for slot in steps)):
                 places, value = self._places(part), acb(abs(part.value(values)))
                 if len(places) < 2:
                     continue
                 kept = [i for i in places if value.overlaps(values[self._decimals[i].slot])]
-                if kept or (value.overlaps(scalars.ONE) and part is not compound):
+                if kept or value.overlaps(scalars.ONE) or value.overlaps(scalars.ZERO):
                     found.update(set(places) - set(kept[:1]))
-                elif value.overlaps(scalars.ONE) or value.overlaps(scalars.ZERO):
-                    found.update(places)
         return found
 
-    def _places(self, compound: _Compound) -> list[int]:
-        inside = self._program.decimals_in(compound.slots + compound.divisors)
+    def _places(self, compound: Compound) -> list[int]:
+        inside = self._program.decimals_in(compound.slots)
         return [i for i, decimal in enumerate(self._decimals) if decimal in inside]
-
-
-def may_be_padded(program: Program, roots: Sequence[int], decimals: Sequence[Decimal]) -> bool:
-    has_round = len(decimals) > 1 and any(map(_is_round, decimals))
-    return has_round or any(_compounds(program, roots))
 
 
 def half_place(decimal: Decimal) -> float:
@@ -196,54 +175,3 @@ def _is_round(decimal: Decimal) -> bool:
 def _relative_move(decimal: Decimal, moves: Moves) -> float:
     moved = moves.get(decimal.slot)
     return 0.0 if moved is None else scalars.size(moved / arb(decimal.value) - 1)
-
-
-def _compounds(program: Program, roots: Sequence[int]) -> Iterator[_Compound]:
-    """The real numbers that are worked out from decimals, rather than typed as one."""
-    operations = program.operations
-    pending, seen = list(roots), set()
-    while pending:
-        slot = pending.pop()
-        step = operations[slot]
-        if slot in seen or not step.decimals or not step.operands:
-            continue
-        seen.add(slot)
-        if _is_real_constant(program, slot):
-            whole = _Compound((slot,))
-        elif step.code == "add":
-            constants = (each for each in step.operands if _is_real_constant(program, each))
-            whole = _Compound(tuple(constants), added=True)
-            pending += [each for each in step.operands if each not in whole.slots]
-        elif step.code in _PRODUCTS:
-            above, below = _factors(program, slot)
-            whole = _Compound(
-                *(
-                    tuple(s for s in side if _is_real_constant(program, s))
-                    for side in (above, below)
-                )
-            )
-            pending += [s for s in above + below if s not in whole.slots + whole.divisors]
-        else:
-            pending += step.operands
-            continue
-        rounded = [each for each in whole.slots + whole.divisors if operations[each].decimals]
-        is_offset = whole.added and rounded and whole.slots[1:]
-        if is_offset or rounded[1:] or (rounded and not is_literal(program, rounded[0])):
-            yield whole
-
-
-def _factors(program: Program, slot: int) -> tuple[list[int], list[int]]:
-    """What stands above the bar and what below, through any brackets and signs."""
-    step = program.operations[slot]
-    if step.code not in _PRODUCTS or not step.decimals:
-        return [slot], []
-    above, below = [], []
-    for place, operand in enumerate(step.operands):
-        top, bottom = _factors(program, operand)[:: -1 if step.code == "divide" and place else 1]
-        above += top
-        below += bottom
-    return above, below
-
-
-def _is_real_constant(program: Program, slot: int) -> bool:
-    return not program.operations[slot].names and not program.uses("j", [slot])

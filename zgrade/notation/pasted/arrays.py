@@ -9,7 +9,8 @@ _REAL = r"\d++\.\d*+(?:e[-+]\d++)?+"
 _COMPLEX = re.compile(rf"-?{_REAL} *+[-+]{_REAL}j")
 _FLOAT = re.compile(rf"-?{_REAL}(?![^\s\]])")
 _ROW = re.compile(r"\[([-+\d.ej\s]++)\]")
-_TELLING = re.compile(r"\d\.(?!\d)|\.\d{8}")  # as "1." and eight places, which nobody types
+# Nobody types "1.", eight places, or a space on one side only to line up the signs or the points.
+_TELLING = re.compile(r"\d\.(?!\d)|\.\d{8}|\A \d.* -.*\d\Z|\A-?\d.* \Z")
 
 
 def with_listed_arrays(source: Source, context: Context) -> Source:

@@ -11,7 +11,9 @@ from zgrade.notation.pasted.transfer_matrices import with_joined_channels
 from zgrade.notation.source import Source
 
 # Most answers have none of these, and need no further look.
-_MAY_BE_PASTED = re.compile(r"[\n\[<>:─]|---|  |[A-Z][a-z]+\(|[a-z]\d+d?\(|Eq|ans|sym|dt|\.[tsz]")
+_MAY_BE_PASTED = re.compile(
+    r"[\n\[<>:─]|---|  |[A-Z][a-z]+\(|[a-z]\d+d?\(|Eq|ans|num|sym|dt|\.[tsz]"
+)
 _PROMPT = r"(?:>>>?|octave:\d{1,4}>|In ?\[\d{1,4}\]:)"
 _COMMAND = re.compile(rf"^ {{0,9}}{_PROMPT}.*(?:\n+\.\.\. .*)*", re.MULTILINE)
 _BARE_PROMPT = re.compile(rf"^ {{0,9}}{_PROMPT}|{_PROMPT} *$", re.MULTILINE)
@@ -25,11 +27,18 @@ _CAPTION = re.compile(
     r"|Transfer)))"
     r"|<(?:TransferFunction|StateSpace|LinearICSystem)>: \S+"
     r"|(?:Inputs|Outputs|States) \(\d+\): \[(?:'[^'\n]{1,30}'(?:, )?)*\]"
-    rf"|(?<![^\s])(?<!,\n)(?<!, )dt = {_PERIOD}(?=\s|$)"
-    r"|Out ?\[\d{1,4}\]:|(?<== )\(sym(?: \d+\*\d+ matrix)?\)|\bsys\d?\.(?=[a-d] =)"
+    rf"|(?<![^\s~])(?<!,\n)(?<!, )dt = {_PERIOD}(?=[\s$]|\Z)"
+    r"|Out ?\[\d{1,4}\]:|(?<== )\(sym(?: \d+\*\d+ matrix)?\)|\b[A-Za-z]\w{0,30}\.(?=[a-d] =\s)"
+    r'|From input "[^"\n]{1,30}" to output "[^"\n]{1,30}":(?!(?s:.*)From)|^Name: .*'
+    r"|(?<==)\s++(?:single|logical)(?=\s+-?\d)",
+    re.MULTILINE,
 )
 _ONLY_OUTPUT = re.compile(r"(?<![^\s])y1:(?= )")
 _MODEL_NAME = re.compile(r"\s*\w{1,30} =\s+(?=[Aa] =\s)")
+
+_ROW = r"(\[[^][]*\]|-?[\d.]+)"
+_COEFFICIENTS = re.compile(rf"\A\s*+num\w* ?= *{_ROW}[\s,;]++den\w* ?= *{_ROW}[\s;]*\Z")
+_BREAK_AFTER_NAME = re.compile(r"= *+\n\s*")
 
 
 def as_typed(source: Source, context: Context) -> Source:
@@ -45,7 +54,12 @@ def as_typed(source: Source, context: Context) -> Source:
     if context.expect == "assignments" and (name := _MODEL_NAME.match(plain.text)):
         plain = plain.edited([(*name.span(), "")])
     plain = with_listed_arrays(without_constructors(plain, context), context)
-    return in_one_line(with_joined_channels(with_bracketed_tables(plain, context)))
+    plain = with_bracketed_tables(plain, context)
+    if context.variable in ("z", "s"):
+        plain = plain.rewritten(_COEFFICIENTS, r"tf(\1, \2)")
+    if context.expect == "set":
+        plain = plain.rewritten(_BREAK_AFTER_NAME, "= ")
+    return in_one_line(with_joined_channels(plain))
 
 
 def _without_commands(source: Source) -> Source:

@@ -19,7 +19,8 @@ _FACTOR = (
 )
 _TABLE = re.compile(
     r"(?:\A|(?<==))(?P<gap>\s*+)"
-    r"(?:(?P<height>\d++)\*(?P<width>\d++)(?: (?:complex|single|double|matrix|row|column|vector))*+"
+    r"(?:(?P<height>\d++)[*x](?P<width>\d++)"
+    r"(?: (?:complex|single|double|matrix|row|column|vector))*+"
     r" *+\n\s*+)?"
     rf"(?:{_FACTOR}\s++)?(?P<body>(?:(?:{_COLUMNS}|{_ENTRY})\s*+)++)(?=\Z|\w{{1,30}} =)"
 )
