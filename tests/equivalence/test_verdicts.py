@@ -11,11 +11,14 @@ HERE = Path(__file__).parent
 STATUSES = {
     "wrong": {"incorrect", "partial"},
     "refused": {"incorrect", "partial", "review", "unreadable"},
+    "not-correct": {"incorrect", "partial", "review", "unreadable"},
+    "correct-or-review": {"correct", "review"},
+    "nothing": {"incorrect", "review", "unreadable"},
 }
 
 
-def course_answers():
-    lines = (HERE.parent / "cases" / "answers.jsonl").read_text(encoding="utf-8").splitlines()
+def cases(name):
+    lines = (HERE.parent / "cases" / name).read_text(encoding="utf-8").splitlines()
     return [json.loads(line) for line in lines]
 
 
@@ -33,12 +36,23 @@ def table(name):
             yield pytest.param(kind, key, answer, wanted, id=f"{key} ~ {answer}", marks=marks)
 
 
-@pytest.mark.parametrize("case", course_answers(), ids=lambda case: case["answer"])
+@pytest.mark.parametrize("case", cases("answers.jsonl"), ids=lambda case: case["answer"])
 def test_course_answer(case):
     verdict = compare(case["key"], case["answer"], case["kind"])
     assert verdict.status in STATUSES.get(case["expect"], {case["expect"]}), verdict
     assert (verdict.score == 1) == (case["expect"] == "correct")
     assert bool(verdict.read_as) == (verdict.status not in ("blank", "unreadable"))
+
+
+@pytest.mark.parametrize(
+    "case",
+    [*cases("more-answers.jsonl"), *cases("pasted-and-rounded.jsonl")],
+    ids=lambda case: case["answer"][:60],
+)
+def test_pasted_labelled_or_padded_answer(case):
+    verdict = compare(case["key"], case["answer"], case["kind"])
+    assert verdict.status in STATUSES.get(case["expect"], {case["expect"]}), verdict
+    assert verdict.diagnosis != "internal-error"
 
 
 @pytest.mark.parametrize(

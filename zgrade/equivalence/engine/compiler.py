@@ -67,6 +67,8 @@ class Compiler:
         match node:
             case tree.Matrix() if node.rows and node.rows[0]:
                 rows = tuple(tuple(map(self.scalar, row)) for row in node.rows)
+                if len(rows) * len(rows[0]) > 1:
+                    self.program.entries.update(*rows)
                 return _unwrapped(Grid(rows, node.flat))
             case tree.Transpose():
                 return _unwrapped(self.grid(node.operand).transposed())

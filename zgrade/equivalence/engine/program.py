@@ -46,6 +46,7 @@ class Program:
         self.budget = budget
         self.operations: list[Operation] = []
         self.decimals: list[Decimal] = []
+        self.entries: set[int] = set()  # the slots that were typed as entries of a matrix
         self._variables = 0
         self._slots: dict[Hashable, int] = {}
         self._needed: dict[frozenset[int], tuple[int, ...]] = {}

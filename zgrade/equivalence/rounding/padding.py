@@ -1,8 +1,9 @@
 """Keeps extra decimals from adding up their allowances.
 
 Each decimal may move by the tolerance, so 1.0*1.0*17.8 could reach three times as far as 17.8.
-Two rules prevent it. A round decimal stays where it is if the others can do its work. And decimals
-that make up one number share one tolerance, beyond what their last digits explain.
+Two rules prevent it. Padding, which is a factor 1.0 or decimals that undo each other, stays where
+it is if the other decimals can do its work. And decimals that make up one number share one
+tolerance, unless their last digits explain more.
 """
 
 import math
@@ -21,97 +22,109 @@ from zgrade.equivalence.rounding.compounds import ARITHMETIC, Compound, Term, co
 Fitting = Callable[[Sequence[float]], bool]  # whether these allowances reach the key
 Ruling = Literal["rounded", "doubtful", "padded"]
 
-PINNED = 2.0**-60  # an allowance of nothing, which the search can still divide by
+_PINNED = 2.0**-60  # an allowance of nothing, which the search can still divide by
 _STILL = 1e-7  # a smaller move is the search's own error
-_FAR = 0.3  # how far the other decimals may go, to show that a round one is not needed
+_FAR = 0.3  # how far the other decimals may go, to show that one is not needed
 _NUDGE = 2.0**-40
 _PROMISED_DIGITS = 3
+_POWERS = ("power", "sqrt")
 
 
 class Padding:
-    """The decimals of some typed slots, and how they stack."""
+    """The decimals of some typed slots, known by their places in `decimals`, and how they stack."""
 
     def __init__(
         self, program: Program, roots: Sequence[int], decimals: Sequence[Decimal], tolerance: float
     ) -> None:
+        self._program, self._roots, self._decimals = program, roots, decimals
         self._tolerance = tolerance
-        self._program, self._decimals = program, decimals
         self._compounds = compounds_in(program, roots)
+        self._ones = self._ones_under(("multiply", "divide", *_POWERS))
 
     def ruling(
         self, moves: Moves, allowances: Sequence[float], shared: float, fits: Fitting
     ) -> Ruling:
         """On moves that reach the key. `shared` is how far any one number may move."""
-        if not self._compounds and not any(map(_is_round, self._decimals)):
+        if not self._compounds and not self._ones:
             return "rounded"
-        gone = [_relative_move(decimal, moves) for decimal in self._decimals]
-        plain = self._plain()
-        limits = self._limits(allowances, shared, plain if len(gone) > 1 else ())
-        if all(move <= limit + _STILL for move, limit in zip(gone, limits, strict=True)):
+        padding = [*self._ones, *sorted(self._neutral.difference(self._ones))]
+        limits = self._limits(allowances, shared, padding if self._decimals[1:] else ())
+        gone = (_relative_move(decimal, moves) for decimal in self._decimals)
+        if all(a <= b + _STILL for a, b in zip(gone, limits, strict=True)) or fits(limits):
             return "rounded"
-        if fits(limits):
+        idle = self._idle(padding, allowances, fits)
+        if idle != padding and fits(self._limits(allowances, shared, idle)):
             return "rounded"
-        idle = self._idle(plain, allowances, fits)
-        if idle != plain and fits(self._limits(allowances, shared, idle)):
-            return "rounded"
-        ruling = self._on_digits(plain, allowances, fits)
-        return "doubtful" if ruling == "padded" and not idle and not self._neutral else ruling
+        return self._on_digits(padding, allowances, fits) or ("padded" if idle else "doubtful")
 
-    def _plain(self) -> list[int]:
-        """The places of decimals such as 1.0, 20.0 and those of 3.7 - 2.7, the ones first."""
-        places = (i for i, each in enumerate(self._decimals) if _is_round(each))
-        return sorted({*places, *self._neutral}, key=lambda i: (self._decimals[i].value != 1, i))
-
-    def _idle(self, plain: list[int], allowances: Sequence[float], fits: Fitting) -> list[int]:
+    def _idle(self, padding: list[int], allowances: Sequence[float], fits: Fitting) -> list[int]:
         """Those that the key can be reached without, however far the rest must go."""
 
         def can_stay(pinned: Collection[int]) -> bool:
             places = enumerate(allowances)
-            return fits([PINNED if i in pinned else max(each, _FAR) for i, each in places])
+            return fits([_PINNED if i in pinned else max(each, _FAR) for i, each in places])
 
-        if not plain or can_stay(plain):
-            return plain
+        if not padding or can_stay(padding):
+            return padding
         idle: list[int] = []
-        for place in plain if plain[1:] else ():
+        for place in padding if padding[1:] else ():
             if can_stay([*idle, place]):
                 idle.append(place)
         return idle
 
-    def _on_digits(self, plain: list[int], allowances: Sequence[float], fits: Fitting) -> Ruling:
-        """The 2.00 of 2.00*1.01 may truly stand for 2.004. So may a 1.00, but that is in doubt."""
-        decimals = self._decimals
-        written = [i for i in plain if _digits(decimals[i]) >= _PROMISED_DIGITS]
-        written = [i for i in written if i not in self._neutral]
+    def _on_digits(
+        self, padding: list[int], allowances: Sequence[float], fits: Fitting
+    ) -> Ruling | None:
+        """With three digits it may be no padding: 1.00*1.23 is 1.004*1.234, rounded."""
+        written = [i for i in padding if len(_figures(self._decimals[i])) >= _PROMISED_DIGITS]
+        # So may a single 1.0 be, with its last zero dropped, but that is for a person to say.
+        movable = written or (padding if len(padding) == 1 else [])
         honest = [
-            PINNED if i in plain and i not in written else min(allowance, half_place(decimals[i]))
-            for i, allowance in enumerate(allowances)
+            _PINNED if i in padding and i not in movable else min(allowance, half_place(decimal))
+            for i, (decimal, allowance) in enumerate(zip(self._decimals, allowances, strict=True))
         ]
-        if not written or not fits(honest):
-            return "padded"
-        is_stacked = any(written[0] in gains for gains in self._gains)
-        is_unit_factor = is_stacked and decimals[written[0]].value == 1
-        return "doubtful" if written[1:] or is_unit_factor else "rounded"
+        if not movable or not fits(honest):
+            return None
+        if len(written) != 1 or written[0] not in self._ones:
+            return "doubtful"
+        is_magnified = written[0] in self._ones_under(_POWERS) or any(
+            gains.get(written[0], 0) > 1 + _STILL for gains in self._gains
+        )
+        return "doubtful" if is_magnified else "rounded"
 
     def _limits(
         self, allowances: Sequence[float], shared: float, pinned: Collection[int]
     ) -> list[float]:
-        limits = [PINNED if i in pinned else each for i, each in enumerate(allowances)]
+        limits = [_PINNED if i in pinned else each for i, each in enumerate(allowances)]
         for gains in self._gains:
-            least = {i: min(limits[i], self._explained(i)) for i in gains}
+            least = {i: min(limits[i], self._explained(i), self._tolerance) for i in gains}
             spent = sum(gain * least[i] for i, gain in gains.items())
             wanted = sum(gain * limits[i] for i, gain in gains.items())
             if wanted > max(shared, spent):
                 share = max(shared - spent, 0) / (wanted - spent)
                 for i in gains:
-                    limits[i] = max(least[i] + (limits[i] - least[i]) * share, PINNED)
+                    limits[i] = max(least[i] + (limits[i] - least[i]) * share, _PINNED)
         return limits
 
     def _explained(self, place: int) -> float:
-        """One unit in the last digit that is not zero, which covers cutting off as well."""
-        decimal = self._decimals[place]
-        if _is_round(decimal) or place in self._neutral:
+        """One unit in its last digit but for zeros, as in cutting off; 2.0 counts as 2.00."""
+        if place in self._ones or place in self._neutral:
             return 0.0
-        return min(1 / int(_figures(decimal).rstrip("0")), self._tolerance)
+        decimal = self._decimals[place]
+        figures = int(_figures(decimal).rstrip("0"))
+        is_round = decimal.value.q == 1 and figures < 10
+        return (0.5 / 10 ** (_PROMISED_DIGITS - 1) if is_round else 1) / figures
+
+    def _ones_under(self, codes: Collection[str]) -> list[int]:
+        """The decimals of value 1 to which one of these operations is applied."""
+        ones = {each.slot: i for i, each in enumerate(self._decimals) if each.value == 1}
+        operations, found = self._program.operations, set()
+        for step in (operations[s] for s in self._program.needed(self._roots)) if ones else ():
+            for slot in step.operands if step.code in codes else ():
+                bare = operations[slot].operands[0] if operations[slot].code == "negate" else slot
+                if bare in ones and slot not in self._program.entries:
+                    found.add(ones[bare])
+        return sorted(found)
 
     @cached_property
     def _constants(self) -> Sampled:
@@ -138,21 +151,19 @@ class Padding:
         """The decimals that exactly undo each other, as in 1.01/1.01 and 17.8 + 2.5 - 2.5."""
         found: set[int] = set()
         for compound in self._compounds:
-            values = self._constants.values
-            inner = self._program.needed(compound.slots)
+            values, inner = self._constants.values, self._program.needed(compound.slots)
             steps = (s for s in inner if self._program.operations[s].code in ARITHMETIC)
             for part in (compound, *(Compound((Term((slot,)),)) for slot in steps)):
                 places, value = self._places(part), acb(abs(part.value(values)))
-                if len(places) < 2:
-                    continue
                 kept = [i for i in places if value.overlaps(values[self._decimals[i].slot])]
                 if kept or value.overlaps(scalars.ONE) or value.overlaps(scalars.ZERO):
                     found.update(set(places) - set(kept[:1]))
-        return found
+        entries = self._program.entries  # the 1.0 of 7.42*[1.0, 3.72] is there for a reason
+        return {place for place in found if self._decimals[place].slot not in entries}
 
     def _places(self, compound: Compound) -> list[int]:
-        inside = self._program.decimals_in(compound.slots)
-        return [i for i, decimal in enumerate(self._decimals) if decimal in inside]
+        inside = {decimal.slot for decimal in self._program.decimals_in(compound.slots)}
+        return [i for i, decimal in enumerate(self._decimals) if decimal.slot in inside]
 
 
 def half_place(decimal: Decimal) -> float:
@@ -162,14 +173,6 @@ def half_place(decimal: Decimal) -> float:
 
 def _figures(decimal: Decimal) -> str:
     return decimal.spelling.lower().partition("e")[0].replace(".", "").lstrip("0")
-
-
-def _digits(decimal: Decimal) -> int:
-    return len(_figures(decimal))
-
-
-def _is_round(decimal: Decimal) -> bool:
-    return decimal.value.q == 1 and len(_figures(decimal).rstrip("0")) == 1
 
 
 def _relative_move(decimal: Decimal, moves: Moves) -> float:

@@ -9,6 +9,7 @@ from zgrade.notation.source import Source
 Block = Sequence[str]  # lines of one length
 
 _LONGEST = 4000
+_TALLEST = 60
 _DEEPEST = 12
 _BAR = re.compile("-+|─+")
 # MATLAB puts a delay in front of the bar, and wraps a long polynomial before a sign or a factor.
@@ -59,7 +60,7 @@ def _drawing(text: str) -> str:
     label = _LABEL_LINE.match(text)
     start = label.end() if label else 0
     lines = [line.rstrip() for line in text[start:].expandtabs().splitlines() if line.strip()]
-    if len(lines) < 2:
+    if not 1 < len(lines) <= _TALLEST:
         return ""
     width = max(map(len, lines))
     block = _trimmed([line.ljust(width) for line in lines])

@@ -24,6 +24,8 @@ _MOST_CALLS = 300
 def without_constructors(source: Source, context: Context) -> Source:
     """`np.float64(0.5)` as `(0.5)`, `Eq(a, b)` as `a = b`, `TransferFunction(...)` as `tf(...)`."""
     calls = list(_CALL.finditer(source.text))[:_MOST_CALLS]
+    if source.text.count("(") > source.text.count(")"):
+        return source  # the reader will point at the open bracket
     edits = [edit for call in calls for edit in _edits(call, context)]
     if context.expect == "set":  # solve(..., dict=True)
         solutions = list(_SOLUTION.finditer(source.text))
