@@ -62,6 +62,7 @@ def test_papers_made_without_ids_or_surnames_stay_with_their_students(make):
     (added,), said = make("gain", people=people)
     assert (len(added), added[:2]) == (3, before)
     assert "fuller names" in said
+    assert make("gain", people=people)[0] == [added]
     for _ in range(2):
         assert make("gain", people=people, force=True)[0] == [added]
 

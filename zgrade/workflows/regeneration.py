@@ -31,7 +31,7 @@ def kept_exam(
         if paper.student.id in listed
     ]
     renamed = [(old, new) for old, new in pairs if old.name != new.name]
-    if renamed and all(_is_fuller(*pair, len(renamed) == len(pairs)) for pair in renamed):
+    if renamed and all(_is_fuller(*pair, 2 * len(renamed) > len(pairs)) for pair in renamed):
         warn(f"the roster has fuller names than the papers, which keep theirs; {USE_FORCE}")
     elif renamed:
         old, new = renamed[0]
@@ -52,7 +52,7 @@ def kept_exam(
 def _is_fuller(old: Student, new: Student, is_general: bool) -> bool:
     """Whether a column of the roster was not read when the paper was made.
 
-    Then every name has grown, or some have by a particle such as "van".
+    Then most names have grown, or some have by a particle such as "van".
     """
     before, after = set(old.name.split()), set(new.name.split())
     return before < after and (is_general or all(map(str.islower, after - before)))
