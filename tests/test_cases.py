@@ -7,11 +7,14 @@ import pytest
 
 import zgrade
 
-CASES = [
-    json.loads(line)
-    for name in ("core-examples.jsonl", "syllabus-examples.jsonl")
-    for line in (Path(__file__).parent / "cases" / name).read_text(encoding="utf-8").splitlines()
-]
+
+def rows(*tables):
+    folder = Path(__file__).parent / "cases"
+    texts = ((folder / f"{table}.jsonl").read_text(encoding="utf-8") for table in tables)
+    return [json.loads(line) for text in texts for line in text.splitlines()]
+
+
+CASES = rows("core-examples", "syllabus-examples")
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["solver"])
@@ -21,3 +24,22 @@ def test_a_textbook_answer_and_ours_pass_for_each_other(case):
         ours, kind = derivation.answers[name], derivation.results[name].key.kind
         for key, answer in ((ours, expected), (expected, ours)):
             assert zgrade.compare(key, answer, kind, tolerance=0).status == "correct", name
+
+
+@pytest.mark.parametrize("case", rows("givens-as-printed"), ids=lambda case: case["solver"])
+def test_givens_are_read_as_the_paper_prints_them(case):
+    derivation = zgrade.solve(case["solver"], **case["givens"])
+    for name, expected in case["answers"].items():
+        ours, kind = derivation.answers[name], derivation.results[name].key.kind
+        assert zgrade.compare(expected, ours, kind).status == "correct", ours
+
+
+@pytest.mark.parametrize("case", rows("questions"), ids=lambda case: case["sort"])
+def test_an_answer_is_marked_for_the_question_that_was_asked(case):
+    answers = case.get("with", {}) | {case["part"]: case["answer"]}
+    verdict = zgrade.draw(case["problem"], case["seed"]).grade(answers)[case["part"]]
+    if case["expect"] == "correct":
+        assert (verdict.status, verdict.score) == ("correct", 1)
+    else:
+        assert verdict.status in ("incorrect", "partial")
+        assert verdict.score == 0 or case["expect"] == "wrong"

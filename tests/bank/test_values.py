@@ -5,9 +5,9 @@ import pytest
 
 from zgrade.bank.choices import read_choices
 from zgrade.bank.conditions import read_condition
+from zgrade.bank.stages import Chain
 from zgrade.bank.values import Values, signature
 from zgrade.bank.wording import Wording
-from zgrade.errors import InputError
 
 VALUES = {"a": "1", "b": "-3", "p": "-1/2", "d": "0.2", "o": "0", "c": "a*b"}
 
@@ -70,9 +70,8 @@ def test_tidying_keeps_the_value(wrapper):
     assert compared > 200
 
 
-def test_a_drawn_name_run_into_the_variable_is_refused():
-    with pytest.raises(InputError, match=r"write a\*z"):
-        Values(VALUES).fill("az + b")
+def test_a_drawn_name_splits_off_from_the_variable():
+    assert Values(VALUES).fill("bz + a") == "-3*z+1"
 
 
 def test_reordered_factors_are_the_same_problem():
@@ -126,5 +125,5 @@ def test_ranges(entry, values):
     ],
 )
 def test_placeholders(markup, filled):
-    wording = Wording({}, {"rule": "backward"}, Values(VALUES))
+    wording = Wording({}, {"rule": "backward"}, Values(VALUES), Chain([], {}))
     assert wording.fill(markup).replace(" ", "") == filled

@@ -8,11 +8,11 @@ from scipy.signal import residue
 
 from tests.solvers.board import at, polynomial_text, samples
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.scalars import square_root, tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.symbols import k, s, z
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.systems.inversion import invert_z
 from zgrade.solvers.systems.resolvent import resolvent_of
 from zgrade.solvers.systems.transform_table import z_transform

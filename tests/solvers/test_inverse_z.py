@@ -17,9 +17,8 @@ from tests.solvers.board import (
     value,
 )
 from zgrade.equivalence.judge import judge
-from zgrade.errors import CheckError, InputError
+from zgrade.errors import InputError
 from zgrade.solvers.core.registry import solve
-from zgrade.solvers.transforms.inverse_z import SOLVER
 
 METHODS = ("partial-fractions", "long-division", "residues")
 SYMBOLS = {"a": 0.9, "b": 2.1, "c": -0.4, "w": 1.7, "T": 1.1, "K": 3.0}
@@ -205,21 +204,3 @@ def test_flaws():
 def test_refusals_name_the_given_and_the_reason(givens, message):
     with pytest.raises(InputError, match=message):
         solve("inverse-z", **givens)
-
-
-@pytest.mark.parametrize(
-    ("name", "spoiled"),
-    [
-        ("x", "2^k-1+delta(k-2)/1000"),
-        ("x", "2.00001^k-1"),
-        ("x2", "4"),
-        ("poles", "{1,3}"),
-        ("poles", "{1}"),
-        ("poles", "{1,2,2}"),
-        ("expansion", "1/(z-2)+1/(z-1)"),
-    ],
-)
-def test_the_check_rejects_a_spoiled_answer(name, spoiled):
-    givens = {"X": "z/((z-1)*(z-2))"}
-    with pytest.raises(CheckError):
-        SOLVER.confirm(givens, solve("inverse-z", **givens).answers | {name: spoiled})

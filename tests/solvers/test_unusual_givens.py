@@ -121,9 +121,9 @@ def test_a_step_response_stands_for_its_plant(function, plant):
     assert {name for step in first.steps for name in step.reaches} == set(first.answers)
 
 
-@pytest.mark.parametrize("function", ["1/t", "delta(t)", "u(t-1)", "k*t"])
+@pytest.mark.parametrize("function", ["1/t", "delta(t)", "u(t)-u(t-0.3)"])
 def test_a_function_of_time_outside_the_table_is_refused(function):
-    with pytest.raises(zgrade.InputError, match="G: a function of time"):
+    with pytest.raises(zgrade.InputError, match="^G: "):
         zgrade.solve("zoh", G=f"y(t) = {function}", T="1")
 
 

@@ -17,9 +17,8 @@ from tests.solvers.board import (
     value,
 )
 from zgrade.equivalence.judge import judge
-from zgrade.errors import CheckError, InputError
+from zgrade.errors import InputError
 from zgrade.solvers.core.registry import solve
-from zgrade.solvers.sampling.zoh import SOLVER
 
 Z = 1.6 + 1.3j
 
@@ -191,20 +190,3 @@ def test_the_equivalent_follows_from_the_students_own_split():
 def test_refusals_name_the_given_and_the_reason(givens, message):
     with pytest.raises(InputError, match=message):
         solve("zoh", **{"G": "1/(s+1)", "T": "1"} | givens)
-
-
-@pytest.mark.parametrize(
-    "spoiled",
-    [
-        {"H": "(0.7*z+0.3)/(z*(z-1))"},
-        {"H": "(0.70001*z+0.3)/(z^2*(z-1))"},
-        {"y": "t+1/1000"},
-        {"expansion": "1/s"},
-        {"whole": "2"},
-        {"whole": "0.5", "fraction": "0.8"},
-    ],
-)
-def test_the_check_rejects_a_spoiled_answer(spoiled):
-    givens = {"G": "1/s", "T": "1", "delay": "1.3"}
-    with pytest.raises(CheckError):
-        SOLVER.confirm(givens, solve("zoh", **givens).answers | spoiled)

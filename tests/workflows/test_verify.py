@@ -1,9 +1,9 @@
 import json
-from dataclasses import replace
 
 import pytest
 
 from tests.bank.files import GAIN, TINY, write
+from zgrade.solvers.transforms.inverse_z import InverseZ
 
 ALWAYS = 'points = 4\nmistakes = [{name = "same", key = "b + a", feedback = "No."}]'
 WRONG = 'title = "W"\nsolver = "inverse-z"\n[given]\nX = "z/(z-2)"\n[[part]]\nask = "x?"\n'
@@ -40,11 +40,9 @@ def test_faults_are_reported_beside_the_sound_problems(tmp_path, cli, text, faul
 
 
 def test_a_wrong_key_is_reported(tmp_path, cli, monkeypatch):
-    from zgrade.solvers.transforms import inverse_z
-
-    honest = inverse_z.SOLVER
-    wrong = replace(honest, derive=lambda givens: honest.derive({**givens, "X": "z/(z-3)"}))
-    monkeypatch.setattr(inverse_z, "SOLVER", wrong)
+    monkeypatch.setattr(
+        InverseZ.x, "compute", lambda self: self.inversions[0][0].sequence.delayed(1)
+    )
     write(tmp_path, "wrong.toml", f'{WRONG}answer = "x"\npoints = 1')
     run = cli("verify", tmp_path)
     assert run.code == 1

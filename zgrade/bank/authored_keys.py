@@ -1,45 +1,68 @@
 """Keys that a problem file gives as formulas of the drawn values."""
 
 import re
+from dataclasses import replace
 
+from zgrade.bank.basis import ANSWER, Formula
 from zgrade.bank.course_notation import mathematics_in
-from zgrade.bank.marking import put_answers
+from zgrade.bank.formulas import evaluated, formula_of
 from zgrade.bank.problem_file import PartEntry
 from zgrade.bank.values import NAME, Values
 from zgrade.bank.wording import Wording
 from zgrade.equivalence.key import Key, Mistake
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
+from zgrade.notation.latex import to_latex
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.walk import names_in
-from zgrade.solvers.core.derivation import Follow, Result
+from zgrade.solvers.core.derivation import Result
+from zgrade.solvers.working.decimals import displayed
+from zgrade.solvers.working.printing import Printer
 
 _FORMULA_KINDS = ("expression", "transfer-function", "partial-fractions", "sequence", "set")
 _VARIABLES = ("z", "q", "s", "k", "n", "t")
 
 
-def authored_result(entry: PartEntry, wording: Wording, results: dict[str, Result]) -> Result:
+def authored_result(entry: PartEntry, wording: Wording) -> tuple[Result, Formula]:
     """A key given as a formula. `{name}` in it stands for an earlier answer."""
-    if entry.answer in results:
-        raise InputError(f"there is already an answer named {entry.answer!r}")
-    values = wording.values
+    values, chain = wording.values, wording.chain
     if entry.kind == "choice":
         text = values.texts.get(entry.key, entry.key)
         if text not in entry.choices:
             raise InputError(f"the key {text!r} is not one of the choices")
         key = Key(text, "choice", choices=tuple(entry.choices))
-        return Result(key, entry.label, rf"\text{{{text}}}")
-    keys = {name: result.key.text for name, result in results.items()}
-    follow = _follow(entry.key, values, keys)
-    text = _evaluated(follow, keys)
+        return Result(key, entry.label, rf"\text{{{text}}}"), Formula("")
+    formula, *wrong = (
+        formula_of(each, values, chain.has, entry.kind)
+        for each in (entry.key, *(x.key for x in entry.mistakes))
+    )
+    text = evaluated(formula, chain.key)
     mistakes = tuple(
-        Mistake(slip.name, _evaluated(_follow(slip.key, values, keys), keys), slip.feedback)
-        for slip in entry.mistakes
+        Mistake(mistake.name, evaluated(each, chain.key), mistake.feedback)
+        for mistake, each in zip(entry.mistakes, wrong, strict=True)
     )
     symbol = re.split(r"[^A-Za-z]", entry.label.lstrip("\\"))[0]
-    key = Key(text, entry.kind, symbol, mistakes=mistakes, given=tuple(wording.givens.values()))
-    return Result(key, entry.label, Values({}).latex(text), (follow,))
+    shown = (chain.as_read(name) or given for name, given in wording.givens.items())
+    givens = tuple(x if isinstance(x, str) else to_text(x) for x in shown)
+    key = Key(text, entry.kind, symbol, mistakes=mistakes, given=givens)
+    key = replace(key, operations=_operations_done(key))
+    return Result(key, entry.label, _latex(text, formula)), formula
+
+
+def _latex(text: str, formula: Formula) -> str:
+    if formula.is_range:
+        return to_latex(parse(text, Context(expect="interval")))
+    return displayed(parse(text), Printer()) if formula.is_simplified else Values({}).latex(text)
+
+
+def _operations_done(key: Key) -> tuple[str, ...]:
+    """A student's answer must be worked out as far as the key is."""
+    if key.kind not in (*_FORMULA_KINDS, "angle") or key.kind == "set":
+        return ()
+    if key.text.startswith("[[") and key.text.endswith("]]") and key.text.count("[[") == 1:
+        return "inverse", "product", "power"
+    return () if re.search(r"\[|(abs|arg)\(|[zskt]\b", key.text) else ("abs", "arg")
 
 
 def refuse_unseen_names(entry: PartEntry, key: Key, values: Values, question: str) -> None:
@@ -52,24 +75,10 @@ def refuse_unseen_names(entry: PartEntry, key: Key, values: Values, question: st
         return  # the grader's own check says what is wrong
     shown = re.sub(r"[\\_{}]", "", " ".join([*mathematics_in(question), entry.label]))
     words = re.findall(r"\w+", question)
-    for name in sorted(names & set(NAME.findall(entry.key))):
+    for name in sorted(names & set(NAME.findall(ANSWER.sub("", entry.key)))):
         twin = next((drawn for drawn in values.texts if drawn.lower() == name.lower()), "")
         is_variable = name in _VARIABLES and not twin
         # A whole word of prose may be an earlier answer's name, with its braces forgotten.
         if not (is_variable or name in shown or (name in words and not name[1:].isalpha())):
             advice = f"did you mean {twin}?" if twin else "an earlier answer is written {name}"
             raise InputError(f"key: {name} is neither drawn nor shown in the question; {advice}")
-
-
-def _follow(formula: str, values: Values, keys: dict[str, str]) -> Follow:
-    """The formula with the drawn values in place, and its `{name}` references kept."""
-    answers = list(keys)
-    for number, name in enumerate(answers):
-        formula = formula.replace(f"{{{name}}}", f"(Earlier{number})")
-    filled = values.fill(formula)
-    return Follow(re.sub(r"Earlier(\d+)", lambda found: f"{{{answers[int(found[1])]}}}", filled))
-
-
-def _evaluated(follow: Follow, keys: dict[str, str]) -> str:
-    text = put_answers(follow, keys).formula
-    return text if text == follow.formula else to_text(Values({}).tree(text))

@@ -1,23 +1,20 @@
 """From a draft to a variant: solve it, word it, and check its keys with our own grader."""
 
 import re
-import string
 from dataclasses import dataclass, replace
 
-from zgrade.bank.authored_keys import authored_result, refuse_unseen_names
+from zgrade.bank.assembly import assemble
+from zgrade.bank.basis import Stage
 from zgrade.bank.course_notation import Notation
-from zgrade.bank.marking import put_answers, sources_of
-from zgrade.bank.problem_file import PartEntry, Problem
+from zgrade.bank.problem_file import Problem, StageEntry
 from zgrade.bank.space import Draft, faults_in
-from zgrade.bank.toml_files import did_you_mean
-from zgrade.bank.values import Values
-from zgrade.bank.variant import Part, Variant
-from zgrade.bank.wording import Wording
+from zgrade.bank.stages import Chain
+from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import could_pass, judge
 from zgrade.equivalence.key import Key, Policy
 from zgrade.errors import CheckError, InputError
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import find_solver, solve
+from zgrade.solvers.core.registry import find_solver
+from zgrade.solvers.core.solution import derivation_of
 
 
 @dataclass(frozen=True)
@@ -36,34 +33,33 @@ class Recipe:
     policy: Policy
 
     def build(self, draft: Draft) -> Variant | Skipped:
-        file = self.problem.file
-        givens = self._with_convention(draft.givens)
-        try:
-            derivation = solve(file.solver, **givens) if file.solver else Derivation("", (), {})
-        except InputError as error:
-            return Skipped(f"the solver refuses it: {error}")
-        except CheckError as error:
-            raise CheckError(f"{self.problem.place}: with {_listed(givens)}: {error}") from None
-        variant = _assemble(self.problem, Values(draft.values), givens, derivation)
-        kept = self._screened(variant, derivation.flaws)
+        chain = Chain([self._stage(entry, draft) for entry in self.problem.file.stages], {})
+        solved = {}
+        for stage in chain.stages.values():
+            place = f"stage {stage.name}: " if stage.name else ""
+            asked = [x.answer.removeprefix(stage.named("")) for x in self.problem.file.part]
+            try:
+                method = chain.method(stage)
+                solved[stage.name] = getattr(method, "derivation", None) or derivation_of(
+                    method, asked
+                )
+            except InputError as error:
+                return Skipped(f"{place}the solver refuses it: {error}")
+            except CheckError as error:
+                givens = _listed(stage.givens)
+                raise CheckError(f"{self.problem.place}: {place}with {givens}: {error}") from None
+        variant = assemble(self.problem, draft, chain, solved)
+        kept = self._screened(variant, tuple(x for one in solved.values() for x in one.flaws))
         return kept if isinstance(kept, Skipped) else self.notation.applied_to(kept)
 
-    def _with_convention(self, givens: dict[str, str]) -> dict[str, str]:
+    def _stage(self, entry: StageEntry, draft: Draft) -> Stage:
         """The course's canonical form applies unless the problem names one."""
-        if not self.problem.solver:
-            return givens
-        with faults_in(self.problem, "solver"):
-            known = {given.name: given for given in find_solver(self.problem.solver).givens}
-        for name in givens:
-            if name not in known:
-                raise InputError(
-                    f"{self.problem.place}: given, {name}: {self.problem.solver} "
-                    f"takes {', '.join(known)}"
-                )
+        givens = {name: draft.givens[entry.named(name)] for name in entry.given}
+        known = {given.name: given for given in find_solver(entry.solver).givens}
         form, convention = self.notation.canonical_form, known.get("convention")
         if convention and form in convention.choices and form != convention.default:
-            return {"convention": form} | givens
-        return givens
+            givens = {"convention": form} | givens
+        return Stage(entry.name, entry.solver, givens)
 
     def _screened(self, variant: Variant, flaws: tuple[str, ...]) -> Variant | Skipped:
         file = self.problem.file
@@ -78,8 +74,10 @@ class Recipe:
             key = part.result.key
             with faults_in(self.problem, f"part {number}"):
                 self._check_key(key, variant)
+                # A seed keeps its numbers whatever the question adds to the key.
+                bare = Key(key.text, key.kind, key.symbol, key.names, (), key.given, key.choices)
                 harmless = tuple(
-                    m for m in key.mistakes if not could_pass(key, m.answer, self.policy)
+                    m for m in key.mistakes if not could_pass(bare, m.answer, self.policy)
                 )
             if len(harmless) < len(key.mistakes) and not lenient:
                 name = next(m.name for m in key.mistakes if m not in harmless)
@@ -105,64 +103,3 @@ def largest_number(text: str) -> int:
 
 def _listed(givens: dict[str, str]) -> str:
     return ", ".join(f"{name} = {text}" for name, text in givens.items()) or "no givens"
-
-
-def _assemble(
-    problem: Problem, values: Values, givens: dict[str, str], derivation: Derivation
-) -> Variant:
-    file = problem.file
-    wording = Wording(derivation.shown, givens, values)
-    with faults_in(problem, "statement"):
-        statement = wording.fill(file.statement) or derivation.question
-    results = dict(derivation.results)
-    parts: list[Part] = []
-    own_steps = []
-    for letter, entry in zip(string.ascii_lowercase, file.part, strict=False):
-        name = entry.answer or f"part_{letter}"
-        with faults_in(problem, f"part {len(parts) + 1}"):
-            if entry.key:
-                results[name] = authored_result(entry, wording, results)
-                text = wording.fill(entry.solution) or "Put in the values given."
-                own_steps.append(Step(text, reaches=(name,)))
-            result = _asked(name, results, [part.answer for part in parts])
-            ask = wording.fill(entry.ask)
-            if entry.key:
-                question = "\n".join([statement, *(part.ask for part in parts), ask])
-                refuse_unseen_names(entry, result.key, values, question)
-        parts.append(Part(letter, ask, entry.points, name, result, entry.room))
-    steps = _steps_needed(derivation.steps, file.part)
-    figure = derivation.figure if file.figure else None
-    return Variant(
-        problem.id,
-        file.title,
-        file.solver,
-        givens,
-        statement,
-        figure,
-        tuple(parts),
-        (*steps, *own_steps),
-    )
-
-
-def _asked(name: str, results: dict[str, Result], earlier: list[str]) -> Result:
-    """The result, following only from the parts before it. Other answers are written in."""
-    if name not in results:
-        advice = did_you_mean(name, results) or f"; it gives {', '.join(results)}"
-        raise InputError(f"the solver gives no answer {name!r}{advice}")
-    fixed = {other: result.key.text for other, result in results.items() if other not in earlier}
-    follows = tuple(
-        put_answers(follow, fixed)
-        for follow in results[name].follows
-        if sources_of(follow) & set(earlier)
-    )
-    return replace(results[name], follows=follows)
-
-
-def _steps_needed(steps: tuple[Step, ...], entries: list[PartEntry]) -> tuple[Step, ...]:
-    """Up to the last answer that the parts use, and the checks right after it."""
-    used = {entry.answer for entry in entries}
-    used |= {name for entry in entries for name in sources_of(Follow(entry.key))}
-    end = max((at + 1 for at, step in enumerate(steps) if used & set(step.reaches)), default=0)
-    while 0 < end < len(steps) and steps[end].check:
-        end += 1
-    return steps[:end]

@@ -16,6 +16,8 @@ from zgrade.bank.problem_file import Problem
 from zgrade.bank.values import UnreadableFormula, Values, signature
 from zgrade.bank.wording import placeholders
 from zgrade.errors import InputError
+from zgrade.solvers.core.reading import Syntax
+from zgrade.solvers.core.registry import find_solver
 
 MOST_TRIES = 20_000
 _SYMBOLS = frozenset({"pi", "e", "i", "j", "z", "s", "k"})
@@ -47,6 +49,7 @@ class Space:
         self.refusals: Counter[str] = Counter()  # why combinations failed `require`
         self._drafts: dict[int, Draft | None] = {}
         self._check_names()
+        self._syntaxes = dict(_syntaxes(problem))
         self._worded = " ".join(formulas_beyond_givens(problem))
 
     def drafts(self, seed: int | str) -> Iterator[Draft]:
@@ -84,9 +87,9 @@ class Space:
                     self.refusals[f"{place} is not met"] += 1
                     return None
             givens = {}
-            for name, text in self.problem.file.given.items():
+            for name, text in self.problem.file.givens.items():
                 place = f"given, {name}"
-                givens[name] = values.fill(text)
+                givens[name] = values.fill_given(text, self._syntaxes.get(name))
             place = "let"
             shown = [values.fill(name) for name in values.mentioned_in(self._worded)]
         except (UnreadableFormula, RecursionError) as error:
@@ -115,11 +118,27 @@ class Space:
                     raise ValueError(f"{min(unknown)} is not drawn")
 
 
+def _syntaxes(problem: Problem) -> Iterator[tuple[str, Syntax | None]]:
+    """How its solver reads each given."""
+    if problem.file.stage and problem.file.given:
+        raise InputError(
+            f"{problem.place}: given: it has stages; copy the problem file and fix the givens there"
+        )
+    for stage in problem.file.stages:
+        with faults_in(problem, f"stage {stage.name}, solver" if stage.name else "solver"):
+            known = {given.name: given for given in find_solver(stage.solver).givens}
+        for name in stage.given:
+            if name not in known:
+                place = f"{problem.place}: given, {stage.named(name)}"
+                raise InputError(f"{place}: {stage.solver} takes {', '.join(known)}")
+            yield stage.named(name), getattr(known[name], "syntax", None)
+
+
 def formulas_beyond_givens(problem: Problem) -> Iterator[str]:
     """Where drawn values can reach the paper other than through the givens."""
     file = problem.file
     for markup in (file.statement, *(part.ask for part in file.part)):
-        yield from (formula for formula in placeholders(markup) if formula not in file.given)
+        yield from (formula for formula in placeholders(markup) if formula not in file.givens)
     yield from (part.key for part in file.part)
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from zgrade.bank.expansion import expand
@@ -13,11 +13,17 @@ from zgrade.notation.errors import ReadError
 from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.printing import to_text
-from zgrade.notation.reader import Context, parse
-from zgrade.notation.tree import FUNCTIONS, Call, Node
+from zgrade.notation.reader import Context, parse, plain_source
+from zgrade.notation.tree import FUNCTIONS, Call, Name, Node
+from zgrade.notation.vocabulary import is_command
 from zgrade.notation.walk import names_in, substitute, walk
+from zgrade.solvers.core.derivation import REFERENCE
+from zgrade.solvers.core.letters import Factors, Formula, Letters
+from zgrade.solvers.core.reading import Syntax, parse_given
+from zgrade.solvers.core.units import without_unit
 
 NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
+_LABEL = re.compile(r"[\w\s()\[\]/]{1,40}=\s*")
 _MOST_NODES = 5000
 
 
@@ -27,9 +33,13 @@ class Values:
 
     texts: dict[str, str]
     _trees: dict[str, Node] = field(default_factory=dict)
+    syntax: Syntax | None = None  # of the given that is being filled
 
     def mentioned_in(self, text: str) -> list[str]:
-        return [name for name in NAME.findall(text) if name in self.texts]
+        """Also as a factor of a word, as a is in `az`."""
+        factors = dict(_factors(text, tuple(self.texts), self.syntax))
+        words = (x for word in NAME.findall(text) for x in factors.get(word, (word,)))
+        return [name for name in words if name in self.texts]
 
     def tree(self, formula: str) -> Node:
         """One formula with the values in place, tidied."""
@@ -37,7 +47,7 @@ class Values:
             start, opening, closing = call
             expanded = to_text(expand(self.tree(formula[opening + 1 : closing])))
             formula = f"{formula[:start]}({expanded}){formula[closing + 1 :]}"
-        tree, names = _parse(formula, tuple(self.texts))
+        tree, names = _parse(formula, tuple(self.texts), self.syntax)
         return tidy(substitute(tree, {name: self._value(name) for name in names}))
 
     def fill(self, text: str) -> str:
@@ -46,13 +56,30 @@ class Values:
         if text in self.texts:
             return self._without(text).fill(self.texts[text])
         if not self.mentioned_in(text) and _last_expand(text) is None:
-            _refuse_run_together(NAME.findall(text), tuple(self.texts))
             return text
         return "; ".join(map(self._fill_item, split_outside_brackets(text, r"[;\n]")))
 
+    def fill_given(self, text: str, syntax: Syntax | None) -> str:
+        """As `fill`, reading words as the solver does. Labels, units and `{plant.H}` stay."""
+        text = text.strip()
+        if text in self.texts:
+            return self._without(text).fill_given(self.texts[text], syntax)
+        references = REFERENCE.findall(text)
+        marked = REFERENCE.sub(lambda found: f"(Earlier{references.index(found[1])})", text)
+        label = unit = ""
+        if syntax and not syntax.is_equation and not syntax.formulas:
+            if found := _LABEL.match(marked):
+                label, marked = found[0], marked[found.end() :]
+            marked, unit = without_unit(marked) if syntax.unit else (marked, "")
+        filled = replace(self, syntax=syntax).fill(marked)
+        if filled == marked.strip():
+            return text
+        filled = re.sub(r"Earlier(\d+)", lambda found: f"{{{references[int(found[1])]}}}", filled)
+        return f"{label}{filled} {unit}".strip()
+
     def latex(self, text: str) -> str:
         items = split_outside_brackets(self.fill(text), r"[;\n]")
-        return r",\quad ".join(to_latex(tidy(_parse(item, ())[0])) for item in items)
+        return r",\quad ".join(to_latex(tidy(_parse(item, (), None)[0])) for item in items)
 
     def _fill_item(self, item: str) -> str:
         if item in self.texts:
@@ -73,7 +100,7 @@ class Values:
     def _without(self, name: str) -> "Values":
         """Within its own value a name is a plain symbol, so `T = ["T", "0.5"]` is no cycle."""
         others = {other: text for other, text in self.texts.items() if other != name}
-        return Values(others, self._trees)
+        return replace(self, texts=others)
 
 
 def signature(text: str) -> str:
@@ -127,7 +154,9 @@ def _last_expand(text: str) -> tuple[int, int, int] | None:
 
 
 @lru_cache(maxsize=2048)
-def _parse(formula: str, drawn: tuple[str, ...]) -> tuple[Node, frozenset[str]]:
+def _parse(
+    formula: str, drawn: tuple[str, ...], syntax: Syntax | None
+) -> tuple[Node, frozenset[str]]:
     """The tree, and the drawn names in it."""
     # As plain names e, i and j keep their spelling, and the solver decides what they mean.
     names = (*drawn, "e", "i", "j")
@@ -137,20 +166,42 @@ def _parse(formula: str, drawn: tuple[str, ...]) -> tuple[Node, frozenset[str]]:
         context = Context(names=names, expect="equation", signals=signals)
     else:
         context = Context(names=names, expect="assignments" if "=" in formula else "value")
+    factors = _factors(formula, drawn, syntax)
     try:
-        tree = parse(formula, context)
-    except ReadError as error:
-        raise UnreadableFormula(f"cannot read {formula.strip()!r}: {error.message}") from None
-    _refuse_run_together(list(names_in(tree)), drawn)
+        if syntax is None:
+            tree = parse(formula, replace(context, factors=factors))
+        else:
+            tree = substitute(parse_given(formula, context, factors), _subscripted(formula, drawn))
+    except InputError as error:
+        raise UnreadableFormula(f"cannot read {formula.strip()!r}: {error}") from None
     return tree, frozenset(names_in(tree)) & frozenset(drawn)
+
+
+@lru_cache(maxsize=2048)
+def _factors(text: str, drawn: tuple[str, ...], syntax: Syntax | None) -> Factors:
+    """Outside a given, only a word that holds a drawn name is taken apart."""
+    if all(len(word) == 1 or word in drawn or is_command(word) for word in NAME.findall(text)):
+        return ()
+    try:
+        parts = syntax.formulas(text) if syntax and syntax.formulas else [text]
+        variables, is_equation = (
+            (syntax.variables, syntax.is_equation) if syntax else ("zsk", False)
+        )
+        formulas = [Formula(plain_source(x).text, variables, is_equation) for x in parts]
+        letters = Letters(formulas, {*drawn, "expand", *re.findall(r"Earlier\d+", text)})
+        found = tuple(pair for formula in formulas for pair in letters.factors(formula))
+    except InputError as error:
+        if syntax is None or isinstance(error, ReadError):
+            return ()
+        raise UnreadableFormula(str(error)) from None
+    return found if syntax else tuple(pair for pair in found if set(pair[1]) & set(drawn))
+
+
+def _subscripted(formula: str, drawn: tuple[str, ...]) -> dict[str, Node]:
+    """K_s keeps its underscore, or the solver would read K times s."""
+    found = re.findall(r"(?<![A-Za-z])([A-Za-z])_\{?([A-Za-z]+)", formula)
+    return {a + b: Name(f"{a}_{b}") for a, b in found if a + b not in drawn}
 
 
 class UnreadableFormula(InputError):
     """A fault in the file itself, which another draw would not mend."""
-
-
-def _refuse_run_together(words: list[str], drawn: tuple[str, ...]) -> None:
-    """`az` would silently stay a symbol where `a*z` was meant."""
-    for word in words:
-        if word not in drawn and word[:-1] in drawn and word[-1] in "zsk":
-            raise UnreadableFormula(f"{word!r} is not a drawn name; write {word[:-1]}*{word[-1]}")

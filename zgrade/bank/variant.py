@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from zgrade.bank.basis import Basis
 from zgrade.display import Typeset
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
@@ -15,9 +16,10 @@ class Part:
     name: str  # "a", "b", ...
     ask: str  # markup
     points: float
-    answer: str  # the name that Step.reaches and Follow use for it
+    answer: str  # the name that Step.reaches and Basis use for it
     result: Result
     space: float  # room to work on paper, in millimetres
+    basis: Basis | None = None  # if it rests on an earlier part
 
 
 @dataclass(frozen=True)

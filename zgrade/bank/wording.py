@@ -4,9 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from zgrade.bank.basis import ANSWER
+from zgrade.bank.formulas import evaluated, formula_of
+from zgrade.bank.stages import Chain
+from zgrade.bank.tidy import tidy
 from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.values import NAME, Values
 from zgrade.errors import InputError
+from zgrade.notation.reader import parse
+from zgrade.solvers.working.printing import Printer
 
 _PLACEHOLDER = re.compile(r"""<<\s*(?:"([^"]*)"\s*\|\s*math|(.*?))\s*>>""", re.DOTALL)
 _OTHER_BRACES = re.compile(r"(?<![\w}^])\{\{\s*(\w+)\s*\}\}")  # as other generators write it
@@ -25,6 +31,7 @@ class Wording:
     shown: Mapping[str, str]  # LaTeX or markup from the solver
     givens: Mapping[str, str]
     values: Values
+    chain: Chain
 
     def fill(self, markup: str) -> str:
         if "<<" in _PLACEHOLDER.sub("", markup):
@@ -42,13 +49,22 @@ class Wording:
         if formula in self.shown:
             return self.shown[formula]
         text = self.givens.get(formula) or self.values.texts.get(formula, "")
-        return text if _PROSE.fullmatch(text) else f"${self._latex(formula)}$"
+        is_prose = _PROSE.fullmatch(text) and not self.chain.as_read(formula)
+        return text if is_prose else f"${self._latex(formula)}$"
 
     def _latex(self, formula: str) -> str:
         if formula in self.shown:
             return self.shown[formula]
         if formula in self.givens:
-            return Values({}).latex(self.givens[formula])
+            read = self.chain.as_read(formula)
+            return (
+                Values({}).latex(self.givens[formula])
+                if read is None
+                else Printer().latex(tidy(read))
+            )
+        if any(map(self.chain.has, ANSWER.findall(formula))):
+            text = evaluated(formula_of(formula, self.values, self.chain.has), self.chain.key)
+            return Printer().latex(parse(text))
         if NAME.fullmatch(formula) and formula not in self.values.texts:
             known = [*self.shown, *self.givens, *self.values.texts]
             advice = did_you_mean(formula, known) or f"; the names are {', '.join(known)}"

@@ -13,7 +13,7 @@ from zgrade.exams.exam import Exam
 from zgrade.files import write_atomically
 
 FILE_NAME = "exam.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @cache

@@ -15,3 +15,6 @@ class Context:
     expect: str = "value"  # or "matrix", "set", "assignments", "equation", "interval"
     signals: tuple[str, ...] = ()  # the y and r of a difference equation
     functions: tuple[str, ...] = ()  # the f of f(x + y); one that is in `names` too may be a factor
+    # For a solver's given: the factors that each run of letters stands for. With these, even if
+    # there are none, an author's 1/s(s+1) and e^-at have their other readings too.
+    factors: tuple[tuple[str, tuple[str, ...]], ...] | None = None

@@ -162,6 +162,8 @@ class Parser(Cursor):
             return factors[0]
         if self.wants_matrix and self.peek().kind in ("[", "grid"):
             return factors[0]
+        if self.author and isinstance(factors[0], Number) and self.peek().spaced:
+            return factors[0]  # 1/2 z
         pick = self.choices.pick("bar", slash.start, 3)
         while pick and self._continues_product() and self.peek().meaning not in ("u", "delta"):
             self._join(factors)
@@ -250,8 +252,11 @@ class Parser(Cursor):
 
     def _may_extend(self, base: Node, first: Token) -> bool:
         token, ahead = self.peek(), 0
-        if self.author or base == Name(self.vocabulary.variable):
+        if base == Name(self.vocabulary.variable):
             return False
+        if self.author:  # e^-2t and a^kT, but not T^2z or a^kb^k
+            touches = token.kind == "atom" and not token.spaced and self.peek(1).kind != "^"
+            return touches and (base == E or first.kind == "atom")
         is_root = first.text == "1" or (self.peek(-2).kind == "-" and first.node == Name("k"))
         if token.kind == "/" and is_root and base != E:  # x^1/2 and 2^-k/2
             return self.peek(1).kind == "number" and self.peek(2).kind != "^"

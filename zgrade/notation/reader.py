@@ -34,6 +34,7 @@ __all__ = ["Context", "Reading", "parse", "plain_source", "read", "read_source"]
 
 _DEFAULT = Context()
 _FORMULA_ONLY = OPERAND_STARTS | set("+-*/^")
+_DOUBTED_IN_GIVENS = ("bar", "exponent")  # how far a denominator or an exponent reaches
 _REREAD_BUDGET = 30_000  # characters, over all the attempts at other readings
 
 
@@ -99,7 +100,10 @@ def read_source(source: Source, context: Context, author: bool = False) -> Readi
         )
     answer = _prepared(source if author else phrases.in_symbols(source, context), context, author)
     first, choices = _first_reading(answer)
-    if author or not choices.met:
+    if author:
+        doubted = _DOUBTED_IN_GIVENS if context.factors is not None else ()
+        choices.met = {site: count for site, count in choices.met.items() if site[0] in doubted}
+    if not choices.met:
         return first
     attempts = min(2 * limits.MAX_ALTERNATIVES, _REREAD_BUDGET // len(source.text))
     return replace(first, alternatives=_alternatives(answer, first, choices, attempts))

@@ -107,6 +107,15 @@ def tokenize(source: Source, vocabulary: Vocabulary) -> list[Token]:
     return opened[0].items
 
 
+def words_in(text: str) -> Iterator[tuple[str, str, str]]:
+    """Each run of letters in a plain text, with what stands before it and after it."""
+    for match in _TOKEN.finditer(text):
+        if match.lastgroup == "word":
+            before, after = text[: match.start()], text[match.end() :]
+            word = match.group().translate(_UNSEEN)
+            yield word, before.replace(BREAK, " "), after.replace(BREAK, " ")
+
+
 def _is_times(word: re.Match[str], tokens: Tokens, words: Vocabulary) -> bool:
     """The x of 1.5x10^3, and of 3 x 2^k where x can be neither a name nor a multiplicity."""
     match = _TIMES.match(word.string, word.start())

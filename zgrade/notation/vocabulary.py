@@ -161,6 +161,7 @@ class Vocabulary:
         for spelling, name in () if author else self.names.items():
             self.folded.setdefault(spelling.lower(), []).append(name)
         self.aliases = self._aliases(typed)
+        self.factors = dict(context.factors or ())
         self.spellings = _BUILT_IN | {
             w.lower() for w in (*self.names, *self.aliases, *context.signals)
         }
@@ -188,6 +189,13 @@ class Vocabulary:
 
     def split(self, word: str, called: bool) -> tuple[Piece, ...]:
         """The pieces of a word; `called` says that a bracket or an index follows."""
+        if word in self.factors:
+            *first, last = self.factors[word]
+            pieces = tuple(piece for factor in first for piece in self._split(factor, False))
+            return pieces + self._split(last, called)
+        return self._split(word, called)
+
+    def _split(self, word: str, called: bool) -> tuple[Piece, ...]:
         flat = _flattened(word, called)
         if flat.letters in self.names and flat.letters not in self.context.signals:
             return (Piece("atom", flat.letters, node=Name(self.names[flat.letters])),)

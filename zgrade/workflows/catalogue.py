@@ -9,7 +9,7 @@ from zgrade.solvers.core.registry import Given, find_solver
 
 def catalogue(problems: list[Problem]) -> str:
     """`problems` come sorted by topic."""
-    solvers = sorted({problem.solver for problem in problems} - {""})
+    solvers = sorted({stage.solver for problem in problems for stage in problem.file.stages})
     lines = [
         "# Catalogue",
         "",
@@ -30,7 +30,7 @@ def _problem_tables(problems: list[Problem]) -> Iterator[str]:
     for topic, group in groupby(problems, key=lambda problem: problem.topic):
         yield from ("", f"### Topic `{topic}`", "", *_header("Id", "Level", "Title", "Solver"))
         for problem in group:
-            solver = f"`{problem.solver}`" if problem.solver else ""
+            solver = ", ".join(f"`{stage.solver}`" for stage in problem.file.stages)
             yield _row(f"`{problem.id}`", str(problem.level), problem.title, solver)
 
 

@@ -20,6 +20,7 @@ from zgrade.equivalence.key import Policy
 from zgrade.errors import InputError, ZgradeError
 from zgrade.render.pages import variant_document
 from zgrade.render.pdf import to_pdf
+from zgrade.workflows.follow_through_check import follow_through_faults
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
 from zgrade.workflows.wording_check import check_answerable, check_wording
 
@@ -147,6 +148,7 @@ def _faults(variant: Variant, engine: str | None) -> Iterator[tuple[str, str]]:
             if verdict.status not in ("partial", "incorrect"):
                 sort = f"the mistake {mistake.name!r} of part {part.name} is {verdict.status}"
                 yield sort, f"{mistake.answer}: {verdict.feedback}"
+    yield from follow_through_faults(variant)
     if engine:
         try:
             for warning in to_pdf(variant_document(variant, solution=True), engine).warnings:

@@ -1,5 +1,6 @@
 """Notation trees as exact SymPy values, within the limits on their size."""
 
+import itertools
 import math
 from typing import Any
 
@@ -8,7 +9,13 @@ import sympy as sp
 from zgrade.notation import tree as nodes
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import children, walk
-from zgrade.solvers.algebra.limits import MOST_DEGREE, MOST_DIGITS, MOST_ORDER, Unworkable
+from zgrade.solvers.algebra.limits import (
+    MOST_DEGREE,
+    MOST_DIGITS,
+    MOST_ORDER,
+    Impossible,
+    Unworkable,
+)
 from zgrade.solvers.algebra.precise import is_real, sign_of, value_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import impulse, k, s, t, unit_step, z
@@ -51,24 +58,32 @@ def to_matrix(node: Node, variable: sp.Symbol | None) -> sp.Matrix:
     matrices = [part for part in walk(node) if isinstance(part, nodes.Matrix)]
     if any(max(len(part.rows), len(part.rows[0])) > MOST_ORDER for part in matrices):
         raise Unworkable(f"it is larger than the limit of {MOST_ORDER}×{MOST_ORDER}")
-    value = _matrix_or_scalar(node)
+    value = to_value(node)
     matrix = value if isinstance(value, sp.MatrixBase) else sp.Matrix([[value]])
     entries = [checked(entry, variable) for entry in matrix]
     return sp.Matrix(*matrix.shape, entries if variable else [tidy(entry) for entry in entries])
 
 
-def _matrix_or_scalar(node: Node) -> Any:
-    """A matrix may be typed with a factor or a transpose, as in [[1, 2], [3, 4]]'/2."""
+def to_value(node: Node) -> Any:
+    """A scalar or a matrix. Matrices may have arithmetic left in them, as in [1, 2]'/2."""
     if not any(isinstance(part, nodes.Matrix) for part in walk(node)):
         return to_sympy(node)
     if isinstance(node, nodes.Matrix):
         return sp.Matrix([[to_sympy(entry) for entry in row] for row in node.rows])
-    parts = [_matrix_or_scalar(child) for child in children(node)]
+    parts = [to_value(child) for child in children(node)]
     count = sum(isinstance(part, sp.MatrixBase) for part in parts)
     if isinstance(node, nodes.Transpose | nodes.Negation):
         return parts[0].T if isinstance(node, nodes.Transpose) else -parts[0]
-    if isinstance(node, nodes.Product) and count == 1:
-        return math.prod(parts)
+    if isinstance(node, nodes.Sum) and count == len(parts) and len({x.shape for x in parts}) == 1:
+        return sum(parts[1:], parts[0])
+    if isinstance(node, nodes.Product):
+        matrices = [part for part in parts if isinstance(part, sp.MatrixBase)]
+        if all(left.cols == right.rows for left, right in itertools.pairwise(matrices)):
+            return math.prod(parts)
+    if isinstance(node, nodes.Power) and parts[1] in range(-1, 9) and parts[0].is_square:
+        if parts[1] < 0 and tidy(parts[0].det()) == 0:
+            raise Impossible("a singular matrix has no inverse")
+        return parts[0] ** parts[1]
     if isinstance(node, nodes.Quotient) and isinstance(parts[1], sp.Expr) and parts[1] != 0:
         return parts[0] / parts[1]
     raise Unworkable("write it as one matrix, such as [[0, 1], [-2, -3]]")

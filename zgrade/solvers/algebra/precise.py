@@ -39,6 +39,12 @@ def is_zero(expression: sp.Expr) -> bool:
     return bool(expression == 0 or (not expression.is_Rational and value_of(expression) == 0))
 
 
+def agree(first: sp.Expr, second: sp.Expr) -> bool:
+    """Whether two routes to a value give the same, allowing for the digits that Floats lose."""
+    a, b = value_of(first), value_of(second)
+    return bool(abs(a - b) <= 1e-30 * max(abs(a), abs(b), 1e-20))
+
+
 def is_real(expression: sp.Expr) -> bool:
     return bool(expression.is_Rational or value_of(expression).imag == 0)
 
@@ -96,6 +102,8 @@ def _function_value(expression: sp.Expr, parts: list[Precise], noise: Precise) -
     name = {"Pow": "power", "Abs": "fabs"}.get(type(expression).__name__, type(expression).__name__)
     if not parts or not hasattr(mp, name):
         raise Unworkable("a part of it has no finite value")
+    if name == "exp" and parts[0].real < -_LARGEST_ARGUMENT:
+        return mp.exp(-_LARGEST_ARGUMENT)  # as good as gone, and still not zero
     if name in ("exp", "power", "sinh", "cosh", "factorial") and abs(parts[-1]) > _LARGEST_ARGUMENT:
         raise Unworkable(f"an exponent is past the limit of {_LARGEST_ARGUMENT}")
     value = getattr(mp, name)(*parts)

@@ -17,6 +17,7 @@ from zgrade.notation.reader import Context, parse
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import children, names_in, transform, walk
 
+Texts = Mapping[str, str]  # givens or answers by name, in printed notation
 Numbers = NDArray[np.complex128]
 
 TOLERANCE = 1e-7

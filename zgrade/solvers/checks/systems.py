@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import reduce
 
+import mpmath
 import numpy as np
 
 from zgrade.errors import CheckError
@@ -17,6 +18,10 @@ Model = tuple[Numbers, Numbers, Numbers, complex]  # A, B, C and D
 
 _ONE = np.ones(1, dtype=complex)
 _CANCELLED = 1e-14
+# Each squaring doubles the error in a slow mode, so a stiff system needs more digits.
+_MOST_SQUARINGS = 16
+_WIDE = mpmath.mp.clone()
+_WIDE.dps = 50
 
 
 def polynomials(text: str | Node, variable: str, probe: Probe) -> Fraction:
@@ -56,6 +61,9 @@ def state_space(fraction: Fraction) -> Model:
 def matrix_exponential(matrix: Numbers) -> Numbers:
     """By a Taylor series, scaled and squared."""
     squarings = max(0, int(np.frexp(np.abs(matrix).sum(axis=1).max(initial=0))[1]) + 1)
+    if squarings > _MOST_SQUARINGS:
+        exact = _WIDE.expm(_WIDE.matrix(matrix.tolist()))
+        return np.array([[complex(entry) for entry in row] for row in exact.tolist()])
     small = matrix / 2.0**squarings
     term = total = np.eye(len(matrix), dtype=complex)
     for i in range(1, 20 + len(matrix)):

@@ -3,6 +3,7 @@
 "Markup" is prose with `$inline$` and `$$displayed$$` LaTeX mathematics.
 """
 
+import re
 from dataclasses import dataclass, field
 
 from zgrade.display import Typeset
@@ -60,3 +61,6 @@ class Derivation(Typeset):
     def answers(self) -> dict[str, str]:
         """Name -> printed notation."""
         return {name: result.key.text for name, result in self.results.items()}
+
+
+REFERENCE = re.compile(r"\{([A-Za-z]\w*\.[A-Za-z]\w*)\}")  # to an earlier stage's answer

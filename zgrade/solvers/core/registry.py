@@ -4,12 +4,16 @@ import difflib
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from zgrade.errors import InputError
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation
+from zgrade.solvers.core.method import LONGEST_GIVEN, Method
+from zgrade.solvers.core.reading import Passed
+from zgrade.solvers.core.results import confirmed_answers, key_text
+from zgrade.solvers.core.solution import derivation_of, only_answers_reached
 from zgrade.solvers.keys_only import keys_only
-
-LONGEST_GIVEN = 2000
 
 # Each folder's solvers. `zoh-state-space` is the module `state_space/zoh_state_space.py`.
 _TOPICS = {
@@ -25,8 +29,6 @@ _TOPICS = {
     "design": "discretize-controller",
 }
 _FOLDERS = {name: folder for folder, names in _TOPICS.items() for name in names.split()}
-
-Texts = Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,14 +57,25 @@ def solver_names() -> tuple[str, ...]:
     return tuple(sorted(_FOLDERS))
 
 
-def find_solver(name: str) -> Solver:
+def find_solver(name: str) -> Any:
     if name not in solver_names():
         close = difflib.get_close_matches(name, solver_names(), n=1)
         advice = f"did you mean {close[0]!r}?" if close else f"try {', '.join(solver_names())}"
         raise InputError(f"there is no solver {name!r}; {advice}")
     module = importlib.import_module(f"zgrade.solvers.{_FOLDERS[name]}.{name.replace('-', '_')}")
-    solver: Solver = module.SOLVER
-    return solver
+    if hasattr(module, "SOLVER"):
+        return module.SOLVER
+    own = (x for x in vars(module).values() if getattr(x, "__module__", "") == module.__name__)
+    return next(x for x in own if isinstance(x, type) and issubclass(x, Method))
+
+
+def is_rebuilt(name: str) -> bool:
+    return isinstance(find_solver(name), type)
+
+
+def set_to_work(name: str, givens: Texts, passed: Mapping[str, Passed] | None = None) -> Method:
+    method: Method = find_solver(name)(name, givens, passed)
+    return method
 
 
 def solve(solver: str, /, **givens: str) -> Derivation:
@@ -71,6 +84,8 @@ def solve(solver: str, /, **givens: str) -> Derivation:
     >>> solve("zoh", G="1/s", T="h").answers["H"].replace(" ", "")
     'h/(z-1)'
     """
+    if is_rebuilt(solver):
+        return only_answers_reached(derivation_of(set_to_work(solver, givens)))
     derivation, confirm = _unconfirmed(solver, givens)
     confirm()
     return derivation
@@ -78,6 +93,9 @@ def solve(solver: str, /, **givens: str) -> Derivation:
 
 def unconfirmed_answers(solver: str, givens: Texts) -> tuple[Texts, Callable[[], None]]:
     """The answers without their working, and the check to run before anything rests on them."""
+    if is_rebuilt(solver):
+        method = set_to_work(solver, givens)
+        return {name: key_text(method, name) for name in confirmed_answers(method)}, lambda: None
     with keys_only():
         derivation, confirm = _unconfirmed(solver, givens)
     return derivation.answers, confirm

@@ -10,16 +10,17 @@ from zgrade.notation.build import add, divide, multiply, raise_to
 from zgrade.notation.tree import Node, Product, Sum
 from zgrade.notation.walk import names_in, substitute
 from zgrade.solvers.algebra.expressions import to_sympy
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, padded
 from zgrade.solvers.algebra.precise import sign_of, value_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, s, z
-from zgrade.solvers.checks.numeric import POINTS, Probe
+from zgrade.solvers.checks.numeric import POINTS, Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.difference_equations.confirming import require_equation
 from zgrade.solvers.difference_equations.equations import Recurrence
 from zgrade.solvers.difference_equations.operators import (
@@ -72,8 +73,8 @@ def derive(texts: Texts) -> Derivation:
         steps += _equation_steps(digital, recurrence, show)
         steps += ratio_map_steps(digital, _remarks(analog, digital, texts["rule"]))
         key = termwise if termwise and digital.symbols else digital
-        slips = _slips(analog, rule, period)
-        results = {"D": answers.result(key, "transfer-function", "D", "D(z)", slips)}
+        mistakes = _mistakes(analog, rule, period)
+        results = {"D": answers.result(key, "transfer-function", "D", "D(z)", mistakes)}
         results |= equation_results(recurrence, answers, "{D}")
     question = (
         f"Approximate the analog controller $$C(s) = {show.latex(typed)}$$ by {rule.title}, with "
@@ -179,18 +180,20 @@ def _remarks(analog: TransferFunction, digital: TransferFunction, rule: str) -> 
     return text
 
 
-def _slips(analog: TransferFunction, rule: Rule, period: sp.Expr) -> Iterator[Slip]:
+def _mistakes(analog: TransferFunction, rule: Rule, period: sp.Expr) -> Iterator[Mistake]:
     function = analog.expression
     for name, other in _RULES.items():
         if other is not rule:
             feedback = f"This is what {other.title} gives, not the rule asked for."
-            yield Slip(f"{name}-rule", other.applied_to(function, period), feedback)
-    yield Slip("period-ignored", rule.applied_to(function, ONE), "The sampling period is missing.")
+            yield Mistake(f"{name}-rule", other.applied_to(function, period), feedback)
+    yield Mistake(
+        "period-ignored", rule.applied_to(function, ONE), "The sampling period is missing."
+    )
     feedback = "The period is on the wrong side of the fraction: the difference is divided by T."
-    yield Slip("period-inverted", rule.applied_to(function, 1 / period), feedback)
+    yield Mistake("period-inverted", rule.applied_to(function, 1 / period), feedback)
     if rule is _RULES["tustin"]:
         feedback = "Tustin's rule has the factor 2/T; the 2 is missing."
-        yield Slip("missing-factor-2", rule.applied_to(function, 2 * period), feedback)
+        yield Mistake("missing-factor-2", rule.applied_to(function, 2 * period), feedback)
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

@@ -8,8 +8,8 @@ import sympy as sp
 from zgrade.errors import InputError
 from zgrade.notation.build import call, multiply
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.symbols import ZERO
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.difference_equations.equations import Recurrence, index
 
 _MOST_INDEX = 20

@@ -9,9 +9,8 @@ from zgrade.errors import CheckError
 from zgrade.notation.numeric import evaluate_number
 from zgrade.notation.tree import Name, Negation, Node, Sample, Sum
 from zgrade.notation.walk import children, transform, walk
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, require_close, tree_of
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close, tree_of
 from zgrade.solvers.checks.systems import polynomials
-from zgrade.solvers.core.registry import Texts
 
 Place = tuple[str, int]  # a signal and a shift
 

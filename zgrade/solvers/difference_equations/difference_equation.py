@@ -6,12 +6,12 @@ import numpy as np
 
 from zgrade.errors import InputError
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
-from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.difference_equations.confirming import balance_of
 from zgrade.solvers.difference_equations.problem import InitialValueProblem, read_problem
 from zgrade.solvers.difference_equations.recursion import (
@@ -22,7 +22,7 @@ from zgrade.solvers.difference_equations.recursion import (
     sample_results,
 )
 from zgrade.solvers.difference_equations.transforming import (
-    transform_slips,
+    transform_mistakes,
     transform_steps,
     transformed,
 )
@@ -57,7 +57,7 @@ def derive(texts: Texts) -> Derivation:
         steps = _steps(problem, solving + response.steps(show), count, texts["method"], show)
         steps += stem_steps(response.inversion.sequence, f"{output.latex}[k]")
         results = sample_results(problem, count, answers)
-        results |= response.results(answers, transform_slips(problem, parts))
+        results |= response.results(answers, transform_mistakes(problem, parts))
     shown = {
         "equation": show.latex(problem.typed),
         "r": problem.input.latex,

@@ -2,13 +2,13 @@
 
 from zgrade.notation.tree import Name
 from zgrade.notation.walk import substitute
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.checks.numeric import POINTS, Probe
+from zgrade.solvers.checks.numeric import POINTS, Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.difference_equations.confirming import require_equation, require_polynomials
 from zgrade.solvers.difference_equations.equations import Recurrence
 from zgrade.solvers.difference_equations.operators import (

@@ -10,9 +10,10 @@ from zgrade.equivalence.key import Key
 from zgrade.errors import InputError
 from zgrade.notation.build import multiply
 from zgrade.notation.tree import Equation, Sample
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Follow, Result, Step
-from zgrade.solvers.core.registry import Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.difference_equations.equations import (
     FEEDBACK_SIGN,
     Recurrence,
@@ -63,10 +64,10 @@ def polynomial_results(recurrence: Recurrence, answers: Answers) -> dict[str, Re
     wrong = {"A": ("feedback-sign", negated, FEEDBACK_SIGN), "B": ("input-shift", early, _SHIFT)}
     results = {}
     for name, side in (("A", output), ("B", input)):
-        slip, other, feedback = wrong[name]
+        mistake, other, feedback = wrong[name]
         right, mistaken = (answers.show.polynomial(each.polynomial(0), q) for each in (side, other))
-        slips = [Slip(slip, mistaken, feedback)]
-        results[name] = answers.result(right, "transfer-function", name, f"{name}(q)", slips)
+        mistakes = [Mistake(mistake, mistaken, feedback)]
+        results[name] = answers.result(right, "transfer-function", name, f"{name}(q)", mistakes)
     return results
 
 
@@ -91,16 +92,16 @@ def equation_results(recurrence: Recurrence, answers: Answers, source: str) -> d
     """`source` is the transfer function, written in terms of earlier answers."""
     show, output = answers.show, recurrence.output.name
     posed = {"H": source, "input": recurrence.input.name, "output": output}
-    slips = (
-        replace(slip, value=slip.value.ending_at(0).solved(show))
-        for slip in equation_slips(recurrence)
+    mistakes = (
+        replace(mistake, value=mistake.value.ending_at(0).solved(show))
+        for mistake in equation_mistakes(recurrence)
     )
     equation = replace(answers, given=(), names=answers.given + answers.names).result(
         recurrence.ending_at(0).solved(show),
         "difference-equation",
         output,
         "",
-        slips,
+        mistakes,
         [Follow(solver="operator-to-equation", givens=posed, answer="equation")],
     )
     word = "no" if recurrence.lead else "yes"
@@ -108,27 +109,27 @@ def equation_results(recurrence: Recurrence, answers: Answers, source: str) -> d
     return {"causal": causal, "equation": equation}
 
 
-def equation_slips(right: Recurrence) -> Iterator[Slip]:
+def equation_mistakes(right: Recurrence) -> Iterator[Mistake]:
     """Their values are Recurrences: those that a wrong link with the operator leads to."""
     output, input = right.output, right.input
     if not input.weights:
         return
     if len(output.weights) > 1:
-        yield Slip("feedback-sign", right.with_feedback_negated(), FEEDBACK_SIGN)
+        yield Mistake("feedback-sign", right.with_feedback_negated(), FEEDBACK_SIGN)
     feedback = "The terms in the input have the wrong sign."
-    yield Slip("input-sign", replace(right, input=input.scaled(-sp.S.One)), feedback)
+    yield Mistake("input-sign", replace(right, input=input.scaled(-sp.S.One)), feedback)
     gap = right.newest - max(input.weights)
-    yield Slip("input-shift", replace(right, input=input.shifted(gap or -1)), _SHIFT)
+    yield Mistake("input-shift", replace(right, input=input.shifted(gap or -1)), _SHIFT)
     feedback = "The denominator acts on the output and the numerator on the input, not the reverse."
     swapped = Recurrence(Side(output.name, input.weights), Side(input.name, output.weights))
     if _unlike(output, input):
-        yield Slip("sides-swapped", swapped, feedback)
+        yield Mistake("sides-swapped", swapped, feedback)
     mirrored = Recurrence(_mirrored(output), _mirrored(input))
     if len(output.weights) > 1 and _unlike(
         output, mirrored.output.shifted(right.newest + right.oldest)
     ):
         feedback = "The shifts are reversed: a positive power is an advance, not a delay."
-        yield Slip("shifts-reversed", mirrored, feedback)
+        yield Mistake("shifts-reversed", mirrored, feedback)
 
 
 def _mirrored(side: Side) -> Side:

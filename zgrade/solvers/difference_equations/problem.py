@@ -8,13 +8,13 @@ import sympy as sp
 from zgrade.errors import InputError
 from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.expressions import to_sympy
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import ZERO
-from zgrade.solvers.core.registry import Texts
+from zgrade.solvers.checks.numeric import Texts
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.difference_equations.conditions import (
     Condition,
     Start,

@@ -6,20 +6,20 @@ from dataclasses import replace
 from zgrade.notation.build import NOUGHT
 from zgrade.notation.tree import Node, Quotient
 from zgrade.notation.walk import names_in
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.polynomials import as_expression
 from zgrade.solvers.algebra.roots import all_values
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.checks.numeric import POINTS, Probe
+from zgrade.solvers.checks.numeric import POINTS, Probe, Texts
 from zgrade.solvers.checks.systems import polynomials, require_poles
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.difference_equations.confirming import gains, require_polynomials
 from zgrade.solvers.difference_equations.equations import Recurrence
 from zgrade.solvers.difference_equations.operators import (
-    equation_slips,
+    equation_mistakes,
     in_q,
     operator_line,
     polynomial_results,
@@ -28,7 +28,7 @@ from zgrade.solvers.difference_equations.operators import (
 from zgrade.solvers.difference_equations.reading import read_equation
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.working.fraction_steps import describe_roots, root_lines
-from zgrade.solvers.working.mistakes import root_slips
+from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import ratio_map_steps
 from zgrade.solvers.working.printing import Printer, chain
 
@@ -41,10 +41,12 @@ def derive(texts: Texts) -> Derivation:
         recurrence = _standard(typed.recurrence, typed.tree)
         ratio = _operator(recurrence)
         steps = _steps(typed.tree, typed.recurrence, recurrence, ratio, show)
-        slips = [replace(s, value=in_q(_operator(s.value))) for s in equation_slips(recurrence)]
+        mistakes = [
+            replace(s, value=in_q(_operator(s.value))) for s in equation_mistakes(recurrence)
+        ]
         results = polynomial_results(recurrence, answers)
         operator = answers.result(
-            _fraction(ratio, show), "transfer-function", "H", "H(q)", slips, [Follow("{B}/{A}")]
+            _fraction(ratio, show), "transfer-function", "H", "H(q)", mistakes, [Follow("{B}/{A}")]
         )
         with suppress(Unworkable):  # the operator stands even if its poles have no formula
             step, results["poles"] = _poles(ratio, answers)
@@ -123,7 +125,7 @@ def _poles(ratio: TransferFunction, answers: Answers) -> tuple[Step, Result]:
     lines = (chain("H(q)", show.latex(in_q(ratio))), *root_lines(in_q(ratio), poles, show))
     own = Follow(solver="inverse-z", givens={"X": "{H}"}, answer="poles")
     result = answers.result(
-        all_values(poles), "set", "poles", r"\text{poles}", root_slips(poles, q), [own]
+        all_values(poles), "set", "poles", r"\text{poles}", root_mistakes(poles, q), [own]
     )
     return Step(text, lines, reaches=("poles",)), result
 

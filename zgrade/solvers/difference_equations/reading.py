@@ -10,10 +10,10 @@ from zgrade.notation.tree import Call, Name, Node, Product, Sample
 from zgrade.notation.walk import children, names_in, substitute, transform, walk
 from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.factors import coefficients_of
-from zgrade.solvers.algebra.givens import parse_given
 from zgrade.solvers.algebra.limits import MOST_DELAY, MOST_NAMES, Unworkable, blaming
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ZERO, k
+from zgrade.solvers.core.old_givens import parse_given
 from zgrade.solvers.difference_equations.equations import Recurrence, Side, index
 from zgrade.solvers.transforms.reading import require_index
 from zgrade.solvers.transforms.spelling import spelled_out

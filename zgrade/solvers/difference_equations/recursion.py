@@ -8,7 +8,8 @@ from zgrade.notation.tree import Negation
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO
 from zgrade.solvers.core.derivation import Follow, Result, Step
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.difference_equations.equations import FEEDBACK_SIGN
 from zgrade.solvers.difference_equations.problem import InitialValueProblem
 from zgrade.solvers.working.printing import Printer, chain, in_words, listed
@@ -68,7 +69,7 @@ def sample_results(problem: InitialValueProblem, count: int, answers: Answers) -
             "expression",
             f"{problem.recurrence.output.name}[{index}]",
             label,
-            _slips(products),
+            _mistakes(products),
             _follows(products, answers.show),
         )
     return results
@@ -101,14 +102,14 @@ def _signed(weight: sp.Expr, value: sp.Expr, show: Printer) -> str:
     return f"{'-' if negative else '+'} {factor}{show.grouped(value)}"
 
 
-def _slips(products: list[_Product]) -> Iterator[Slip]:
+def _mistakes(products: list[_Product]) -> Iterator[Mistake]:
     if not products:
         return
     fed_back = sp.Add(*(c * value for source, c, value in products if source is not None))
     driven = sp.Add(*(c * value for source, c, value in products if source is None))
-    yield Slip("feedback-sign", tidy(driven - fed_back), FEEDBACK_SIGN)
+    yield Mistake("feedback-sign", tidy(driven - fed_back), FEEDBACK_SIGN)
     if fed_back != ZERO:
-        yield Slip("input-ignored", tidy(fed_back), "The input has been left out of this step.")
+        yield Mistake("input-ignored", tidy(fed_back), "The input has been left out of this step.")
 
 
 def _follows(products: list[_Product], show: Printer) -> list[Follow]:

@@ -10,7 +10,7 @@ from zgrade.notation.build import NOUGHT, add, divide, integer, multiply, negate
 from zgrade.notation.tree import Name, Node, Sample, Sum
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.core.results import Slip
+from zgrade.solvers.core.method import Mistake
 from zgrade.solvers.difference_equations.equations import Side, index
 from zgrade.solvers.difference_equations.problem import InitialValueProblem
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
@@ -90,19 +90,19 @@ def _solving_step(
     return Step(text, (chain(label, terms, show.latex(solution)),), reaches=("Y",))
 
 
-def transform_slips(problem: InitialValueProblem, parts: Transformed) -> Iterator[Slip]:
+def transform_mistakes(problem: InitialValueProblem, parts: Transformed) -> Iterator[Mistake]:
     if parts.initial == 0:
         return
     if parts.driven.numerator:
         feedback = "This is the response from rest; the initial conditions have been left out."
-        yield Slip("initial-ignored", parts.forced, feedback)
+        yield Mistake("initial-ignored", parts.forced, feedback)
         feedback = "This is the response to the initial conditions; the input has been left out."
-        yield Slip("input-ignored", parts.free, feedback)
+        yield Mistake("input-ignored", parts.free, feedback)
     feedback = "The terms with the initial values have the wrong sign."
-    yield Slip("initial-sign", parts.solution(initial=-ONE), feedback)
+    yield Mistake("initial-sign", parts.solution(initial=-ONE), feedback)
     if parts.driven.numerator and problem.recurrence.newest > 0:
         feedback = "The initial values lack a factor z: a shift by one gives z Y(z) - z y[0]."
-        yield Slip("initial-missing-z", parts.solution(initial=1 / z), feedback)
+        yield Mistake("initial-missing-z", parts.solution(initial=1 / z), feedback)
 
 
 def _inputs(problem: InitialValueProblem) -> dict[int, sp.Expr]:

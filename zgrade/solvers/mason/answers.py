@@ -1,4 +1,4 @@
-"""The answers of a Mason problem, with the slips that spoil each and what follows from what."""
+"""The answers of a Mason problem, with the mistakes that spoil each and what follows from what."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -12,9 +12,10 @@ from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.precise import is_zero
 from zgrade.solvers.algebra.ring import Ring
 from zgrade.solvers.core.derivation import Follow, Result
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.mason.gains import Formula, Terms, group_gain, vanishes
-from zgrade.solvers.mason.slips import Misuse
+from zgrade.solvers.mason.mistakes import Misuse
 from zgrade.solvers.mason.steps import Board
 
 LONGEST_ANSWER = MAX_LENGTH // 2
@@ -28,10 +29,10 @@ def results_of(board: Board, gain: Node, misuses: Sequence[Misuse]) -> dict[str,
     def members(sums: Iterable[Sequence[sp.Expr]]) -> Node:
         return Multiset(tuple(map(write.total, sums)))
 
-    def spoiled(part: Part, *fields: str) -> list[Slip]:
+    def spoiled(part: Part, *fields: str) -> list[Mistake]:
         """What each misuse that changes one of these fields makes of a part."""
         return [
-            Slip(misuse.name, part(misuse.formula), misuse.feedback)
+            Mistake(misuse.name, part(misuse.formula), misuse.feedback)
             for misuse in misuses
             if any(getattr(misuse.formula, name) != getattr(right, name) for name in fields)
         ]
@@ -53,24 +54,24 @@ def results_of(board: Board, gain: Node, misuses: Sequence[Misuse]) -> dict[str,
     weighted = "+".join(f"{{P{n + 1}}}*{{Delta{n + 1}}}" for n in range(len(right.paths))) or "0"
     top = result(write.numerator, "sum", r"\sum P_i \Delta_i", "paths", "cofactors")
     results["numerator"] = replace(top, follows=(Follow(weighted),))
-    slips = [
-        Slip(misuse.name, write.gain(misuse.formula), misuse.feedback)
+    mistakes = [
+        Mistake(misuse.name, write.gain(misuse.formula), misuse.feedback)
         for misuse in misuses
         if not vanishes(misuse.formula.determinant) and not _same_gain(misuse.formula, right)
     ]
     follows = Follow("{numerator}/{Delta}"), Follow(f"({weighted})/{{Delta}}")
     results["gain"] = replace(
-        _result(board, gain, "gain", board.gain_label, slips), follows=follows
+        _result(board, gain, "gain", board.gain_label, mistakes), follows=follows
     )
     return results
 
 
 def _result(
-    board: Board, value: Node, symbol: str, label: str, slips: Iterable[Slip] = ()
+    board: Board, value: Node, symbol: str, label: str, mistakes: Iterable[Mistake] = ()
 ) -> Result:
     kind = "transfer-function" if board.write.variable else "expression"
     kind = "set" if isinstance(value, Multiset) else kind
-    result = Answers(board.write.show).result(value, kind, symbol, label, slips)
+    result = Answers(board.write.show).result(value, kind, symbol, label, mistakes)
     if len(result.key.text) > LONGEST_ANSWER:
         raise InputError(
             f"edges: an answer is longer than the limit of {LONGEST_ANSWER} characters"
@@ -82,13 +83,13 @@ def _result(
 
 def _cofactor(board: Board, index: int, misuses: Sequence[Misuse]) -> Result:
     right, total = board.formula.cofactors[index], board.write.total
-    slips = [
-        Slip(misuse.name, total(wrong), misuse.feedback)
+    mistakes = [
+        Mistake(misuse.name, total(wrong), misuse.feedback)
         for misuse in misuses
         for wrong in misuse.formula.cofactors[index : index + 1]
         if wrong != right
     ]
-    return _result(board, total(right), f"Delta{index + 1}", rf"\Delta_{{{index + 1}}}", slips)
+    return _result(board, total(right), f"Delta{index + 1}", rf"\Delta_{{{index + 1}}}", mistakes)
 
 
 def _products(board: Board, size: int) -> Terms:
@@ -123,7 +124,7 @@ def flaws_of(board: Board, misuses: Sequence[Misuse]) -> Iterator[str]:
         yield "terms cancel by accident"
     for misuse in misuses:
         if not vanishes(misuse.formula.determinant) and _same_gain(misuse.formula, right):
-            yield f"the slip {misuse.name!r} gives the right gain"
+            yield f"the mistake {misuse.name!r} gives the right gain"
     if board.write.variable and _has_common_factor(board):
         yield "a pole and a zero cancel"
 

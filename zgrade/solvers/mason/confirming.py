@@ -9,8 +9,7 @@ from zgrade.errors import CheckError
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.tree import Multiset, Node
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, require_close
-from zgrade.solvers.core.registry import Texts
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close
 from zgrade.solvers.mason.reading import Graph, read_graph
 
 _SETS = ("paths", "loops", "cofactors")

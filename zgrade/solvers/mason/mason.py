@@ -9,13 +9,14 @@ from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.limits import blaming
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation
-from zgrade.solvers.core.registry import Given, Solver, Texts
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.mason.answers import flaws_of, results_of
 from zgrade.solvers.mason.confirming import confirm_gains
 from zgrade.solvers.mason.gains import Writer, branch_gains, formula_of, vanishes
+from zgrade.solvers.mason.mistakes import misuses
 from zgrade.solvers.mason.reading import read_graph
-from zgrade.solvers.mason.slips import misuses
 from zgrade.solvers.mason.steps import Board
 from zgrade.solvers.mason.topology import topology_of
 
@@ -24,8 +25,8 @@ def derive(texts: Texts) -> Derivation:
     board = _board(texts)
     with blaming("edges"):
         gain = board.write.gain(board.formula, cancel=bool(board.topology.idle))
-        slips = misuses(board.topology, board.formula) if board.formula.is_for_hand else []
-        results = results_of(board, gain, slips)
+        mistakes = misuses(board.topology, board.formula) if board.formula.is_for_hand else []
+        results = results_of(board, gain, mistakes)
         steps = (
             board.paths(),
             board.loops(),
@@ -35,7 +36,7 @@ def derive(texts: Texts) -> Derivation:
             board.numerator(),
             board.gain(gain),
         )
-        flaws = tuple(flaws_of(board, slips))
+        flaws = tuple(flaws_of(board, mistakes))
     source, sink = (board.labels[node] for node in (board.graph.source, board.graph.sink))
     question = f"Use Mason's rule to find the gain of the graph from ${source}$ to ${sink}$."
     if board.is_injected:

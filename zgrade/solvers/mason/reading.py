@@ -11,8 +11,8 @@ from zgrade.notation.latex import to_latex
 from zgrade.notation.reader import Context
 from zgrade.notation.tree import Call, Name, Node, Power
 from zgrade.notation.walk import names_in, transform
-from zgrade.solvers.algebra.givens import parse_given
-from zgrade.solvers.core.registry import Texts
+from zgrade.solvers.checks.numeric import Texts
+from zgrade.solvers.core.old_givens import parse_given
 
 MOST_NODES = 24
 MOST_BRANCHES = 48

@@ -10,15 +10,15 @@ import sympy as sp
 from zgrade.figures.simulation import Chain, Link, Signal, simulation_diagram
 from zgrade.notation.build import add
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.scalars import tidy_matrix
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.checks.numeric import Probe, require_close
+from zgrade.solvers.checks.numeric import Probe, Texts, require_close
 from zgrade.solvers.checks.systems import polynomials
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, model_results
 from zgrade.solvers.realizations.companion import companion
 from zgrade.solvers.realizations.confirming import confirmed_model
@@ -60,7 +60,7 @@ def derive(texts: Texts) -> Derivation:
             f"G{i}": answers.result(each, "transfer-function", f"G{i}", f"G_{{{i}}}(z)")
             for i, each in enumerate(sections, start=1)
         }
-        results |= model_results(answers, model, list(_slips(parts)))
+        results |= model_results(answers, model, list(_mistakes(parts)))
     convention = _convention(named, parts)
     question = reading.question(convention)
     flaws = reading.common_factor_flaws + ("there is only one section",) * (len(parts) == 1)
@@ -150,7 +150,7 @@ def _wiring(parts: Sequence[Model], show: Printer) -> Chain:
     return Chain(tuple(signals), tuple(links))
 
 
-def _slips(parts: Sequence[Model]) -> Iterator[Variation]:
+def _mistakes(parts: Sequence[Model]) -> Iterator[Variation]:
     def each(change: Callable[[Model], Model]) -> Model:
         return _in_series([change(part) for part in parts])
 

@@ -7,7 +7,8 @@ import sympy as sp
 
 from zgrade.solvers.algebra.polynomials import padded, scaled, sum_of
 from zgrade.solvers.core.derivation import Follow, Result
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.realizations.answers import Variation, model_results
 from zgrade.solvers.realizations.model import Model
 from zgrade.solvers.realizations.transfer import Reading, Transfer
@@ -27,45 +28,45 @@ def companion(monic: Transfer) -> Model:
     )
 
 
-def coefficient_slips(reading: Reading, arrange: Arrangement) -> Iterator[Variation]:
+def coefficient_mistakes(reading: Reading, arrange: Arrangement) -> Iterator[Variation]:
     """Slips in copying the coefficients, for the form that `arrange` makes of the companion."""
     monic, right = reading.monic, companion(reading.monic)
 
-    def slip(name: str, wrong: Model, feedback: str) -> Variation:
+    def mistake(name: str, wrong: Model, feedback: str) -> Variation:
         return Variation(name, arrange(wrong), feedback)
 
     recursive = any(monic.bottom[1:])
     if recursive:
-        yield slip(
+        yield mistake(
             "coefficient-signs",
             replace(right, A=right.A[:-1, :].col_join(-right.A[-1, :])),
             "The coefficients of the denominator change sign when they go into A.",
         )
     if recursive and monic.order > 1:
-        yield slip(
+        yield mistake(
             "coefficient-order",
             replace(right, A=right.A[:-1, :].col_join(right.A[-1, ::-1])),
             "The coefficients of the denominator are in the opposite order.",
         )
     if monic.order > 1:
-        yield slip(
+        yield mistake(
             "numerator-order",
             replace(right, C=right.C[:, ::-1]),
             "The coefficients of the numerator are in the opposite order.",
         )
     if reading.raw.bottom[0] != 1:
-        yield slip(
+        yield mistake(
             "not-normalised",
             companion(reading.raw),
             "Divide above and below by the leading coefficient of the denominator first.",
         )
-        yield slip(
+        yield mistake(
             "numerator-not-normalised",
             companion(replace(monic, top=reading.raw.top)),
             "The numerator too must be divided by the leading coefficient of the denominator.",
         )
     if monic.feedthrough != 0:
-        yield from (slip(*each) for each in _feedthrough_slips(monic, right))
+        yield from (mistake(*each) for each in _feedthrough_mistakes(monic, right))
 
 
 def other_forms(model: Model, dual: str) -> Iterator[Variation]:
@@ -77,7 +78,7 @@ def other_forms(model: Model, dual: str) -> Iterator[Variation]:
         yield Variation(f"{dual}-form", model.dual(), feedback, equivalent=True)
 
 
-def _feedthrough_slips(monic: Transfer, right: Model) -> Iterator[tuple[str, Model, str]]:
+def _feedthrough_mistakes(monic: Transfer, right: Model) -> Iterator[tuple[str, Model, str]]:
     yield (
         "feedthrough-not-split",
         replace(right, C=sp.Matrix([monic.top[:0:-1]])),
@@ -97,12 +98,12 @@ def _feedthrough_slips(monic: Transfer, right: Model) -> Iterator[tuple[str, Mod
 
 
 def canonical_results(
-    reading: Reading, arrange: Arrangement, slips: list[Variation], again: Follow
+    reading: Reading, arrange: Arrangement, mistakes: list[Variation], again: Follow
 ) -> dict[str, Result]:
     """`again` runs the solver on a student's own strictly proper part, for B or C."""
     monic, show, right = reading.monic, reading.show, companion(reading.monic)
     answers = Answers(show, (reading.typed,))
-    results = model_results(answers, arrange(right), slips)
+    results = model_results(answers, arrange(right), mistakes)
     follows = [again]
     if monic.feedthrough != 0:
         top, bottom = (
@@ -115,8 +116,8 @@ def canonical_results(
     results[again.answer] = replace(results[again.answer], follows=tuple(follows))
     results["A"] = replace(results["A"], follows=(replace(again, answer="A"),))
     wrong = [
-        Slip(name, replace(monic, top=tuple(model.C)[::-1]), feedback)
-        for name, model, feedback in _feedthrough_slips(monic, right)
+        Mistake(name, replace(monic, top=tuple(model.C)[::-1]), feedback)
+        for name, model, feedback in _feedthrough_mistakes(monic, right)
         if model.C != right.C
     ]
     remainder = answers.result(

@@ -5,8 +5,7 @@ import numpy as np
 from zgrade.errors import CheckError
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.tree import Assignments
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, require_close, tree_of
-from zgrade.solvers.core.registry import Texts
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close, tree_of
 
 # More points than a ratio of the highest order has coefficients to hide an error in.
 _POINTS = tuple(point * size for size in (1, 0.37, 0.071, 4.3, 29) for point in POINTS)

@@ -1,14 +1,15 @@
 """The controllable canonical form of a transfer function."""
 
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.symbols import ONE, z
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.realizations.answers import DESCRIPTIONS, harmless
 from zgrade.solvers.realizations.companion import (
     canonical_results,
-    coefficient_slips,
+    coefficient_mistakes,
     companion,
     other_forms,
 )
@@ -39,13 +40,13 @@ def derive(texts: Texts) -> Derivation:
             model.matrix_step("Write these equations in matrix form.", show, ("A", "B", "C")),
             diagram_step(figure, _remark(monic)),
         )
-        slips = [*coefficient_slips(reading, arrange), *other_forms(model, "observable")]
+        mistakes = [*coefficient_mistakes(reading, arrange), *other_forms(model, "observable")]
         givens = {"G": "{remainder}", "convention": texts["convention"]}
         again = Follow(solver="controllable-form", givens=givens, answer="C")
-        results = canonical_results(reading, arrange, slips, again)
+        results = canonical_results(reading, arrange, mistakes, again)
     convention = _convention("first" if first_row else "last")
     question = reading.question(convention)
-    flaws = (*reading.coefficient_flaws(), *harmless(model, slips))
+    flaws = (*reading.coefficient_flaws(), *harmless(model, mistakes))
     return Derivation(question, steps, results, shown=shown_with(convention), flaws=flaws)
 
 

@@ -7,11 +7,11 @@ from itertools import combinations, permutations
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
-from zgrade.solvers.checks.numeric import Probe, require_close
+from zgrade.solvers.checks.numeric import Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, model_results
 from zgrade.solvers.realizations.confirming import printed_model
 from zgrade.solvers.realizations.diagrams import connections, model_figure
@@ -36,7 +36,7 @@ def derive(texts: Texts) -> Derivation:
             show,
         ),
     )
-    results = model_results(Answers(show), model, list(_slips(model, order)))
+    results = model_results(Answers(show), model, list(_mistakes(model, order)))
     names = tuple(sorted({str(x) for name in MATRICES for x in getattr(model, name).free_symbols}))
     results = {name: replace(r, key=replace(r.key, names=names)) for name, r in results.items()}
     question = f"Write the system in the diagram as {MODEL}. {_CONVENTION}"
@@ -77,7 +77,7 @@ def _equations(model: Model, show: Printer) -> Iterator[Step]:
     yield Step("Do the same for the output.", (model.output_equation(show),))
 
 
-def _slips(model: Model, order: Sequence[int]) -> Iterator[Variation]:
+def _mistakes(model: Model, order: Sequence[int]) -> Iterator[Variation]:
     def entries(keep: int, fed_back: int, own: int) -> sp.Matrix:
         """A with a factor on its forward gains, on those fed back, and on its diagonal."""
 

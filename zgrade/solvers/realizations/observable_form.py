@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from zgrade.notation.build import NOUGHT, add, multiply, raise_to
 from zgrade.notation.tree import Name, Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.polynomials import padded
 from zgrade.solvers.algebra.symbols import z
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.realizations.answers import DESCRIPTIONS, harmless
 from zgrade.solvers.realizations.companion import (
     canonical_results,
-    coefficient_slips,
+    coefficient_mistakes,
     companion,
     other_forms,
 )
@@ -48,17 +49,17 @@ def derive(texts: Texts) -> Derivation:
             model.matrix_step("Write these equations in matrix form.", show, ("A", "B", "C")),
             diagram_step(model_figure(model, from_output[::-1], show), _REMARK),
         )
-        slips = [*coefficient_slips(reading, arrange), *other_forms(model, "controllable")]
+        mistakes = [*coefficient_mistakes(reading, arrange), *other_forms(model, "controllable")]
         givens = {"G": "{remainder}", "convention": texts["convention"]}
         again = Follow(solver="observable-form", givens=givens, answer="B")
-        results = canonical_results(reading, arrange, slips, again)
+        results = canonical_results(reading, arrange, mistakes, again)
     end = "first" if first_column else "last"
     convention = (
         f"Use the observable canonical form that has the coefficients of the denominator in "
         rf"the {end} column of $\mathbf{{A}}$, and a 1 as the {end} entry of $\mathbf{{C}}$."
     )
     question = reading.question(convention)
-    flaws = (*reading.coefficient_flaws(), *harmless(model, slips))
+    flaws = (*reading.coefficient_flaws(), *harmless(model, mistakes))
     return Derivation(question, steps, results, shown=shown_with(convention), flaws=flaws)
 
 

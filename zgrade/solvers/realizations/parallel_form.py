@@ -13,7 +13,6 @@ from zgrade.figures.simulation import Chain, Link, parallel_diagram
 from zgrade.notation.build import add, raise_to
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.roots import Root, all_values, root_factors
@@ -23,13 +22,16 @@ from zgrade.solvers.checks.numeric import (
     POINTS,
     Numbers,
     Probe,
+    Texts,
     require_close,
     require_roots,
     tree_of,
 )
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Solver
 from zgrade.solvers.realizations.answers import DESCRIPTIONS, Variation, model_results
 from zgrade.solvers.realizations.confirming import confirmed_model
 from zgrade.solvers.realizations.diagrams import INPUT, OUTPUT, chain_of, described, diagram_step
@@ -67,7 +69,7 @@ def derive(texts: Texts) -> Derivation:
             model.matrix_step("Write these equations in matrix form.", show),
             diagram_step(_figure(model, blocks, show), "The branches share only the input."),
         )
-        results = _results(reading, poles, fractions, model, list(_slips(modes, blocks, model)))
+        results = _results(reading, poles, fractions, model, list(_mistakes(modes, blocks, model)))
     convention = _convention(poles, show)
     question = reading.question(convention)
     flaws = reading.common_factor_flaws + ("a coefficient of the expansion is 0",) * (
@@ -151,15 +153,19 @@ def _figure(model: Model, blocks: Sequence[Model], show: Printer) -> Figure:
 
 
 def _results(
-    reading: Reading, poles: Sequence[Root], fractions: Node, model: Model, slips: list[Variation]
+    reading: Reading,
+    poles: Sequence[Root],
+    fractions: Node,
+    model: Model,
+    mistakes: list[Variation],
 ) -> dict[str, Result]:
     answers, values = Answers(reading.show, (reading.typed,)), all_values(poles)
     mirrored = [tidy(-value) for value in values]
-    wrong = [Slip("pole-signs", mirrored, "A factor z - p has its root at +p.")]
+    wrong = [Mistake("pole-signs", mirrored, "A factor z - p has its root at +p.")]
     results = {
         "poles": answers.result(values, "set", "poles", "", wrong * (set(mirrored) != set(values))),
         "expansion": answers.result(fractions, "partial-fractions", "G", "G(z)"),
-        **model_results(answers, model, slips),
+        **model_results(answers, model, mistakes),
     }
     for name in ("A", "C", "D", "realization"):
         again = Follow(solver="parallel-form", givens={"G": "{expansion}"}, answer=name)
@@ -167,7 +173,7 @@ def _results(
     return results
 
 
-def _slips(modes: Sequence[Mode], blocks: Sequence[Model], model: Model) -> Iterator[Variation]:
+def _mistakes(modes: Sequence[Mode], blocks: Sequence[Model], model: Model) -> Iterator[Variation]:
     flipped = [
         block.A[:-1, :].col_join(-block.A[-1, :])
         if mode.pole.paired
@@ -201,10 +207,10 @@ def _slips(modes: Sequence[Mode], blocks: Sequence[Model], model: Model) -> Iter
         replace(model, D=sp.zeros(1)),
         "Numerator and denominator have the same degree, so the expansion has a constant term.",
     )
-    yield from _block_slips(modes, blocks, model)
+    yield from _block_mistakes(modes, blocks, model)
 
 
-def _block_slips(
+def _block_mistakes(
     modes: Sequence[Mode], blocks: Sequence[Model], model: Model
 ) -> Iterator[Variation]:
     yield Variation(

@@ -11,7 +11,6 @@ from zgrade.notation.tree import Negation, Node, Number, Power, Product, Quotien
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.factors import ORIGIN
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.polynomials import (
     Polynomial,
@@ -23,6 +22,7 @@ from zgrade.solvers.algebra.polynomials import (
 )
 from zgrade.solvers.algebra.symbols import ZERO, z
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.core.registry import Given
 from zgrade.solvers.realizations.model import MODEL
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of

@@ -10,9 +10,10 @@ import sympy as sp
 from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Name
 from zgrade.notation.walk import names_in, substitute
-from zgrade.solvers.algebra.givens import Givens
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation, Result, Step
-from zgrade.solvers.core.registry import Solver, Texts
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.registry import Solver
 
 _ROLES = {
     "k": "counts the samples",

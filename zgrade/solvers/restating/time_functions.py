@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import sympy as sp
 
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Mode
 from zgrade.solvers.algebra.symbols import ONE, impulse, k, s, t
-from zgrade.solvers.checks.numeric import Probe
+from zgrade.solvers.checks.numeric import Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import Solver, Texts
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.registry import Solver
 from zgrade.solvers.systems.transfer_function import ratio_of
 from zgrade.solvers.working.printing import chain
 

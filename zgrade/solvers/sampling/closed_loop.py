@@ -9,16 +9,17 @@ import numpy as np
 
 from zgrade.figures.blocks import Block, Element, Sampler, block_diagram
 from zgrade.figures.shapes import Figure
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.polynomials import Polynomial
 from zgrade.solvers.algebra.roots import Root, all_values, roots_of
 from zgrade.solvers.algebra.symbols import ONE, z
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, require_close
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close
 from zgrade.solvers.checks.systems import polynomials
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampling.confirming import (
     digital_values,
@@ -29,14 +30,14 @@ from zgrade.solvers.sampling.confirming import (
     verdict_on,
 )
 from zgrade.solvers.sampling.loops import Loop, read_loop
-from zgrade.solvers.sampling.pulses import pulse_slips, pulse_steps
+from zgrade.solvers.sampling.pulses import pulse_mistakes, pulse_steps
 from zgrade.solvers.sampling.reading import is_digital, spelled_out, with_period
 from zgrade.solvers.systems.pulse_transfer import pulse_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, series
 from zgrade.solvers.working.decimals import DecimalAnswers, brief, equals
 from zgrade.solvers.working.flaws import close_calls
 from zgrade.solvers.working.fraction_steps import describe_roots
-from zgrade.solvers.working.mistakes import root_slips
+from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import map_steps
 from zgrade.solvers.working.printing import Printer, chain
 from zgrade.solvers.working.stability_steps import (
@@ -46,7 +47,7 @@ from zgrade.solvers.working.stability_steps import (
     stability_step,
 )
 
-_MOST_POLES_FOR_SLIPS = 5
+_MOST_POLES_FOR_MISTAKES = 5
 _POSITIVE = "The feedback is negative, so the denominator is 1 + L(z), not 1 - L(z)."
 
 
@@ -188,12 +189,12 @@ def _results(loop: Loop, texts: Texts, answers: Answers) -> dict[str, Result]:
     results, kind = {}, "transfer-function"
     for name, pulse, label in (("plant", loop.pulse, "G"), ("sensed", loop.sensed, "GF")):
         if pulse is not None:
-            slips = [*_apart(loop)] * (name == "sensed") + _kept(pulse_slips(pulse))
-            results[name] = answers.result(pulse.transfer, kind, label, f"{label}(z)", slips)
+            mistakes = [*_apart(loop)] * (name == "sensed") + _kept(pulse_mistakes(pulse))
+            results[name] = answers.result(pulse.transfer, kind, label, f"{label}(z)", mistakes)
     controller, sensor = (f"({answers.show.text(each)})" for each in (loop.controller, loop.sensor))
     plant = "{plant}" if loop.pulse else f"({texts['G']})"
     path = "{sensed}" if loop.sensed else f"{plant}*{sensor}"
-    opens = _kept(_open_slips(loop))
+    opens = _kept(_open_mistakes(loop))
     follows = [Follow(f"{controller}*{path}")] * bool(loop.pulse)
     results["L"] = answers.result(loop.open, kind, "L", "L(z)", opens, follows)
     sources = ["{L}"] + [f"{controller}*{path}"] * bool(loop.pulse)
@@ -201,70 +202,74 @@ def _results(loop: Loop, texts: Texts, answers: Answers) -> dict[str, Result]:
         Follow(solver="closed-loop", givens={"G": each}, answer="characteristic")
         for each in sources
     ]
-    slips = _kept(_characteristic_slips(loop, opens))
+    mistakes = _kept(_characteristic_mistakes(loop, opens))
     polynomial = TransferFunction(z, loop.characteristic, ())
     results["characteristic"] = answers.result(
-        polynomial, "expression", "P", "P(z)", slips, follows
+        polynomial, "expression", "P", "P(z)", mistakes, follows
     )
     follows = [Follow(f"{controller}*{plant}/(1+{each})") for each in sources]
     follows += [] if loop.sensed else [Follow(f"{{L}}/({sensor}*(1+{{L}}))")]
-    results["H"] = answers.result(loop.transfer, kind, "H", "H(z)", _slips(loop, opens), follows)
+    results["H"] = answers.result(loop.transfer, kind, "H", "H(z)", _mistakes(loop, opens), follows)
     return results
 
 
-def _kept(slips: Iterator[Slip]) -> list[Slip]:
+def _kept(mistakes: Iterator[Mistake]) -> list[Mistake]:
     """Those found before one runs past a limit."""
     kept = []
     with suppress(Unworkable):
-        for slip in slips:
-            kept.append(slip)
+        for mistake in mistakes:
+            kept.append(mistake)
     return kept
 
 
-def _apart(loop: Loop, *others: TransferFunction) -> Iterator[Slip]:
+def _apart(loop: Loop, *others: TransferFunction) -> Iterator[Mistake]:
     if loop.pulse and loop.continuous_sensor:
         with suppress(Unworkable):
             sensor = pulse_of(replace(loop.continuous_sensor, hold=loop.pulse.plant.hold)).transfer
             feedback = "No sampler separates the plant from the sensor: transform their product."
-            yield Slip("transformed-apart", series(loop.plant, sensor, *others), feedback)
+            yield Mistake("transformed-apart", series(loop.plant, sensor, *others), feedback)
 
 
-def _open_slips(loop: Loop) -> Iterator[Slip]:
-    yield Slip("sensor-ignored", loop.forward, "The sensor is a part of the loop.")
-    yield Slip("controller-ignored", loop.path, "The controller is a part of the loop.")
-    if loop.open.order <= _MOST_POLES_FOR_SLIPS:
+def _open_mistakes(loop: Loop) -> Iterator[Mistake]:
+    yield Mistake("sensor-ignored", loop.forward, "The sensor is a part of the loop.")
+    yield Mistake("controller-ignored", loop.path, "The controller is a part of the loop.")
+    if loop.open.order <= _MOST_POLES_FOR_MISTAKES:
         yield from _apart(loop, loop.controller)
 
 
-def _characteristic_slips(loop: Loop, opens: list[Slip]) -> Iterator[Slip]:
+def _characteristic_mistakes(loop: Loop, opens: list[Mistake]) -> Iterator[Mistake]:
     feedback = "This is the denominator of L(z); the loop moves the poles."
-    yield Slip("open-loop", TransferFunction(z, loop.open.denominator, ()), feedback)
-    for slip in opens:
-        yield replace(slip, value=TransferFunction(z, slip.value.characteristic, ()))
-    yield Slip("positive-feedback", TransferFunction(z, loop.negated.characteristic, ()), _POSITIVE)
+    yield Mistake("open-loop", TransferFunction(z, loop.open.denominator, ()), feedback)
+    for mistake in opens:
+        yield replace(mistake, value=TransferFunction(z, mistake.value.characteristic, ()))
+    yield Mistake(
+        "positive-feedback", TransferFunction(z, loop.negated.characteristic, ()), _POSITIVE
+    )
 
 
-def _slips(loop: Loop, opens: list[Slip]) -> Iterator[Slip]:
-    yield Slip("open-loop", loop.forward, "This is the forward path; the loop is not closed.")
-    if loop.open.order > _MOST_POLES_FOR_SLIPS:
+def _mistakes(loop: Loop, opens: list[Mistake]) -> Iterator[Mistake]:
+    yield Mistake("open-loop", loop.forward, "This is the forward path; the loop is not closed.")
+    if loop.open.order > _MOST_POLES_FOR_MISTAKES:
         return
     feedback = "This is E(z)/R(z); the forward path belongs in the numerator."
-    yield Slip("error-transfer", TransferFunction(z, (ONE,), ()).closed_by(loop.open), feedback)
+    yield Mistake("error-transfer", TransferFunction(z, (ONE,), ()).closed_by(loop.open), feedback)
     feedback = "Only the forward path belongs in the numerator, without the sensor."
-    yield Slip("sensor-in-numerator", loop.open.closed_by(loop.open), feedback)
-    for slip in opens:
-        ahead = loop.plant if slip.name == "controller-ignored" else loop.forward
-        yield replace(slip, value=ahead.closed_by(slip.value))
-    yield Slip("positive-feedback", loop.forward.closed_by(loop.negated), _POSITIVE)
+    yield Mistake("sensor-in-numerator", loop.open.closed_by(loop.open), feedback)
+    for mistake in opens:
+        ahead = loop.plant if mistake.name == "controller-ignored" else loop.forward
+        yield replace(mistake, value=ahead.closed_by(mistake.value))
+    yield Mistake("positive-feedback", loop.forward.closed_by(loop.negated), _POSITIVE)
 
 
 def _pole_results(loop: Loop, every: tuple[Root, ...], answers: Answers) -> dict[str, Result]:
     feedback = "These are the poles of the open loop; feedback moves them."
-    slips = [*root_slips(loop.poles)]
-    slips.append(Slip("open-loop", all_values(roots_of(loop.open.factors)), feedback))
+    mistakes = [*root_mistakes(loop.poles)]
+    mistakes.append(Mistake("open-loop", all_values(roots_of(loop.open.factors)), feedback))
     sources = [{"H": "1/{characteristic}"}, {"H": "{H}"}, {"H": "1/(1+{L})"}]
     follows = [Follow(solver="poles-zeros", givens=each, answer="poles") for each in sources]
-    poles = answers.result(all_values(loop.poles), "set", "poles", r"\text{poles}", slips, follows)
+    poles = answers.result(
+        all_values(loop.poles), "set", "poles", r"\text{poles}", mistakes, follows
+    )
     follows = [replace(follow, answer="stability") for follow in follows]
     return {"poles": poles} | ({} if loop.is_masked else stability_results(every, follows))
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from zgrade.errors import CheckError
 from zgrade.solvers.checks.delays import delayed_plant
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts
 from zgrade.solvers.checks.systems import hold_response, matrix_exponential, state_space
-from zgrade.solvers.core.registry import Texts
 from zgrade.solvers.sampling.reading import with_period, without_hold
 
 _WHOLE = 1e-9

@@ -10,17 +10,18 @@ import sympy as sp
 from zgrade.errors import CheckError, InputError
 from zgrade.notation.tree import Name, Nothing
 from zgrade.notation.walk import names_in, substitute
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.precise import sign_of, value_of
 from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
 from zgrade.solvers.algebra.symbols import ZERO, z
-from zgrade.solvers.checks.numeric import TOLERANCE, Probe, require_close, tree_of
+from zgrade.solvers.checks.numeric import TOLERANCE, Probe, Texts, require_close, tree_of
 from zgrade.solvers.checks.systems import polynomials
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampling.phasors import Phasor, Response, Sinusoid, bode_steps, response_at
 from zgrade.solvers.sampling.pulses import read_digital
@@ -37,7 +38,7 @@ _VALUE = r"H\left(e^{j \theta}\right)"
 _OMEGA = r"\omega"
 _SAMPLES = 8
 _NOISE, _FEW_DIGITS, _ROUGHLY = 1e-14, 1e-10, 1e-3
-_MOST_POLES_FOR_SLIPS = 6
+_MOST_POLES_FOR_MISTAKES = 6
 
 
 def derive(texts: Texts) -> Derivation:
@@ -156,52 +157,56 @@ def _results(
     whole, wrong = response.whole, list(_misread(response, transfer, omega))
     at_theta = answers.show.text(substitute(answers.show.tree(transfer), {"z": Name("POINT")}))
     values = ["{value}", f"({at_theta.replace('POINT', 'exp(j*{theta})')})"]
-    angles = [Slip("period-ignored", omega, "The angle per sample is omega T, not omega.")]
-    slips = [replace(slip, value=slip.value.value) for slip in wrong]
+    angles = [Mistake("period-ignored", omega, "The angle per sample is omega T, not omega.")]
+    mistakes = [replace(mistake, value=mistake.value.value) for mistake in wrong]
     results = {
         "theta": answers.result(response.theta, "angle", "theta", r"\theta", angles),
-        "value": answers.result(whole.value, "expression", "H", _VALUE, slips, [Follow(values[1])]),
+        "value": answers.result(
+            whole.value, "expression", "H", _VALUE, mistakes, [Follow(values[1])]
+        ),
     }
-    slips = [replace(slip, value=slip.value.size) for slip in wrong]
-    slips.append(Slip("squared", whole.square, "This is the square of the magnitude."))
+    mistakes = [replace(mistake, value=mistake.value.size) for mistake in wrong]
+    mistakes.append(Mistake("squared", whole.square, "This is the square of the magnitude."))
     follows = [Follow(f"abs({value})") for value in values]
-    results["magnitude"] = answers.result(whole.size, "expression", "M", "M", slips, follows)
+    results["magnitude"] = answers.result(whole.size, "expression", "M", "M", mistakes, follows)
     if whole.value == 0:
         return results | {"phase": answers.result(Nothing(), "expression", "phase", r"\varphi")}
     if whole.size.is_number:
-        slips = [Slip("power-decibels", response.decibels / 2, "A gain in decibels is 20 log10 M.")]
+        mistakes = [
+            Mistake("power-decibels", response.decibels / 2, "A gain in decibels is 20 log10 M.")
+        ]
         label, follows = r"20 \log_{10} M", [Follow("20*log10({magnitude})")]
         results["decibels"] = answers.result(
-            response.decibels, "expression", "gain", label, slips, follows
+            response.decibels, "expression", "gain", label, mistakes, follows
         )
     follows = [Follow(f"log({value}/abs({value}))/j") for value in values]
-    slips = list(_phase_slips(whole, wrong))
+    mistakes = list(_phase_mistakes(whole, wrong))
     return results | {
-        "phase": answers.result(whole.angle, "angle", "phase", r"\varphi", slips, follows)
+        "phase": answers.result(whole.angle, "angle", "phase", r"\varphi", mistakes, follows)
     }
 
 
-def _misread(response: Response, transfer: TransferFunction, omega: sp.Expr) -> Iterator[Slip]:
-    """Other values of H, which slips lead to."""
+def _misread(response: Response, transfer: TransferFunction, omega: sp.Expr) -> Iterator[Mistake]:
+    """Other values of H, which mistakes lead to."""
     with suppress(Unworkable):
         if omega != response.theta:
             feedback = "The period is missing: put in z = exp(j omega T), not exp(j omega)."
             if (other := response_at(transfer, omega).whole).value != 0:
-                yield Slip("period-ignored", other, feedback)
+                yield Mistake("period-ignored", other, feedback)
     with suppress(Unworkable):
         feedback = "Put in z = exp(j omega T); j omega is for a function of s."
-        value = transfer.at(sp.I * omega) if transfer.order <= _MOST_POLES_FOR_SLIPS else ZERO
+        value = transfer.at(sp.I * omega) if transfer.order <= _MOST_POLES_FOR_MISTAKES else ZERO
         if value != 0 and value.is_finite is not False:
-            yield Slip("s-for-z", Phasor(*real_and_imaginary(value)), feedback)
+            yield Mistake("s-for-z", Phasor(*real_and_imaginary(value)), feedback)
 
 
-def _phase_slips(right: Phasor, wrong: list[Slip]) -> Iterator[Slip]:
+def _phase_mistakes(right: Phasor, wrong: list[Mistake]) -> Iterator[Mistake]:
     if right.imaginary != 0:
-        yield Slip("phase-sign", -right.angle, "The angle of the denominator is subtracted.")
+        yield Mistake("phase-sign", -right.angle, "The angle of the denominator is subtracted.")
     if right.real.is_number and sign_of(right.real) < 0:
         feedback = "The arctangent alone gives the wrong quadrant when the real part is negative."
-        yield Slip("quadrant", Phasor(-right.real, -right.imaginary).angle, feedback)
-    yield from (replace(slip, value=slip.value.angle) for slip in wrong)
+        yield Mistake("quadrant", Phasor(-right.real, -right.imaginary).angle, feedback)
+    yield from (replace(mistake, value=mistake.value.angle) for mistake in wrong)
 
 
 def _output(response: Response, signal: Sinusoid, settles: bool, answers: Answers) -> Result:
@@ -209,19 +214,25 @@ def _output(response: Response, signal: Sinusoid, settles: bool, answers: Answer
     if not settles:
         feedback = "The transient must die out first; see where the poles lie."
         return answers.result(
-            Nothing(), "expression", "y", label, [Slip("unstable", right, feedback)]
+            Nothing(), "expression", "y", label, [Mistake("unstable", right, feedback)]
         )
-    slips = [
-        Slip("phase-ignored", replace(right, phase=ZERO), "The system shifts the phase as well."),
-        Slip("phase-sign", replace(right, phase=-right.phase), "Add the phase, with its own sign."),
-        Slip("gain-ignored", replace(signal, phase=right.phase), "The amplitude changes as well."),
+    mistakes = [
+        Mistake(
+            "phase-ignored", replace(right, phase=ZERO), "The system shifts the phase as well."
+        ),
+        Mistake(
+            "phase-sign", replace(right, phase=-right.phase), "Add the phase, with its own sign."
+        ),
+        Mistake(
+            "gain-ignored", replace(signal, phase=right.phase), "The amplitude changes as well."
+        ),
     ]
     if response.whole.value == 0 or (signal.theta / sp.pi).is_Integer:
-        slips = []  # such sinusoids are alike whatever the slip
+        mistakes = []  # such sinusoids are alike whatever the mistake
     amplitude, theta = map(answers.show.text, (signal.amplitude, signal.theta))
     angles = [f"({theta})", "{theta}"]
     formulas = (f"({amplitude})*{{magnitude}}*{signal.wave}({a}*k+{{phase}})" for a in angles)
-    return answers.result(right, "sequence", "y", label, slips, map(Follow, formulas))
+    return answers.result(right, "sequence", "y", label, mistakes, map(Follow, formulas))
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

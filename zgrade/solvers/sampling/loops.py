@@ -7,13 +7,13 @@ from functools import cached_property
 from zgrade.errors import InputError
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.factors import Factors, handy_factors
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.polynomials import Polynomial, divided, product_of, scaled
 from zgrade.solvers.algebra.precise import sign_of, value_of
 from zgrade.solvers.algebra.roots import Root, roots_of, zeros_of
 from zgrade.solvers.algebra.symbols import ONE, z
-from zgrade.solvers.core.registry import Texts
+from zgrade.solvers.checks.numeric import Texts
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.sampling.pulses import read_digital, read_plant
 from zgrade.solvers.sampling.reading import is_digital
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of

@@ -12,8 +12,8 @@ from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
 from zgrade.solvers.algebra.symbols import ZERO, s
 from zgrade.solvers.core.derivation import Result, Step
-from zgrade.solvers.core.results import Answers
-from zgrade.solvers.working.mistakes import root_slips
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.printing import Printer, chain, listed
 
 STRIP = r"The primary strip is $-\pi/T < \operatorname{Im} s \le \pi/T$."
@@ -94,10 +94,10 @@ class Poles:
         line = listing(self.values, variable, answers.show)
         text = "The poles are the roots of the denominator."
         step = Step(text, (*self.working, line), reaches=("poles",))
-        slips = root_slips([Root(*item) for item in Counter(self.values).items()], variable)
+        mistakes = root_mistakes([Root(*item) for item in Counter(self.values).items()], variable)
         asked = replace(answers, given=(self.function,))
         return [step], {
-            "poles": asked.result(list(self.values), "set", "poles", r"\text{poles}", slips)
+            "poles": asked.result(list(self.values), "set", "poles", r"\text{poles}", mistakes)
         }
 
 

@@ -7,15 +7,15 @@ from zgrade.errors import CheckError
 from zgrade.notation.tree import Multiset, Node
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.expressions import to_sympy
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import MOST_POLES, Unworkable, blaming
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.roots import all_values
 from zgrade.solvers.algebra.symbols import k, s, t, z
-from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
 from zgrade.solvers.checks.systems import polynomials, require_poles
 from zgrade.solvers.core.derivation import Derivation
-from zgrade.solvers.core.registry import Given, Solver, Texts
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.sampling.confirming import require_word
 from zgrade.solvers.sampling.planes import Poles
 from zgrade.solvers.sampling.reading import one_of, with_period

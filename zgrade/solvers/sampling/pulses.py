@@ -6,12 +6,12 @@ from dataclasses import replace
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.symbols import ONE, k, s, t, z
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.core.registry import Texts
-from zgrade.solvers.core.results import Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.sampling.reading import with_period, without_hold
 from zgrade.solvers.systems.delays import Delay, split_delay, without_delay
 from zgrade.solvers.systems.pulse_transfer import Hold, Plant, Pulse, pulse_of
@@ -23,7 +23,7 @@ from zgrade.solvers.working.inversion_steps import laplace_steps
 from zgrade.solvers.working.printing import Printer, chain
 from zgrade.solvers.working.sampling_steps import sampling_steps
 
-_MOST_POLES_FOR_SLIPS = 4
+_MOST_POLES_FOR_MISTAKES = 4
 
 
 def read_plant(texts: Texts, name: str, hold: bool) -> Plant:
@@ -131,28 +131,30 @@ def _last(plant: Plant) -> tuple[str, str]:
     return text, rf"\left(1 - z^{{-1}}\right) {shift}"
 
 
-def pulse_slips(pulse: Pulse, *others: TransferFunction) -> Iterator[Slip]:
+def pulse_mistakes(pulse: Pulse, *others: TransferFunction) -> Iterator[Mistake]:
     """Typical mistakes in this pulse-transfer function, each times the other factors."""
     plant, stages = pulse.plant, pulse.stages
 
-    def slip(name: str, wrong: TransferFunction, feedback: str) -> Slip:
-        return Slip(name, series(wrong, *others) if others else wrong, feedback)
+    def mistake(name: str, wrong: TransferFunction, feedback: str) -> Mistake:
+        return Mistake(name, series(wrong, *others) if others else wrong, feedback)
 
-    yield slip("one-sample-late", pulse.transfer.shifted(-1), "It is one sample late.")
-    yield slip("one-sample-early", pulse.transfer.shifted(1), "It is one sample early.")
+    yield mistake("one-sample-late", pulse.transfer.shifted(-1), "It is one sample late.")
+    yield mistake("one-sample-early", pulse.transfer.shifted(1), "It is one sample early.")
     if stages is None:
         return
     if plant.hold:
         feedback = "This is the transform of the step response; the factor 1 - z^-1 is missing."
-        yield slip("missing-hold-factor", stages.transform.shifted(-plant.delay.late), feedback)
-    if plant.ratio.order > _MOST_POLES_FOR_SLIPS:
+        yield mistake("missing-hold-factor", stages.transform.shifted(-plant.delay.late), feedback)
+    if plant.ratio.order > _MOST_POLES_FOR_MISTAKES:
         return
     if plant.delay.period != 1 and not plant.delay.late:
         feedback = "The period is missing: sample the response at t = kT, not at t = k."
-        yield slip("period-ignored", pulse_of(replace(plant, delay=Delay(ONE))).transfer, feedback)
+        yield mistake(
+            "period-ignored", pulse_of(replace(plant, delay=Delay(ONE))).transfer, feedback
+        )
     if plant.ratio.relative_degree > 0:
         wrong = pulse_of(replace(plant, hold=not plant.hold)).transfer
         if plant.hold:
-            yield slip("hold-ignored", wrong, "The hold has been left out; transform G(s)/s.")
+            yield mistake("hold-ignored", wrong, "The hold has been left out; transform G(s)/s.")
         else:
-            yield slip("hold-added", wrong, "There is no hold here; impulses drive the block.")
+            yield mistake("hold-added", wrong, "There is no hold here; impulses drive the block.")

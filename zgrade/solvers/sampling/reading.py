@@ -7,9 +7,8 @@ from zgrade.notation.numeric import evaluate_number
 from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Name, Node, Sum
 from zgrade.notation.walk import names_in, substitute, transform
-from zgrade.solvers.algebra.givens import Givens
-from zgrade.solvers.checks.numeric import Probe
-from zgrade.solvers.core.registry import Texts
+from zgrade.solvers.checks.numeric import Probe, Texts
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.transforms.spelling import with_delays_spelled_out
 
 

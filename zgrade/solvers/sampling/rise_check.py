@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from zgrade.errors import InputError
 from zgrade.solvers.checks.delays import delayed_plant
-from zgrade.solvers.checks.numeric import TOLERANCE, Numbers, Probe, require_close, tree_of
+from zgrade.solvers.checks.numeric import TOLERANCE, Numbers, Probe, Texts, require_close, tree_of
 from zgrade.solvers.checks.systems import Fraction, held, state_space
-from zgrade.solvers.core.registry import Texts
 
 _DOUBLINGS = 10  # a sweep has two to this power of samples
 _ZOOMS = 3

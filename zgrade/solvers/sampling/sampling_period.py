@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.precise import sign_of, value_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import s
-from zgrade.solvers.checks.numeric import Probe, require_close
+from zgrade.solvers.checks.numeric import Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.sampling.confirming import require_word
 from zgrade.solvers.sampling.reading import one_of
 from zgrade.solvers.sampling.rise_check import measured_scale
@@ -161,11 +162,11 @@ def _time_scale(
     if by_frequency and speed is not None:
         return steps, results, 1 / speed
     rise = rise_of(plant, texts["definition"], answers.show)
-    slips, follows = _rise_slips(plant, texts["definition"]), []
+    mistakes, follows = _rise_mistakes(plant, texts["definition"]), []
     if "zeta" in results:
         own = {"omega0": "{omega0}", "zeta": "{zeta}", "definition": texts["definition"]}
         follows.append(Follow(solver="sampling-period", givens=own, answer="rise_time"))
-    results["rise_time"] = answers.result(rise.time, "expression", "Tr", "T_{r}", slips, follows)
+    results["rise_time"] = answers.result(rise.time, "expression", "Tr", "T_{r}", mistakes, follows)
     return [*steps, *rise.steps], results, rise.time
 
 
@@ -182,9 +183,9 @@ def _natural_frequency(
             rf"{_SPEED} {equals(speed, show)}, \qquad \zeta {equals(damping, show)}",
         )
         steps = [Step(text, lines, reaches=("omega0", "zeta"))]
-        slips = [Slip("missing-2", 2 * damping, "The coefficient of s is 2 zeta omega0.")]
+        mistakes = [Mistake("missing-2", 2 * damping, "The coefficient of s is 2 zeta omega0.")]
         follows = [Follow(f"({show.text(plant.denominator[1])})/(2*{{omega0}})")]
-        results["zeta"] = answers.result(damping, "expression", "zeta", r"\zeta", slips, follows)
+        results["zeta"] = answers.result(damping, "expression", "zeta", r"\zeta", mistakes, follows)
     else:
         poles = plant.poles
         moving = [pole for pole in poles if pole.value != 0]
@@ -194,19 +195,21 @@ def _natural_frequency(
         speed = fastest.polar[0] if fastest.paired else fastest.value * sign_of(fastest.value)
         text, line = "The fastest pole sets the time scale.", f"{_SPEED} {equals(speed, show)}"
         steps = [pole_step(plant, poles, "G(s)", show), Step(text, (line,), reaches=("omega0",))]
-    slips = [Slip("squared", tidy(speed**2), "This is the square of the natural frequency.")]
-    found = answers.result(speed, "expression", "omega0", _SPEED, slips)
+    mistakes = [Mistake("squared", tidy(speed**2), "This is the square of the natural frequency.")]
+    found = answers.result(speed, "expression", "omega0", _SPEED, mistakes)
     return steps, {"omega0": found} | results, speed
 
 
-def _rise_slips(plant: TransferFunction, definition: str) -> Iterator[Slip]:
+def _rise_mistakes(plant: TransferFunction, definition: str) -> Iterator[Mistake]:
     if plant.order == 1:
-        yield Slip("rate-for-time", plant.denominator[1], "This is a rate; a time is one over it.")
+        yield Mistake(
+            "rate-for-time", plant.denominator[1], "This is a rate; a time is one over it."
+        )
     elif pair := second_order(plant):
-        yield Slip("damping-ignored", 1 / pair[0], "The rise time depends on the damping too.")
+        yield Mistake("damping-ignored", 1 / pair[0], "The rise time depends on the damping too.")
     other = next(name for name in DEFINITIONS if name != definition)
     feedback = "This is the rise time by another definition than the one stated."
-    yield Slip("other-definition", rise_of(plant, other, Printer()).time, feedback)
+    yield Mistake("other-definition", rise_of(plant, other, Printer()).time, feedback)
 
 
 def _settled(value: sp.Expr) -> sp.Expr:
@@ -227,16 +230,18 @@ def _range_results(name: str, scale: sp.Expr, answers: Answers) -> dict[str, Res
         ("shortest", "min", rule.shares),
         ("longest", "max", rule.shares[::-1]),
     ):
-        slips = [Slip("ends-swapped", other * scale, "This is the other end of the range.")]
-        slips.append(Slip("rate-for-period", 1 / (share * scale), "This is the rate 1/T, not T."))
+        mistakes = [Mistake("ends-swapped", other * scale, "This is the other end of the range.")]
+        mistakes.append(
+            Mistake("rate-for-period", 1 / (share * scale), "This is the rate 1/T, not T.")
+        )
         if name == "frequency":
             feedback = "The rule takes the frequency in rad/s, not in hertz."
-            slips.append(Slip("hertz", 2 * sp.pi * share * scale, feedback))
+            mistakes.append(Mistake("hertz", 2 * sp.pi * share * scale, feedback))
         else:
             feedback = "Divide the rise time by the number of samples; do not multiply."
-            slips.append(Slip("multiplied", scale / share, feedback))
+            mistakes.append(Mistake("multiplied", scale / share, feedback))
         follows, label = [Follow(f"({share})*{rule.scale}")], rf"T_{{\mathrm{{{end}}}}}"
-        results[answer] = answers.result(share * scale, "expression", "T", label, slips, follows)
+        results[answer] = answers.result(share * scale, "expression", "T", label, mistakes, follows)
     return results
 
 

@@ -10,16 +10,17 @@ from zgrade.figures.blocks import Block, Element, Sampler, block_diagram
 from zgrade.figures.shapes import Figure
 from zgrade.notation.build import multiply
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.symbols import s, z
-from zgrade.solvers.checks.numeric import POINTS, Probe
+from zgrade.solvers.checks.numeric import POINTS, Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampling.confirming import pulse_values, require_transfer
-from zgrade.solvers.sampling.pulses import pulse_slips, pulse_steps, read_plant
+from zgrade.solvers.sampling.pulses import pulse_mistakes, pulse_steps, read_plant
 from zgrade.solvers.sampling.reading import spelled_out, without_hold
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
 from zgrade.solvers.systems.transfer_function import series, sum_of_ratios
@@ -31,7 +32,7 @@ _HOLDS = {
     "yes": "Each sampler that drives a block is followed by a zero-order hold.",
     "first": "Only the first sampler is followed by a zero-order hold.",
 }
-_MOST_POLES_FOR_SLIPS = 4
+_MOST_POLES_FOR_MISTAKES = 4
 
 Work = tuple[list[Step], dict[str, Result], tuple[str, ...]]  # the last are flaws
 
@@ -84,29 +85,31 @@ def _apart(first: Plant, second: Plant, unsampled: Plant, answers: Answers) -> W
         with blaming(f"G{i}"):
             pulses.append(pulse := pulse_of(plant))
             steps += pulse_steps(pulse, f"G_{{{i}}}(s)", label, show, name, f"_{{{i}}}")
-            slips = pulse_slips(pulse)
-            results[name] = answers.result(pulse.transfer, "transfer-function", name, label, slips)
+            mistakes = pulse_mistakes(pulse)
+            results[name] = answers.result(
+                pulse.transfer, "transfer-function", name, label, mistakes
+            )
     with blaming("G1 and G2"):
         whole = series(*(pulse.transfer for pulse in pulses))
-        slips, follows = _apart_slips(pulses, unsampled), [Follow("{H1}*{H2}")]
-        results["H"] = answers.result(whole, "transfer-function", "H", "H(z)", slips, follows)
+        mistakes, follows = _apart_mistakes(pulses, unsampled), [Follow("{H1}*{H2}")]
+        results["H"] = answers.result(whole, "transfer-function", "H", "H(z)", mistakes, follows)
     text = "The samples that leave the first block drive the second, so multiply the two."
     line = rf"H(z) = H_{{1}}(z) \, H_{{2}}(z) {equals(whole, show)}"
     steps.append(Step(text, (line,), reaches=("H",)))
     return steps, results, pulses[0].flaws + pulses[1].flaws
 
 
-def _apart_slips(pulses: list[Pulse], unsampled: Plant) -> Iterator[Slip]:
+def _apart_mistakes(pulses: list[Pulse], unsampled: Plant) -> Iterator[Mistake]:
     first, second = pulses
-    if first.plant.ratio.order + unsampled.ratio.order > _MOST_POLES_FOR_SLIPS:
-        yield from pulse_slips(first, second.transfer)
+    if first.plant.ratio.order + unsampled.ratio.order > _MOST_POLES_FOR_MISTAKES:
+        yield from pulse_mistakes(first, second.transfer)
         return
     with suppress(Unworkable):
         feedback = "The sampler between the blocks matters: transform each block, then multiply."
-        yield Slip("sampler-ignored", pulse_of(first.plant.then(unsampled)).transfer, feedback)
+        yield Mistake("sampler-ignored", pulse_of(first.plant.then(unsampled)).transfer, feedback)
     total = sum_of_ratios([first.transfer, second.transfer], z)
-    yield Slip("blocks-added", total, "Blocks in series multiply; they do not add.")
-    yield from pulse_slips(second, first.transfer)
+    yield Mistake("blocks-added", total, "Blocks in series multiply; they do not add.")
+    yield from pulse_mistakes(second, first.transfer)
 
 
 def _joined(first: Plant, second: Plant, resampled: Plant, answers: Answers, name: str) -> Work:
@@ -115,9 +118,9 @@ def _joined(first: Plant, second: Plant, resampled: Plant, answers: Answers, nam
     with blaming("G1 and G2"):
         pulse = pulse_of(first.then(second))
         steps = [_product_step(pulse.plant, show), *pulse_steps(pulse, "G(s)", label, show, name)]
-        slips = _joined_slips(pulse, first, resampled)
+        mistakes = _joined_mistakes(pulse, first, resampled)
         follows = [Follow(solver="series-blocks", givens=_again(pulse, show), answer="H")]
-        found = answers.result(pulse.transfer, "transfer-function", "H", label, slips, follows)
+        found = answers.result(pulse.transfer, "transfer-function", "H", label, mistakes, follows)
         results = {"G": _product_result(pulse.plant, answers), name: found}
     if name != "H":
         text = "The poles are those of $H(z)$, but the numerator is not: the transform of a product"
@@ -148,13 +151,13 @@ def _product_result(plant: Plant, answers: Answers) -> Result:
     return answers.result(_whole(plant, answers.show), "expression", "G", "G(s)")
 
 
-def _joined_slips(pulse: Pulse, first: Plant, second: Plant) -> Iterator[Slip]:
-    if pulse.plant.ratio.order <= _MOST_POLES_FOR_SLIPS:
+def _joined_mistakes(pulse: Pulse, first: Plant, second: Plant) -> Iterator[Mistake]:
+    if pulse.plant.ratio.order <= _MOST_POLES_FOR_MISTAKES:
         with suppress(Unworkable):
             apart = series(pulse_of(first).transfer, pulse_of(second).transfer)
             feedback = "The transform of a product is not the product of the transforms."
-            yield Slip("transformed-apart", apart, feedback)
-    yield from pulse_slips(pulse)
+            yield Mistake("transformed-apart", apart, feedback)
+    yield from pulse_mistakes(pulse)
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

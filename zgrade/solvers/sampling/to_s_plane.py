@@ -11,7 +11,8 @@ from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.scalars import square_root, tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.sampling.planes import STRIP, Poles, angle_of, indexed, parts_of, points
 from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.pictures import map_steps
@@ -147,11 +148,11 @@ def _damping(pole: _Pole) -> sp.Expr:
 
 def _results(poles: Sequence[_Pole], answers: Answers) -> dict[str, Result]:
     first, name, text = poles[0], indexed("z", 1, poles), answers.show.text
-    radii = [Slip("squared", tidy(first.radius**2), "This is the square of the magnitude.")]
+    radii = [Mistake("squared", tidy(first.radius**2), "This is the square of the magnitude.")]
     angles = []
     if abs(value_of(first.angle)) > mp.pi / 2:
         feedback = "The arctangent alone gives the wrong quadrant when the real part is negative."
-        angles.append(Slip("quadrant", first.angle - sign_of(first.angle) * sp.pi, feedback))
+        angles.append(Mistake("quadrant", first.angle - sign_of(first.angle) * sp.pi, feedback))
     own = [f"(log({{radius}})+j*{{angle}})/({text(first.period)})"]
     for pole in poles[1:]:
         mirrored = pole == replace(first, angle=-first.angle)
@@ -160,28 +161,30 @@ def _results(poles: Sequence[_Pole], answers: Answers) -> dict[str, Result]:
     return {
         "radius": answers.result(first.radius, "expression", "|z|", rf"\left|{name}\right|", radii),
         "angle": answers.result(first.angle, "angle", "angle", rf"\angle {name}", angles),
-        "s": answers.result(values, "set", "s", "s", _slips(poles), follows),
+        "s": answers.result(values, "set", "s", "s", _mistakes(poles), follows),
     }
 
 
-def _slips(poles: Sequence[_Pole]) -> Iterator[Slip]:
+def _mistakes(poles: Sequence[_Pole]) -> Iterator[Mistake]:
     feedback = "This is ln z; divide it by the sampling period."
-    yield Slip("period-ignored", [replace(pole, period=ONE).value for pole in poles], feedback)
+    yield Mistake("period-ignored", [replace(pole, period=ONE).value for pole in poles], feedback)
     feedback = "The real part has the wrong sign: ln|z| is negative inside the unit circle."
-    yield Slip("sign", [_settled(sp.I * p.omega - p.sigma) for p in poles], feedback)
+    yield Mistake("sign", [_settled(sp.I * p.omega - p.sigma) for p in poles], feedback)
     feedback = "The angle must be in radians, not in degrees."
-    yield Slip("degrees", [replace(p, angle=p.angle * 180 / sp.pi).value for p in poles], feedback)
+    yield Mistake(
+        "degrees", [replace(p, angle=p.angle * 180 / sp.pi).value for p in poles], feedback
+    )
     common = [_settled(pole.sigma / as_float(mp.ln10) + sp.I * pole.omega) for pole in poles]
-    yield Slip("common-logarithm", common, "Use the natural logarithm, not that to base 10.")
+    yield Mistake("common-logarithm", common, "Use the natural logarithm, not that to base 10.")
 
 
 def _damping_results(pole: _Pole, answers: Answers) -> dict[str, Result]:
     period = answers.show.text(pole.period)
     size = "sqrt(log({radius})^2+{angle}^2)"
     feedback = "This is the damped frequency; the natural frequency is the magnitude of s."
-    speeds = [Slip("damped-frequency", _settled(pole.omega * sign_of(pole.omega)), feedback)]
+    speeds = [Mistake("damped-frequency", _settled(pole.omega * sign_of(pole.omega)), feedback)]
     feedback = "Divide the real part by the magnitude of s, not by its imaginary part."
-    dampings = [Slip("damped-frequency", _settled(-pole.sigma / speeds[0].value), feedback)]
+    dampings = [Mistake("damped-frequency", _settled(-pole.sigma / speeds[0].value), feedback)]
     if _damping(pole).is_number and abs(value_of(_damping(pole))) < _LIGHT_DAMPING:
         speeds = dampings = []  # the two frequencies are then nearly the same
     quick, follows = [Follow(f"{size}/({period})")], [Follow(f"-log({{radius}})/{size}")]

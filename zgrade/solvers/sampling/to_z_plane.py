@@ -11,7 +11,8 @@ from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, s
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.sampling.planes import (
     STRIP,
     Poles,
@@ -150,11 +151,13 @@ def _strip_steps(poles: Sequence[_Pole], counts: Sequence[int], show: Printer) -
 def _image_results(poles: Sequence[_Pole], answers: Answers) -> dict[str, Result]:
     first, name = poles[0], indexed("z", 1, poles)
     wrong = list(_misread(poles))
-    radii = [replace(slip, value=slip.value[0].radius) for slip in wrong]
-    angles = [replace(slip, value=slip.value[0].angle) for slip in wrong]
-    images = [replace(slip, value=[pole.image for pole in slip.value]) for slip in wrong]
+    radii = [replace(mistake, value=mistake.value[0].radius) for mistake in wrong]
+    angles = [replace(mistake, value=mistake.value[0].angle) for mistake in wrong]
+    images = [replace(mistake, value=[pole.image for pole in mistake.value]) for mistake in wrong]
     feedback = "This is 1 + sT, only the start of the series of exp(sT)."
-    images.append(Slip("first-order", [tidy(1 + p.lowered(0) * p.period) for p in poles], feedback))
+    images.append(
+        Mistake("first-order", [tidy(1 + p.lowered(0) * p.period) for p in poles], feedback)
+    )
     own = ["{radius}*exp(j*{angle})"]
     for pole in poles[1:]:
         mirrored = pole == replace(first, omega=-first.omega)
@@ -167,15 +170,15 @@ def _image_results(poles: Sequence[_Pole], answers: Answers) -> dict[str, Result
     }
 
 
-def _misread(poles: Sequence[_Pole]) -> Iterator[Slip]:
-    """Other poles, whose images are what a slip leads to."""
+def _misread(poles: Sequence[_Pole]) -> Iterator[Mistake]:
+    """Other poles, whose images are what a mistake leads to."""
     if all(abs(value_of(pole.sigma)) < _LARGEST_EXPONENT for pole in poles):
         feedback = "The period is missing: z = exp(sT), not exp(s)."
-        yield Slip("period-ignored", [replace(pole, period=ONE) for pole in poles], feedback)
+        yield Mistake("period-ignored", [replace(pole, period=ONE) for pole in poles], feedback)
     feedback = "The sign of the exponent is wrong: a pole at s = -a maps to exp(-aT)."
-    yield Slip("exponent-sign", [replace(pole, sigma=-pole.sigma) for pole in poles], feedback)
+    yield Mistake("exponent-sign", [replace(pole, sigma=-pole.sigma) for pole in poles], feedback)
     feedback = "The angle omega T is in radians; it has been taken for degrees."
-    yield Slip("degrees", [replace(p, omega=p.omega * sp.pi / 180) for p in poles], feedback)
+    yield Mistake("degrees", [replace(p, omega=p.omega * sp.pi / 180) for p in poles], feedback)
 
 
 def _alias_results(poles: Sequence[_Pole], answers: Answers) -> dict[str, Result]:
@@ -184,18 +187,18 @@ def _alias_results(poles: Sequence[_Pole], answers: Answers) -> dict[str, Result
 
     period = poles[0].period
     shares = [
-        Slip("nyquist", ONE / 2, "This uses pi/T, which is only half the sampling frequency."),
-        Slip("hertz", 1 / (2 * sp.pi), "This uses 1/T, in hertz; in rad/s it is 2 pi/T."),
+        Mistake("nyquist", ONE / 2, "This uses pi/T, which is only half the sampling frequency."),
+        Mistake("hertz", 1 / (2 * sp.pi), "This uses 1/T, in hertz; in rad/s it is 2 pi/T."),
     ]
-    spacings = [replace(slip, value=slip.value * 2 * sp.pi / period) for slip in shares]
-    slips = [replace(slip, value=aliases(slip.value)) for slip in shares]
+    spacings = [replace(mistake, value=mistake.value * 2 * sp.pi / period) for mistake in shares]
+    mistakes = [replace(mistake, value=aliases(mistake.value)) for mistake in shares]
     own = (f"{answers.show.text(p.lowered(0))}{sign}j*{{omega_s}}" for p in poles for sign in "+-")
     follows = [Follow(f"{{ {', '.join(own)} }}")]
     label = r"\omega_{s}"
     return {
         "omega_s": answers.result(2 * sp.pi / period, "expression", "omega_s", label, spacings),
         "aliases": answers.result(
-            aliases(ONE), "set", "aliases", r"\text{aliases}", slips, follows
+            aliases(ONE), "set", "aliases", r"\text{aliases}", mistakes, follows
         ),
     }
 
@@ -206,9 +209,11 @@ def _strip_results(
     def moved(share: sp.Expr) -> list[sp.Expr]:
         return [pole.lowered(share * n) for pole, n in zip(poles, counts, strict=True)]
 
-    slips = [
-        Slip("nyquist", moved(ONE / 2), "Move a pole by whole multiples of 2 pi/T, not of pi/T."),
-        Slip("moved-outward", moved(-ONE), "Move each pole towards the real axis."),
+    mistakes = [
+        Mistake(
+            "nyquist", moved(ONE / 2), "Move a pole by whole multiples of 2 pi/T, not of pi/T."
+        ),
+        Mistake("moved-outward", moved(-ONE), "Move each pole towards the real axis."),
     ]
     text = answers.show.text
     own = (f"{text(p.lowered(0))}-({n})*j*{{omega_s}}" for p, n in zip(poles, counts, strict=True))
@@ -221,5 +226,5 @@ def _strip_results(
     )
     return {
         "aliased": choice("yes" if any(counts) else "no", _ALIASED, "strip-test"),
-        "primary": asked.result(moved(ONE), "set", "s", "s", slips, follows),
+        "primary": asked.result(moved(ONE), "set", "s", "s", mistakes, follows),
     }

@@ -2,42 +2,40 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 
-import numpy as np
 import sympy as sp
 
 from zgrade.notation.build import UNIT, divide, multiply, raise_to
-from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Name, Node, Number, Power, Product, Quotient
-from zgrade.notation.walk import children, names_in, substitute
-from zgrade.solvers.algebra.givens import Givens
-from zgrade.solvers.algebra.limits import Unworkable, blaming
-from zgrade.solvers.algebra.partial_fractions import expand
+from zgrade.notation.walk import children
+from zgrade.solvers.algebra.limits import blaming
+from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.scalars import tidy
-from zgrade.solvers.algebra.symbols import ONE, ZERO, s, t
-from zgrade.solvers.checks.delays import delayed_plant, sample_probe
-from zgrade.solvers.checks.numeric import POINTS, require_close
-from zgrade.solvers.checks.systems import hold_response, state_space, step_response
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
-from zgrade.solvers.restating.letters import with_spare_letters
-from zgrade.solvers.restating.time_functions import with_time_function
-from zgrade.solvers.systems.delays import Delay, split_delay, without_delay
-from zgrade.solvers.systems.pulse_transfer import Hold, handy_transform, held, hold_equivalent
-from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
-from zgrade.solvers.systems.transform_table import sampled, time_function_of
-from zgrade.solvers.working.flaws import cancellation, vanishing
+from zgrade.solvers.algebra.signals import Signal
+from zgrade.solvers.algebra.symbols import ONE, ZERO, t
+from zgrade.solvers.checks.zoh import confirm_zoh
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Method, Mistake, answer, value
+from zgrade.solvers.systems.delays import Delay, split_delay
+from zgrade.solvers.systems.pulse_transfer import (
+    Hold,
+    handy_transform,
+    held,
+    held_response,
+    step_expansion,
+)
+from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.systems.transform_table import sampled, time_function, time_function_of
+from zgrade.solvers.working.flaws import vanishing
 from zgrade.solvers.working.inversion_steps import laplace_steps
-from zgrade.solvers.working.mistakes import expansion_slips, signal_slips
+from zgrade.solvers.working.mistakes import expansion_mistakes, signal_mistakes
 from zgrade.solvers.working.pictures import response_steps
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
-from zgrade.solvers.working.sampling_steps import equivalent_steps, split_step
+from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.sampling_steps import equivalent_steps, plant_step, split_step
 
-_LONGEST_EXACT_ANSWER = 100  # characters; a longer one is shown in decimals
-_MOST_RESAMPLED_POLES = 7  # past this, working the problem again for each slip takes too long
+_MOST_RESAMPLED_POLES = 7  # past this, working the problem again for each mistake takes too long
 _FEEDBACK = {
     "rounded-up": "Count only the samples that fit wholly into the delay.",
     "fraction-as-time": "This is a time; divide it by the sampling period.",
@@ -52,103 +50,137 @@ _FEEDBACK = {
 }
 
 
-def derive(texts: Texts) -> Derivation:
-    texts = _with_value_of_period(texts)
-    givens = Givens(texts)
-    typed, show = givens.tree("G", s), givens.printer("G", "T", "delay")
-    period, stated = givens.positive("T"), givens.positive("delay", or_zero=True)
-    with blaming("G"):
-        function, inner = without_delay(givens.expression("G", s))
-        plant = ratio_of(function, s)
-        if t in plant.symbols:
-            raise Unworkable("it must be a function of s, but contains the time t")
-    with blaming("delay" if inner == 0 else "G"):
-        delay = _named(split_delay(stated + inner, period), plant)
-    with blaming("G"):
-        hold = hold_equivalent(plant, delay)
-        steps = _renamed_steps(texts) or _steps(plant, hold, show, typed if inner == 0 else None)
-        results = _results(plant, hold, Answers(show, (typed,), names=(period, delay.time)))
-    flaws = (cancellation(typed, plant) if inner == 0 else ()) + vanishing(hold.expansion.terms)
-    return Derivation(_question(typed, delay, stated, show), tuple(steps), results, flaws=flaws)
+class Zoh(Method):
+    """Zero-order-hold equivalent."""
 
-
-def _named(delay: Delay, plant: TransferFunction) -> Delay:
-    """The problem may use tau for something other than the delay."""
-    tau = sp.Symbol("tau")
-    taken = tau in plant.symbols | delay.time.free_symbols and delay.time != tau
-    return replace(delay, name="t_{d}") if taken else delay
-
-
-def _question(typed: Node, delay: Delay, stated: sp.Expr, show: Printer) -> str:
-    time = chain(delay.name if stated == delay.time else "", show.latex(stated))
-    delayed = "" if stated == 0 else f"has an input delay of ${time}$. It "
-    return (
-        f"The plant $$G(s) = {show.latex(typed)}$$ {delayed}is driven through a zero-order hold "
-        f"and sampled with the period ${chain('T', show.latex(delay.period))}$. "
-        "Find the pulse-transfer function $H(z)$."
+    G = given.plant(
+        "the plant, a proper ratio in s that may have a factor exp(-tau*s); "
+        "or its step response, as y(t) = ...",
+        "1/(s+1)",
+        response="step",
     )
+    T = given.period("0.2")
+    delay = given.delay("0.5")
+    confirm = staticmethod(confirm_zoh)
 
+    @value
+    def split(self) -> Delay:
+        """The whole delay, in G and beside it."""
+        with blaming("G" if self.G.delay.late else "delay"):
+            delay = split_delay(self.delay + self.G.delay.time, self.T)
+        tau = sp.Symbol("tau")
+        taken = tau in self.G.ratio.symbols | delay.time.free_symbols and delay.time != tau
+        return replace(delay, name="t_{d}") if taken else delay
 
-def _steps(plant: TransferFunction, hold: Hold, show: Printer, typed: Node | None) -> list[Step]:
-    """`typed` is None if the delay was typed as a part of G."""
-    delay, steps = hold.delay, []
-    if typed is None:
-        text = f"The factor $e^{{-{delay.name} s}}$ is a delay. Set it apart from the rest."
-        parts = chain("G_{0}(s)", show.latex(plant)), chain(delay.name, show.latex(delay.time))
-        steps.append(Step(text, (listed(parts),)))
-    if delay.late:
-        steps.append(split_step(delay, show, ("whole", "fraction")))
-    steps += _response_steps(hold, show, typed)
-    steps += equivalent_steps(hold, show, reaches=("H",))
-    if delay.period.is_number and delay.time.is_number:
-        period, time = (float(value_of(each)) for each in (delay.period, delay.time))
-        steps += response_steps(
-            hold.response, period, time, f"y(t - {delay.name})" if time else "y(t)"
+    @answer(
+        "the whole samples d in the delay (d + f) T, if there is one",
+        "d",
+        symbol="d",
+        unit="samples",
+    )
+    def whole(self) -> int | None:
+        return self.split.whole if self.split.late else None
+
+    @answer("the fraction f of a sample that is left over", "f", symbol="f", unit="samples")
+    def fraction(self) -> sp.Expr | None:
+        return self.split.fraction if self.split.late else None
+
+    @answer("G(s)/s in partial fractions", "G(s)/s", symbol="G(s)/s")
+    def expansion(self) -> Expansion:
+        return step_expansion(self.G.alone().ratio)
+
+    @answer("the step response y(t), without the delay", "y(t)", form=("real",))
+    def y(self) -> Signal:
+        return time_function(self.expansion)
+
+    @value
+    def hold(self) -> Hold:
+        delay = self.split
+        if self.whole is not None and self.fraction is not None:
+            time = tidy((self.whole + self.fraction) * self.T)
+            delay = replace(split_delay(time, self.T), name=delay.name)
+        return held_response(self.expansion, self.y, delay)
+
+    @answer("the pulse-transfer function H(z)", "H(z)")
+    def H(self) -> TransferFunction:
+        return self.hold.equivalent
+
+    def question(self, show: Printer) -> str:
+        time = chain(
+            self.split.name if self.delay == self.split.time else "", show.latex(self.delay)
         )
-    return steps
+        delayed = "" if self.delay == 0 else f"has an input delay of ${time}$. It "
+        source = self.source("G")
+        plant = f"$$G(s) = {show.latex(source.tree)}$$"
+        if source.variable == t:
+            sort, name = ("impulse", "g") if source.label == "g" else ("step", "y")
+            plant = f"with the {sort} response $${name}(t) = {show.latex(source.tree)}$$"
+        drive = "includes" if self.G.hold else "is driven through"
+        return (
+            f"The plant {plant} {delayed}{drive} a zero-order hold "
+            f"and {'is ' if self.G.hold else ''}sampled with the period "
+            f"${chain('T', show.latex(self.T))}$. Find the pulse-transfer function $H(z)$."
+        )
 
+    def explain(self, show: Printer) -> Iterator[Step]:
+        delay, of_time = self.split, self.source("G").variable == t
+        as_typed = not (self.G.hold or self.G.delay.late or of_time)
+        if not as_typed:
+            yield plant_step(self.G, delay.name, of_time, show)
+        if delay.late:
+            yield split_step(delay, show, ("whole", "fraction"))
+        if of_time and self.source("G").label != "g":
+            text = "The step response is given, and the table has its Laplace transform."
+            lines = (
+                chain("y(t)", show.latex(self.y)),
+                chain("G_{0}(s)/s", show.latex(self.expansion)),
+            )
+            yield Step(text, lines, reaches=("y", "expansion"))
+        else:
+            yield from self._response_steps(self.tree("G") if as_typed else None, show)
+        yield from equivalent_steps(self.hold, show, reaches=("H",))
+        if delay.period.is_number and delay.time.is_number:
+            period, time = (float(value_of(each)) for each in (delay.period, delay.time))
+            yield from response_steps(
+                self.y, period, time, f"y(t - {delay.name})" if time else "y(t)"
+            )
 
-def _trees(texts: Texts) -> dict[str, Node]:
-    return {name: Givens(texts).tree(name, s if name == "G" else None) for name in texts}
+    def _response_steps(self, typed: Node | None, show: Printer) -> list[Step]:
+        name = "G_{0}(s)" if typed is None else "G(s)"
+        label, over_s = rf"\frac{{{name}}}{{s}}", None if typed is None else _over_s(typed)
+        first, *others = laplace_steps(
+            self.expansion, show, label, "y(t)", ("y",), ("expansion",), over_s
+        )
+        text = (
+            "The hold puts out steps, so find the step response $y(t)$ of the plant"
+            f"{' without its delay' if self.split.late else ''}, whose transform is ${name}/s$."
+        )
+        return [replace(first, text=f"{text} {first.text}"), *others]
 
+    def in_question(self, answer: str) -> Iterator[Value]:
+        yield self.tree("G")
+        if answer == "expansion":
+            yield self.expansion.ratio
 
-def _with_value_of_period(texts: Texts) -> Texts:
-    """If the period is a number, T in the other givens stands for it, as in delay = 2*T."""
-    trees = _trees(texts)
-    if names_in(trees["T"]):
-        return texts
-    users = (name for name, tree in trees.items() if "T" in names_in(tree))
-    return {**texts, **{n: to_text(substitute(trees[n], {"T": trees["T"]})) for n in users}}
+    def flaws(self) -> tuple[str, ...]:
+        return self.G.flaws + vanishing(self.expansion.terms)
 
-
-def _renamed_steps(texts: Texts) -> list[Step]:
-    """Those for a constant whose name the working needs; none if there is no such constant."""
-    trees = _trees(texts)
-    taken = {name for tree in trees.values() for name in names_in(tree)}
-    meanings = {"k": "count the samples"}
-    if trees["T"] != Name("T"):
-        meanings["T"] = "be the sampling period"
-    for old in sorted(taken & set(meanings)):
-        index = next(i for i in count() if f"{old}{i}" not in taken)
-        new = {old: Name(f"{old}{index}")}
-        text = f"Here ${old}$ will {meanings[old]}, so write ${old}_{{{index}}}$ for the constant."
-        renamed = {name: to_text(substitute(tree, new)) for name, tree in trees.items()}
-        return [Step(text), *derive(renamed).steps]
-    return []
-
-
-def _response_steps(hold: Hold, show: Printer, typed: Node | None) -> list[Step]:
-    name = "G_{0}(s)" if typed is None else "G(s)"
-    label = rf"\frac{{{name}}}{{s}}"
-    typed = None if typed is None else _over_s(typed)
-    first, *others = laplace_steps(
-        hold.expansion, show, label, "y(t)", ("y",), ("expansion",), typed
-    )
-    text = (
-        "The hold puts out steps, so find the step response $y(t)$ of the plant"
-        f"{' without its delay' * bool(hold.delay.late)}, whose transform is ${name}/s$."
-    )
-    return [replace(first, text=f"{text} {first.text}"), *others]
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        delay = self.split
+        if answer == "whole":
+            yield _mistake("rounded-up", delay.late)
+        elif answer == "fraction":
+            yield _mistake("fraction-reversed", tidy(delay.offset / delay.period))
+            yield _mistake("fraction-as-time", tidy(delay.fraction * delay.period))
+        elif answer == "expansion":
+            yield _mistake("missing-step", expand(self.G.ratio))
+            yield from expansion_mistakes(self.expansion)
+        elif answer == "y":
+            if (impulse_response := time_function_of(expand(self.G.ratio).terms)).modes:
+                yield _mistake("missing-step", impulse_response)
+            yield from signal_mistakes(self.expansion.terms, self.y)
+        elif self.H.numerator:
+            yield from _equivalent_mistakes(self.hold)
 
 
 def _over_s(typed: Node) -> Node:
@@ -165,118 +197,30 @@ def _over_s(typed: Node) -> Node:
     return divide(top, multiply(*factors[:numbers], name, *factors[numbers:]))
 
 
-def _slip(name: str, value: Value) -> Slip:
-    return Slip(name, value, _FEEDBACK[name])
+def _mistake(name: str, value: Value) -> Mistake:
+    return Mistake(name, value, _FEEDBACK[name])
 
 
-def _results(plant: TransferFunction, hold: Hold, answers: Answers) -> dict[str, Result]:
-    expansion, follows = hold.expansion, _follows(plant, hold.delay, answers.show)
-    results = _delay_results(hold.delay, answers) if hold.delay.late else {}
-    slips = [_slip("missing-step", expand(plant)), *expansion_slips(expansion)]
-    asked = replace(answers, given=(*answers.given, expansion.ratio))
-    results["expansion"] = asked.result(expansion, "partial-fractions", "G(s)/s", "G(s)/s", slips)
-    impulse_response = time_function_of(slips[0].value.terms)
-    slips = [_slip("missing-step", impulse_response)] * bool(impulse_response.modes)
-    slips += signal_slips(expansion.terms, hold.response)
-    expanded = [replace(follows[0], answer="y")]
-    results["y"] = answers.result(hold.response, "expression", "y", "y(t)", slips, expanded)
-    final = answers.result(hold.equivalent, "transfer-function", "H", "H(z)", _slips(hold), follows)
-    inexact = any(c.has(sp.Float) for c in hold.equivalent.coefficients)
-    if (inexact or len(final.key.text) > _LONGEST_EXACT_ANSWER) and not hold.equivalent.symbols:
-        final = replace(final, latex=rf"\approx {answers.show.rounded.latex(hold.equivalent)}")
-    return results | {"H": final}
-
-
-def _follows(plant: TransferFunction, delay: Delay, show: Printer) -> list[Follow]:
-    """H(z) from the student's own expansion or step response, their split of the delay, or both."""
-    right = {"G": show.text(plant), "T": show.text(delay.period), "delay": show.text(delay.time)}
-    changes = [{"G": "s*({expansion})"}, {"G": "y(t) = {y}"}]
-    if delay.late:
-        split = {"delay": f"(({{whole}})+({{fraction}}))*({right['T']})"}
-        changes += [split, *(change | split for change in changes)]
-    return [Follow(solver="zoh", givens=right | change, answer="H") for change in changes]
-
-
-def _delay_results(delay: Delay, answers: Answers) -> dict[str, Result]:
-    counted = [_slip("rounded-up", delay.late)]
-    left = [
-        _slip("fraction-reversed", tidy(delay.offset / delay.period)),
-        _slip("fraction-as-time", tidy(delay.fraction * delay.period)),
-    ]
-    return {
-        "whole": answers.result(delay.whole, "expression", "d", "d", counted),
-        "fraction": answers.result(delay.fraction, "expression", "f", "f", left),
-    }
-
-
-def _slips(hold: Hold) -> Iterator[Slip]:
+def _equivalent_mistakes(hold: Hold) -> Iterator[Mistake]:
     delay, right = hold.delay, hold.equivalent
 
     def resampled(period: sp.Expr, offset: sp.Expr = ZERO) -> TransferFunction:
         return held(handy_transform(sampled(hold.response, period, offset)), 0)
 
-    if not right.numerator:
-        return
     shifts = (
-        _slip("one-sample-early", right.shifted(1)),
-        _slip("one-sample-late", right.shifted(-1)),
+        _mistake("one-sample-early", right.shifted(1)),
+        _mistake("one-sample-late", right.shifted(-1)),
     )
-    yield _slip("missing-hold", hold.transform.shifted(-delay.late))
+    yield _mistake("missing-hold", hold.transform.shifted(-delay.late))
     if hold.expansion.ratio.order > _MOST_RESAMPLED_POLES:
         yield from shifts
         return
     undelayed = right.shifted(delay.late) if delay.fraction == 0 else resampled(delay.period)
     if delay.fraction != 0:
-        yield _slip("fraction-ignored", undelayed.shifted(-delay.whole))
+        yield _mistake("fraction-ignored", undelayed.shifted(-delay.whole))
         swapped = resampled(delay.period, tidy(delay.fraction * delay.period))
-        yield _slip("fraction-reversed", swapped.shifted(-delay.late))
-    yield _slip("delay-ignored", undelayed)
+        yield _mistake("fraction-reversed", swapped.shifted(-delay.late))
+    yield _mistake("delay-ignored", undelayed)
     yield from shifts
     if delay.fraction == 0 and delay.period != 1:
-        yield _slip("period-ignored", resampled(ONE).shifted(-delay.late))
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """Against a state model, stepped exactly through one period."""
-    texts = _with_value_of_period(texts)
-    probe = sample_probe(texts["T"], answers.get("fraction", "0"))
-    period = probe.number(texts["T"]).real
-    plant, inner = delayed_plant(texts["G"], probe, period)
-    time = probe.number(texts["delay"]).real + inner
-    whole, fraction = (probe.number(answers.get(name, "0")).real for name in ("whole", "fraction"))
-    require_close("the split of the delay", whole + fraction, time / period, 1 + whole)
-    require_close("the whole samples of the delay", whole, round(whole))
-    model, points = state_space(plant), np.array(POINTS)
-    instants = [0, period / 3, period]
-    response = step_response(model, instants)
-    probe.require("y(t)", answers["y"], "t", instants, response)
-    expected, shift = hold_response(model, period, fraction), points ** -round(whole)
-    sizes = (np.abs(expected) + 1e-3 * np.abs(response).max()) * shift
-    probe.require("H(z)", answers["H"], "z", POINTS, expected * shift, sizes)
-    values = np.polyval(plant[0], points) / np.polyval(plant[1], points)
-    probe.require("the expansion", answers["expansion"], "s", POINTS, values / points)
-
-
-_PLAIN = Solver(
-    title="Zero-order-hold equivalent",
-    givens=(
-        Given(
-            "G",
-            "the plant, a proper ratio in s that may have a factor exp(-tau*s); "
-            "or its step response, as y(t) = ...",
-            "1/(s+1)",
-        ),
-        Given("T", "the sampling period, a number or a symbol", "0.2"),
-        Given("delay", "the input delay, as a time like T", "0.5", "0"),
-    ),
-    answers={
-        "whole": "the whole samples d in the delay (d + f) T, if there is one",
-        "fraction": "the fraction f of a sample that is left over",
-        "expansion": "G(s)/s in partial fractions",
-        "y": "the step response y(t), without the delay",
-        "H": "the pulse-transfer function H(z)",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_time_function(with_spare_letters(_PLAIN, "G", s, {"t": ("y",)}), "G", "y", factor=s)
+        yield _mistake("period-ignored", resampled(ONE).shifted(-delay.late))

@@ -10,16 +10,17 @@ from zgrade.equivalence.key import Key
 from zgrade.errors import CheckError, InputError
 from zgrade.notation.build import add
 from zgrade.notation.tree import Name
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.matrices import determinant, krylov_blocks, rank, row_reduced
 from zgrade.solvers.algebra.precise import is_real, is_zero, sign_of
 from zgrade.solvers.algebra.scalars import sum_of_products, tidy, tidy_matrix
 from zgrade.solvers.algebra.symbols import ONE, k
-from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.state_space.confirming import require_word
 from zgrade.solvers.state_space.reading import read_system, require_constant
@@ -163,11 +164,11 @@ def _tested(
         return [Follow(solver="lyapunov", givens=givens, answer=answer)]
 
     steps = [_solution_step(p, show), _minors_step(minors, show)]
-    slip = Slip("diagonal-entries", p.diagonal(), _FEEDBACK["diagonal-entries"])
+    mistake = Mistake("diagonal-entries", p.diagonal(), _FEEDBACK["diagonal-entries"])
     row, label = sp.Matrix([minors]), r"\text{minors}"
     results = {
-        "P": answers.result(p, "expression", "P", P, _slips(a, q, p)),
-        "minors": answers.result(row, "expression", "minors", label, [slip], follows("minors")),
+        "P": answers.result(p, "expression", "P", P, _mistakes(a, q, p)),
+        "minors": answers.result(row, "expression", "minors", label, [mistake], follows("minors")),
     }
     usable, definite = _supports_test(a, q), _all_positive(minors)
     steps.append(_definite_step(definite))
@@ -245,15 +246,15 @@ def _stability_step(reason: str, definite: bool | None) -> Step:
     return Step(text + verdict, reaches=("stable",))
 
 
-def _slips(a: sp.Matrix, q: sp.Matrix, p: sp.Matrix) -> Iterator[Slip]:
-    yield Slip("sign-of-q", tidy_matrix(-p), _FEEDBACK["sign-of-q"])
-    yield Slip("diagonal-only", sp.diag(*p.diagonal()), _FEEDBACK["diagonal-only"])
+def _mistakes(a: sp.Matrix, q: sp.Matrix, p: sp.Matrix) -> Iterator[Mistake]:
+    yield Mistake("sign-of-q", tidy_matrix(-p), _FEEDBACK["sign-of-q"])
+    yield Mistake("diagonal-only", sp.diag(*p.diagonal()), _FEEDBACK["diagonal-only"])
     if a.rows > 2 and p.free_symbols:
         return  # solving twice more would take too long
     wrong = {"transposed": _equations(a.T, q), "cross-term-once": _equations(a, q, mirrored=False)}
     for name, equations in wrong.items():
         if (other := _solution(equations, a.rows)) is not None:
-            yield Slip(name, other, _FEEDBACK[name])
+            yield Mistake(name, other, _FEEDBACK[name])
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

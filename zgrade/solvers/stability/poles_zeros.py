@@ -8,16 +8,17 @@ import numpy as np
 
 from zgrade.errors import CheckError
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.polynomials import degree
 from zgrade.solvers.algebra.roots import Root, all_values, zeros_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import s, z
-from zgrade.solvers.checks.numeric import Probe, require_close
+from zgrade.solvers.checks.numeric import Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.sampling.confirming import (
     digital_values,
@@ -27,7 +28,7 @@ from zgrade.solvers.sampling.confirming import (
     root_product,
     verdict_on,
 )
-from zgrade.solvers.sampling.pulses import pulse_slips, pulse_steps, read_digital, read_plant
+from zgrade.solvers.sampling.pulses import pulse_mistakes, pulse_steps, read_digital, read_plant
 from zgrade.solvers.sampling.reading import one_of, spelled_out
 from zgrade.solvers.systems.pulse_transfer import Pulse, pulse_of
 from zgrade.solvers.systems.stability import MARGINAL, STABLE, UNSTABLE, stability_of
@@ -35,7 +36,7 @@ from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import DecimalAnswers, choice
 from zgrade.solvers.working.flaws import cancellation, close_calls
 from zgrade.solvers.working.fraction_steps import describe_roots, root_lines
-from zgrade.solvers.working.mistakes import root_slips
+from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import map_steps
 from zgrade.solvers.working.printing import Printer, chain
 from zgrade.solvers.working.stability_steps import (
@@ -164,16 +165,16 @@ def _results(system: _System, answers: Answers) -> dict[str, Result]:
         return [Follow(solver="poles-zeros", givens={"H": "{H}"}, answer=answer)]
 
     transfer, pulse = system.transfer, system.pulse
-    slips = pulse_slips(pulse) if pulse else ()
+    mistakes = pulse_mistakes(pulse) if pulse else ()
     # Rewriting H(z) is all that is asked of that answer, so the given must not count as typed back.
     rewritten = answers if pulse else replace(answers, given=(), names=answers.given)
-    results = {"H": rewritten.result(transfer, "transfer-function", "H", "H(z)", slips)}
+    results = {"H": rewritten.result(transfer, "transfer-function", "H", "H(z)", mistakes)}
     for name, roots in (("poles", system.poles), ("zeros", system.zeros)):
-        slips = _root_slips(system, name)
+        mistakes = _root_mistakes(system, name)
         results[name] = answers.result(
-            all_values(roots), "set", name, rf"\text{{{name}}}", slips, follows(name)
+            all_values(roots), "set", name, rf"\text{{{name}}}", mistakes, follows(name)
         )
-    order = answers.result(transfer.order, "expression", "N", "N", _order_slips(system))
+    order = answers.result(transfer.order, "expression", "N", "N", _order_mistakes(system))
     results["order"] = replace(order, follows=tuple(follows("order")))
     results |= stability_results(system.poles, follows("stability"))
     if verdict := stability_of(system.zeros):
@@ -182,35 +183,35 @@ def _results(system: _System, answers: Answers) -> dict[str, Result]:
     return results
 
 
-def _root_slips(system: _System, name: str) -> Iterator[Slip]:
+def _root_mistakes(system: _System, name: str) -> Iterator[Mistake]:
     roots, others = (system.poles, system.zeros)[:: 1 if name == "poles" else -1]
     values = all_values(roots)
     away = [value for value in values if value != 0]
     wrong = [
-        *root_slips(roots),
-        Slip(
+        *root_mistakes(roots),
+        Mistake(
             "origin-missed", away, "Use positive powers of z: a factor z is a root at the origin."
         ),
-        Slip(
+        Mistake(
             "swapped", all_values(others), "Poles belong to the denominator, and zeros to the top."
         ),
     ]
     if system.pulse is None and all(value.is_number for value in away):
         feedback = "These are values of 1/z; write H(z) in positive powers of z first."
-        wrong.append(Slip("reciprocal", [tidy(1 / value) for value in away], feedback))
+        wrong.append(Mistake("reciprocal", [tidy(1 / value) for value in away], feedback))
     if system.pulse and name == "poles":
         feedback = "These are the poles in s; sampling moves each pole p to exp(pT)."
-        wrong.append(Slip("not-mapped", all_values(system.pulse.plant.ratio.poles), feedback))
-    for slip in wrong:
-        if slip.value and Counter(slip.value) != Counter(values):
-            yield replace(slip, feedback=slip.feedback.replace("The poles", f"The {name}"))
+        wrong.append(Mistake("not-mapped", all_values(system.pulse.plant.ratio.poles), feedback))
+    for mistake in wrong:
+        if mistake.value and Counter(mistake.value) != Counter(values):
+            yield replace(mistake, feedback=mistake.feedback.replace("The poles", f"The {name}"))
 
 
-def _order_slips(system: _System) -> Iterator[Slip]:
+def _order_mistakes(system: _System) -> Iterator[Mistake]:
     transfer, distinct = system.transfer, len(set(all_values(system.poles)))
     away = transfer.order - transfer.poles_at_origin
-    yield Slip("origin-missed", away, "Poles at the origin count towards the order.")
-    yield Slip("multiplicity", distinct, "A repeated pole counts as often as it is repeated.")
+    yield Mistake("origin-missed", away, "Poles at the origin count towards the order.")
+    yield Mistake("multiplicity", distinct, "A repeated pole counts as often as it is repeated.")
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

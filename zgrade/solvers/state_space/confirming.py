@@ -8,9 +8,16 @@ from zgrade.errors import CheckError
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import transform
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, entries_of, require_close, tree_of
+from zgrade.solvers.checks.numeric import (
+    POINTS,
+    Numbers,
+    Probe,
+    Texts,
+    entries_of,
+    require_close,
+    tree_of,
+)
 from zgrade.solvers.checks.systems import long_division, matrix_exponential, polynomials
-from zgrade.solvers.core.registry import Texts
 from zgrade.solvers.transforms.spelling import as_formula, spelled_out
 
 Matrices = tuple[Numbers, Numbers, Numbers, Numbers]

@@ -11,17 +11,18 @@ from zgrade.errors import InputError
 from zgrade.figures.plots import sampled_response
 from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.signals import Signal, signal
 from zgrade.solvers.algebra.symbols import s, t
-from zgrade.solvers.checks.numeric import Numbers, Probe, require_close, tree_of
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close, tree_of
 from zgrade.solvers.checks.systems import matrix_exponential
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.state_space.confirming import (
     Matrices,
     brief_instants,
@@ -221,7 +222,7 @@ def _picture(function: Signal, label: str) -> Iterator[Step]:
         yield Step(f"A sketch shows how ${label}$ develops.", figure=figure, check=True)
 
 
-def _slips(
+def _mistakes(
     right: list[Signal], wrong: dict[str, list[Signal]]
 ) -> Iterator[tuple[str, list[Signal]]]:
     wrong = wrong | {"pole-sign": [with_modes(each, mirrored) for each in right]}
@@ -236,10 +237,12 @@ def _results(motion: Motion, answers: Answers) -> dict[str, Result]:
         name: str, right: list[Signal], others: dict[str, list[Signal]], rule: str
     ) -> Result:
         shape = lone_or_column if name == "y" else column
-        slips = (Slip(n, shape(each, show), _FEEDBACK[n]) for n, each in _slips(right, others))
+        mistakes = (
+            Mistake(n, shape(each, show), _FEEDBACK[n]) for n, each in _mistakes(right, others)
+        )
         label = {"free": _FREE, "forced": _FORCED, "x": f"{X}(t)", "y": "y(t)"}[name]
         follows = [Follow(formula=rule)] * bool(rule)
-        return answers.result(shape(right, show), "expression", name, label, slips, follows)
+        return answers.result(shape(right, show), "expression", name, label, mistakes, follows)
 
     rule = f"{{Phi}}*{show.text(motion.start)}" * any(motion.start)
     states = {name: added(*parts) for name, parts in wrong.items()}
@@ -262,7 +265,7 @@ def _results(motion: Motion, answers: Answers) -> dict[str, Result]:
 
 
 def _wrong_parts(motion: Motion) -> dict[str, tuple[list[Signal], list[Signal]]]:
-    """The free and the forced part of the state after each slip."""
+    """The free and the forced part of the state after each mistake."""
     rest, transition = [signal([], t)] * len(motion.free), motion.resolvent.transition
     turned = [list(each) for each in zip(*transition, strict=True)]
     wrong = {

@@ -8,15 +8,15 @@ import numpy as np
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.matrices import determinant, krylov_blocks, product, row_reduced
 from zgrade.solvers.algebra.scalars import tidy_matrix
 from zgrade.solvers.algebra.symbols import k
-from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.state_space.confirming import numeric_system, require_word
 from zgrade.solvers.state_space.reading import read_system
@@ -27,7 +27,7 @@ from zgrade.solvers.state_space.writing import (
     conclusion,
     determinant_line,
     model_latex,
-    named_slips,
+    named_mistakes,
     posed,
     side_by_side,
 )
@@ -99,8 +99,8 @@ def _tested(
     blocks = krylov_blocks(test.turned(a), test.turned(gain))
     matrix = test.turned(sp.Matrix.hstack(*blocks))
     steps = list(_matrix_steps(test, a, [test.turned(each) for each in blocks], matrix, show))
-    slips = named_slips(_FEEDBACK, _wrong_matrices(test, test.turned(a), blocks))
-    results = {f"W{x}": answers.result(matrix, "expression", f"W{x}", test.label, slips)}
+    mistakes = named_mistakes(_FEEDBACK, _wrong_matrices(test, test.turned(a), blocks))
+    results = {f"W{x}": answers.result(matrix, "expression", f"W{x}", test.label, mistakes)}
 
     def follows(answer: str) -> list[Follow]:
         # With A = 0, the student's matrix is all that the test sees.

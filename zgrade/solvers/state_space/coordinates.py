@@ -6,10 +6,9 @@ import numpy as np
 import sympy as sp
 
 from zgrade.solvers.algebra.matrices import adjugate, determinant, over, product
-from zgrade.solvers.checks.numeric import Numbers, Probe, require_close
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Result, Step
-from zgrade.solvers.core.registry import Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.state_space.confirming import Matrices
 from zgrade.solvers.state_space.reading import System
 from zgrade.solvers.state_space.spectrum import ADJUGATE_FEEDBACK
@@ -20,7 +19,7 @@ from zgrade.solvers.state_space.writing import (
     D,
     P,
     determinant_line,
-    named_slips,
+    named_mistakes,
     side_by_side,
 )
 from zgrade.solvers.working.printing import Printer, chain
@@ -78,8 +77,8 @@ def input_and_output(change: Change, answers: Answers) -> tuple[list[Step], dict
         line = chain(CW, f"{C} {P}", side_by_side(show, system.C, change.matrix), show.latex(value))
         text = f"Transform the output matrix. A direct term ${D}$ would stay as it is."
         steps.append(Step(text, (line,), reaches=("Cw",)))
-        slips = named_slips(FEEDBACK, {"inverse-swapped": product(system.C, change.inverse)})
-        results["Cw"] = answers.result(value, "expression", "Cw", CW, slips)
+        mistakes = named_mistakes(FEEDBACK, {"inverse-swapped": product(system.C, change.inverse)})
+        results["Cw"] = answers.result(value, "expression", "Cw", CW, mistakes)
     return steps, results
 
 
@@ -90,7 +89,7 @@ def _input_result(change: Change, value: sp.Matrix, answers: Answers) -> Result:
         "missing-determinant": change.adjugate,
     }
     wrong = {name: product(left, change.system.B) for name, left in lefts.items()}
-    return answers.result(value, "expression", "Bw", BW, named_slips(FEEDBACK, wrong))
+    return answers.result(value, "expression", "Bw", BW, named_mistakes(FEEDBACK, wrong))
 
 
 def require_similar(model: Matrices, p: Numbers, answers: Texts, probe: Probe) -> None:

@@ -7,16 +7,16 @@ import numpy as np
 import sympy as sp
 
 from zgrade.errors import CheckError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.matrices import null_space
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.scalars import tidy_matrix
 from zgrade.solvers.algebra.symbols import k, z
-from zgrade.solvers.checks.numeric import Probe, require_close
+from zgrade.solvers.checks.numeric import Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.state_space.confirming import numeric_system
 from zgrade.solvers.state_space.coordinates import (
@@ -41,7 +41,7 @@ from zgrade.solvers.state_space.writing import (
     X,
     following,
     model_latex,
-    named_slips,
+    named_mistakes,
     posed,
 )
 from zgrade.solvers.systems.resolvent import Resolvent, resolvent_of
@@ -176,8 +176,10 @@ def _results(
     return {
         "characteristic": characteristic_result(resolvent, answers),
         "eigenvalues": eigenvalue_result(resolvent, answers),
-        "P": vectors.result(modal, "eigenvectors", "P", P, named_slips(_FEEDBACK, wrong)),
-        "Aw": answers.result(diagonal, "expression", "Aw", AW, named_slips(_FEEDBACK, diagonals)),
+        "P": vectors.result(modal, "eigenvectors", "P", P, named_mistakes(_FEEDBACK, wrong)),
+        "Aw": answers.result(
+            diagonal, "expression", "Aw", AW, named_mistakes(_FEEDBACK, diagonals)
+        ),
     }
 
 

@@ -8,7 +8,8 @@ from zgrade.solvers.algebra.matrices import krylov_blocks
 from zgrade.solvers.algebra.signals import Mode, Signal, signal
 from zgrade.solvers.algebra.symbols import ONE, t
 from zgrade.solvers.core.derivation import Result, Step
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.state_space.spectrum import ADJUGATE_FEEDBACK, inverse_latex, inverse_step
 from zgrade.solvers.state_space.writing import AC, IDENTITY
 from zgrade.solvers.systems.resolvent import Grid, Resolvent, each
@@ -77,12 +78,12 @@ def _series_steps(resolvent: Resolvent, show: Printer) -> list[Step]:
 
 def exponential_result(resolvent: Resolvent, answers: Answers) -> Result:
     right, show = resolvent.transition, answers.show
-    slips = (
-        Slip(name, show.matrix(wrong), _FEEDBACK[name])
+    mistakes = (
+        Mistake(name, show.matrix(wrong), _FEEDBACK[name])
         for name, wrong in _wrong_exponentials(resolvent)
         if each(_modes, wrong) != each(_modes, right)
     )
-    return answers.result(show.matrix(right), "expression", "Phi", EXPONENTIAL, slips)
+    return answers.result(show.matrix(right), "expression", "Phi", EXPONENTIAL, mistakes)
 
 
 def value_at_time(functions: Grid[Signal], time: sp.Expr) -> sp.Matrix:

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.matrices import is_null
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import ZERO, s, t
-from zgrade.solvers.checks.numeric import Probe, entries_of, tree_of
+from zgrade.solvers.checks.numeric import Probe, Texts, entries_of, tree_of
 from zgrade.solvers.checks.systems import matrix_exponential, polynomials, state_space
 from zgrade.solvers.core.derivation import Derivation, Follow, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.state_space.confirming import require_exponential
 from zgrade.solvers.state_space.exponential import (
     EXPONENTIAL,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.symbols import k, t
+from zgrade.solvers.core.old_givens import Givens
 
 _MEANINGS = {k: "counts the samples", t: "is the time"}
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import sympy as sp
 
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.matrices import determinant, product
 from zgrade.solvers.algebra.scalars import tidy, tidy_matrix
 from zgrade.solvers.algebra.symbols import k
-from zgrade.solvers.checks.numeric import Probe, require_close
+from zgrade.solvers.checks.numeric import Probe, Texts, require_close
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.state_space.confirming import numeric_system
 from zgrade.solvers.state_space.coordinates import (
@@ -34,7 +34,7 @@ from zgrade.solvers.state_space.writing import (
     X,
     following,
     model_latex,
-    named_slips,
+    named_mistakes,
     posed,
     side_by_side,
 )
@@ -114,7 +114,7 @@ def _matrix_results(
         "one-sided": moved,
     }
     follows = [Follow(formula=f"{{inverse}}*{answers.show.text(moved)}")]
-    first, second = named_slips(FEEDBACK, inverses), named_slips(FEEDBACK, products)
+    first, second = named_mistakes(FEEDBACK, inverses), named_mistakes(FEEDBACK, products)
     return {
         "inverse": answers.result(inverse, "expression", "P^-1", INVERSE, first),
         "Aw": answers.result(new, "expression", "Aw", AW, second, follows),

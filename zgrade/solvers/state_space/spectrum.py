@@ -8,13 +8,13 @@ from zgrade.solvers.algebra.polynomials import polynomial
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.roots import all_values
 from zgrade.solvers.algebra.symbols import ONE, z
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, require_roots
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_roots
 from zgrade.solvers.core.derivation import Follow, Result, Step
-from zgrade.solvers.core.registry import Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.state_space.writing import A
 from zgrade.solvers.systems.resolvent import Resolvent, each
-from zgrade.solvers.working.mistakes import root_slips
+from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.printing import Printer, chain
 from zgrade.solvers.working.resolvent_steps import adjugate_tree, over_determinant, pencil_latex
 
@@ -44,17 +44,17 @@ def inverse_step(
 def characteristic_result(resolvent: Resolvent, answers: Answers, name: str = A) -> Result:
     show, x = answers.show, resolvent.variable
     flipped = polynomial(c * (-1) ** i for i, c in enumerate(resolvent.characteristic))
-    slips = [Slip("plus-a", show.polynomial(flipped, x), f"Subtract the matrix from {x}I.")]
+    mistakes = [Mistake("plus-a", show.polynomial(flipped, x), f"Subtract the matrix from {x}I.")]
     label = rf"\det\left({pencil_latex(resolvent, name)}\right)"
     right = show.polynomial(resolvent.characteristic, x)
-    return answers.result(right, "transfer-function", f"det({x}I - A)", label, slips)
+    return answers.result(right, "transfer-function", f"det({x}I - A)", label, mistakes)
 
 
 def eigenvalue_result(resolvent: Resolvent, answers: Answers) -> Result:
     roots, x = resolvent.eigenvalues, resolvent.variable
     solved = Follow(solver="inverse-z", givens={"X": "1/({characteristic})"}, answer="poles")
-    slips, label = root_slips(roots, x), r"\text{eigenvalues}"
-    return answers.result(all_values(roots), "set", x.name, label, slips, [solved] * (x == z))
+    mistakes, label = root_mistakes(roots, x), r"\text{eigenvalues}"
+    return answers.result(all_values(roots), "set", x.name, label, mistakes, [solved] * (x == z))
 
 
 def resolvent_result(resolvent: Resolvent, answers: Answers, name: str = A) -> Result:
@@ -64,10 +64,12 @@ def resolvent_result(resolvent: Resolvent, answers: Answers, name: str = A) -> R
         for i, row in enumerate(right)
     ]
     wrong = {"transposed": zip(*right, strict=True), "cofactor-signs": signs}
-    slips = [Slip(n, show.matrix(grid), ADJUGATE_FEEDBACK[n]) for n, grid in wrong.items()]
+    mistakes = [Mistake(n, show.matrix(grid), ADJUGATE_FEEDBACK[n]) for n, grid in wrong.items()]
     divided = Follow(formula=f"1/({{characteristic}})*{show.text(adjugate_tree(resolvent, show))}")
     symbol, label = f"({resolvent.variable}I - A)^-1", inverse_latex(resolvent, name)
-    return answers.result(show.matrix(right), "transfer-function", symbol, label, slips, [divided])
+    return answers.result(
+        show.matrix(right), "transfer-function", symbol, label, mistakes, [divided]
+    )
 
 
 def eigenvalue_map(matrix: sp.Matrix, text: str) -> list[Step]:

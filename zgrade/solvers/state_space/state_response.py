@@ -8,15 +8,16 @@ import numpy as np
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import MOST_DELAY, blaming
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Signal, signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, k, z
-from zgrade.solvers.checks.numeric import Numbers, Probe
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.state_space.confirming import (
     Matrices,
     input_samples,
@@ -169,9 +170,9 @@ def _output(
     if both:
         line = chain("y[k]", show.latex(lone_or_column(output, show)))
         steps.append(Step("Add the free and the forced response.", (line,), reaches=("y",)))
-        slips = _slips(output, _wrong_sums(free.sequences, forced.sequences), show)
+        mistakes = _mistakes(output, _wrong_sums(free.sequences, forced.sequences), show)
         value, follows = lone_or_column(output, show), [Follow(formula="{free}+{forced}")]
-        results["y"] = answers.result(value, "sequence", "y", "y[k]", slips, follows)
+        results["y"] = answers.result(value, "sequence", "y", "y[k]", mistakes, follows)
     steps += stem_steps(output[0], "y_{1}[k]" if output[1:] else "y[k]")
     return steps, results, tuple(_flaws(response, free, forced))
 
@@ -240,14 +241,17 @@ def _entrywise_steps(part: Part, label: str, name: str, show: Printer) -> list[S
 def _part_results(part: Part, name: str, rules: list[str], answers: Answers) -> dict[str, Result]:
     show, (transform, label), first = answers.show, _labels(name), _transform_name(name)
     late = lone_or_column([ratio.shifted(-1) for ratio in part.ratios], show)
-    slip = "one-sample-late" if rules else "missing-z"
-    slips, follows = [Slip(slip, late, _FEEDBACK[slip])], [Follow(rule) for rule in rules]
+    mistake = "one-sample-late" if rules else "missing-z"
+    mistakes, follows = (
+        [Mistake(mistake, late, _FEEDBACK[mistake])],
+        [Follow(rule) for rule in rules],
+    )
     value = lone_or_column(part.ratios, show)
-    early = answers.result(value, "transfer-function", "Y", f"{transform}(z)", slips, follows)
+    early = answers.result(value, "transfer-function", "Y", f"{transform}(z)", mistakes, follows)
     sources = (f"{{{first}}}", *rules)
     follows = [Follow(solver="inverse-z", givens={"X": each}, answer="x") for each in sources]
-    wrong = {slip: [each.delayed(1) for each in part.sequences]}
-    value, others = lone_or_column(part.sequences, show), _slips(part.sequences, wrong, show)
+    wrong = {mistake: [each.delayed(1) for each in part.sequences]}
+    value, others = lone_or_column(part.sequences, show), _mistakes(part.sequences, wrong, show)
     return {
         first: early,
         name: answers.result(value, "sequence", "y", f"{label}[k]", others, follows),
@@ -259,7 +263,9 @@ def _wrong_sums(free: list[Signal], forced: list[Signal]) -> dict[str, list[Sign
     return {"initial-state-ignored": forced, "input-ignored": free, "missing-z": late}
 
 
-def _slips(right: list[Signal], wrong: dict[str, list[Signal]], show: Printer) -> Iterator[Slip]:
+def _mistakes(
+    right: list[Signal], wrong: dict[str, list[Signal]], show: Printer
+) -> Iterator[Mistake]:
     usual = {
         "one-sample-late": [each.delayed(1) for each in right],
         "one-sample-early": [each.advanced() for each in right],
@@ -268,7 +274,7 @@ def _slips(right: list[Signal], wrong: dict[str, list[Signal]], show: Printer) -
     }
     for name, signals in (wrong | {n: x for n, x in usual.items() if n not in wrong}).items():
         if is_other(signals, right):
-            yield Slip(name, lone_or_column(signals, show), _FEEDBACK[name])
+            yield Mistake(name, lone_or_column(signals, show), _FEEDBACK[name])
 
 
 def _state(response: Response, answers: Answers) -> tuple[list[Step], Result]:
@@ -286,9 +292,9 @@ def _state(response: Response, answers: Answers) -> tuple[list[Step], Result]:
     steps += _entrywise_steps(state, f"{X}[k]", "x", show)
     steps += [] if system.C.rows else stem_steps(state.sequences[0], "x_{1}[k]")
     parts = (_inverted(each).sequences for each in (free, forced))
-    slips = _slips(state.sequences, _wrong_sums(*parts) if terms[1:] else {}, show)
+    mistakes = _mistakes(state.sequences, _wrong_sums(*parts) if terms[1:] else {}, show)
     value = lone_or_column(state.sequences, show)
-    return steps, answers.result(value, "sequence", "x", f"{X}[k]", slips)
+    return steps, answers.result(value, "sequence", "x", f"{X}[k]", mistakes)
 
 
 def _flaws(response: Response, free: Part, forced: Part) -> Iterator[str]:

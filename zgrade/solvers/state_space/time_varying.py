@@ -13,19 +13,19 @@ from zgrade.notation.build import integer
 from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import substitute
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.matrices import product
 from zgrade.solvers.algebra.precise import is_real, value_of
 from zgrade.solvers.algebra.scalars import tidy_matrix
 from zgrade.solvers.algebra.symbols import impulse, k, unit_step
-from zgrade.solvers.checks.numeric import Probe
+from zgrade.solvers.checks.numeric import Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.state_space.confirming import input_samples, shaped
 from zgrade.solvers.state_space.reading import initial_state
-from zgrade.solvers.state_space.writing import A, B, X, named_slips, side_by_side
+from zgrade.solvers.state_space.writing import A, B, X, named_mistakes, side_by_side
 from zgrade.solvers.transforms.spelling import as_formula, spelled_out
 from zgrade.solvers.working.printing import Printer, chain, listed
 
@@ -185,9 +185,12 @@ def _state_results(
     for count, stage in enumerate(stages, start=1):
         wrong = {name: run[count] for name, run in runs.items() if count < len(run)}
         rule = f"{show.text(stage.A)}*{{x{count - 1}}}+{show.text(stage.push)}"
-        follows, slips = [Follow(formula=rule)] * (count > 1), named_slips(_FEEDBACK, wrong)
+        follows, mistakes = [Follow(formula=rule)] * (count > 1), named_mistakes(_FEEDBACK, wrong)
         label = f"{X}[{stage.instant + 1}]"
-        yield f"x{count}", answers.result(states[count], "expression", "x", label, slips, follows)
+        yield (
+            f"x{count}",
+            answers.result(states[count], "expression", "x", label, mistakes, follows),
+        )
 
 
 def _transition_result(stages: list[Stage], answers: Answers) -> Result:
@@ -197,8 +200,8 @@ def _transition_result(stages: list[Stage], answers: Answers) -> Result:
         "frozen-matrices": product(*[factors[-1]] * len(factors)),
         "one-factor-short": product(*factors[1:] or factors),
     }
-    slips = named_slips(_FEEDBACK, wrong)
-    return answers.result(product(*factors), "expression", "Phi", _phi(stages), slips)
+    mistakes = named_mistakes(_FEEDBACK, wrong)
+    return answers.result(product(*factors), "expression", "Phi", _phi(stages), mistakes)
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

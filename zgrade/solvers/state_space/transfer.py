@@ -9,7 +9,8 @@ from zgrade.notation.build import add, divide
 from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.symbols import ONE, z
 from zgrade.solvers.core.derivation import Result, Step
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.state_space.reading import System
 from zgrade.solvers.state_space.spectrum import ADJUGATE_FEEDBACK, inverse_latex
 from zgrade.solvers.state_space.writing import AC, BC, A, B, C, D, side_by_side
@@ -57,13 +58,13 @@ def transfer_result(
     system: System, resolvent: Resolvent, grid: Grid[TransferFunction], answers: Answers
 ) -> Result:
     show = answers.show
-    slips = (
-        Slip(name, lone_or_matrix(wrong, show), _FEEDBACK[name])
+    mistakes = (
+        Mistake(name, lone_or_matrix(wrong, show), _FEEDBACK[name])
         for name, wrong in _wrong_grids(system, resolvent, grid)
         if any(entry.numerator for row in wrong for entry in row)
     )
     value, label = lone_or_matrix(grid, show), f"G({resolvent.variable})"
-    return answers.result(value, "transfer-function", "G", label, slips)
+    return answers.result(value, "transfer-function", "G", label, mistakes)
 
 
 def lone_or_matrix(grid: Grid[TransferFunction], show: Printer) -> Value:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.symbols import k, s, t, z
-from zgrade.solvers.checks.numeric import Probe
+from zgrade.solvers.checks.numeric import Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_gain_k
 from zgrade.solvers.state_space.confirming import numeric_system, require_transfer
 from zgrade.solvers.state_space.reading import System, read_system

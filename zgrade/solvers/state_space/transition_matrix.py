@@ -7,20 +7,21 @@ import sympy as sp
 
 from zgrade.errors import InputError
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.polynomials import polynomial
 from zgrade.solvers.algebra.roots import all_values
 from zgrade.solvers.algebra.scalars import tidy_matrix
 from zgrade.solvers.algebra.signals import Mode, Signal, signal
 from zgrade.solvers.algebra.symbols import k, z
-from zgrade.solvers.checks.numeric import POINTS, Probe, require_roots
+from zgrade.solvers.checks.numeric import POINTS, Probe, Texts, require_roots
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_spare_letters
 from zgrade.solvers.systems.resolvent import Grid, Item, Resolvent, each, resolvent_of
-from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, root_slips, with_modes
+from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, root_mistakes, with_modes
 from zgrade.solvers.working.printing import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import (
     adjugate_step,
@@ -114,53 +115,55 @@ def _power(resolvent: Resolvent, power: int, answers: Answers) -> tuple[Step, Re
         value = tidy_matrix(value * matrix)
     lines = matrix_lines(chain(label, rf"\Phi[{power}]"), value.tolist(), answers.show)
     entrywise = tidy_matrix(matrix.applyfunc(lambda entry: entry**power))
-    slips = [Slip("entrywise-power", entrywise, _ENTRYWISE)]
+    mistakes = [Mistake("entrywise-power", entrywise, _ENTRYWISE)]
     follows = [Follow(formula="{Phi}", at={"k": str(power)})]
     step = Step(f"Put $k = {power}$ into the result.", lines, reaches=("power",))
-    return step, answers.result(value, "expression", f"A^{power}", label, slips, follows)
+    return step, answers.result(value, "expression", f"A^{power}", label, mistakes, follows)
 
 
 def _early_results(resolvent: Resolvent, answers: Answers) -> dict[str, Result]:
     show, roots = answers.show, resolvent.eigenvalues
     flipped = polynomial(c * (-1) ** i for i, c in enumerate(resolvent.characteristic))
-    plus = Slip("plus-a", show.polynomial(flipped, z), "This is det(zI + A); A is subtracted.")
+    plus = Mistake("plus-a", show.polynomial(flipped, z), "This is det(zI + A); A is subtracted.")
     right, label = show.polynomial(resolvent.characteristic, z), rf"\det\left({_PENCIL}\right)"
     characteristic = answers.result(right, "transfer-function", "det(zI - A)", label, [plus])
     solved = Follow(solver="inverse-z", givens={"X": "1/({characteristic})"}, answer="poles")
-    values, slips = all_values(roots), root_slips(roots)
+    values, mistakes = all_values(roots), root_mistakes(roots)
     return {
         "characteristic": characteristic,
-        "eigenvalues": answers.result(values, "set", "z", r"\text{eigenvalues}", slips, [solved]),
+        "eigenvalues": answers.result(
+            values, "set", "z", r"\text{eigenvalues}", mistakes, [solved]
+        ),
         "resolvent": _resolvent_result(resolvent, answers),
     }
 
 
 def _resolvent_result(resolvent: Resolvent, answers: Answers) -> Result:
     show, right = answers.show, _transform(resolvent, answers.show)
-    slips = [
-        Slip("missing-z", show.matrix(resolvent.entries), "The factor z in front is missing."),
-        Slip("transposed", show.matrix(_transposed(right)), _TRANSPOSED),
+    mistakes = [
+        Mistake("missing-z", show.matrix(resolvent.entries), "The factor z in front is missing."),
+        Mistake("transposed", show.matrix(_transposed(right)), _TRANSPOSED),
     ]
     adjugate = show.text(adjugate_tree(resolvent, show))
     divided = [Follow(formula=f"z/({{characteristic}})*{adjugate}")]
     value = show.matrix(right)
-    return answers.result(value, "transfer-function", "z(zI - A)^-1", _TRANSFORM, slips, divided)
+    return answers.result(value, "transfer-function", "z(zI - A)^-1", _TRANSFORM, mistakes, divided)
 
 
 def _phi_result(resolvent: Resolvent, answers: Answers) -> Result:
     right = resolvent.transition
-    slips = (
-        Slip(name, answers.show.matrix(wrong), feedback)
-        for name, wrong, feedback in _phi_slips(resolvent)
+    mistakes = (
+        Mistake(name, answers.show.matrix(wrong), feedback)
+        for name, wrong, feedback in _phi_mistakes(resolvent)
         if each(lambda entry: set(entry.modes), wrong)
         != each(lambda entry: set(entry.modes), right)
     )
     inverted = [Follow(solver="inverse-z", givens={"X": "{resolvent}"}, answer="x")]
     value = answers.show.matrix(right)
-    return answers.result(value, "sequence", "Phi", r"\Phi[k]", slips, inverted)
+    return answers.result(value, "sequence", "Phi", r"\Phi[k]", mistakes, inverted)
 
 
-def _phi_slips(resolvent: Resolvent) -> Iterator[tuple[str, Grid[Signal], str]]:
+def _phi_mistakes(resolvent: Resolvent) -> Iterator[tuple[str, Grid[Signal], str]]:
     right = resolvent.transition
     feedback = "This is the inverse transform of (zI - A)^-1: the factor z is missing."
     yield "missing-z", each(lambda entry: entry.delayed(1), right), feedback

@@ -7,7 +7,7 @@ import sympy as sp
 
 from zgrade.equivalence.key import Key
 from zgrade.solvers.core.derivation import Follow, Result
-from zgrade.solvers.core.results import Slip
+from zgrade.solvers.core.method import Mistake
 from zgrade.solvers.state_space.reading import System
 from zgrade.solvers.working.printing import Printer, Value, chain, listed
 
@@ -57,10 +57,10 @@ def lone_or_column(entries: Sequence[Value], show: Printer) -> Value:
     return entries[0] if len(entries) == 1 else column(entries, show)
 
 
-def named_slips(feedback: Mapping[str, str], wrong: Mapping[str, Value]) -> list[Slip]:
-    """A matrix of zeros is left out: it is a guess rather than a slip."""
+def named_mistakes(feedback: Mapping[str, str], wrong: Mapping[str, Value]) -> list[Mistake]:
+    """A matrix of zeros is left out: it is a guess rather than a mistake."""
     return [
-        Slip(name, value, feedback[name])
+        Mistake(name, value, feedback[name])
         for name, value in wrong.items()
         if not isinstance(value, sp.MatrixBase) or any(value)
     ]

@@ -8,7 +8,6 @@ import sympy as sp
 
 from zgrade.notation.printing import to_text
 from zgrade.notation.walk import names_in, substitute
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.matrices import adjugate, determinant, over, product
 from zgrade.solvers.algebra.partial_fractions import expand
@@ -17,11 +16,12 @@ from zgrade.solvers.algebra.scalars import tidy, tidy_matrix
 from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, s, t
 from zgrade.solvers.checks.delays import sample_probe
-from zgrade.solvers.checks.numeric import require_close
+from zgrade.solvers.checks.numeric import Texts, require_close
 from zgrade.solvers.checks.systems import held
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.state_space.confirming import numeric_system, require_exponential
 from zgrade.solvers.state_space.exponential import (
     ENTRYWISE,
@@ -32,7 +32,7 @@ from zgrade.solvers.state_space.exponential import (
 )
 from zgrade.solvers.state_space.reading import System, read_system, require_constant
 from zgrade.solvers.state_space.responses import applied
-from zgrade.solvers.state_space.writing import AC, BC, A, B, X, model_latex, named_slips, posed
+from zgrade.solvers.state_space.writing import AC, BC, A, B, X, model_latex, named_mistakes, posed
 from zgrade.solvers.systems.delays import split_delay
 from zgrade.solvers.systems.resolvent import Grid, Resolvent, each, resolvent_of
 from zgrade.solvers.systems.transform_table import time_function_of
@@ -221,14 +221,14 @@ def _results(plan: Sampling, values: dict[str, sp.Matrix], answers: Answers) -> 
     wrong, follows = _wrong_matrices(plan, values), _follows(plan, answers.show)
     for name, value in values.items():
         label = {"A": A, "B": B, "B0": f"{B}_0", "B1": f"{B}_1"}[name]
-        slips = named_slips(_FEEDBACK, wrong[name])
-        results[name] = answers.result(value, "expression", name, label, slips, follows[name])
+        mistakes = named_mistakes(_FEEDBACK, wrong[name])
+        results[name] = answers.result(value, "expression", name, label, mistakes, follows[name])
     return results
 
 
 def _split_results(plan: Sampling, answers: Answers) -> dict[str, Result]:
-    counted = named_slips(_FEEDBACK, {"rounded-up": plan.whole + 1})
-    left = named_slips(_FEEDBACK, {"fraction-for-time": tidy(plan.remainder / plan.period)})
+    counted = named_mistakes(_FEEDBACK, {"rounded-up": plan.whole + 1})
+    left = named_mistakes(_FEEDBACK, {"fraction-for-time": tidy(plan.remainder / plan.period)})
     return {
         "whole": answers.result(plan.whole, "expression", "d", "d", counted),
         "remainder": answers.result(plan.remainder, "expression", "tau0", _REST, left),

@@ -6,18 +6,26 @@ import sympy as sp
 
 from zgrade.solvers.algebra.limits import MOST_SYMBOLIC_POLES, MOST_TERMS, TOO_LONG, Unworkable
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
-from zgrade.solvers.algebra.polynomials import degree, product_of
+from zgrade.solvers.algebra.polynomials import degree, polynomial, product_of
+from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.signals import Signal
-from zgrade.solvers.algebra.symbols import ONE, z
+from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.algebra.waves import merged_waves
 from zgrade.solvers.systems.delays import Delay, split_delay
-from zgrade.solvers.systems.transfer_function import TransferFunction, series
-from zgrade.solvers.systems.transform_table import sampled, time_function_of, z_transform
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over, series
+from zgrade.solvers.systems.transform_table import (
+    sampled,
+    time_function,
+    time_function_of,
+    z_transform,
+)
 from zgrade.solvers.working.flaws import vanishing
 
 _DIFFERENCE = (ONE, -ONE)  # z - 1
 _MOST_EXACT_TERMS = 100
 _MOST_EXACT_MODES = 6
+_TRACE = 1e-8  # of the largest coefficient; a tenth of what the independent check allows
+_GONE = 1e-250  # what a stiff plant's fast mode keeps over one period; no float holds its square
 _MOST_MIXED_MODES = 4  # with numeric poles and a symbolic period
 
 
@@ -35,17 +43,29 @@ class Hold:
 
 def hold_equivalent(plant: TransferFunction, delay: Delay) -> Hold:
     """Pass `Delay(period)` for a plant without delay."""
+    expansion = step_expansion(plant)
+    return held_response(expansion, time_function(expansion), delay)
+
+
+def step_expansion(plant: TransferFunction) -> Expansion:
+    """G(s)/s in partial fractions."""
     if plant.relative_degree < 0:
         raise Unworkable(
             f"it is improper: the numerator has degree {degree(plant.numerator)} and the "
             f"denominator only {plant.order}, so its step response has an impulse, "
             "which cannot be sampled"
         )
-    expansion = expand(plant.shifted(-1))
-    response = time_function_of(expansion.terms)
+    return expand(plant.shifted(-1))
+
+
+def held_response(expansion: Expansion, response: Signal, delay: Delay) -> Hold:
+    """The stages from the step response on."""
     samples = sampled(response, delay.period, delay.offset)
     transform = handy_transform(samples)
-    return Hold(delay, expansion, response, samples, transform, held(transform, delay.late))
+    equivalent = held(transform, delay.late)
+    if not equivalent.symbols and _is_stiff(samples):
+        equivalent = _without_traces(equivalent)
+    return Hold(delay, expansion, response, samples, transform, equivalent)
 
 
 def held(transform: TransferFunction, late: int) -> TransferFunction:
@@ -67,7 +87,8 @@ def handy_transform(samples: Signal) -> TransferFunction:
     mixed = any(mode.envelope.has(sp.Float) for mode in symbolic)
     if len(symbolic) > (_MOST_MIXED_MODES if mixed else MOST_SYMBOLIC_POLES):
         raise Unworkable(TOO_LONG)
-    if numeric and len(samples.modes) > _MOST_EXACT_MODES and not _is_rational(samples):
+    many = len(samples.modes) > _MOST_EXACT_MODES and not _is_rational(samples)
+    if numeric and (many or _is_stiff(samples)):
         return z_transform(samples, approximate=True)
     exact = z_transform(samples)
     size = sum(len(c.atoms(sp.Mul)) for c in exact.numerator)
@@ -76,6 +97,17 @@ def handy_transform(samples: Signal) -> TransferFunction:
     if size > MOST_TERMS // 2:
         raise Unworkable(TOO_LONG)
     return replace(exact, numerator=tuple(map(merged_waves, exact.numerator)))
+
+
+def _is_stiff(samples: Signal) -> bool:
+    return any(0 < abs(value_of(mode.envelope)) < _GONE for mode in samples.modes)
+
+
+def _without_traces(ratio: TransferFunction) -> TransferFunction:
+    """A mode that is gone may leave a coefficient too small for anyone's working to show."""
+    least = _TRACE * max((abs(value_of(c)) for c in ratio.numerator), default=0)
+    top = polynomial(c if abs(value_of(c)) > least else ZERO for c in ratio.numerator)
+    return ratio_over(top, ratio.factors, z)
 
 
 def _is_rational(samples: Signal) -> bool:
@@ -91,6 +123,12 @@ class Plant:
     hold: bool  # whether a zero-order hold follows the sampler
     flaws: tuple[str, ...] = ()
     shifts: sp.Expr = ONE  # a further factor in z, where F(s) has a sum of whole delays
+
+    def alone(self) -> "Plant":
+        """Itself, for a solver that has no use for `shifts`."""
+        if self.shifts != 1:
+            raise Unworkable("one delay must multiply the whole of it, apart from a hold")
+        return self
 
     def sample(self) -> TransferFunction:
         """The pulse-transfer function."""

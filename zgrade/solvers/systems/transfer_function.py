@@ -31,7 +31,7 @@ from zgrade.solvers.algebra.polynomials import (
     value_at,
 )
 from zgrade.solvers.algebra.precise import as_float, value_of
-from zgrade.solvers.algebra.roots import Root, roots_of, zeros_of
+from zgrade.solvers.algebra.roots import Root, all_values, root_factors, roots_of, zeros_of
 from zgrade.solvers.algebra.scalars import inert_power, tidy, tidy_pair
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.systems.stability import stability_of
@@ -149,6 +149,14 @@ class TransferFunction:
         """The value at a point that is not a pole."""
         below = (value_at(factor, point) ** -power for factor, power in self.factors)
         return tidy(sp.Mul(value_at(self.numerator, point), *below))
+
+    def with_poles(self, poles: tuple[Root, ...]) -> "TransferFunction":
+        """The same numerator over these poles, as one who found them would go on."""
+        if poles == self.poles:
+            return self
+        if len(all_values(poles)) != self.order:
+            raise Impossible("the number of poles is not the degree of the denominator")
+        return ratio_over(self.numerator, root_factors(poles), self.variable)
 
     def scaled(self, factor: sp.Expr) -> "TransferFunction":
         return ratio_over(scaled(self.numerator, factor), self.factors, self.variable)

@@ -8,8 +8,13 @@ from itertools import dropwhile
 
 import sympy as sp
 
-from zgrade.solvers.algebra.limits import LEAST_POLE_TIMES_PERIOD, MOST_POLES, Unworkable
-from zgrade.solvers.algebra.partial_fractions import Term
+from zgrade.solvers.algebra.limits import (
+    LEAST_POLE_TIMES_PERIOD,
+    MOST_POLES,
+    Impossible,
+    Unworkable,
+)
+from zgrade.solvers.algebra.partial_fractions import Expansion, Term
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, padded, polynomial, product_of
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.ring import exponential
@@ -18,6 +23,20 @@ from zgrade.solvers.algebra.signals import Mode, Signal, moved, signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, k, t, z
 from zgrade.solvers.algebra.waves import cosine_and_sine
 from zgrade.solvers.systems.transfer_function import TransferFunction, sum_of_ratios
+
+
+def inverse_sequence(expansion: Expansion) -> Signal:
+    """x[k], from the expansion of X(z)/z."""
+    if expansion.quotient:
+        raise Impossible("it is not causal")
+    return sequence_of(expansion.terms)
+
+
+def time_function(expansion: Expansion) -> Signal:
+    """f(t), from the expansion of F(s)."""
+    if expansion.quotient:
+        raise Impossible("it is not strictly proper, so its function of time has an impulse")
+    return time_function_of(expansion.terms)
 
 
 def sequence_of(terms: Iterable[Term]) -> Signal:

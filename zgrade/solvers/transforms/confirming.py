@@ -6,9 +6,8 @@ import numpy as np
 
 from zgrade.notation.numeric import evaluate_number
 from zgrade.solvers.algebra.limits import MOST_DELAY
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, require_close, tree_of
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials
-from zgrade.solvers.core.registry import Texts
 from zgrade.solvers.transforms.spelling import as_formula, spelled_out
 
 _SPARE_SAMPLES = 10

@@ -6,15 +6,16 @@ import numpy as np
 import sympy as sp
 
 from zgrade.notation.build import add
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.signals import Mode, Signal, signal
 from zgrade.solvers.algebra.symbols import ZERO, z
-from zgrade.solvers.checks.numeric import Probe
+from zgrade.solvers.checks.numeric import Probe, Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.systems.inversion import invert_z
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, sum_of_ratios
 from zgrade.solvers.systems.transform_table import mode_transform, z_transform
@@ -26,7 +27,7 @@ from zgrade.solvers.transforms.confirming import (
     samples_of,
 )
 from zgrade.solvers.transforms.inverting import Response, lost_poles
-from zgrade.solvers.transforms.properties import power_slips
+from zgrade.solvers.transforms.properties import power_mistakes
 from zgrade.solvers.transforms.reading import GivenSequence, is_finite, read_sequence
 from zgrade.solvers.working.mistakes import differ, mirrored, with_modes
 from zgrade.solvers.working.pictures import stem_steps
@@ -57,7 +58,7 @@ def derive(texts: Texts) -> Derivation:
             steps += [*response.steps(show), _check_step(f, g, show)]
         steps += stem_steps(response.inversion.sequence, "y[k]")
         results = _factor_results(first.signal, second.signal, transforms, answers)
-        added = Slip("added", sum_of_ratios(transforms, z), _ADDED)
+        added = Mistake("added", sum_of_ratios(transforms, z), _ADDED)
         results |= response.results(answers, [added], [Follow("{F}*{G}")])
         results |= _sample_results(f, g, answers)
         if count:
@@ -167,11 +168,11 @@ def _factor_results(
 ) -> dict[str, Result]:
     results = {}
     for name, sequence, ratio in zip("FG", (first, second), transforms, strict=True):
-        slips = list(power_slips(ratio))
+        mistakes = list(power_mistakes(ratio))
         if differ(wrong := with_modes(sequence, mirrored), sequence):
             feedback = "The pole has the wrong sign: c^k has its pole at z = c."
-            slips.append(Slip("pole-sign", z_transform(wrong), feedback))
-        results[name] = answers.result(ratio, "transfer-function", name, f"{name}(z)", slips)
+            mistakes.append(Mistake("pole-sign", z_transform(wrong), feedback))
+        results[name] = answers.result(ratio, "transfer-function", name, f"{name}(z)", mistakes)
     return results
 
 
@@ -192,8 +193,8 @@ def _misreadings(f: Samples, g: Samples) -> Iterator[tuple[str, list[sp.Expr], s
 def _sample_results(f: Samples, g: Samples, answers: Answers) -> dict[str, Result]:
     wrong, results = list(_misreadings(f, g)), {}
     for i, sample in enumerate(_convolved(f, g)):
-        slips = [Slip(name, samples[i], feedback) for name, samples, feedback in wrong]
-        results[f"y{i}"] = answers.result(sample, "expression", f"y[{i}]", f"y[{i}]", slips)
+        mistakes = [Mistake(name, samples[i], feedback) for name, samples, feedback in wrong]
+        results[f"y{i}"] = answers.result(sample, "expression", f"y[{i}]", f"y[{i}]", mistakes)
     return results
 
 
@@ -206,9 +207,9 @@ def _finite_result(f: Samples, g: Samples, right: Signal, answers: Answers) -> R
         ("cut-short", _convolved(f, g)[: max(ends)], "The convolution is longer than either."),
         ("one-sample-late", [ZERO, *_convolved(f, g)], "Your sequence is one sample late."),
     ]
-    slips = [Slip(name, _impulses(samples), feedback) for name, samples, feedback in wrong]
+    mistakes = [Mistake(name, _impulses(samples), feedback) for name, samples, feedback in wrong]
     own = Follow("+".join(f"{{y{i}}}*delta(k-{i})" for i in range(len(f))))
-    return answers.result(right, "sequence", "y", "y[k]", slips, [own])
+    return answers.result(right, "sequence", "y", "y[k]", mistakes, [own])
 
 
 def _impulses(samples: Samples) -> Signal:

@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.core.derivation import Follow, Result, Step
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.systems.inversion import Inversion, invert_z
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.transforms.properties import power_slips
+from zgrade.solvers.transforms.properties import power_mistakes
 from zgrade.solvers.working.flaws import vanishing
 from zgrade.solvers.working.fraction_steps import pole_step
 from zgrade.solvers.working.inversion_steps import inverse_z_steps
-from zgrade.solvers.working.mistakes import differ, expansion_slips, sequence_slips
+from zgrade.solvers.working.mistakes import differ, expansion_mistakes, sequence_mistakes
 from zgrade.solvers.working.printing import Printer
 
-_MOST_POLES_FOR_SLIPS = 5
+_MOST_POLES_FOR_MISTAKES = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,11 +45,11 @@ class Response:
         return [replace(first, text=f"{poles.text} {first.text}"), *others]
 
     def results(
-        self, answers: Answers, wrong_transforms: Iterable[Slip], sources: Iterable[Follow] = ()
+        self, answers: Answers, wrong_transforms: Iterable[Mistake], sources: Iterable[Follow] = ()
     ) -> dict[str, Result]:
         """The mistakes in Y(z) carry over to y[k]. `sources` are what Y(z) follows from."""
         inversion, label, wrong = self.inversion, f"{self.capital}(z)", list(wrong_transforms)
-        every = [*wrong, *power_slips(inversion.ratio)]
+        every = [*wrong, *power_mistakes(inversion.ratio)]
         results = {
             "Y": answers.result(
                 inversion.ratio, "transfer-function", self.capital, label, every, sources
@@ -59,30 +60,30 @@ class Response:
             results["expansion"] = self._expansion(answers)
             follows.append(_inverse_of("z*({expansion})", "x"))
         terms = () if inversion.delay else inversion.expansion.terms
-        slips = [*self._inverted(wrong), *sequence_slips(terms, inversion.sequence)]
+        mistakes = [*self._inverted(wrong), *sequence_mistakes(terms, inversion.sequence)]
         results["y"] = answers.result(
-            inversion.sequence, "sequence", self.name, f"{self.name}[k]", slips, follows
+            inversion.sequence, "sequence", self.name, f"{self.name}[k]", mistakes, follows
         )
         return results
 
     def _expansion(self, answers: Answers) -> Result:
         inversion, label = self.inversion, f"{self.capital}(z)/z"
         feedback = "This is the expansion of the transform itself; divide by z first."
-        undivided = Slip("missing-z", expand(inversion.ratio, inversion.poles), feedback)
-        slips = [undivided, *expansion_slips(inversion.expansion)]
+        undivided = Mistake("missing-z", expand(inversion.ratio, inversion.poles), feedback)
+        mistakes = [undivided, *expansion_mistakes(inversion.expansion)]
         follows = [_inverse_of("{Y}", "expansion")]
         return answers.result(
-            inversion.expansion, "partial-fractions", label, label, slips, follows
+            inversion.expansion, "partial-fractions", label, label, mistakes, follows
         )
 
-    def _inverted(self, wrong_transforms: list[Slip]) -> Iterator[Slip]:
-        if self.inversion.ratio.order > _MOST_POLES_FOR_SLIPS:
+    def _inverted(self, wrong_transforms: list[Mistake]) -> Iterator[Mistake]:
+        if self.inversion.ratio.order > _MOST_POLES_FOR_MISTAKES:
             return
-        for slip in wrong_transforms:
+        for mistake in wrong_transforms:
             with suppress(Unworkable):
-                sequence = invert_z(slip.value).sequence
+                sequence = invert_z(mistake.value).sequence
                 if differ(sequence, self.inversion.sequence):
-                    yield replace(slip, value=sequence)
+                    yield replace(mistake, value=sequence)
 
 
 def lost_poles(factors: Iterable[TransferFunction], product: TransferFunction) -> tuple[str, ...]:

@@ -13,24 +13,25 @@ from zgrade.notation.tree import Multiset, Node, Nothing, Product, Quotient
 from zgrade.notation.walk import children, names_in
 from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.factors import factors_of
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.polynomials import as_expression, value_at
 from zgrade.solvers.algebra.roots import Root, all_values
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
-from zgrade.solvers.checks.numeric import POINTS, Probe, require_close, tree_of
+from zgrade.solvers.checks.numeric import POINTS, Probe, Texts, require_close, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials, require_poles
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_spare_letters
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, require_causal
 from zgrade.solvers.transforms.settling import Placed, inside_probe, placed_poles
 from zgrade.solvers.working.decimals import exact_and_decimal
 from zgrade.solvers.working.flaws import cancellation
 from zgrade.solvers.working.fraction_steps import pole_step, root_latex, working_printer
-from zgrade.solvers.working.mistakes import root_slips
+from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import ratio_map_steps, series_steps
 from zgrade.solvers.working.printing import Printer, chain, in_words
 
@@ -161,11 +162,13 @@ def _results(
     initial = ratio.samples(1)[0]
     final = reduced.at(ONE) if settles else Nothing()
     own = Follow(solver="limit-values", givens={"X": "{reduced}/(z-1)"}, answer="final")
-    other = Slip("other-factor", reduced.shifted(-1), "This is (1 - z^-1) X(z), not (z - 1) X(z).")
+    other = Mistake(
+        "other-factor", reduced.shifted(-1), "This is (1 - z^-1) X(z), not (z - 1) X(z)."
+    )
     return {
-        "initial": answers.result(initial, "expression", "x[0]", "x[0]", _initial_slips(ratio)),
+        "initial": answers.result(initial, "expression", "x[0]", "x[0]", _initial_mistakes(ratio)),
         "poles": answers.result(
-            all_values(poles), "set", "poles", r"\text{poles}", root_slips(poles)
+            all_values(poles), "set", "poles", r"\text{poles}", root_mistakes(poles)
         ),
         "reduced": answers.result(reduced, "transfer-function", "(z-1) X(z)", _REDUCED, [other]),
         "final": answers.result(
@@ -173,36 +176,38 @@ def _results(
             "expression",
             "the final value",
             _LIMIT,
-            _final_slips(ratio, reduced, settles),
+            _final_mistakes(ratio, reduced, settles),
             [own],
         ),
     }
 
 
-def _initial_slips(ratio: TransferFunction) -> Iterator[Slip]:
+def _initial_mistakes(ratio: TransferFunction) -> Iterator[Mistake]:
     if (value := _value_at(ratio, ZERO)) is not None:
-        yield Slip(
+        yield Mistake(
             "limit-at-zero", value, "The initial value is the limit as z grows, not at z = 0."
         )
     if ratio.numerator:
         feedback = "Compare the degrees before you divide the leading coefficients."
-        yield Slip("degrees-ignored", ratio.numerator[0], feedback)
+        yield Mistake("degrees-ignored", ratio.numerator[0], feedback)
 
 
-def _final_slips(
+def _final_mistakes(
     ratio: TransferFunction, reduced: TransferFunction, settles: bool
-) -> Iterator[Slip]:
+) -> Iterator[Mistake]:
     formula = _value_at(reduced, ONE)
     if not settles and formula is not None:
         feedback = "This is what the formula gives; check first whether the theorem applies."
-        yield Slip("theorem-misapplied", formula, feedback)
+        yield Mistake("theorem-misapplied", formula, feedback)
     others = replace(ratio, factors=tuple(item for item in ratio.factors if item[0] != (1, -1)))
     if formula is None and (value := _value_at(others, ONE)) is not None:
-        yield Slip("repeated-pole", value, "The factor z - 1 cancels only one pole at z = 1.")
+        yield Mistake("repeated-pole", value, "The factor z - 1 cancels only one pole at z = 1.")
     if settles and (value := _value_at(ratio, ONE)) is not None:
-        yield Slip("missing-factor", value, "This is X(1); the factor z - 1 is missing.")
+        yield Mistake("missing-factor", value, "This is X(1); the factor z - 1 is missing.")
     if settles and formula is not None:
-        yield Slip("factor-sign", tidy(-formula), "Check the sign: the factor is z - 1, not 1 - z.")
+        yield Mistake(
+            "factor-sign", tidy(-formula), "Check the sign: the factor is z - 1, not 1 - z."
+        )
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.precise import sign_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import s
 from zgrade.solvers.checks.delays import sample_probe
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_spare_letters
 from zgrade.solvers.restating.time_functions import with_time_function
 from zgrade.solvers.transforms.sampled_check import confirm_sampled
@@ -30,7 +32,7 @@ from zgrade.solvers.transforms.sampling import (
 from zgrade.solvers.working.printing import Printer, chain
 
 _DEFINITION = r"X(z, m) = z^{-1} \sum_{k=0}^{\infty} f(k T + m T) \, z^{-k}"
-_MOST_MODES_FOR_SLIPS = 5
+_MOST_MODES_FOR_MISTAKES = 5
 
 
 def derive(texts: Texts) -> Derivation:
@@ -48,8 +50,8 @@ def derive(texts: Texts) -> Derivation:
         steps += picture_steps(source, (1 - advance) * period, "f(t - T + m T)")
         answers = Answers(show, (source.typed,), (period, advance))
         again = Follow(solver="modified-z", givens=dict(texts))
-        slips = list(_slips(sampling, advance))
-        results = sampling_results(sampling, answers, again, "X(z, m)", slips)
+        mistakes = list(_mistakes(sampling, advance))
+        results = sampling_results(sampling, answers, again, "X(z, m)", mistakes)
     value = chain("m", show.latex(advance))
     value = f"${value}$" if advance.is_number else rf"$0 \le {value} \le 1$"
     question = (
@@ -87,16 +89,20 @@ def _offset_steps(sampling: Sampling, advance: sp.Expr, show: Printer) -> list[S
     return [Step(text, (chain(rf"{instant} - \tau", show.latex(sampling.offset)),))]
 
 
-def _slips(sampling: Sampling, advance: sp.Expr) -> Iterator[Slip]:
+def _mistakes(sampling: Sampling, advance: sp.Expr) -> Iterator[Mistake]:
     source, right = sampling.source, sampling.transform
-    yield Slip("missing-delay", right.shifted(1), "The factor z^-1 of the definition is missing.")
+    yield Mistake(
+        "missing-delay", right.shifted(1), "The factor z^-1 of the definition is missing."
+    )
     feedback = "A factor z is missing: the rows of the table have one above the line."
-    yield Slip("missing-z", right.shifted(-1), feedback)
-    if source.delay.fraction == 0 and len(sampling.samples.modes) <= _MOST_MODES_FOR_SLIPS:
+    yield Mistake("missing-z", right.shifted(-1), feedback)
+    if source.delay.fraction == 0 and len(sampling.samples.modes) <= _MOST_MODES_FOR_MISTAKES:
         feedback = "The samples are taken m T after the instants kT, not (1 - m) T."
-        yield Slip("fraction-reversed", _advanced(source, 1 - advance).transform, feedback)
+        yield Mistake("fraction-reversed", _advanced(source, 1 - advance).transform, feedback)
         feedback = "m is a fraction of the period, so the offset in time is m T."
-        yield Slip("fraction-as-time", sample(source, advance, sampling.late).transform, feedback)
+        yield Mistake(
+            "fraction-as-time", sample(source, advance, sampling.late).transform, feedback
+        )
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

@@ -9,7 +9,7 @@ from zgrade.notation.build import add, multiply, negate, raise_to
 from zgrade.notation.tree import Name, Node, Quotient
 from zgrade.notation.walk import substitute
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.core.results import Slip
+from zgrade.solvers.core.method import Mistake
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.working.printing import Printer, chain
 
@@ -91,38 +91,38 @@ class Property:
             working, ratio = once.working(ratio, show), once.applied_to(ratio)
             yield f"{label(name, show)} {PAIRED} {chain(working, show.latex(ratio))}"
 
-    def slips(self, ratio: TransferFunction, right: TransferFunction) -> Iterator[Slip]:
+    def mistakes(self, ratio: TransferFunction, right: TransferFunction) -> Iterator[Mistake]:
         """`right` is what the property makes of `ratio`."""
         if self.name == "delay":
             feedback = "A delay brings in a negative power of z, not a positive one."
-            yield Slip("delay-as-advance", ratio.shifted(int(self.by)), feedback)
+            yield Mistake("delay-as-advance", ratio.shifted(int(self.by)), feedback)
         if self.name == "advance":
             feedback = "An advance drops the first samples: subtract them before multiplying."
-            yield Slip("first-samples-kept", ratio.shifted(int(self.by)), feedback)
+            yield Mistake("first-samples-kept", ratio.shifted(int(self.by)), feedback)
             feedback = "An advance brings in a positive power of z, not a negative one."
-            yield Slip("advance-as-delay", ratio.shifted(-int(self.by)), feedback)
+            yield Mistake("advance-as-delay", ratio.shifted(-int(self.by)), feedback)
         if self.name == "scaling":
             feedback = "A factor c^k divides z by c; you have multiplied z by it."
-            yield Slip(
+            yield Mistake(
                 "scaling-inverted", Property("scaling", 1 / self.by).applied_to(ratio), feedback
             )
         if self.name == "times-k" and self.by % 2:
             feedback = "Multiplying by k gives minus z times the derivative; check the sign."
-            yield Slip("derivative-sign", right.scaled(-sp.S.One), feedback)
+            yield Mistake("derivative-sign", right.scaled(-sp.S.One), feedback)
         if self.name == "sum":
             feedback = (
                 "The factor 1 - z^-1 gives the difference of a sequence; a sum divides by it."
             )
-            yield Slip("difference", ratio_of(ratio.expression * (1 - 1 / z), z), feedback)
-        yield from power_slips(right)
+            yield Mistake("difference", ratio_of(ratio.expression * (1 - 1 / z), z), feedback)
+        yield from power_mistakes(right)
 
 
-def power_slips(right: TransferFunction) -> Iterator[Slip]:
+def power_mistakes(right: TransferFunction) -> Iterator[Mistake]:
     """A factor z too few or too many."""
     feedback = "A factor z is missing, so this is the transform of the sequence one sample later."
-    yield Slip("missing-z", right.shifted(-1), feedback)
+    yield Mistake("missing-z", right.shifted(-1), feedback)
     feedback = "There is a factor z too many, so the sequence would be one sample early."
-    yield Slip("extra-z", right.shifted(1), feedback)
+    yield Mistake("extra-z", right.shifted(1), feedback)
 
 
 def _head(ratio: TransferFunction, count: int) -> sp.Expr:

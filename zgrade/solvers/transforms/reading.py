@@ -7,11 +7,11 @@ from zgrade.notation.latex import to_latex
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.expressions import to_sympy
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import MOST_DELAY, blaming
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import k
+from zgrade.solvers.core.old_givens import Givens
 from zgrade.solvers.transforms.spelling import as_formula, listed_samples, spelled_out
 
 

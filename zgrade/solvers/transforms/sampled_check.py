@@ -10,9 +10,8 @@ from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Node, Power, Sum
 from zgrade.notation.walk import names_in, transform
 from zgrade.solvers.checks.delays import delayed_plant
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, tree_of
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, tree_of
 from zgrade.solvers.checks.systems import Model, matrix_exponential, state_space
-from zgrade.solvers.core.registry import Texts
 from zgrade.solvers.transforms.spelling import is_delay, with_delays_spelled_out
 
 _WHOLE = 1e-9

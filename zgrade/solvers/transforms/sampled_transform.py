@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.symbols import ZERO, s
 from zgrade.solvers.checks.delays import sample_probe
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation, Follow, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.restating.letters import with_spare_letters
 from zgrade.solvers.restating.time_functions import with_time_function
 from zgrade.solvers.systems.pulse_transfer import held
-from zgrade.solvers.transforms.properties import power_slips
+from zgrade.solvers.transforms.properties import power_mistakes
 from zgrade.solvers.transforms.sampled_check import confirm_sampled
 from zgrade.solvers.transforms.sampling import (
     Sampling,
@@ -37,7 +39,7 @@ def derive(texts: Texts) -> Derivation:
         steps += picture_steps(source, ZERO, "f(t)")
         answers = Answers(show, (source.typed,), (period,))
         again = Follow(solver="sampled-transform", givens=dict(texts))
-        results = sampling_results(sampling, answers, again, "X(z)", list(_slips(sampling)))
+        results = sampling_results(sampling, answers, again, "X(z)", list(_mistakes(sampling)))
     question = (
         f"A signal $f(t)$ with the Laplace transform $$F(s) = {show.latex(source.typed)}$$ is "
         f"sampled with the period ${chain('T', show.latex(period))}$. Find the z-transform $X(z)$ "
@@ -57,15 +59,15 @@ def _offset_steps(sampling: Sampling, show: Printer) -> list[Step]:
     return [Step(text, (chain(rf"{late} - \tau", show.latex(sampling.offset)),))]
 
 
-def _slips(sampling: Sampling) -> Iterator[Slip]:
+def _mistakes(sampling: Sampling) -> Iterator[Mistake]:
     right = sampling.transform
     if not right.numerator:
         return
     feedback = "The factor 1 - z^-1 belongs to a hold; here the signal is only sampled."
-    yield Slip("hold-added", held(right, 0), feedback)
+    yield Mistake("hold-added", held(right, 0), feedback)
     if sampling.late:
-        yield Slip("delay-ignored", right.shifted(sampling.late), "The delay has been left out.")
-    yield from power_slips(right)
+        yield Mistake("delay-ignored", right.shifted(sampling.late), "The delay has been left out.")
+    yield from power_mistakes(right)
 
 
 def confirm(texts: Texts, answers: Texts) -> None:

@@ -8,7 +8,6 @@ import sympy as sp
 
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import walk
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.polynomials import product_of
@@ -16,7 +15,9 @@ from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, s, z
 from zgrade.solvers.core.derivation import Follow, Result, Step
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.systems.delays import Delay, split_delay, without_delay
 from zgrade.solvers.systems.pulse_transfer import handy_transform
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, ratio_over
@@ -27,16 +28,16 @@ from zgrade.solvers.working.fraction_steps import working_printer
 from zgrade.solvers.working.inversion_steps import laplace_steps
 from zgrade.solvers.working.mistakes import (
     differ,
-    expansion_slips,
+    expansion_mistakes,
     mirrored,
-    signal_slips,
+    signal_mistakes,
     with_modes,
 )
 from zgrade.solvers.working.pictures import response_steps
 from zgrade.solvers.working.printing import Printer, chain, listed
 from zgrade.solvers.working.sampling_steps import sampling_steps
 
-_MOST_MODES_FOR_SLIPS = 5
+_MOST_MODES_FOR_MISTAKES = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +139,7 @@ def picture_steps(source: Laplace, lag: sp.Expr, label: str) -> list[Step]:
 
 
 def sampling_results(
-    sampling: Sampling, answers: Answers, again: Follow, label: str, others: list[Slip]
+    sampling: Sampling, answers: Answers, again: Follow, label: str, others: list[Mistake]
 ) -> dict[str, Result]:
     """`again` poses the problem anew; `others` are further mistakes in the transform."""
     source, show = sampling.source, answers.show
@@ -163,14 +164,14 @@ def sampling_results(
     asked = replace(answers, given=(*answers.given, expansion.ratio))
     return {
         "expansion": asked.result(
-            expansion, "partial-fractions", "F", f"F{index}(s)", expansion_slips(expansion)
+            expansion, "partial-fractions", "F", f"F{index}(s)", expansion_mistakes(expansion)
         ),
         "f": answers.result(
             function,
             "expression",
             "f",
             f"f{index}(t)",
-            signal_slips(expansion.terms, function),
+            signal_mistakes(expansion.terms, function),
             [replace(own, answer="f")],
         ),
         "samples": answers.result(
@@ -235,31 +236,31 @@ def _delay_step(source: Laplace, show: Printer) -> Step:
     return Step(text, (listed(parts),))
 
 
-def _wrong_samples(sampling: Sampling) -> Iterator[Slip]:
+def _wrong_samples(sampling: Sampling) -> Iterator[Mistake]:
     function, period = sampling.source.function, sampling.source.delay.period
     offset = sampling.offset
-    slips = [
-        Slip(
+    mistakes = [
+        Mistake(
             "pole-sign",
             sampled(with_modes(function, mirrored), period, offset),
             "An exponent has the wrong sign: a pole s = p becomes z = exp(pT).",
         ),
-        Slip(
+        Mistake(
             "period-ignored",
             sampled(function, ONE, offset / period),
             "The sampling period is missing: sample at t = kT, not at t = k.",
         ),
-        Slip(
+        Mistake(
             "offset-ignored",
             sampled(function, period, ZERO),
             "These are the samples at t = kT; the ones asked for lie between those instants.",
         ),
     ]
-    return (slip for slip in slips if differ(slip.value, sampling.samples))
+    return (mistake for mistake in mistakes if differ(mistake.value, sampling.samples))
 
 
-def _transformed(sampling: Sampling, slips: list[Slip]) -> Iterator[Slip]:
-    if sampling.source.shifts == 1 and len(sampling.samples.modes) <= _MOST_MODES_FOR_SLIPS:
-        for slip in slips:
+def _transformed(sampling: Sampling, mistakes: list[Mistake]) -> Iterator[Mistake]:
+    if sampling.source.shifts == 1 and len(sampling.samples.modes) <= _MOST_MODES_FOR_MISTAKES:
+        for mistake in mistakes:
             with suppress(Unworkable):
-                yield replace(slip, value=handy_transform(slip.value).shifted(-sampling.late))
+                yield replace(mistake, value=handy_transform(mistake.value).shifted(-sampling.late))

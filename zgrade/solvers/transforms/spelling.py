@@ -5,7 +5,7 @@ import re
 from zgrade.notation.build import add, call, integer, multiply
 from zgrade.notation.tree import Call, Matrix, Multiset, Name, Node, Power
 from zgrade.notation.walk import names_in
-from zgrade.solvers.core.registry import Texts
+from zgrade.solvers.checks.numeric import Texts
 
 _WORDS = {"step": "u(k)", "impulse": "delta(k)", "pulse": "delta(k)", "ramp": "k"}
 _RATE = r"(?:alpha|beta|gamma|lambda|omega|Omega|sigma|theta|pi|[A-Za-z])"

@@ -10,20 +10,21 @@ import sympy as sp
 from zgrade.errors import CheckError, InputError
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.factors import ORIGIN
-from zgrade.solvers.algebra.givens import Givens
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.polynomials import degree
 from zgrade.solvers.algebra.signals import Mode, Signal, moved, signal
 from zgrade.solvers.algebra.symbols import ONE, k, z
-from zgrade.solvers.checks.numeric import Numbers, Probe, tree_of
+from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials
 from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.registry import Given, Solver, Texts
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.old_results import Answers
+from zgrade.solvers.core.registry import Given, Solver
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, require_causal
 from zgrade.solvers.systems.transform_table import mode_transform, z_transform
 from zgrade.solvers.transforms.confirming import horizon, require_transform, samples_of
-from zgrade.solvers.transforms.properties import RULES, Property, power_slips
+from zgrade.solvers.transforms.properties import RULES, Property, power_mistakes
 from zgrade.solvers.transforms.reading import read_sequence
 from zgrade.solvers.transforms.table_steps import Piece, pieces_of, transform_steps
 from zgrade.solvers.working.mistakes import differ, mirrored, with_modes
@@ -32,7 +33,7 @@ from zgrade.solvers.working.printing import Printer
 
 _MOST_BY = {"delay": 100, "advance": 10, "times-k": 3, "sum": 1}
 _MOST_NEW_POLES = 22  # unless the coefficients are rational
-_MOST_MODES_FOR_SLIPS = 6
+_MOST_MODES_FOR_MISTAKES = 6
 
 
 def derive(texts: Texts) -> Derivation:
@@ -50,7 +51,7 @@ def derive(texts: Texts) -> Derivation:
         step = Step(RULES[change.name], tuple(change.lines(ratio, "x", show)), reaches=("Y",))
         own = Follow(solver="z-transform", givens={**texts, "x": "{X}"}, answer="Y")
         result = Answers(show, (ratio,), (change.by,)).result(
-            changed, "transfer-function", "Y", "Y(z)", change.slips(ratio, changed), [own]
+            changed, "transfer-function", "Y", "Y(z)", change.mistakes(ratio, changed), [own]
         )
     sequence = change.sequence("x", show)
     return replace(
@@ -109,26 +110,26 @@ def _results(
     sequence: Signal, pieces: list[Piece], ratio: TransferFunction, answers: Answers
 ) -> dict[str, Result]:
     results, follows = {}, []
-    slips = [*_mode_slips(sequence), *_delay_slips(sequence)]
+    mistakes = [*_mode_mistakes(sequence), *_delay_mistakes(sequence)]
     if len(pieces) == 1 and (shift := pieces[0].shift):
         base = pieces[0].unshifted
-        wrong = [*_mode_slips(pieces[0].base), *power_slips(base)]
+        wrong = [*_mode_mistakes(pieces[0].base), *power_mistakes(base)]
         results["W"] = answers.result(base, "transfer-function", "W", "W(z)", wrong)
         posed = {"x": "{W}", "property": shift.name, "by": str(shift.by)}
         follows.append(Follow(solver="z-transform", givens=posed, answer="Y"))
-        slips += shift.slips(base, ratio)
-    slips += power_slips(ratio)
-    results["X"] = answers.result(ratio, "transfer-function", "X", "X(z)", slips, follows)
+        mistakes += shift.mistakes(base, ratio)
+    mistakes += power_mistakes(ratio)
+    results["X"] = answers.result(ratio, "transfer-function", "X", "X(z)", mistakes, follows)
     return results
 
 
-def _transformed(name: str, wrong: Signal, right: Signal, feedback: str) -> Iterator[Slip]:
-    if differ(wrong, right) and len(right.modes) <= _MOST_MODES_FOR_SLIPS:
+def _transformed(name: str, wrong: Signal, right: Signal, feedback: str) -> Iterator[Mistake]:
+    if differ(wrong, right) and len(right.modes) <= _MOST_MODES_FOR_MISTAKES:
         with suppress(Unworkable):
-            yield Slip(name, z_transform(wrong), feedback)
+            yield Mistake(name, z_transform(wrong), feedback)
 
 
-def _mode_slips(sequence: Signal) -> Iterator[Slip]:
+def _mode_mistakes(sequence: Signal) -> Iterator[Mistake]:
     changes: dict[str, tuple[Callable[[Mode], Mode], str]] = {
         "pole-sign": (mirrored, "The pole has the wrong sign: c^k has its pole at z = c."),
         "scaling-inverted": (
@@ -156,11 +157,11 @@ def _mode_slips(sequence: Signal) -> Iterator[Slip]:
     }
     for name, (change, feedback) in changes.items():
         yield from _transformed(name, with_modes(sequence, change), sequence, feedback)
-    if len(sequence.modes) <= _MOST_MODES_FOR_SLIPS and any(map(_is_product, sequence.modes)):
+    if len(sequence.modes) <= _MOST_MODES_FOR_MISTAKES and any(map(_is_product, sequence.modes)):
         feedback = "The transform of a product is not the product of the transforms."
         with suppress(Unworkable):
             wrong = ratio_of(sp.Add(*map(_factor_by_factor, sequence.modes)), z)
-            yield Slip("transforms-multiplied", wrong, feedback)
+            yield Mistake("transforms-multiplied", wrong, feedback)
 
 
 def _factors(mode: Mode) -> list[Mode]:
@@ -179,7 +180,7 @@ def _factor_by_factor(mode: Mode) -> sp.Expr:
     return mode.coefficient * sp.Mul(*rows) / z**mode.delay
 
 
-def _delay_slips(sequence: Signal) -> Iterator[Slip]:
+def _delay_mistakes(sequence: Signal) -> Iterator[Mistake]:
     unshifted = signal(mode for late in sequence.modes for mode in _as_typed(late))
     feedback = "The delay property needs a function of k - m; rewrite the formula first."
     yield from _transformed("formula-not-shifted", unshifted, sequence, feedback)

@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from zgrade.equivalence.key import Key, Mistake
-from zgrade.notation.tree import Call, Constant, Node, Number
+from zgrade.equivalence.key import Key
+from zgrade.equivalence.key import Mistake as PrintedMistake
+from zgrade.notation.tree import Assignments, Call, Constant, Equation, Matrix, Node, Number
 from zgrade.notation.walk import names_in, walk
 from zgrade.solvers.core.derivation import Follow, Result
-from zgrade.solvers.core.results import Answers, Slip
+from zgrade.solvers.core.method import Mistake
+from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer, Value
+from zgrade.solvers.working.printing import Printer, Value, is_too_wide, listed
 
 SHORT = 16  # characters of an exact number that is worth showing beside its decimals
-_LONGEST_EXACT = 75
+_LONGEST_EXACT = 90
 _LONGEST_DECIMAL = 10
 
 
@@ -26,6 +28,21 @@ def equals(value: Value, show: Printer, longest: int = _LONGEST_EXACT) -> str:
     """The same as the end of an equation, with its sign."""
     latex = exact_and_decimal(value, show, longest)
     return latex if latex.startswith(r"\approx") else f"= {latex}"
+
+
+def displayed(value: Value, show: Printer) -> str:
+    """LaTeX for an answer. A function of time stays exact, and a wide matrix is taken apart."""
+    node = show.tree(value)
+    if isinstance(node, Matrix) and is_too_wide(node.rows, show):
+        entries = (
+            f"m_{{{i}{m}}} = {show.latex(entry)}"
+            for i, row in enumerate(node.rows, 1)
+            for m, entry in enumerate(row, 1)
+        )
+        return listed([r"\left[m_{im}\right]", *entries])
+    if names_in(node) & set("kt") or isinstance(node, Assignments | Equation):
+        return show.latex(node)
+    return exact_and_decimal(value, show)
 
 
 def quotient(top: Value, bottom: Value, result: Value, show: Printer) -> str:
@@ -77,10 +94,10 @@ class DecimalAnswers(Answers):
         kind: str,
         symbol: str,
         label: str,
-        slips: Iterable[Slip] = (),
+        mistakes: Iterable[Mistake] = (),
         follows: Iterable[Follow] = (),
     ) -> Result:
-        result = super().result(value, kind, symbol, label, slips, follows)
+        result = super().result(value, kind, symbol, label, mistakes, follows)
         number = kind in ("expression", "angle") and not isinstance(value, TransferFunction)
         exact, near = _forms(value, self.show, SHORT if number else _LONGEST_EXACT)
         both = exact and near and number
@@ -91,6 +108,6 @@ def choice(
     word: str, feedback: Mapping[str, str], name: str, follows: Iterable[Follow] = ()
 ) -> Result:
     """`feedback` has every option, with what is said to one who picks it wrongly."""
-    wrong = (Mistake(name, other, text) for other, text in feedback.items() if other != word)
+    wrong = (PrintedMistake(name, other, text) for other, text in feedback.items() if other != word)
     key = Key(word, "choice", mistakes=tuple(wrong), choices=tuple(feedback))
     return Result(key, "", rf"\text{{{word}}}", tuple(follows))

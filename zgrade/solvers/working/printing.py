@@ -74,13 +74,13 @@ class Printer:
         return replace(self, decimals=True, approximate=True)
 
     def text(self, value: Value) -> str:
-        return to_text(self._lettered(value))
+        return to_text(self.lettered(value))
 
     def latex(self, value: Value) -> str:
         """Numbers with no short exact form get four digits here, and fifteen in `text`."""
         if wants_keys_only():
             return "{}"
-        node = self._lettered(value)
+        node = self.lettered(value)
         latex = to_latex(node)
         return to_latex(transform(node, _shortened)) if _LONG_DECIMAL.search(latex) else latex
 
@@ -88,7 +88,7 @@ class Printer:
         """The one measure of how long a formula is: its characters in printed notation."""
         return len(self.text(value))
 
-    def _lettered(self, value: Value) -> Node:
+    def lettered(self, value: Value) -> Node:
         node = self.tree(value)
         return (
             substitute(node, {old: Name(new) for old, new in self.letters})

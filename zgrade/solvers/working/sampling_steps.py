@@ -7,12 +7,13 @@ from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import k
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.systems.delays import Delay
-from zgrade.solvers.systems.pulse_transfer import Hold
+from zgrade.solvers.systems.pulse_transfer import Hold, Plant
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.systems.transform_table import mode_transform
+from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.fraction_steps import working_printer
 from zgrade.solvers.working.inversion_steps import z_table_rows
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printing import Printer, chain, listed
 
 _LONGEST_SAID_TWICE = 120  # characters
 
@@ -65,20 +66,8 @@ def equivalent_steps(
     formula = rf"{label} = \left(1 - z^{{-1}}\right) {shift}Y(z)"
     return [
         *steps,
-        Step(text, _result_lines(formula, label, hold.equivalent, show), reaches=reaches),
+        Step(text, (formula, f"{label} {equals(hold.equivalent, show)}"), reaches=reaches),
     ]
-
-
-def _result_lines(
-    formula: str, label: str, result: TransferFunction, show: Printer
-) -> tuple[str, ...]:
-    """The exact result, and then its decimals if they say anything new."""
-    if any(c.has(sp.Float) for c in result.coefficients):
-        return (chain(formula, show.latex(result), sign=r"\approx"),)
-    line = chain(formula, show.latex(result))
-    if result.symbols or all(show.tree(c) == show.rounded.tree(c) for c in result.coefficients):
-        return (line,)
-    return line, rf"{label} \approx {show.rounded.latex(result)}"
 
 
 def _offset_step(delay: Delay, show: Printer) -> Step:
@@ -103,3 +92,19 @@ def split_step(delay: Delay, show: Printer, reaches: tuple[str, ...] = ()) -> St
     if not delay.fraction.is_number:
         text += f" We assume that $0 < {show.latex(delay.fraction)} < 1$."
     return Step(text, (rf"{quotient} \quad \Rightarrow \quad {parts}",), reaches=reaches)
+
+
+def plant_step(plant: Plant, delay: str, of_time: bool, show: Printer) -> Step:
+    """The ratio G0(s) that is left of a plant as typed. `delay` is LaTeX for the delay's name."""
+    said = ["Take the Laplace transform, to find the plant."] if of_time else []
+    lines = [chain("G_{0}(s)", show.latex(plant.ratio))]
+    if plant.hold:
+        said.append(r"The factor $\left(1 - e^{-T s}\right)/s$ is the hold.")
+    if plant.delay.late:
+        said.append(f"The factor $e^{{-{delay} s}}$ is a delay.")
+        lines.append(chain(delay, show.latex(plant.delay.time)))
+    if plant.hold or plant.delay.late:
+        said.append(
+            f"Set {'them' if plant.hold and plant.delay.late else 'it'} apart from the rest."
+        )
+    return Step(" ".join(said), (listed(lines),))

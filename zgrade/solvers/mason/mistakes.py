@@ -10,7 +10,7 @@ from zgrade.solvers.mason.topology import Topology
 
 @dataclass(frozen=True, slots=True)
 class Misuse:
-    """The formula as a student who makes one slip has it."""
+    """The formula as a student who makes one mistake has it."""
 
     name: str
     formula: Formula

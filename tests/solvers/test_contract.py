@@ -1,0 +1,123 @@
+"""What every solver owes, tried on its example and on each of its problems in the bank."""
+
+import random
+import re
+from fractions import Fraction
+from functools import cache
+
+import pytest
+
+import zgrade
+from tests.solvers.board import assert_well_made
+from zgrade.equivalence.judge import passes, read_answer
+from zgrade.errors import CheckError, InputError
+from zgrade.notation import tree as nodes
+from zgrade.notation.printing import to_text
+from zgrade.solvers.core.own_values import own_value
+from zgrade.solvers.core.registry import find_solver, is_rebuilt, set_to_work, solver_names
+from zgrade.solvers.core.results import confirmed_answers, key_text, result_of
+from zgrade.workflows.study.own_problem import example_givens
+
+pytestmark = pytest.mark.parametrize("solver", list(filter(is_rebuilt, solver_names())))
+
+NUDGE = nodes.Number(Fraction(3, 100), "0.03")
+
+
+@cache
+def cases(solver):
+    problems = (each for each in zgrade.problems() if each.file.solver == solver)
+    drawn = [zgrade.draw(each.id, 1).givens for each in problems]
+    return [example_givens(find_solver(solver)), *drawn]
+
+
+def nudged(tree):
+    """The same with its last number a little off."""
+    match tree:
+        case nodes.Matrix(rows):
+            return nodes.Matrix((*rows[:-1], (*rows[-1][:-1], nudged(rows[-1][-1]))))
+        case nodes.Multiset(items):
+            return nodes.Multiset((*items[:-1], nudged(items[-1])) if items else (NUDGE,))
+        case nodes.Assignments((*others, (name, value))):
+            return nodes.Assignments((*others, (name, nudged(value))))
+        case nodes.Equation(left, right):
+            return nodes.Equation(left, nodes.Product((nudged(NUDGE), right)))
+        case nodes.Nothing():
+            return NUDGE
+    return nodes.Sum((nodes.Product((nodes.Number(Fraction(1017, 1000), "1.017"), tree)), NUDGE))
+
+
+def spoiled(key):
+    if key.kind == "choice":
+        return [option for option in key.choices if option != key.text]
+    return [to_text(nudged(read_answer(key, key.text).tree))]
+
+
+def test_the_solution_is_well_made(solver):
+    for givens in cases(solver):
+        derivation = zgrade.solve(solver, **givens)
+        assert_well_made(derivation)
+        assert derivation.steps[0].text.startswith("The givens are read as")
+
+
+def test_the_check_rejects_each_spoiled_answer(solver):
+    for givens in cases(solver):
+        method = set_to_work(solver, givens)
+        answers = confirmed_answers(method)
+        for name in answers:
+            for wrong in spoiled(result_of(method, name).key):
+                with pytest.raises(CheckError):
+                    method.confirm(method.texts, answers | {name: wrong})
+                    print(f"{name} = {wrong} passed, with {givens}")
+
+
+def test_a_right_answer_put_back_in_leads_to_the_same_keys(solver):
+    for givens in cases(solver):
+        method = set_to_work(solver, givens)
+        keys = {name: result_of(method, name).key for name in confirmed_answers(method)}
+        for name, key in keys.items():
+            if later := [other for other in keys if name in method.rests_on(other)]:
+                own = own_value(method, name, read_answer(key, key.text).tree)
+                again = method.instead({name: own})
+                for other in later:
+                    assert passes(keys[other], key_text(again, other)), (givens, name, other)
+
+
+def with_letters(text, pen):
+    """A coefficient or two becomes a product with a letter."""
+    numbers = list(
+        re.finditer(r"(?<![\w.^])(?<!\^\()(?<!\^-)(?<!\^\(-)(?<![k(][-+])\d[\d.]*", text)
+    )
+    for number in sorted(pen.sample(numbers, min(len(numbers), 2)), key=lambda x: -x.start()):
+        letters = pen.choice(["a", "b", "K", "J", "a*b", "K*T", "a*T", "Kp", "tau"])
+        text = f"{text[: number.start()]}{letters}{text[number.end() :]}"
+    return text
+
+
+def without_stars(text):
+    """But for one before a digit, which would join two numbers or make a subscript."""
+    return re.sub(r" ?\* ?(?![\d.-])", "", text)
+
+
+def test_leaving_out_stars_gives_the_same_answers_or_a_refusal(solver):
+    pen, compared = random.Random(solver), 0
+    typed = {given.name for given in find_solver(solver).givens if given.syntax}
+    for trial in range(40):
+        givens = dict(pen.choice(cases(solver)))
+        name = pen.choice(sorted(typed & givens.keys()))
+        givens[name] = with_letters(givens[name], pen)
+        if "*" not in givens[name] and trial < 20:
+            continue
+        givens[name] = givens[name] if "*" in givens[name] else f"2*a*b*({givens[name]})"
+        try:
+            method = set_to_work(solver, givens)
+            keys = {x: result_of(method, x).key for x in confirmed_answers(method)}
+            terse = set_to_work(solver, {x: without_stars(text) for x, text in givens.items()})
+            answers = {x: key_text(terse, x) for x in confirmed_answers(terse)}
+        except InputError:
+            continue
+        assert answers.keys() == keys.keys(), givens
+        for x, key in keys.items():
+            assert answers[x] == key.text or passes(key, answers[x]), (givens, x)
+        if (compared := compared + 1) == 4:
+            break
+    assert compared

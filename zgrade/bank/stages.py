@@ -1,0 +1,143 @@
+"""The stages of a problem and its authored keys, joined into one graph of answers."""
+
+from collections.abc import Mapping, Sequence
+
+from zgrade.bank.basis import Formula, Stage
+from zgrade.bank.formulas import evaluated
+from zgrade.notation.printing import to_text
+from zgrade.notation.tree import Assignments, Name, Node, Nothing
+from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.core.method import Method
+from zgrade.solvers.core.own_values import own_value
+from zgrade.solvers.core.reading import Passed, Reading
+from zgrade.solvers.core.registry import is_rebuilt, set_to_work, solve
+from zgrade.solvers.core.results import key_text, label_of, printer_for
+from zgrade.solvers.core.solution import period_of
+
+
+class Chain:
+    """Computes each answer when it is first wanted."""
+
+    def __init__(self, stages: Sequence[Stage], formulas: Mapping[str, Formula]) -> None:
+        self.stages = {stage.name: stage for stage in stages}
+        self.formulas = dict(formulas)
+        self._methods: dict[str, Method] = {}
+
+    def method(self, stage: Stage) -> Method:
+        if stage.name not in self._methods:
+            self._methods[stage.name] = self._set_to_work(stage)
+        return self._methods[stage.name]
+
+    def key(self, answer: str) -> str:
+        """In printed notation. Raises Impossible if these givens have no such answer."""
+        if answer in self.formulas:
+            return evaluated(self.formulas[answer], self.key)
+        if isinstance(old := self._found(answer)[0], NotRebuilt):
+            return old.derivation.answers[answer]
+        return key_text(*self._found(answer))
+
+    def passed(self, answer: str) -> Passed:
+        method, name = self._found(answer)
+        value, show = method.value_of(name), printer_for(method, name)
+        if isinstance(value, str | bool):
+            raise Impossible(f"{answer} is a word, which no solver takes for a given")
+        exact = None if method.reading.renamed else value
+        return Passed(show.lettered(value), exact, label_of(method, name), show.decimals)
+
+    def rests_on(self, answer: str) -> set[str]:
+        """The answers, and the stages' other values, that went into this one."""
+        if answer in self.formulas:
+            direct, inner = set(self.formulas[answer].references), set()
+        else:
+            stage, name = self.locate(answer)
+            self.method(stage).value_of(name)
+            read = self.method(stage).rests_on(name)
+            givens = (x.removeprefix("given ") for x in read if x.startswith("given "))
+            direct = {reference for given in givens for reference in stage.references(given)}
+            inner = set(map(stage.named, read))
+        return inner.union(direct, *map(self.rests_on, direct))
+
+    def answers(self) -> list[str]:
+        """Those that the stages have for these givens."""
+        named = (
+            x.named(row[0]) for x in self.stages.values() for row in self.method(x).candidates()
+        )
+        return [answer for answer in named if self.has(answer)]
+
+    def has(self, answer: str) -> bool:
+        stage, _, name = answer.rpartition(".")
+        if answer in self.formulas or stage not in self.stages:
+            return answer in self.formulas
+        return self.method(self.stages[stage]).value_of(name) is not None
+
+    def as_read(self, given: str) -> Node | None:
+        """A given as its solver reads it. None for a word, a graph or a list of equations."""
+        stage, _, name = given.rpartition(".")
+        sources = self.method(self.stages[stage]).reading.sources if stage in self.stages else {}
+        tree = sources[name].as_read if name in sources else None
+        return None if isinstance(tree, Nothing | Assignments) else tree
+
+    def periods(self) -> set[str]:
+        """The symbols that are sampling periods."""
+        periods = (period_of(self.method(stage)) for stage in self.stages.values())
+        return {period.name for period in periods if isinstance(period, Name)}
+
+    def locate(self, answer: str) -> tuple[Stage, str]:
+        stage, _, name = answer.rpartition(".")
+        return self.stages[stage], name
+
+    def _found(self, answer: str) -> tuple[Method, str]:
+        if not self.has(answer):
+            raise Impossible(f"there is no answer {answer} for these values")
+        stage, name = self.locate(answer)
+        return self.method(stage), name
+
+    def _set_to_work(self, stage: Stage) -> Method:
+        passed = {reference: self.passed(reference) for reference in stage.references()}
+        if not is_rebuilt(stage.solver):
+            return NotRebuilt(stage)  # type: ignore[return-value]
+        return set_to_work(stage.solver, stage.givens, passed)
+
+
+class OwnChain(Chain):
+    """The same problem, going on from a student's own answers."""
+
+    def __init__(self, right: Chain, own: Mapping[str, Node]) -> None:
+        super().__init__(list(right.stages.values()), right.formulas)
+        self._right, self._own = right, own
+
+    def key(self, answer: str) -> str:
+        is_own = answer in self._own and answer in self.formulas
+        return to_text(self._own[answer]) if is_own else super().key(answer)
+
+    def _set_to_work(self, stage: Stage) -> Method:
+        right = self._right.method(stage)
+        changed = any(
+            self._own.keys() & {reference, *self._right.rests_on(reference)}
+            for reference in stage.references()
+        )
+        own = {
+            name: own_value(right, name, tree)
+            for answer, tree in self._own.items()
+            if answer not in self.formulas
+            and stage.named(name := answer.rpartition(".")[2]) == answer
+        }
+        return (super()._set_to_work(stage) if changed else right).instead(own)
+
+
+class NotRebuilt:
+    """Stands in for a solver that still derives from texts."""
+
+    givens = ()
+
+    def __init__(self, stage: Stage) -> None:
+        self.derivation, self.reading = solve(stage.solver, **stage.givens), Reading({}, {}, False)
+
+    def candidates(self) -> list[tuple[str]]:
+        return [(name,) for name in self.derivation.results]
+
+    def value_of(self, name: str) -> object:
+        return self.derivation.results.get(name)
+
+    def rests_on(self, name: str) -> set[str]:
+        return set()

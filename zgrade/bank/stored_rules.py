@@ -1,0 +1,102 @@
+"""Follow-through in exams of format 1, whose parts hold rules for it. They keep their marks."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from zgrade.bank.follow_through import WRONG, comparable, credited, is_wrong, weight
+from zgrade.bank.variant import Part
+from zgrade.equivalence.judge import passes
+from zgrade.equivalence.key import Key, Policy
+from zgrade.equivalence.verdict import Verdict
+from zgrade.errors import ZgradeError
+from zgrade.notation.build import is_zero
+from zgrade.notation.printing import to_text
+from zgrade.notation.reader import parse
+from zgrade.notation.tree import Matrix, Multiset, Name, Node
+from zgrade.notation.walk import children, substitute, walk
+from zgrade.solvers.core.derivation import Follow
+from zgrade.solvers.core.registry import unconfirmed_answers
+
+_REFERENCE = re.compile(r"\{([A-Za-z]\w*)\}")
+
+
+def followed(
+    part: Part, earlier: Sequence[Part], typed: str, verdicts: Mapping[str, Verdict], policy: Policy
+) -> Verdict:
+    for follow, slips in _ways_to_follow(part, earlier, verdicts, policy):
+        if _agrees(follow, part.result.key, typed, policy):
+            return credited(verdicts[part.name], slips, policy)
+    return verdicts[part.name]
+
+
+def needs_solving(
+    part: Part, earlier: Sequence[Part], verdicts: Mapping[str, Verdict], policy: Policy
+) -> bool:
+    return any(follow.solver for follow, _ in _ways_to_follow(part, earlier, verdicts, policy))
+
+
+def sources_of(follow: Follow) -> set[str]:
+    return set(_REFERENCE.findall(" ".join([follow.formula, *follow.givens.values()])))
+
+
+def put_answers(follow: Follow, answers: Mapping[str, str]) -> Follow:
+    """Write these answers in place of their `{name}`."""
+
+    def filled(text: str) -> str:
+        def answer(found: re.Match[str]) -> str:
+            if found[1] not in answers:
+                return found[0]
+            return answers[found[1]] if found[0] == text else f"({answers[found[1]]})"
+
+        return _REFERENCE.sub(answer, text)
+
+    givens = {name: filled(text) for name, text in follow.givens.items()}
+    return replace(follow, formula=filled(follow.formula), givens=givens)
+
+
+def _ways_to_follow(
+    part: Part, earlier: Sequence[Part], verdicts: Mapping[str, Verdict], policy: Policy
+) -> Iterator[tuple[Follow, list[Part]]]:
+    """Each rule with the student's own answers put in, and the wrong parts that it rests on."""
+    verdict = verdicts[part.name]
+    if verdict.status not in WRONG or weight(policy) <= verdict.score:
+        return
+    sources = {name for follow in part.result.follows for name in sources_of(follow)}
+    slips = [x for x in earlier if x.answer in sources and _is_slip(x.result.key, verdicts[x.name])]
+    own = {before.answer: before.result.key.text for before in earlier}
+    own |= {before.answer: verdicts[before.name].read_as for before in slips}
+    for follow in part.result.follows:
+        if used := [before for before in slips if before.answer in sources_of(follow)]:
+            yield put_answers(follow, own), used
+
+
+def _is_slip(key: Key, verdict: Verdict) -> bool:
+    if not is_wrong(verdict) or key.kind == "choice" or verdict.diagnosis == "typed-back":
+        return False
+    return comparable(key, verdict.read_as, _size)
+
+
+def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
+    """Is `typed` the key of the problem that the student's own earlier answers pose?"""
+    try:
+        text = follow.formula or unconfirmed_answers(follow.solver, follow.givens)[0][follow.answer]
+        if follow.at:
+            values = {name: parse(value) for name, value in follow.at.items()}
+            text = to_text(substitute(parse(text), values))
+        own_key = replace(key, text=text, mistakes=())
+        return (
+            passes(own_key, typed, policy)
+            and not passes(own_key, "0", policy)
+            and (not follow.solver or key.kind == "choice" or comparable(key, text, _size))
+        )
+    except (ZgradeError, KeyError):  # the rule does not apply to such an answer
+        return False
+
+
+def _size(tree: Node) -> int:
+    """Variables if it has any, else numbers other than 0."""
+    if variables := sum(isinstance(node, Name) for node in walk(tree)):
+        return variables
+    entries = children(tree) if isinstance(tree, Matrix | Multiset) else (tree,)
+    return sum(not is_zero(entry) for entry in entries)

@@ -1,0 +1,61 @@
+"""Exercising follow-through, with the key itself and with a slip in each earlier part."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from zgrade.bank.follow_through import is_honest_slip, own_key
+from zgrade.bank.stages import Chain
+from zgrade.bank.variant import Part, Variant
+from zgrade.equivalence.judge import judge, passes, read_answer
+from zgrade.equivalence.key import Key
+from zgrade.errors import ZgradeError
+from zgrade.notation.printing import to_text
+from zgrade.notation.tree import Node, Number, Power
+from zgrade.notation.walk import transform, walk
+
+
+def follow_through_faults(variant: Variant) -> Iterator[tuple[str, str]]:
+    """Each as its sort and a detail."""
+    for at, part in enumerate(variant.parts):
+        if part.basis is None:
+            continue
+        right = Chain(part.basis.stages, part.basis.formulas)
+        for source in (x for x in variant.parts[:at] if x.answer in part.basis.sources):
+            sort = f"follow-through from part {source.name} to part {part.name}"
+            try:
+                for detail in _faults(variant, right, source, part):
+                    yield sort, detail
+            except ZgradeError as error:
+                yield sort, f"it fails: {error}"
+
+
+def _faults(variant: Variant, right: Chain, source: Part, part: Part) -> Iterator[str]:
+    again = own_key(right, part.answer, [(source, source.result.key.text)])
+    if again is None or not passes(part.result.key, again):
+        yield f"the right answer leads to {again or 'nothing'}, and not to the key"
+    slip = next(_slips(source.result.key), None)
+    if slip is None or (own := own_key(right, part.answer, [(source, slip)])) is None:
+        return
+    verdict = variant.grade({source.name: slip, part.name: own})[part.name]
+    if verdict.status != "correct" and verdict.diagnosis != "typed-back":
+        yield f"{own} follows from {slip}, but is marked {verdict.status}"
+
+
+def _slips(key: Key) -> Iterator[str]:
+    """The key with one number changed, and then its typical mistakes."""
+    changed = (
+        [] if key.kind == "choice" else _with_one_number_changed(read_answer(key, key.text).tree)
+    )
+    for text in (*changed, *(mistake.answer for mistake in key.mistakes)):
+        verdict = judge(key, text)
+        if is_honest_slip(key, verdict):
+            yield verdict.read_as
+
+
+def _with_one_number_changed(tree: Node) -> list[str]:
+    exponents = {id(node.exponent) for node in walk(tree) if isinstance(node, Power)}
+    numbers = (x for x in walk(tree) if isinstance(x, Number) and id(x) not in exponents)
+    if (number := next((x for x in numbers if x.value), None)) is None:
+        return []
+    other = Number(Fraction(int(number.value) + 2))
+    return [to_text(transform(tree, lambda node: other if node is number else node))]
