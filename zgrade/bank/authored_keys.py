@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from zgrade.bank.basis import ANSWER, Formula
+from zgrade.bank.basis import Formula
 from zgrade.bank.course_notation import mathematics_in
 from zgrade.bank.formulas import evaluated, formula_of
 from zgrade.bank.problem_file import PartEntry
@@ -16,7 +16,7 @@ from zgrade.notation.latex import to_latex
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.walk import names_in
-from zgrade.solvers.core.derivation import Result
+from zgrade.solvers.core.derivation import REFERENCE, Result
 from zgrade.solvers.working.decimals import displayed
 from zgrade.solvers.working.printing import Printer
 
@@ -75,7 +75,7 @@ def refuse_unseen_names(entry: PartEntry, key: Key, values: Values, question: st
         return  # the grader's own check says what is wrong
     shown = re.sub(r"[\\_{}]", "", " ".join([*mathematics_in(question), entry.label]))
     words = re.findall(r"\w+", question)
-    for name in sorted(names & set(NAME.findall(ANSWER.sub("", entry.key)))):
+    for name in sorted(names & set(NAME.findall(REFERENCE.sub("", entry.key)))):
         twin = next((drawn for drawn in values.texts if drawn.lower() == name.lower()), "")
         is_variable = name in _VARIABLES and not twin
         # A whole word of prose may be an earlier answer's name, with its braces forgotten.

@@ -19,6 +19,7 @@ from zgrade.bank.values import NAME
 from zgrade.equivalence.key import Credit, Policy
 from zgrade.errors import InputError
 from zgrade.exams.exam import Heading
+from zgrade.files import bundled
 
 Share = Annotated[float, Field(ge=0, le=1)]
 _USUAL = Policy()
@@ -211,5 +212,12 @@ def _fingerprint(file: ExamFile, secret: str, chosen: list[Problem]) -> str:
     settings = file.model_dump(
         exclude_defaults=True, exclude={"secret", "banks", "templates", "problem"}
     )
-    content = [settings, secret, [one.file.model_dump(exclude_defaults=True) for one in chosen]]
+    content = [settings, secret, list(map(_content, chosen))]
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def _content(problem: Problem) -> dict[str, object]:
+    """A release may say more of what a part of ours demands; it is still the same problem."""
+    ours = problem.path.is_relative_to(bundled("problem_bank"))
+    demands = {"part": {"__all__": {"unit", "form", "operations", "subject"}}}
+    return problem.file.model_dump(exclude_defaults=True, exclude=demands if ours else None)

@@ -89,7 +89,7 @@ class Zoh(Method):
     def expansion(self) -> Expansion:
         return step_expansion(self.G.alone().ratio)
 
-    @answer("the step response y(t), without the delay", "y(t)", form=("real",))
+    @answer("the step response y(t), without the delay", "y(t)")
     def y(self) -> Signal:
         return time_function(self.expansion)
 

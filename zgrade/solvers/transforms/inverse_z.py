@@ -116,7 +116,7 @@ class InverseZ(Method):
         # The formula gives the same value, but division gives it in its shortest form.
         return divided if agree(divided, found := self.x.at(i)) else found
 
-    @answer("the sequence x[k] for k >= 0", "x[k]", form=("real", "closed"))
+    @answer("the sequence x[k] for k >= 0", "x[k]")
     def x(self) -> Any:
         """A Signal, or a grid of them."""
         if self.is_matrix:
