@@ -123,3 +123,14 @@ def test_a_repeated_problem_and_a_draw_that_changes_nothing_are_reported(tmp_pat
     _generate(exam_file(tmp_path, fixed, entry='[[problem]]\ntopic = "own"'), warn=warnings.append)
     assert "problem 1 (own/one) has only 1 variant for 3 papers, so some are shared" in warnings
     assert "problems 1 and 2 are both own/one" in warnings
+
+
+def test_a_late_student_is_added_although_the_topic_has_grown(tmp_path):
+    write(tmp_path, "bank/own/one.toml", GAIN)
+    text = 'title = "Quiz"\nsecret = "s"\nbanks = ["bank"]\nproblem = [{ topic = "own" }]'
+    settings = {"exam_file": write(tmp_path, "quiz.toml", text), "output": tmp_path / "out"}
+    zgrade.generate(**settings, variants=1, pdf=False)
+    for number in range(9):
+        write(tmp_path, f"bank/own/more{number}.toml", GAIN)
+    exam = zgrade.generate(**settings, variants=2, pdf=False)
+    assert {variant.problem for variant in exam.variants.values()} == {"own/one"}

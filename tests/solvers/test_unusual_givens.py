@@ -123,7 +123,7 @@ def test_a_step_response_stands_for_its_plant(function, plant):
 
 @pytest.mark.parametrize("function", ["1/t", "delta(t)", "u(t)-u(t-0.3)"])
 def test_a_function_of_time_outside_the_table_is_refused(function):
-    with pytest.raises(zgrade.InputError, match="^G: "):
+    with pytest.raises(zgrade.InputError, match=r"^G: "):
         zgrade.solve("zoh", G=f"y(t) = {function}", T="1")
 
 

@@ -33,7 +33,7 @@ def find_problem(name: str | Path, banks: Folders = (), beside: Path = Path()) -
 def select(candidates: list[Problem], topic: str = "", level: int | None = None) -> list[Problem]:
     """Those of a topic (or a solver, if no topic has that name) and a level. Never empty."""
     chosen = [problem for problem in candidates if topic in ("", problem.topic)]
-    chosen = chosen or [problem for problem in candidates if problem.solver == topic]
+    chosen = chosen or [problem for problem in candidates if problem.file.solver == topic]
     if not chosen:
         topics = ", ".join(sorted({problem.topic for problem in candidates}))
         raise InputError(f"there is no topic {topic!r}; the topics are {topics}")

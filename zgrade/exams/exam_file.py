@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import json
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -125,11 +126,14 @@ class Plan:
     fingerprint: str
 
 
-def read_plan(path: Path, fallback_secret: str) -> Plan:
-    """`fallback_secret` serves if the file has none."""
+def read_plan(path: Path, fallback_secret: str, former: Collection[str] = ()) -> Plan:
+    """`fallback_secret` serves if the file has none.
+
+    A topic yields one of the `former` problems if it can, however the bank has grown since.
+    """
     file = read_toml(path, ExamFile)
     secret = file.secret or fallback_secret
-    chosen = _choose_problems(path, file, secret)
+    chosen = _choose_problems(path, file, secret, former if secret == fallback_secret else ())
     policy = file.grading.policy()
     templates = path.parent / file.templates if file.templates else None
     if templates and not templates.is_dir():
@@ -141,7 +145,9 @@ def read_plan(path: Path, fallback_secret: str) -> Plan:
     return Plan(heading, policy, secret, recipes, templates, _fingerprint(file, secret, chosen))
 
 
-def _choose_problems(path: Path, file: ExamFile, secret: str) -> list[Problem]:
+def _choose_problems(
+    path: Path, file: ExamFile, secret: str, former: Collection[str]
+) -> list[Problem]:
     """Every student gets the same problems, so that parts and points agree across the class."""
     banks = [path.parent / folder for folder in file.banks]
     if missing := [bank for bank in banks if not bank.is_dir()]:
@@ -155,7 +161,11 @@ def _choose_problems(path: Path, file: ExamFile, secret: str) -> list[Problem]:
             else:
                 problem = min(
                     select(problems(banks), entry.topic, entry.level),
-                    key=lambda one: (one.id in taken, digest(f"{secret} {one.id}")),
+                    key=lambda one: (
+                        one.id in taken,
+                        one.id not in former,
+                        digest(f"{secret} {one.id}"),
+                    ),
                 )
             if entry.given:
                 problem = replace(problem, changed_at=f"{path}: problem {number} ({problem.id})")

@@ -128,7 +128,8 @@ def _existing(folder: Path, force: bool) -> Exam | None:
 
 
 def _plan(exam_file: Path, existing: Exam | None) -> Plan:
-    plan = read_plan(exam_file, existing.secret if existing else secrets.token_hex(16))
+    former = [x.problem for x in existing.problems(existing.papers[0])] if existing else []
+    plan = read_plan(exam_file, existing.secret if existing else secrets.token_hex(16), former)
     try:
         check_markup(plan.heading.instructions)
     except InputError as error:
