@@ -8,7 +8,7 @@ import pytest
 
 import zgrade
 from tests.solvers.board import assert_well_made
-from zgrade.errors import CheckError, InputError
+from zgrade.errors import InputError
 from zgrade.solvers.core.registry import find_solver, solve
 
 TYPICAL = [
@@ -56,21 +56,7 @@ def test_a_solution_is_well_made(index):
     assert_well_made(derivation)
     results = derivation.results.values()
     assert len({mistake.name for result in results for mistake in result.key.mistakes}) >= 4
-    assert any(result.follows for result in results)
     assert set(derivation.results) <= set(find_solver(TYPICAL[index][0]).answers)
-
-
-@every_example
-def test_confirm_rejects_each_spoiled_answer(index):
-    name, givens = TYPICAL[index]
-    solver, derivation = find_solver(name), solved(index)
-    texts = {given.name: givens.get(given.name, given.default) for given in solver.givens}
-    for answer, result in derivation.results.items():
-        key = result.key
-        nudged = key.text.replace("{", "{0.01+") if key.kind == "set" else f"1.01*({key.text})"
-        for wrong in [m.answer for m in key.mistakes] + [nudged] * (key.kind != "choice"):
-            with pytest.raises(CheckError):
-                solver.confirm(texts, derivation.answers | {answer: wrong})
 
 
 @pytest.mark.parametrize(

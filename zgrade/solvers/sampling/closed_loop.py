@@ -1,333 +1,283 @@
 """The pulse-transfer function of a feedback loop with a sampled error."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
 
-import numpy as np
-
+from zgrade.errors import InputError
 from zgrade.figures.blocks import Block, Element, Sampler, block_diagram
 from zgrade.figures.shapes import Figure
-from zgrade.solvers.algebra.limits import Unworkable, blaming
-from zgrade.solvers.algebra.polynomials import Polynomial
-from zgrade.solvers.algebra.roots import Root, all_values, roots_of
-from zgrade.solvers.algebra.symbols import ONE, z
-from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close
-from zgrade.solvers.checks.systems import polynomials
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.restating.letters import with_gain_k
-from zgrade.solvers.sampling.confirming import (
-    digital_values,
-    pulse_values,
-    require_transfer,
-    require_word,
-    root_product,
-    verdict_on,
-)
-from zgrade.solvers.sampling.loops import Loop, read_loop
-from zgrade.solvers.sampling.pulses import pulse_mistakes, pulse_steps
-from zgrade.solvers.sampling.reading import is_digital, spelled_out, with_period
-from zgrade.solvers.systems.pulse_transfer import pulse_of
+from zgrade.solvers.algebra.limits import Impossible, Unworkable, blaming
+from zgrade.solvers.algebra.polynomials import Polynomial, scaled
+from zgrade.solvers.algebra.precise import sign_of, value_of
+from zgrade.solvers.algebra.roots import Root, root_factors, roots_of, zeros_of
+from zgrade.solvers.algebra.symbols import z
+from zgrade.solvers.checks.closed_loop import confirm_closed_loop
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer, value
+from zgrade.solvers.sampling.sampled_loop import UNITY, SampledLoop, causal
+from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
+from zgrade.solvers.systems.stability import stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, series
-from zgrade.solvers.working.decimals import DecimalAnswers, brief, equals
+from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.flaws import close_calls
 from zgrade.solvers.working.fraction_steps import describe_roots
 from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import map_steps
 from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
+from zgrade.solvers.working.pulse_steps import pulse_steps
 from zgrade.solvers.working.stability_steps import (
     CONVENTION,
+    VERDICTS,
     solving_lines,
-    stability_results,
     stability_step,
 )
 
 _MOST_POLES_FOR_MISTAKES = 5
+_LEAST_SHARE = 0.2  # of a rounded term, below which their difference has lost a digit
 _POSITIVE = "The feedback is negative, so the denominator is 1 + L(z), not 1 - L(z)."
+_polynomial = TransferFunction.polynomial
 
 
-def derive(texts: Texts) -> Derivation:
-    texts = spelled_out(texts, "G", "sensor")
-    givens, names = Givens(texts), [name for name in ("G", "controller", "sensor") if texts[name]]
-    show, loop = givens.printer("T", *names), read_loop(texts)
-    answers = DecimalAnswers(show, tuple(map(givens.tree, names)), (givens.positive("T"),))
-    with blaming(" and ".join(names)):
-        steps = _path_steps(loop, show) + _loop_steps(loop, texts, show)
-        results, flaws = _results(loop, texts, answers), loop.flaws
-    # The poles are an extra; the transfer functions stand without them.
-    with suppress(Unworkable):
-        if (
-            not TransferFunction(z, loop.characteristic, ()).symbols
-            or len(loop.characteristic) <= 2
-        ):
-            poles, every = loop.poles, loop.poles_with_hidden
-            results |= _pole_results(loop, every, answers)
-            steps += _pole_steps(loop, every, show)
-            flaws += close_calls(poles)
-    shown = {"convention": CONVENTION}
-    return Derivation(_question(texts, show), tuple(steps), results, _figure(texts), shown, flaws)
+class ClosedLoop(SampledLoop):
+    """Closed-loop pulse-transfer function."""
 
-
-def _label(texts: Texts, name: str) -> str:
-    letter = {"G": "G", "controller": "D", "sensor": "F"}[name]
-    return f"{letter}({'z' if name == 'controller' or is_digital(texts, name) else 's'})"
-
-
-def _question(texts: Texts, show: Printer) -> str:
-    givens = Givens(texts)
-    blocks = r", \qquad ".join(
-        chain(_label(texts, name), show.latex(givens.tree(name)))
-        for name in ("controller", "G", "sensor")
-        if texts[name]
+    sensor = given.optional(
+        given.block("the feedback path F: a gain, or a ratio in s or in z", "5/(s+5)", label="F")
     )
-    drive = "through a zero-order hold" if texts["hold"] == "yes" else "by impulses"
-    sampling = (
-        f"The error is sampled with the period ${chain('T', show.latex(givens.tree('T')))}$, and "
-        f"the plant is driven {drive}. At a jump, the sample is the value just after it. "
+    hold = given.word("whether a zero-order hold drives the plant", "yes", "yes", ("yes", "no"))
+    last = ("L", "characteristic", "poles", "stability", "H")
+    confirm = staticmethod(confirm_closed_loop)
+
+    @property
+    def is_held(self) -> bool:
+        return self.hold == "yes"
+
+    @value
+    def continuous_sensor(self) -> Plant | None:
+        if not isinstance(self.sensor, Plant) or "s" not in self.source("sensor").names:
+            return None
+        with blaming("sensor"):
+            return self.sensor.driven(hold=False)
+
+    @value
+    def sensed_pulse(self) -> Pulse | None:
+        if not self.continuous_sensor:
+            return None
+        if not self.pulse:
+            raise InputError("sensor: a sensor in s needs the plant G as a function of s too")
+        with blaming("G and sensor"):
+            return pulse_of(self.pulse.plant.then(self.continuous_sensor))
+
+    @answer("that of the plant and a continuous sensor together, GF(z)", "GF(z)", symbol="GF")
+    def sensed(self) -> TransferFunction | None:
+        return self.sensed_pulse.transfer if self.sensed_pulse else None
+
+    @value
+    def path(self) -> tuple[TransferFunction, ...]:
+        if self.sensed:
+            return (self.sensed,)
+        return self.sampled, causal("sensor", self.sensor or UNITY)
+
+    @value
+    def forward(self) -> TransferFunction:
+        return series(self.D, self.sampled) if self.sensor else self.L
+
+    @answer(
+        "the monic numerator of 1 + L(z), with L(z) in lowest terms",
+        "P(z)",
+        kind="expression",
+        symbol="P",
     )
-    return (
-        f"A loop with negative feedback has the blocks $${blocks}.$$ "
-        f"{'' if is_digital(texts, 'G') else sampling}Find the open-loop pulse-transfer function "
-        "$L(z)$, the characteristic polynomial $P(z)$, which is the numerator of $1 + L(z)$ with "
-        "the leading coefficient 1, and the closed-loop pulse-transfer function "
-        f"$H(z) = Y(z)/R(z)$. {CONVENTION}"
+    def characteristic(self) -> TransferFunction:
+        return _polynomial(self.L.characteristic)
+
+    @value
+    def closed(self) -> TransferFunction:
+        own = self.characteristic.numerator
+        if self.characteristic.factors or not own:
+            raise Impossible("it is not a polynomial")
+        return self.forward.closed_by(self.L, own if own[0] == 1 else scaled(own, 1 / own[0]))
+
+    @answer(
+        "its roots; left out past the first order if there are symbols, or past a limit",
+        r"\text{poles}",
     )
+    def poles(self) -> tuple[Root, ...] | None:
+        # A student who has another H(z) may have read the poles from that.
+        below = self.characteristic.numerator if self.closed == self.H else self.H.denominator
+        with suppress(Unworkable):  # the transfer functions stand without the poles
+            if len(below) <= 2 or all(c.is_number for c in below):
+                return zeros_of(below)
+        return None
 
+    @value
+    def modes(self) -> tuple[Root, ...] | None:
+        """The poles with the hidden ones. None if these are not all that may fail to die out."""
+        if self.poles is None or self._is_masked():
+            return None
+        with suppress(Unworkable):
+            return roots_of(root_factors(self.poles) + self.hidden) if self.hidden else self.poles
+        return None
 
-def _figure(texts: Texts) -> Figure:
-    forward: list[Element] = [Block("D(z)")] * bool(texts["controller"])
-    back: list[Element] = [Block(_label(texts, "sensor"))] if texts["sensor"] else []
-    if is_digital(texts, "G"):
-        back = [Block("F(z)")] * len(back)
-        return block_diagram([*forward, Block("G(z)")], back, "r[k]", "y[k]")
-    if back and is_digital(texts, "sensor"):
-        back.insert(0, Sampler())
-    drive: list[Element] = [Block(r"\text{ZOH}")] if texts["hold"] == "yes" else []
-    drive = drive or [Sampler()] * len(forward)
-    return block_diagram([Sampler(), *forward, *drive, Block("G(s)")], back, "r(t)", "y(t)")
+    @answer(
+        "stable, marginally stable or unstable, where the poles decide it",
+        choices=VERDICTS,
+        wrong_choice="stability-test",
+    )
+    def stability(self) -> str | None:
+        return None if self.modes is None else stability_of(self.modes)
 
+    @answer("the closed-loop pulse-transfer function Y(z)/R(z)", "H(z)")
+    def H(self) -> TransferFunction:
+        return self.closed
 
-def _path_steps(loop: Loop, show: Printer) -> list[Step]:
-    """The pulse-transfer functions of the plant, and of the plant with a continuous sensor."""
-    if loop.pulse is None:
-        return []
-    steps = pulse_steps(loop.pulse, "G(s)", "G(z)", show, "plant")
-    if loop.sensed is not None:
-        text = (
-            "No sampler separates the plant from the sensor, so the path round the loop needs the "
-            "transform $GF(z)$ of their product, which is not $G(z) F(z)$."
+    def _is_masked(self) -> bool:
+        """Whether a mode that may not die out cancels between the plant and a continuous sensor."""
+        if not (self.pulse and self.sensed_pulse and self.continuous_sensor):
+            return False
+        blocks = self.pulse.plant, self.continuous_sensor, self.sensed_pulse.plant
+        plant, sensor, both = (Counter(dict(each.ratio.factors)) for each in blocks)
+        lost = roots_of(tuple((plant + sensor - both).items()))
+        return any(sign_of(pole.value) >= 0 for pole in lost)
+
+    def _labels(self) -> dict[str, str]:
+        plant = "G(s)" if self.pulse else "G(z)"
+        sensor = "F(s)" if self.pulse and isinstance(self.sensor, Plant) else "F(z)"
+        labels = {"controller": "D(z)", "G": plant, "sensor": sensor}
+        return {name: label for name, label in labels.items() if self.has(name)}
+
+    def question(self, show: Printer) -> str:
+        blocks = r", \qquad ".join(
+            chain(label, show.latex(self.tree(name))) for name, label in self._labels().items()
         )
-        steps.append(Step(text))
-        steps += pulse_steps(loop.sensed, "G(s) F(s)", "GF(z)", show, "sensed", "_{2}")
-    return steps
+        drive = "through a zero-order hold" if self.is_held else "by impulses"
+        sampling = (
+            f"The error is sampled with the period ${chain('T', show.latex(self.tree('T')))}$, and "
+            f"the plant is driven {drive}. At a jump, the sample is the value just after it. "
+        )
+        return (
+            f"A loop with negative feedback has the blocks $${blocks}.$$ "
+            f"{sampling if self.pulse else ''}Find the open-loop pulse-transfer function $L(z)$, "
+            "the characteristic polynomial $P(z)$, which is the numerator of $1 + L(z)$ with the "
+            "leading coefficient 1, and the closed-loop pulse-transfer function "
+            f"$H(z) = Y(z)/R(z)$. {CONVENTION}"
+        )
 
+    def shown(self, show: Printer) -> dict[str, str]:
+        return {"convention": CONVENTION}
 
-def _loop_steps(loop: Loop, texts: Texts, show: Printer) -> list[Step]:
-    ahead = r"D(z) \, " * bool(texts["controller"])
-    sensor = r"F \, G(z)" if loop.sensor.order == 0 else r"G(z) \, F(z)"
-    path = "GF(z)" if loop.sensed else sensor if texts["sensor"] else "G(z)"
-    bottom, top = (_term(part, show) for part in (loop.open.denominator, loop.open.numerator))
-    total = f"{bottom} + {top} = 0"
-    polynomial = f"P(z) {equals(TransferFunction(z, loop.characteristic, ()), show, longest=30)}"
-    closing = rf"H(z) = \frac{{{ahead}G(z)}}{{1 + L(z)}} {equals(loop.transfer, show, longest=45)}"
-    return [
-        Step(
-            "Go once round the loop, from the sampled error back to the summing junction.",
-            (f"L(z) = {ahead}{path} {equals(loop.open, show, longest=45)}",),
-            reaches=("L",),
-        ),
-        Step(
+    def figure(self, show: Printer) -> Figure:
+        ahead: list[Element] = [Block("D(z)")] if self.controller else []
+        back: list[Element] = [Block(self._labels()["sensor"])] if self.sensor else []
+        if not self.pulse:
+            return block_diagram([*ahead, Block("G(z)")], back, "r[k]", "y[k]")
+        if isinstance(self.sensor, TransferFunction):
+            back.insert(0, Sampler())
+        if ahead or self.is_held:
+            ahead.append(Block(r"\text{ZOH}") if self.is_held else Sampler())
+        return block_diagram([Sampler(), *ahead, Block("G(s)")], back, "r(t)", "y(t)")
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        yield from self.plant_steps(show)
+        if self.sensed_pulse:
+            yield Step(
+                "No sampler separates the plant from the sensor, so the path round the loop needs "
+                "the transform $GF(z)$ of their product, which is not $G(z) F(z)$."
+            )
+            yield from pulse_steps(self.sensed_pulse, show, "GF(z)", "sensed", "G(s) F(s)", "_{2}")
+        path = r"G(z) \, F(z)" if self.path[-1].order else r"F \, G(z)"
+        yield self.loop_step("GF(z)" if self.sensed else path if self.sensor else "G(z)", show)
+        total = f"{_term(self.L.denominator, show)} + {_term(self.L.numerator, show)} = 0"
+        yield Step(
             "The characteristic equation is $1 + L(z) = 0$. Add the numerator of $L(z)$ to its "
-            "denominator" + (", and divide by the leading coefficient." if loop.is_direct else "."),
-            (total, polynomial),
+            "denominator"
+            + ("." if self.L.relative_degree else ", and divide by the leading coefficient."),
+            (total, f"P(z) {equals(self.characteristic, show, longest=30)}"),
             reaches=("characteristic",),
-        ),
-        Step(
+        )
+        ahead = r"D(z) \, G(z)" if self.controller else "G(z)"
+        yield Step(
             "The sampled error is $E(z) = R(z) - L(z) E(z)$ and the output is "
-            f"$Y(z) = {ahead}G(z) E(z)$. Eliminate $E(z)$.",
-            (closing,),
+            f"$Y(z) = {ahead} E(z)$. Eliminate $E(z)$.",
+            (rf"H(z) = \frac{{{ahead}}}{{1 + L(z)}} {equals(self.H, show, longest=45)}",),
             reaches=("H",),
-        ),
-    ]
+        )
+        if self.poles is not None:
+            yield from self._pole_steps(self.poles, show)
+
+    def _pole_steps(self, poles: tuple[Root, ...], show: Printer) -> Iterator[Step]:
+        below = self.characteristic.numerator
+        exact = self.characteristic.symbols or all(c.is_Rational for c in below)
+        work = show if exact else show.rounded
+        text = f"Solve $P(z) = 0$. {describe_roots(poles, z, work)}"
+        yield Step(text, solving_lines(below, poles, work), reaches=("poles",))
+        if self.modes is not None:
+            if self.hidden:
+                lost = describe_roots(roots_of(self.hidden), z, show, "cancelled pole")
+                yield Step(f"A pole that cancels in $L(z)$ is still a mode of the loop. {lost}")
+            yield stability_step(self.modes, "loop", show)
+        elif self._is_masked():
+            yield Step(
+                "A mode that does not die out cancels between the plant and the sensor. Feedback "
+                "cannot move it, so the loop is not stable, wherever these poles lie.",
+                check=True,
+            )
+        yield from map_steps("The closed-loop poles and the unit circle.", poles)
+
+    def flaws(self) -> Iterator[str]:
+        yield from super().flaws()
+        yield from self.sensed_pulse.flaws if self.sensed_pulse else ()
+        pairs = zip(self.characteristic.numerator, self.L.denominator, strict=True)
+        rounded = ((c, term) for c, term in pairs if c.is_number and not c.is_Rational)
+        if any(abs(value_of(c)) < _LEAST_SHARE * abs(value_of(term)) for c, term in rounded):
+            yield "rounding would spoil a coefficient of P(z)"
+        yield from close_calls(self.poles or ())
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        loop, forward = self.L, self.forward
+        if answer == "L":
+            yield Mistake("sensor-ignored", forward, "The sensor is a part of the loop.")
+        yield from super().mistakes(answer)
+        if answer == "L" and loop.order <= _MOST_POLES_FOR_MISTAKES:
+            yield from self._apart(self.D)
+        elif answer == "sensed" and self.sensed_pulse:
+            yield from self._apart()
+            yield from pulse_mistakes(self.sensed_pulse)
+        elif answer == "characteristic":
+            feedback = "This is the denominator of L(z); the loop moves the poles."
+            yield Mistake("open-loop", _polynomial(loop.denominator), feedback)
+            for wrong in (*self.mistakes("L"), Mistake("positive-feedback", -loop, _POSITIVE)):
+                yield replace(wrong, value=_polynomial(wrong.value.characteristic))
+        elif answer == "poles":
+            yield from root_mistakes(self.poles or ())
+            feedback = "These are the poles of the open loop; feedback moves them."
+            yield Mistake("open-loop", roots_of(loop.factors), feedback)
+        elif answer == "H":
+            yield Mistake("open-loop", forward, "This is the forward path; the loop is not closed.")
+            if loop.order > _MOST_POLES_FOR_MISTAKES:
+                return
+            feedback = "This is E(z)/R(z); the forward path belongs in the numerator."
+            yield Mistake("error-transfer", UNITY.closed_by(loop), feedback)
+            feedback = "Only the forward path belongs in the numerator, without the sensor."
+            yield Mistake("sensor-in-numerator", loop.feedback(), feedback)
+            for wrong in (*self.mistakes("L"), Mistake("positive-feedback", -loop, _POSITIVE)):
+                ahead = self.sampled if wrong.name == "controller-ignored" else forward
+                yield replace(wrong, value=ahead.closed_by(wrong.value))
+
+    def _apart(self, *others: TransferFunction) -> Iterator[Mistake]:
+        if self.pulse and self.continuous_sensor:
+            with suppress(Unworkable):
+                sensor = replace(self.continuous_sensor, hold=self.pulse.plant.hold).sample()
+                feedback = (
+                    "No sampler separates the plant from the sensor: transform their product."
+                )
+                yield Mistake("transformed-apart", series(self.sampled, sensor, *others), feedback)
 
 
 def _term(coefficients: Polynomial, show: Printer) -> str:
-    latex = brief(TransferFunction(z, coefficients, ()), show)
+    latex = brief(_polynomial(coefficients), show)
     return rf"\left({latex}\right)" if "+" in latex or "-" in latex else latex
-
-
-def _pole_steps(loop: Loop, every: tuple[Root, ...], show: Printer) -> list[Step]:
-    text = f"Solve $P(z) = 0$. {describe_roots(loop.poles, z, _decimals(loop, show))}"
-    lines = solving_lines(loop.characteristic, loop.poles, _decimals(loop, show))
-    steps = [Step(text, lines, reaches=("poles",))]
-    picture = map_steps("The closed-loop poles and the unit circle.", loop.poles)
-    if loop.hidden:
-        cancelled = describe_roots(roots_of(loop.hidden), z, show, "cancelled pole")
-        steps.append(
-            Step(f"A pole that cancels in $L(z)$ is still a mode of the loop. {cancelled}")
-        )
-    if loop.is_masked:
-        text = (
-            "A mode that does not die out cancels between the plant and the sensor. Feedback "
-            "cannot move it, so the loop is not stable, wherever these poles lie."
-        )
-        return [*steps, Step(text, check=True), *picture]
-    return [*steps, stability_step(every, "loop", show), *picture]
-
-
-def _decimals(loop: Loop, show: Printer) -> Printer:
-    exact = all(c.is_Rational for c in loop.characteristic)
-    return show if exact or not all(c.is_number for c in loop.characteristic) else show.rounded
-
-
-def _results(loop: Loop, texts: Texts, answers: Answers) -> dict[str, Result]:
-    results, kind = {}, "transfer-function"
-    for name, pulse, label in (("plant", loop.pulse, "G"), ("sensed", loop.sensed, "GF")):
-        if pulse is not None:
-            mistakes = [*_apart(loop)] * (name == "sensed") + _kept(pulse_mistakes(pulse))
-            results[name] = answers.result(pulse.transfer, kind, label, f"{label}(z)", mistakes)
-    controller, sensor = (f"({answers.show.text(each)})" for each in (loop.controller, loop.sensor))
-    plant = "{plant}" if loop.pulse else f"({texts['G']})"
-    path = "{sensed}" if loop.sensed else f"{plant}*{sensor}"
-    opens = _kept(_open_mistakes(loop))
-    follows = [Follow(f"{controller}*{path}")] * bool(loop.pulse)
-    results["L"] = answers.result(loop.open, kind, "L", "L(z)", opens, follows)
-    sources = ["{L}"] + [f"{controller}*{path}"] * bool(loop.pulse)
-    follows = [
-        Follow(solver="closed-loop", givens={"G": each}, answer="characteristic")
-        for each in sources
-    ]
-    mistakes = _kept(_characteristic_mistakes(loop, opens))
-    polynomial = TransferFunction(z, loop.characteristic, ())
-    results["characteristic"] = answers.result(
-        polynomial, "expression", "P", "P(z)", mistakes, follows
-    )
-    follows = [Follow(f"{controller}*{plant}/(1+{each})") for each in sources]
-    follows += [] if loop.sensed else [Follow(f"{{L}}/({sensor}*(1+{{L}}))")]
-    results["H"] = answers.result(loop.transfer, kind, "H", "H(z)", _mistakes(loop, opens), follows)
-    return results
-
-
-def _kept(mistakes: Iterator[Mistake]) -> list[Mistake]:
-    """Those found before one runs past a limit."""
-    kept = []
-    with suppress(Unworkable):
-        for mistake in mistakes:
-            kept.append(mistake)
-    return kept
-
-
-def _apart(loop: Loop, *others: TransferFunction) -> Iterator[Mistake]:
-    if loop.pulse and loop.continuous_sensor:
-        with suppress(Unworkable):
-            sensor = pulse_of(replace(loop.continuous_sensor, hold=loop.pulse.plant.hold)).transfer
-            feedback = "No sampler separates the plant from the sensor: transform their product."
-            yield Mistake("transformed-apart", series(loop.plant, sensor, *others), feedback)
-
-
-def _open_mistakes(loop: Loop) -> Iterator[Mistake]:
-    yield Mistake("sensor-ignored", loop.forward, "The sensor is a part of the loop.")
-    yield Mistake("controller-ignored", loop.path, "The controller is a part of the loop.")
-    if loop.open.order <= _MOST_POLES_FOR_MISTAKES:
-        yield from _apart(loop, loop.controller)
-
-
-def _characteristic_mistakes(loop: Loop, opens: list[Mistake]) -> Iterator[Mistake]:
-    feedback = "This is the denominator of L(z); the loop moves the poles."
-    yield Mistake("open-loop", TransferFunction(z, loop.open.denominator, ()), feedback)
-    for mistake in opens:
-        yield replace(mistake, value=TransferFunction(z, mistake.value.characteristic, ()))
-    yield Mistake(
-        "positive-feedback", TransferFunction(z, loop.negated.characteristic, ()), _POSITIVE
-    )
-
-
-def _mistakes(loop: Loop, opens: list[Mistake]) -> Iterator[Mistake]:
-    yield Mistake("open-loop", loop.forward, "This is the forward path; the loop is not closed.")
-    if loop.open.order > _MOST_POLES_FOR_MISTAKES:
-        return
-    feedback = "This is E(z)/R(z); the forward path belongs in the numerator."
-    yield Mistake("error-transfer", TransferFunction(z, (ONE,), ()).closed_by(loop.open), feedback)
-    feedback = "Only the forward path belongs in the numerator, without the sensor."
-    yield Mistake("sensor-in-numerator", loop.open.closed_by(loop.open), feedback)
-    for mistake in opens:
-        ahead = loop.plant if mistake.name == "controller-ignored" else loop.forward
-        yield replace(mistake, value=ahead.closed_by(mistake.value))
-    yield Mistake("positive-feedback", loop.forward.closed_by(loop.negated), _POSITIVE)
-
-
-def _pole_results(loop: Loop, every: tuple[Root, ...], answers: Answers) -> dict[str, Result]:
-    feedback = "These are the poles of the open loop; feedback moves them."
-    mistakes = [*root_mistakes(loop.poles)]
-    mistakes.append(Mistake("open-loop", all_values(roots_of(loop.open.factors)), feedback))
-    sources = [{"H": "1/{characteristic}"}, {"H": "{H}"}, {"H": "1/(1+{L})"}]
-    follows = [Follow(solver="poles-zeros", givens=each, answer="poles") for each in sources]
-    poles = answers.result(
-        all_values(loop.poles), "set", "poles", r"\text{poles}", mistakes, follows
-    )
-    follows = [replace(follow, answer="stability") for follow in follows]
-    return {"poles": poles} | ({} if loop.is_masked else stability_results(every, follows))
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """Against state models of the continuous parts, with the loop closed point by point."""
-    probe, hold = Probe(), texts["hold"] == "yes"
-    filled = {**texts, **{name: texts[name] or "1" for name in ("controller", "sensor")}}
-    plant = pulse_values(texts, ["G"], hold) if "plant" in answers else digital_values(texts, "G")
-    if "sensed" in answers:
-        path = pulse_values(texts, ["G", "sensor"], hold)
-    else:
-        path = plant * digital_values(filled, "sensor")
-    controller = digital_values(filled, "controller")
-    around = controller * path
-    expected = {"plant": plant, "sensed": path, "L": around, "H": controller * plant / (1 + around)}
-    for name in expected.keys() & answers.keys():
-        require_transfer(answers, name, expected[name])
-    top, bottom = polynomials(answers["L"], "z", probe)
-    values = (1 + around) * np.polyval(bottom, POINTS) / (1 + top[0])
-    require_transfer(answers, "characteristic", values)
-    if "poles" in answers:
-        poles = probe.items(answers["poles"])
-        require_close("the product of the poles' factors", root_product(poles), values, values)
-        hidden = _cancelled(filled, answers, bottom)
-        require_word(answers, "stability", verdict_on(np.concatenate([poles, hidden])))
-
-
-def _cancelled(texts: Texts, answers: Texts, bottom: Numbers) -> Numbers:
-    """The poles of the blocks that L(z) does not have."""
-    path = answers.get("sensed") or answers.get("plant") or with_period(texts, "G")
-    digital = ["controller"] + ["sensor"] * ("sensed" not in answers)
-    blocks = [path, *(with_period(texts, name) for name in digital)]
-    every = reduce(np.convolve, (polynomials(block, "z", Probe())[1] for block in blocks))
-    roots = np.roots(np.polydiv(every, bottom)[0])
-    # Root-finding leaves errors, which a root on the unit circle must not show.
-    return np.array([r / abs(r) if abs(abs(r) - 1) < 1e-7 else r for r in np.round(roots, 7)])
-
-
-_PLAIN = Solver(
-    title="Closed-loop pulse-transfer function",
-    givens=(
-        Given("G", "the plant, a ratio in s that may have a delay, or one in z", "1/(s*(s+1))"),
-        Given("T", "the sampling period, a number or a symbol", "1", "T"),
-        Given("controller", "the digital controller D(z), or a gain", "2*(z-0.5)/(z-1)", ""),
-        Given("sensor", "the feedback path F: a gain, or a ratio in s or in z", "5/(s+5)", ""),
-        Given("hold", "whether a zero-order hold drives the plant", "yes", "yes", ("yes", "no")),
-    ),
-    answers={
-        "plant": "the pulse-transfer function G(z) of a continuous plant",
-        "sensed": "that of the plant and a continuous sensor together, GF(z)",
-        "L": "the open-loop pulse-transfer function L(z)",
-        "characteristic": "the monic numerator of 1 + L(z), with L(z) in lowest terms",
-        "poles": "its roots; left out past the first order if there are symbols, or past a limit",
-        "stability": "stable, marginally stable or unstable, where the poles decide it",
-        "H": "the closed-loop pulse-transfer function Y(z)/R(z)",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_gain_k(_PLAIN, "G", "controller", "sensor")

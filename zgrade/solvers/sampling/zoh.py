@@ -5,9 +5,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from zgrade.notation.build import UNIT, divide, multiply, raise_to
-from zgrade.notation.tree import Name, Node, Number, Power, Product, Quotient
-from zgrade.notation.walk import children
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.precise import value_of
@@ -21,6 +18,7 @@ from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.systems.delays import Delay, split_delay
 from zgrade.solvers.systems.pulse_transfer import (
     Hold,
+    Pulse,
     handy_transform,
     held,
     held_response,
@@ -29,11 +27,10 @@ from zgrade.solvers.systems.pulse_transfer import (
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.systems.transform_table import sampled, time_function, time_function_of
 from zgrade.solvers.working.flaws import vanishing
-from zgrade.solvers.working.inversion_steps import laplace_steps
 from zgrade.solvers.working.mistakes import expansion_mistakes, signal_mistakes
 from zgrade.solvers.working.pictures import response_steps
 from zgrade.solvers.working.printing import Printer, Value, chain
-from zgrade.solvers.working.sampling_steps import equivalent_steps, plant_step, split_step
+from zgrade.solvers.working.pulse_steps import pulse_steps
 
 _MOST_RESAMPLED_POLES = 7  # past this, working the problem again for each mistake takes too long
 _FEEDBACK = {
@@ -123,39 +120,14 @@ class Zoh(Method):
         )
 
     def explain(self, show: Printer) -> Iterator[Step]:
-        delay, of_time = self.split, self.source("G").variable == t
-        as_typed = not (self.G.hold or self.G.delay.late or of_time)
-        if not as_typed:
-            yield plant_step(self.G, delay.name, of_time, show)
-        if delay.late:
-            yield split_step(delay, show, ("whole", "fraction"))
-        if of_time and self.source("G").label != "g":
-            text = "The step response is given, and the table has its Laplace transform."
-            lines = (
-                chain("y(t)", show.latex(self.y)),
-                chain("G_{0}(s)/s", show.latex(self.expansion)),
-            )
-            yield Step(text, lines, reaches=("y", "expansion"))
-        else:
-            yield from self._response_steps(self.tree("G") if as_typed else None, show)
-        yield from equivalent_steps(self.hold, show, reaches=("H",))
+        delay = self.split
+        pulse = Pulse(replace(self.G, delay=delay, hold=True), self.H, self.hold)
+        yield from pulse_steps(pulse, show, "H(z)", "H", in_full=(self.source("G"), self.G))
         if delay.period.is_number and delay.time.is_number:
             period, time = (float(value_of(each)) for each in (delay.period, delay.time))
             yield from response_steps(
                 self.y, period, time, f"y(t - {delay.name})" if time else "y(t)"
             )
-
-    def _response_steps(self, typed: Node | None, show: Printer) -> list[Step]:
-        name = "G_{0}(s)" if typed is None else "G(s)"
-        label, over_s = rf"\frac{{{name}}}{{s}}", None if typed is None else _over_s(typed)
-        first, *others = laplace_steps(
-            self.expansion, show, label, "y(t)", ("y",), ("expansion",), over_s
-        )
-        text = (
-            "The hold puts out steps, so find the step response $y(t)$ of the plant"
-            f"{' without its delay' if self.split.late else ''}, whose transform is ${name}/s$."
-        )
-        return [replace(first, text=f"{text} {first.text}"), *others]
 
     def in_question(self, answer: str) -> Iterator[Value]:
         yield self.tree("G")
@@ -181,20 +153,6 @@ class Zoh(Method):
             yield from signal_mistakes(self.expansion.terms, self.y)
         elif self.H.numerator:
             yield from _equivalent_mistakes(self.hold)
-
-
-def _over_s(typed: Node) -> Node:
-    """G(s)/s in the shape in which G(s) was typed."""
-    name = Name("s")
-    top, bottom = children(typed) if isinstance(typed, Quotient) else (typed, UNIT)
-    factors = list(bottom.factors if isinstance(bottom, Product) else [bottom])
-    for i, factor in enumerate(factors):
-        base, power = children(factor) if isinstance(factor, Power) else (factor, UNIT)
-        if base == name and isinstance(power, Number):
-            factors[i] = raise_to(name, int(power.value) + 1)
-            return divide(top, multiply(*factors))
-    numbers = isinstance(factors[0], Number)
-    return divide(top, multiply(*factors[:numbers], name, *factors[numbers:]))
 
 
 def _mistake(name: str, value: Value) -> Mistake:

@@ -130,6 +130,14 @@ class Plant:
             raise Unworkable("one delay must multiply the whole of it, apart from a hold")
         return self
 
+    def driven(self, hold: bool) -> "Plant":
+        """As a block of a sampled system, behind a hold if this or its own formula says so."""
+        if not self.ratio.numerator or not self.ratio.is_real:
+            raise Unworkable("it must have real coefficients, and not be zero")
+        if not self.delay.fraction.is_number:
+            raise Unworkable("its delay must be a known multiple of the period T")
+        return replace(self.alone(), hold=hold or self.hold)
+
     def sample(self) -> TransferFunction:
         """The pulse-transfer function."""
         return pulse_of(self).transfer

@@ -69,9 +69,12 @@ class TransferFunction:
         """The loop closed by negative feedback, through the sensor if there is one."""
         return self.closed_by(self if sensor is None else series(self, sensor))
 
-    def closed_by(self, loop: "TransferFunction") -> "TransferFunction":
-        """This forward path over 1 + L, for the open-loop function L."""
-        below = loop.characteristic
+    def closed_by(self, loop: "TransferFunction", below: Polynomial = ()) -> "TransferFunction":
+        """This forward path over 1 + L, for the open-loop function L.
+
+        `below` takes the place of its characteristic polynomial.
+        """
+        below = below or loop.characteristic
         lead = 1 + loop.numerator[0] if loop.relative_degree == 0 and loop.numerator else ONE
         ahead, around = Counter(dict(self.factors)), Counter(dict(loop.factors))
         top = product_of([scaled(self.numerator, 1 / lead), *(around - ahead).elements()])

@@ -50,30 +50,44 @@ def sampling_steps(
 
 
 def equivalent_steps(
-    hold: Hold, show: Printer, label: str = "H(z)", reaches: tuple[str, ...] = ()
+    hold: Hold,
+    show: Printer,
+    label: str = "H(z)",
+    reaches: tuple[str, ...] = (),
+    name: str = "y",
+    is_held: bool = True,
+    abridged: bool = False,
 ) -> list[Step]:
-    """From the step response y(t), as `laplace_steps` finds it, to the equivalent."""
+    """From the response called `name`, to a step if the plant `is_held`, to its pulse transfer."""
     delay, work = hold.delay, working_printer(show, hold.expansion.poles)
-    combined = hold.transform if work.width(hold.transform) <= _LONGEST_SAID_TWICE else None
-    steps = [_offset_step(delay, show)] if delay.fraction != 0 else []
-    steps += sampling_steps(hold.samples, combined, delay.offset, delay.period, work)
-    shift = f"z^{{-{delay.late}}} " if delay.late else ""
-    text = (
-        "A held sample is a step less the same step one period later, so multiply by $1 - z^{-1}$"
+    short = not abridged and work.width(hold.transform) <= _LONGEST_SAID_TWICE
+    steps = [_offset_step(delay, name, show)] if delay.fraction != 0 else []
+    sampling, *rows, total = sampling_steps(
+        hold.samples, hold.transform if short else None, delay.offset, delay.period, work, name
     )
-    text += f", and by ${shift.strip()}$ for the delay." if delay.late else "."
-    text += "" if combined else " Bring the terms over a common denominator."
-    formula = rf"{label} = \left(1 - z^{{-1}}\right) {shift}Y(z)"
-    return [
-        *steps,
-        Step(text, (formula, f"{label} {equals(hold.equivalent, show)}"), reaches=reaches),
-    ]
+    if abridged and rows:
+        text = "The table gives the z-transform of these samples, term by term."
+        rows, total = [], Step(text, total.math)
+    shift = f"z^{{-{delay.late}}} " if delay.late else ""
+    if is_held:
+        text = "A held sample is a step less the same step one period later, so multiply by "
+        text += "$1 - z^{-1}$" + (f", and by ${shift.strip()}$ for the delay." if shift else ".")
+        shift = rf"\left(1 - z^{{-1}}\right) {shift}"
+    elif shift:
+        text = f"Multiply by ${shift.strip()}$ for the delay."
+    else:
+        text = "With no hold, this is the pulse-transfer function."
+    if not short and len(hold.samples.modes) > 1:
+        text += " Bring the terms over a common denominator."
+    formula, ending = chain(label, f"{shift}{name.upper()}(z)"), equals(hold.equivalent, show)
+    lines = (f"{formula} {ending}",) if abridged else (formula, f"{label} {ending}")
+    return [*steps, sampling, *rows, total, Step(text, lines, reaches=reaches)]
 
 
-def _offset_step(delay: Delay, show: Printer) -> Step:
+def _offset_step(delay: Delay, name: str, show: Printer) -> Step:
     text = (
-        rf"The delayed response $y(t - {delay.name})$ is still zero at sample {delay.whole}. "
-        f"From sample {delay.late} on, its samples are those of $y(t)$ with this offset:"
+        rf"The delayed response ${name}(t - {delay.name})$ is still zero at sample {delay.whole}. "
+        f"From sample {delay.late} on, its samples are those of ${name}(t)$ with this offset:"
     )
     return Step(text, (chain(r"\left(1 - f\right) T", show.latex(delay.offset)),))
 

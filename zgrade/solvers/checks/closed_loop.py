@@ -1,0 +1,47 @@
+"""A feedback loop, closed point by point round state models of its continuous parts."""
+
+from functools import reduce
+
+import numpy as np
+
+from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close
+from zgrade.solvers.checks.pulse_transfer import (
+    block_values,
+    pulse_values,
+    require_transfer,
+    require_word,
+    root_product,
+    verdict_on,
+)
+from zgrade.solvers.checks.systems import polynomials
+
+
+def confirm_closed_loop(givens: Texts, answers: Texts) -> None:
+    probe, hold = Probe(), givens["hold"] == "yes"
+    plant, controller = block_values(givens, "G", hold), block_values(givens, "controller")
+    if "sensed" in answers:
+        path = pulse_values(givens, ["G", "sensor"], hold)
+    else:
+        path = plant * block_values(givens, "sensor")
+    around = controller * path
+    expected = {"plant": plant, "sensed": path, "L": around, "H": controller * plant / (1 + around)}
+    for name in expected.keys() & answers.keys():
+        require_transfer(answers, name, expected[name])
+    top, bottom = polynomials(answers["L"], "z", probe)
+    values = (1 + around) * np.polyval(bottom, POINTS) / (1 + top[0])
+    require_transfer(answers, "characteristic", values)
+    if "poles" in answers:
+        poles = probe.items(answers["poles"])
+        require_close("the product of the poles' factors", root_product(poles), values, values)
+        hidden = _cancelled(givens, answers, bottom)
+        require_word(answers, "stability", verdict_on(np.concatenate([poles, hidden])))
+
+
+def _cancelled(givens: Texts, answers: Texts, bottom: Numbers) -> Numbers:
+    """The poles of the blocks that L(z) does not have."""
+    path = [answers.get("plant", givens["G"]), givens["sensor"]]
+    blocks = [givens["controller"], *([answers["sensed"]] if "sensed" in answers else path)]
+    every = reduce(np.convolve, (polynomials(x, "z", Probe())[1] for x in blocks if x))
+    roots = np.roots(np.polydiv(every, bottom)[0])
+    # Root-finding leaves errors, which a root on the unit circle must not show.
+    return np.array([r / abs(r) if abs(abs(r) - 1) < 1e-7 else r for r in np.round(roots, 7)])
