@@ -178,6 +178,8 @@ IN_ANY_LAYOUT = [
         "z/(z-0.5)",
     ),
     (STATE_SPACE, MODEL, ABCD),
+    (f">> H = feedback(G, 1)\n\nH =\n \n    1\n  -----\n  z + 1{FOOTER}\n>> ", Z, "1/(z+1)"),
+    ("z =\n\n  0×1 empty double column vector", SET, "{}"),
     ("ans =\n\n   0.5000 + 0.5000i\n   0.5000 - 0.5000i", SET, "{0.5000+0.5000*j,0.5000-0.5000*j}"),
     (
         "p =\n\n   1.0e+03 *\n\n   -1.2000 + 0.5000i\n    0.0010",
@@ -237,6 +239,11 @@ def test_matlab_however_it_is_carried(text, context, expected, carried):
 @pytest.mark.parametrize(("text", "context", "expected"), IN_LINES)
 def test_matlab_in_lines(text, context, expected, carried):
     assert to_text(read(carried(text), context).tree) == expected
+
+
+def test_the_rows_of_a_matrix_are_found_again_in_one_line():
+    text = "A =\n\n    1.0000    0.1000   -2.0000\n         0   11.0000    3.0000"
+    assert value_of(in_one_box(text), MATRIX).tolist() == [[1, 0.1, -2], [0, 11, 3]]
 
 
 @pytest.mark.parametrize(

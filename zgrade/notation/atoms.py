@@ -12,12 +12,12 @@ from zgrade.notation.tree import Constant, Name, Node, Power, Product, Quotient,
 _TWO_NUMBERS = re.compile(r"[2-9](?:[1-9]|0\.)[\d.]*")
 
 
-def split_first_digit(cursor: Cursor) -> None:
+def split_first_digit(cursor: Cursor, surely: bool = False) -> None:
     """An equation editor leaves out the braces round one digit, so z^23 may be z^2 times 3."""
     token = cursor.peek()
     if cursor.author or token.kind != "number" or not _TWO_NUMBERS.fullmatch(token.text):
         return
-    if not token.spaced and cursor.choices.pick("unbraced", token.start):
+    if not token.spaced and (surely or cursor.choices.pick("unbraced", token.start)):
         cursor.tokens[cursor.at : cursor.at + 1] = [
             Token("number", text, token.start + i, bool(i), node=literal(text, token.start))
             for i, text in enumerate((token.text[0], token.text[1:]))

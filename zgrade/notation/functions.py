@@ -27,6 +27,7 @@ from zgrade.notation.errors import ReadError
 from zgrade.notation.tokens import (
     GROUPS,
     OPERAND_ENDS,
+    OPERAND_STARTS,
     RELATIONS,
     Token,
     Tokens,
@@ -123,7 +124,7 @@ def application(parser: Parser, token: Token) -> Node:
     if name == "piecewise":
         return piecewise.function(parser, parser.take())
     if name == "log" and parser.accept("_"):
-        atoms.split_first_digit(parser)
+        atoms.split_first_digit(parser, surely=parser.peek(1).kind not in OPERAND_STARTS)
         base = parser.primary()
         return _logarithm(
             _open_argument(parser, token)

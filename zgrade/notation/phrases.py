@@ -32,7 +32,7 @@ _SUBJECT = (
 )
 _REASON = (
     r"(?:(?: ?[,;:(-] ?| (?=because|since|as |due to))"
-    r"(?:[a-z]{2,}[ )]|[a-z]{4,}|\|).*)?"
+    r"(?:[a-z]{2,}[ )]|[a-z]{4,}|\|).*| ?= ?[^\W\d][\w{}()\[\]∞]{0,12})?"
 )
 _NOTHING = re.compile(rf"{_SUBJECT}(?:{_ABSENT}){_REASON}")
 _NO_ITEMS = re.compile(rf"{_SUBJECT}(?:{_EMPTY}){_REASON}")
@@ -89,13 +89,16 @@ _LOOSE_TENS = re.compile(
     r"(?<![\w.^])\d++(?:\.\d*+)?( ?EE? (?=[-+]?\d)| ?EE(?=-?\d)| [eE](?=\d)|e (?=\d))"
     r"(?=[-+]?\d{1,3}(?![\d.^]))"
 )
-_CHOOSE = re.compile(r"(?<![A-Za-z_])C(?=\((?:[^(),]|\([^()]*\))++,[^(),]++\)(?! ?=))")
+_CHOOSE = re.compile(r"(?<![A-Za-z_])[Cc](?=\((?:[^(),;]|\([^()]*\))++[,;][^(),]++\)(?! ?=))")
 _INFIX_CHOOSE = re.compile(
     r"(?:(?:\A|\{\})[\^_](?P<raised>\w|\{[\w+-]{1,9}\})"
     r"|(?<![\w.^])(?P<top>\d{1,4}|[kn]|\([kn] ?[-+] ?\d\)))"
     r" ?(?:C|nCr) ?_?(\{)?(?P<count>\d{1,3})(?(3)\})(?![\d.])"
 )
 _INDEXED_CHOOSE = re.compile(r" *C(?=.*_)[_^]\{?(\d{1,3})\}?[_^]\{?(\d{1,3})\}? *")
+_ACCENTED = rf"\\(?:(?:wide)?(?:hat|tilde)|vec){BREAK} ?\{{(\w{{1,9}})\}}"
+_INDEX = r"(?:_\S{1,6}?)?(?:[(\[]\w[)\]])? *"
+_ACCENTED_LABEL = re.compile(rf"\A *{_ACCENTED}(?={_INDEX}=)|(?<==) *{_ACCENTED}(?={_INDEX}\Z)")
 _RECURRING = re.compile(
     rf"(?<![\d.])(\d{{0,9}})\.(\d{{0,9}}){BREAK}overline{BREAK}\{{(\d{{1,9}})\}}"
 )
@@ -137,6 +140,8 @@ def in_symbols(source: Source, context: Context) -> Source:
         source = source.edited((*m.span(), signs[(m.lastindex or 1) - 1]) for m in found)
     for pattern, sign in ((_TENS, "E"), (_POLAR, "∠"), (_ASIDES, ""), (_WHERE, "piecewise")):
         source = source.edited((*match.span(), sign) for match in pattern.finditer(source.text))
+    if "\\" in source.text:
+        source = source.rewritten(_ACCENTED_LABEL, lambda label: label[1] or label[2])
     if "overline" in source.text:
         source = source.edited((*m.span(), _fraction(m)) for m in _RECURRING.finditer(source.text))
     if context.expect == "equation":  # y(kT - 2T) is y(k - 2)
@@ -155,7 +160,7 @@ def in_symbols(source: Source, context: Context) -> Source:
 
 def _is_free(letter: str, source: Source, context: Context) -> bool:
     """Whether the letter is typed, and starts none of the problem's names."""
-    typed = letter in source.text or (letter == "e" and "E" in source.text)
+    typed = letter in source.text or letter.swapcase() in source.text
     return typed and not any(name[:1].lower() == letter.lower() for name in context.names)
 
 

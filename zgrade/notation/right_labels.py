@@ -6,7 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from zgrade.notation.labels import EQUALS, are_unequal, member
-from zgrade.notation.tokens import GROUPS, Token, Tokens, flattened, kinds_of, split
+from zgrade.notation.tokens import GROUPS, Token, Tokens, flattened, kinds_of, split, trimmed
 from zgrade.notation.tree import Name
 
 if TYPE_CHECKING:
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 _ENDS = frozenset({",", ";", "\n", "and", "or", "for"})
 # Over a letter for each token: w is a word, g brackets, b a magnitude, n a number, f \frac.
 _SYMBOL = r"w(?:_[wgn])?\*?(?:\^-?[wgn*])?g?"
-_SHAPE = re.compile(rf"∠?{_SYMBOL}(?:/{_SYMBOL})?|\|{_SYMBOL}\||b|w{{2,4}}g?|fgg")
+_SHAPE = re.compile(rf"∠?{_SYMBOL}(?:/{_SYMBOL})?|\|{_SYMBOL}\||b|(?:wg?){{2,4}}|fgg")
+_MATRICES = ("matrix", "eye", "zeros", "ones", "diag")
 _MOST_SIGNS = 12
 
 
@@ -28,10 +29,11 @@ def with_labels_first(parser: Parser, tokens: Tokens) -> Tokens:
     for sign in signs:
         end = _label_end(tokens, sign)
         before, label = tokens[start:sign], tokens[sign + 1 : end]
+        before = trimmed(before, ("\n",))
         value = split(before, _ENDS | EQUALS)[-1]
         if sign + 1 == len(tokens) and "number" in kinds_of(list(flattened(value))):
             return tokens if _has_shape(parser, value) else [*turned, *before]  # as on a calculator
-        if label and _is_label(parser, label, value):
+        if all(_is_label(parser, each, value) for each in split(label, EQUALS)):
             turned += [*label, tokens[sign], *before, *tokens[end : end + 1]]
             start = end + 1
     return [*turned, *tokens[start:]]
@@ -44,7 +46,7 @@ def _label_end(tokens: Tokens, sign: int) -> int:
 
 def _is_label(parser: Parser, label: Tokens, value: Tokens) -> bool:
     """Whether what follows an equals sign only names what stands before it."""
-    if not value or kinds_of(label) & EQUALS:
+    if not value or not label or label[0].meaning in _MATRICES:
         return False
     is_symbol = _has_shape(parser, value)
     if is_symbol and _is_foreign(parser, value):
@@ -90,8 +92,8 @@ def _code(tokens: Tokens) -> str:
 
 def _has_shape(parser: Parser, tokens: Tokens) -> bool:
     """As H(z), x_k, Y/R, A^k or |H|. K(z - 1) is a product, but x[k + 1] a sample."""
-    inside = (item.kind for token in tokens if token.kind in ("(", "{") for item in token.items)
-    is_sum = parser.vocabulary.variable != "k" and not {"+", "-"}.isdisjoint(inside)
+    inside = " ".join(_code(token.items) for token in tokens if token.kind in ("(", "{"))
+    is_sum = parser.vocabulary.variable != "k" and re.search(r"[wgn][-+]", inside)
     return bool(_SHAPE.fullmatch(_code(tokens))) and (not is_sum or tokens[0].kind in "|∠")
 
 

@@ -11,7 +11,7 @@ Span = tuple[int, int]
 _MODELS = {"TransferFunction": "tf", "ZerosPolesGain": "zpk", "StateSpace": "ss"}
 _CALL = re.compile(
     r"\b(?:(?:ct|ctl|ctrl|co|control|signal|np|numpy|sp|sympy)\.)?"
-    rf"(?:(?P<model>{'|'.join(_MODELS)}|tf|zpk|ss)(?:Discrete|Continuous)?"
+    rf"(?:(?P<model>{'|'.join(_MODELS)}|tf|zpk|ss|d?lti)(?:Discrete|Continuous)?"
     r"|(?P<name>Eq|Poly|poly1d|FiniteSet|(?:float|int|complex)(?:32|64|128)))\("
 )
 _STRUCTURE = re.compile(r"[(\[{}\]),]")
@@ -42,6 +42,8 @@ def _edits(call: re.Match[str], context: Context) -> Iterator[Edit]:
     end = spans[-1][1]
     if call["model"]:
         model = _MODELS.get(call["model"], call["model"])
+        if model.endswith("lti"):
+            model = {2: "tf", 3: "zpk"}.get(len(values), "ss")
         yield call.start(), call.end(), f"{model}("
         kept = values[:4] if model == "ss" else values  # the fifth is the period
         for array in filter(None, (_ARRAY.fullmatch(text, *span) for span in kept)):

@@ -12,10 +12,11 @@ from zgrade.notation.source import Source
 
 # Most answers have none of these, and need no further look.
 _MAY_BE_PASTED = re.compile(
-    r"[\n\[<>:─]|---|  |[A-Z][a-z]+\(|[a-z]\d+d?\(|Eq|ans|num|sym|dt|\.[tsz]"
+    r"[\n\[<>:─]|---|  |[A-Z][a-z]+\(|[a-z]\d+d?\(|Eq|ans|num|sym|mpty|dt|\.[tsz]"
 )
 _PROMPT = r"(?:>>>?|octave:\d{1,4}>|In ?\[\d{1,4}\]:)"
 _COMMAND = re.compile(rf"^ {{0,9}}{_PROMPT}.*(?:\n+\.\.\. .*)*", re.MULTILINE)
+_COMMAND_IN_LINE = re.compile(rf"\A *{_PROMPT}.{{1,200}}?  (?=\w+ =  )")
 _BARE_PROMPT = re.compile(rf"^ {{0,9}}{_PROMPT}|{_PROMPT} *$", re.MULTILINE)
 _PERIOD = r"(?:unspecified|True|None|-?[\d.]+(?:e-?\d+)?(?: (?:seconds?|s)\b)?)"
 # A box for one line turns line breaks into spaces, so a caption is known by its words alone.
@@ -38,6 +39,9 @@ _MODEL_NAME = re.compile(r"\s*\w{1,30} =\s+(?=[Aa] =\s)")
 
 _ROW = r"(\[[^][]*\]|-?[\d.]+)"
 _COEFFICIENTS = re.compile(rf"\A\s*+num\w* ?= *{_ROW}[\s,;]++den\w* ?= *{_ROW}[\s;]*\Z")
+_EMPTY = re.compile(
+    r"\d[*x]\d empty \w+ (?:matrix|\w+ vector)|\[\]\(\dx\d\)|Empty matrix: \d-by-\d"
+)
 _BREAK_AFTER_NAME = re.compile(r"= *+\n\s*")
 
 
@@ -58,13 +62,13 @@ def as_typed(source: Source, context: Context) -> Source:
     if context.variable in ("z", "s"):
         plain = plain.rewritten(_COEFFICIENTS, r"tf(\1, \2)")
     if context.expect == "set":
-        plain = plain.rewritten(_BREAK_AFTER_NAME, "= ")
+        plain = plain.rewritten(_BREAK_AFTER_NAME, "= ").rewritten(_EMPTY, "[]")
     return in_one_line(with_joined_channels(plain))
 
 
 def _without_commands(source: Source) -> Source:
     """What was typed at a prompt counts only if no output came with it."""
-    output = _blanked(source, _COMMAND)
+    output = _blanked(_blanked(source, _COMMAND_IN_LINE), _COMMAND)
     return _blanked(output if output.text.strip() else source, _BARE_PROMPT)
 
 

@@ -1,6 +1,7 @@
 """MATLAB's and Octave's tables of numbers, with a common factor, column blocks or state names."""
 
 import re
+from itertools import pairwise
 
 from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
@@ -75,7 +76,21 @@ def _is_printed_gap(gap: str) -> bool:
 
 
 def _lines(text: str) -> Rows:
-    return [row for line in text.splitlines() if (row := _ENTRIES.findall(line))]
+    if "\n" in text.strip():
+        return [row for line in text.splitlines() if (row := _ENTRIES.findall(line))]
+    # Columns are equally wide, so a line break that has become a space shows as a longer step.
+    found = list(_ENTRIES.finditer(text))
+    steps = [after.end() - before.end() for before, after in pairwise(found)]
+    breaks = [i + 1 for i, step in enumerate(steps) if step > min(steps)]
+    width = breaks[0] if breaks else len(found)
+    is_regular = width > 1 and breaks == list(range(width, len(found), width))
+    is_table = is_regular and not len(found) % width and max(steps) - min(steps) <= 2 < min(steps)
+    entries = [entry[0] for entry in found]
+    return _in_rows(entries, width) if is_table and len(set(steps)) == 2 else [entries]
+
+
+def _in_rows(entries: list[str], width: int) -> Rows:
+    return [entries[i : i + width] for i in range(0, len(entries), width)]
 
 
 def _side_by_side(body: str, position: int) -> Rows:
@@ -84,7 +99,7 @@ def _side_by_side(body: str, position: int) -> Rows:
     rows: Rows = []
     for first, last, text in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         entries, width = _ENTRIES.findall(text), max(int(last or first) - int(first) + 1, 1)
-        block = [entries[i : i + width] for i in range(0, len(entries), width)]
+        block = _in_rows(entries, width)
         rows = rows or [[] for _ in block]
         is_whole = block and len(block) == len(rows) and not len(entries) % width
         if before.strip() or not is_whole or len(rows[0]) + 1 != int(first):
