@@ -45,7 +45,7 @@ def _times_ten(cursor: Cursor, token: Token) -> Node | None:
 
 def number(cursor: Cursor, token: Token, node: Node) -> Node:
     """2e-1 is a fifth; or else twice Euler's number, less one."""
-    if scaled := _times_ten(cursor, token):
+    if cursor.peek().kind in ("atom", "*") and (scaled := _times_ten(cursor, token)):
         return scaled
     mantissa, _, exponent = token.text.partition("e")
     is_open = len(exponent) == 2 and exponent[0] in "+-" and mantissa.isdigit()

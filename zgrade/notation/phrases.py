@@ -168,8 +168,8 @@ def _binomials(text: str) -> Iterator[Edit]:
     """C(5,2), and 5C2 as on a calculator. In 2C1 + C2 the Cs are constants."""
     yield from ((*match.span(), f"{BREAK}binomial") for match in _CHOOSE.finditer(text))
     if indexed := _INDEXED_CHOOSE.fullmatch(text):
-        count, top = sorted(map(int, indexed.groups()))
-        yield 0, len(text), f"binomial({top}, {count})"
+        smaller, larger = sorted(map(int, indexed.groups()))
+        yield 0, len(text), f"binomial({larger}, {smaller})"
     matches = list(_INFIX_CHOOSE.finditer(text))
     for match in matches if len(matches) == text.count("C") else ():
         top, count = match["raised"] or match["top"], match["count"]

@@ -113,4 +113,7 @@ def _shape(program: Program, slot: int) -> str:
 
 
 def _is_real_constant(program: Program, slot: int) -> bool:
-    return not program.operations[slot].names and not program.uses("j", [slot])
+    step = program.operations[slot]
+    if step.names or not step.operands:
+        return not step.names and step.code != "j"
+    return not program.uses("j", [slot])

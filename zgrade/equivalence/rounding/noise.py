@@ -10,7 +10,7 @@ from zgrade.notation.tree import Call, Multiset, Name, Node, Number, Power, Prod
 from zgrade.notation.walk import children, names_in, transform, walk
 
 _NOISE = 1e-13  # beside 1, or beside the largest number typed: some hundreds of rounding errors
-_LOUDEST = 1e-4
+_LOUDEST = 1e-4  # round a repeated root
 _LOUDEST_ALONE = 1e-9
 
 
@@ -21,7 +21,8 @@ def may_hold_noise(decimals: Sequence[Decimal]) -> bool:
 def without_noise(answer: Node, key: Node) -> Node:
     """With zeros for its tiniest decimals, but for those that scale a mode such as 2^k."""
     numbers = [part for part in walk(answer) if isinstance(part, Number)]
-    level = min(Fraction(_NOISE) * max(1, *(n.value for n in numbers)), Fraction(_LOUDEST_ALONE))
+    largest = max([Fraction(1), *(n.value for n in numbers)])
+    level = min(Fraction(_NOISE) * largest, Fraction(_LOUDEST_ALONE))
     if isinstance(key, Multiset) and key.items:
         # A root of multiplicity m is computed to 1/m of the digits.
         multiplicity = max(Counter(key.items).values())
