@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from zgrade.errors import CheckError, InputError
     from zgrade.exams.exam import Exam
     from zgrade.solvers.core.registry import solve
-    from zgrade.workflows.export import export
-    from zgrade.workflows.generate import generate
-    from zgrade.workflows.grade import grade
+    from zgrade.workflows.generate.export import export
+    from zgrade.workflows.generate.run import generate
+    from zgrade.workflows.grade.run import grade
 else:
     # Each name is imported on first use, so that comparing answers does not wait for SymPy.
     _HOMES = {
@@ -41,9 +41,9 @@ else:
         "InputError": "errors",
         "compare": "equivalence.judge",
         "draw": "bank.drawing",
-        "export": "workflows.export",
-        "generate": "workflows.generate",
-        "grade": "workflows.grade",
+        "export": "workflows.generate.export",
+        "generate": "workflows.generate.run",
+        "grade": "workflows.grade.run",
         "problems": "bank.folders",
         "solve": "solvers.core.registry",
     }

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.grading.sample_exam import make_exam, table_bytes
-from zgrade.workflows.grade import grade
+from zgrade.workflows.grade.run import grade
 
 
 @pytest.fixture

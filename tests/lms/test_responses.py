@@ -17,7 +17,7 @@ from tests.lms.downloads import Sitting, zip_bytes
 from zgrade.errors import InputError
 from zgrade.lms.intake.mapping import parse_map
 from zgrade.lms.tables import sources
-from zgrade.workflows.grade import grade
+from zgrade.workflows.grade.run import grade
 
 EXPECTED = {"0041": 30, "0042": 20, "0043": None, "0044": None}
 

@@ -14,7 +14,7 @@ from zgrade.render.answer_rules import ask_with_rules
 from zgrade.render.html import blocks_html, markup_html
 from zgrade.render.pages import paper_document, question_blocks
 from zgrade.render.verdicts import reading_latex
-from zgrade.web.jobs import typeset
+from zgrade.web.student.jobs import typeset
 
 ROOT = Path(__file__).parents[2]
 PARTS = (

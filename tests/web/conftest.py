@@ -5,8 +5,8 @@ import pytest
 
 import zgrade
 from tests.web.pages import Visitor
-from zgrade.web.app import create_app
-from zgrade.web.site import Site, Staff
+from zgrade.web.student.app import create_app
+from zgrade.web.student.site import Site, Staff
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 import pytest
 
 import zgrade
-from zgrade.web.app import LARGEST_REQUEST
+from zgrade.web.student.app import LARGEST_REQUEST
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import pytest
 
 import zgrade
 from zgrade.equivalence.key import Key, Mistake
-from zgrade.web.entries import control_for, read_entry
+from zgrade.web.student.entries import control_for, read_entry
 
 MATRIX = control_for(Key("[[1,2],[3,4]]"))
 

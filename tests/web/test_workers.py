@@ -11,8 +11,8 @@ import pytest
 from tests.web.pages import Visitor
 from zgrade.errors import InputError
 from zgrade.notation.reader import parse
-from zgrade.web.app import create_app
-from zgrade.web.site import Site
+from zgrade.web.student.app import create_app
+from zgrade.web.student.site import Site
 from zgrade.workflows.study.throttle import Rate, Throttle
 from zgrade.workflows.study.workers import Busy, Capacity, Later, Overload, TooHeavy, Workers
 

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 import zgrade
 from tests.bank.files import GAIN, TINY, exam_file, roster, write
-from zgrade.workflows import printing
+from zgrade.workflows.generate import press
 
 
 def _generate(folder, students, out="out", **options):
@@ -134,7 +134,7 @@ def test_an_interrupted_run_leaves_things_as_they_were(folder, monkeypatch, stop
     def fail(exam):
         raise stop
 
-    monkeypatch.setattr(printing, "answer_key", fail)
+    monkeypatch.setattr(press, "answer_key", fail)
     for options in ({}, {"force": True}, {"out": "fresh"}):
         with pytest.raises(raised):
             _generate(folder, [1, 2], **options)

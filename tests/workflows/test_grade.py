@@ -18,7 +18,7 @@ from tests.grading.sample_exam import (
 )
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
-from zgrade.workflows.grade import grade
+from zgrade.workflows.grade.run import grade
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "reviewed"
 UNREADABLE = keys(1) | {"1a": "z/(z-3"}

@@ -9,9 +9,9 @@ from tests.lms import downloads
 from zgrade.lms.tables.html_text import html_to_text
 from zgrade.lms.tables.sources import read_source
 from zgrade.lms.tables.table import parse_table
-from zgrade.workflows.export import export
-from zgrade.workflows.generate import generate
-from zgrade.workflows.grade import grade
+from zgrade.workflows.generate.export import export
+from zgrade.workflows.generate.run import generate
+from zgrade.workflows.grade.run import grade
 
 EXAM = """
 title = "Midterm"

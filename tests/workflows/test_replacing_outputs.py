@@ -11,7 +11,7 @@ from tests.grading.sample_exam import STUDENTS, keys, make_exam, read_dicts, wri
 from tests.workflows.test_generate import _contents, _generate
 from zgrade.errors import InputError
 from zgrade.exams.exam import Student
-from zgrade.workflows.grade import grade
+from zgrade.workflows.grade.run import grade
 
 
 def hold_open(patch, held):

@@ -1,1 +1,1 @@
-"""The web page for students: a thin front on `workflows.study`."""
+"""The pages: one for students, and one for those who mark."""

@@ -9,8 +9,6 @@ import waitress
 from flask import Flask
 
 from zgrade.errors import InputError
-from zgrade.web.jobs import calm_collector
-from zgrade.web.site import THREADS
 
 # Up to this size a body is taken in, so that the application can refuse it with its own message.
 _LARGEST_BODY = 16 * 1024 * 1024
@@ -43,16 +41,17 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
-def create_server(app: Flask, listener: socket.socket) -> Any:
+def create_server(
+    app: Flask, listener: socket.socket, threads: int, largest_body: int = _LARGEST_BODY
+) -> Any:
     """Its `run()` serves until Ctrl-C."""
-    calm_collector()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is normal in a class
     server = waitress.create_server(
         app,
         sockets=[listener],
-        threads=THREADS,
+        threads=threads,
         ident="zgrade",
-        max_request_body_size=_LARGEST_BODY,
+        max_request_body_size=largest_body,
         max_request_header_size=_LARGEST_HEADER,
         connection_limit=_CONNECTIONS,
         channel_timeout=_IDLE_SECONDS,

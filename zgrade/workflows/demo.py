@@ -7,8 +7,8 @@ from zgrade.exams.exam_file import read_plan
 from zgrade.exams.storage import FILE_NAME, load_exam
 from zgrade.files import bundled, write_atomically
 from zgrade.lms.students.roster import read_roster
-from zgrade.workflows.generate import generate
-from zgrade.workflows.grade import Graded, grade
+from zgrade.workflows.generate.run import generate
+from zgrade.workflows.grade.run import Graded, grade
 from zgrade.workflows.parallel import Progress
 
 RESPONSES = "responses.csv"

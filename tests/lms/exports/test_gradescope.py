@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from zgrade.lms.exports.autograder import run_autograder
-from zgrade.workflows.export import export
+from zgrade.workflows.generate.export import export
 
 RIGHT_FOR_ONE = "1a) 4713*2^k\n1b) stable\n2a) 9157\n"
 

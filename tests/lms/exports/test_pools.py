@@ -16,8 +16,8 @@ from zgrade.files import bundled
 from zgrade.lms.exports.moodle_xml import moodle_xml
 from zgrade.lms.tables.table import csv_bytes
 from zgrade.lms.vendors.download import question_codes
-from zgrade.workflows.export import export
-from zgrade.workflows.grade import grade
+from zgrade.workflows.generate.export import export
+from zgrade.workflows.grade.run import grade
 
 
 def soup(html):

@@ -13,7 +13,7 @@ def command(
 ) -> None:
     """Generate the example midterm, grade sample answers, and say what to open."""
     from zgrade.workflows.demo import RESPONSES, run_demo
-    from zgrade.workflows.printing import COMBINED, SOLUTIONS
+    from zgrade.workflows.generate.press import COMBINED, SOLUTIONS
 
     with progress_display() as progress:
         graded = run_demo(output, progress)

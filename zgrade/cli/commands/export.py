@@ -32,7 +32,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Write question pools for Moodle or Canvas, or a Gradescope autograder."""
-    from zgrade.workflows.export import export
+    from zgrade.workflows.generate.export import export
 
     path = export(exam_dir, format.value, output)
     if as_json:

@@ -26,7 +26,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Make a paper and a worked solution for each student."""
-    from zgrade.workflows.generate import default_folder, generate
+    from zgrade.workflows.generate.run import default_folder, generate
 
     folder = output or default_folder(exam_file)
     warnings: list[str] = []

@@ -11,7 +11,7 @@ from zgrade.cli.shared import AsJson, Jobs, print_json, progress_display, warn
 from zgrade.errors import InputError
 
 if TYPE_CHECKING:
-    from zgrade.workflows.grade import Graded
+    from zgrade.workflows.grade.run import Graded
 
 _MOST_CHANGES_SHOWN = 200
 
@@ -76,7 +76,7 @@ def command(
     """Mark responses, and write grades, feedback, a class report and a list to review."""
     from zgrade.exams.exam_file import read_share
     from zgrade.lms.intake.mapping import parse_map
-    from zgrade.workflows.grade import grade
+    from zgrade.workflows.grade.run import grade
 
     with progress_display() as progress:
         graded = grade(

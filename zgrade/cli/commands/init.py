@@ -8,7 +8,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the files.")],
 ) -> None:
     """Start an exam: an exam file, a roster and a problem of your own to edit."""
-    from zgrade.workflows.starting import start_exam
+    from zgrade.workflows.generate.starter import start_exam
 
     exam, roster, problem = start_exam(folder)
     print(f"{exam}: the exam; `zgrade list` shows the problems it can name")

@@ -34,9 +34,10 @@ def command(
     from dataclasses import replace
 
     from zgrade.exams.storage import load_exam
-    from zgrade.web.app import create_app
     from zgrade.web.server import address_of, create_server, listen
-    from zgrade.web.site import Site, Staff
+    from zgrade.web.student.app import create_app
+    from zgrade.web.student.jobs import calm_collector
+    from zgrade.web.student.site import THREADS, Site, Staff
     from zgrade.workflows.study.homework import CHECKS, Homework
 
     homework = None
@@ -45,9 +46,9 @@ def command(
     elif release_solutions:
         raise InputError("--release-solutions needs the folder of a generated exam")
     with suppress(KeyboardInterrupt), listen(host, port) as listener, closing(Staff()) as staff:
-        server = create_server(
-            create_app(Site(staff, bank or (), homework, own_problems)), listener
-        )
+        app = create_app(Site(staff, bank or (), homework, own_problems))
+        calm_collector()
+        server = create_server(app, listener, THREADS)
         print(f"Serving at {address_of(listener)}")
         if homework:
             state = "released" if homework.released else "withheld"

@@ -26,7 +26,7 @@ from zgrade.render.pages import solution_blocks
 from zgrade.render.svg import figure_svg
 from zgrade.render.verdicts import reading_latex
 from zgrade.solvers.core.registry import find_solver, solve, solver_names
-from zgrade.web.entries import GAP, Control, control_for
+from zgrade.web.student.entries import GAP, Control, control_for
 from zgrade.workflows.study.checking import (
     SAMPLES,
     Checked,

@@ -19,15 +19,15 @@ from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
 from zgrade.exams.succession import former_papers
 from zgrade.lms.students.roster import read_roster
 from zgrade.render.markup import check_markup
-from zgrade.workflows import printing
+from zgrade.workflows.generate import press
+from zgrade.workflows.generate.regeneration import USE_FORCE, kept_exam, report_replacement
+from zgrade.workflows.generate.staged_folder import finish_moving, staged
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
-from zgrade.workflows.regeneration import USE_FORCE, kept_exam, report_replacement
-from zgrade.workflows.staging import finish_moving, staged
 from zgrade.workflows.wording_check import check_answerable, check_wording
 
 ENGINES = ("typst", "latex")
 MOST_PAPERS = 10_000
-_OUTPUTS = (FILE_NAME, printing.PAPERS, printing.SOLUTIONS, printing.COMBINED, printing.ANSWER_KEY)
+_OUTPUTS = (FILE_NAME, press.PAPERS, press.SOLUTIONS, press.COMBINED, press.ANSWER_KEY)
 _DRAFTS_PER_TASK = 8
 
 
@@ -77,19 +77,19 @@ def generate(
         for paper in exam.papers
         if paper.student.id not in known or _is_missing(paper, folder, pdf)
     ]
-    shared = [printing.ANSWER_KEY, *[printing.COMBINED] * pdf]
+    shared = [press.ANSWER_KEY, *[press.COMBINED] * pdf]
     if not wanted and exam == existing and all((folder / name).exists() for name in shared):
         warn(f"{folder} has a paper for everyone already, so nothing was changed; {USE_FORCE}")
         return exam
     retire = [name for name in _OUTPUTS if force and (folder / name).exists()]
     with staged(folder, retire) as draft:
-        press = printing.Press(draft, engine if pdf else None, plan.templates)
-        for message in press.print_papers(exam, wanted, jobs, progress):
+        printer = press.Press(draft, engine if pdf else None, plan.templates)
+        for message in printer.print_papers(exam, wanted, jobs, progress):
             warn(message)
         _spare_existing(draft, folder, exam, known)
         if pdf:
-            press.combine(exam, folder)
-        (draft / printing.ANSWER_KEY).write_bytes(printing.answer_key(exam))
+            printer.combine(exam, folder)
+        (draft / press.ANSWER_KEY).write_bytes(press.answer_key(exam))
         save_exam(exam, draft)
     if force:
         report_replacement(assembled, existing is not None, folder, warn, tell)
@@ -139,7 +139,7 @@ def _plan(exam_file: Path, existing: Exam | None) -> Plan:
 
 def _is_missing(paper: Paper, folder: Path, pdf: bool) -> bool:
     suffixes = (".tex", ".pdf") if pdf else (".tex",)
-    names = printing.document_names(paper)
+    names = press.document_names(paper)
     return not all((folder / (name + suffix)).exists() for name in names for suffix in suffixes)
 
 
@@ -147,7 +147,7 @@ def _spare_existing(draft: Path, folder: Path, exam: Exam, known: set[str]) -> N
     """Making up a student's missing file must not overwrite their others, which may be edited."""
     for paper in exam.papers:
         if paper.student.id in known:
-            for name in printing.document_names(paper):
+            for name in press.document_names(paper):
                 for file in (f"{name}.tex", f"{name}.pdf"):
                     if (folder / file).exists():
                         (draft / file).unlink(missing_ok=True)

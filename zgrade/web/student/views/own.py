@@ -4,9 +4,9 @@ from flask import Blueprint, abort, request
 from flask.typing import ResponseReturnValue
 
 from zgrade.errors import CheckError, InputError
-from zgrade.web.exercise import Exercise
-from zgrade.web.replies import Notice, asked, carry_out, exercise_page, page, posted_form
-from zgrade.web.site import current_site
+from zgrade.web.student.exercise import Exercise
+from zgrade.web.student.replies import Notice, asked, carry_out, exercise_page, page, posted_form
+from zgrade.web.student.site import current_site
 from zgrade.workflows.study.own_problem import example_givens
 from zgrade.workflows.study.workers import Overload
 

@@ -19,10 +19,10 @@ from zgrade.lms.intake.responses import read_responses
 from zgrade.lms.intake.review import absorb_review
 from zgrade.lms.intake.scripts import Intake, take_in
 from zgrade.lms.students.class_list import ClassList
-from zgrade.workflows.feedback import FeedbackFormat, with_feedback_files
-from zgrade.workflows.grade_files import Outputs, refuse_overwriting
-from zgrade.workflows.grade_warnings import attempt_warnings, class_warnings
-from zgrade.workflows.judging import Workers, judge_scripts, with_lookalikes
+from zgrade.workflows.grade.class_warnings import attempt_warnings, class_warnings
+from zgrade.workflows.grade.feedback import FeedbackFormat, with_feedback_files
+from zgrade.workflows.grade.outputs import Outputs, refuse_overwriting
+from zgrade.workflows.grade.verdicts import Workers, judge_scripts, with_lookalikes
 from zgrade.workflows.parallel import Progress, no_progress
 
 

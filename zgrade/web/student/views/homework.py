@@ -8,9 +8,9 @@ from markupsafe import Markup
 
 from zgrade.render.html import markup_html
 from zgrade.render.pages import rounding_rule
-from zgrade.web.exercise import Exercise
-from zgrade.web.replies import Notice, asked, carry_out, exercise_page, page, posted_form
-from zgrade.web.site import current_site
+from zgrade.web.student.exercise import Exercise
+from zgrade.web.student.replies import Notice, asked, carry_out, exercise_page, page, posted_form
+from zgrade.web.student.site import current_site
 from zgrade.workflows.study.homework import Admission, Homework, TooOften, WrongCode
 
 pages = Blueprint("homework", __name__)

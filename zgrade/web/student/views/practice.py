@@ -6,9 +6,9 @@ from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from zgrade.errors import InputError
-from zgrade.web.exercise import Exercise
-from zgrade.web.replies import Notice, asked, carry_out, exercise_page, page, posted_form
-from zgrade.web.site import current_site
+from zgrade.web.student.exercise import Exercise
+from zgrade.web.student.replies import Notice, asked, carry_out, exercise_page, page, posted_form
+from zgrade.web.student.site import current_site
 from zgrade.workflows.study.practice import candidates, pick, topic_title, topics
 
 pages = Blueprint("practice", __name__, url_prefix="/practice")

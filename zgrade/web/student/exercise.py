@@ -7,9 +7,9 @@ from functools import cached_property, partial
 from markupsafe import Markup
 
 from zgrade.equivalence.key import Policy
-from zgrade.web import jobs
-from zgrade.web.entries import Entry, read_entry
-from zgrade.web.jobs import Response, Sheet
+from zgrade.web.student import jobs
+from zgrade.web.student.entries import Entry, read_entry
+from zgrade.web.student.jobs import Response, Sheet
 from zgrade.workflows.study.checking import Checked, summary
 from zgrade.workflows.study.practice import given_away, next_hint
 from zgrade.workflows.study.workers import Workers

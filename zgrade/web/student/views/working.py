@@ -7,9 +7,9 @@ from flask.typing import ResponseReturnValue
 
 from zgrade.equivalence.worked_lines import MAX_LINES, Line
 from zgrade.errors import InputError
-from zgrade.web import jobs
-from zgrade.web.replies import Notice, page
-from zgrade.web.site import current_site
+from zgrade.web.student import jobs
+from zgrade.web.student.replies import Notice, page
+from zgrade.web.student.site import current_site
 from zgrade.workflows.study.workers import Overload
 
 pages = Blueprint("working", __name__)

@@ -14,7 +14,7 @@ from zgrade.files import safe_stem, write_atomically
 from zgrade.grading.results import Results, StudentResult
 from zgrade.render.feedback import Worked, feedback_document, feedback_html, variants_of, worked
 from zgrade.render.pdf import to_pdf
-from zgrade.workflows.judging import Workers
+from zgrade.workflows.grade.verdicts import Workers
 
 FeedbackFormat = Literal["html", "pdf", "none"]
 Each = TypeVar("Each")

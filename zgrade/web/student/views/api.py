@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from zgrade.equivalence.judge import compare
 from zgrade.equivalence.key import Policy
 from zgrade.errors import InputError
-from zgrade.web.site import current_site
+from zgrade.web.student.site import current_site
 
 pages = Blueprint("api", __name__, url_prefix="/api")
 

@@ -8,8 +8,8 @@ from flask import current_app
 
 from zgrade.bank.folders import problems
 from zgrade.solvers.core.registry import find_solver, solver_names
-from zgrade.web import jobs
-from zgrade.web.jobs import Sheet
+from zgrade.web.student import jobs
+from zgrade.web.student.jobs import Sheet
 from zgrade.workflows.parallel import core_count
 from zgrade.workflows.study.homework import Homework
 from zgrade.workflows.study.workers import Capacity, Workers

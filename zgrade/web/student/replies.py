@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flask import Response, make_response, render_template, request
 
-from zgrade.web.exercise import ACTIONS, Exercise
+from zgrade.web.student.exercise import ACTIONS, Exercise
 from zgrade.workflows.study.homework import TooOften
 from zgrade.workflows.study.workers import Busy, Overload
 

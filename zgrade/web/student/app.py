@@ -12,10 +12,10 @@ from zgrade.files import bundled
 from zgrade.render import verdicts
 from zgrade.render.html import stylesheet
 from zgrade.render.pages import points_text
-from zgrade.web.entries import LONGEST_SIDE
-from zgrade.web.replies import Notice, page
-from zgrade.web.site import Site
-from zgrade.web.views import api, homework, own, practice, working
+from zgrade.web.student.entries import LONGEST_SIDE
+from zgrade.web.student.replies import Notice, page
+from zgrade.web.student.site import Site
+from zgrade.web.student.views import api, homework, own, practice, working
 from zgrade.workflows.study.practice import LEVELS
 from zgrade.workflows.study.report import samples_text
 from zgrade.workflows.study.workers import Overload
@@ -42,7 +42,7 @@ def create_app(site: Site) -> Flask:
     # Some Windows registries call scripts plain text, which a browser then refuses to run.
     mimetypes.add_type("text/javascript", ".js")
     folder = bundled("templates") / "web"
-    app = Flask(__name__, template_folder=folder, static_folder=folder / "static")
+    app = Flask(__name__, template_folder=folder / "student", static_folder=folder / "static")
     app.extensions["zgrade"] = site
     app.config.update(MAX_CONTENT_LENGTH=LARGEST_REQUEST, SEND_FILE_MAX_AGE_DEFAULT=_STATIC_SECONDS)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}

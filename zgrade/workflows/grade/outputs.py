@@ -17,13 +17,13 @@ from zgrade.lms.tables.workbooks import is_own_workbook, workbook_bytes
 from zgrade.lms.vendors.moodle import write_feedback_zip
 from zgrade.lms.vendors.template import Cell
 from zgrade.render.report import report_html
-from zgrade.workflows.feedback import (
+from zgrade.workflows.grade.feedback import (
     FOLDER,
     FeedbackFormat,
     remove_outdated_feedback,
     write_feedback,
 )
-from zgrade.workflows.judging import Workers
+from zgrade.workflows.grade.verdicts import Workers
 
 GRADES = "grades.csv"
 WORKBOOK = "grades.xlsx"

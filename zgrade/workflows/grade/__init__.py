@@ -1,0 +1,1 @@
+"""From what students handed in to marks, by way of the record of the class."""
