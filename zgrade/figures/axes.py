@@ -62,3 +62,10 @@ def tick_latex(value: float) -> str:
     digits, exponent = f"{value:.5e}".split("e")
     digits, power = digits.rstrip("0").rstrip("."), f"10^{{{int(exponent)}}}"
     return digits[:-1] + power if digits in ("1", "-1") else rf"{digits} \times {power}"
+
+
+def log_multiples(across: Scale, digits: Sequence[int]) -> list[float]:
+    """The logarithms of digit × 10^power that lie on the axis."""
+    powers = range(math.floor(across.low), math.ceil(across.high) + 1)
+    candidates = (power + math.log10(digit) for power in powers for digit in digits)
+    return [value for value in candidates if across.low - 1e-9 <= value <= across.high + 1e-9]

@@ -66,12 +66,12 @@ class Canvas:
     def figure(self, description: str) -> Figure:
         corners = [corner for shape in self.shapes for corner in bounds(shape).corners]
         box = Box.holding(corners).grown(MARGIN)
-        shapes = tuple(_shifted(shape, -box.left, -box.bottom) for shape in self.shapes)
+        shapes = tuple(shifted(shape, -box.left, -box.bottom) for shape in self.shapes)
         width, height = round(box.right - box.left, 2), round(box.top - box.bottom, 2)
         return Figure(width, height, shapes, description)
 
 
-def _shifted(shape: Shape, dx: float, dy: float) -> Shape:
+def shifted(shape: Shape, dx: float, dy: float) -> Shape:
     def place(point: Point) -> Point:
         return round(point[0] + dx, 2), round(point[1] + dy, 2)
 

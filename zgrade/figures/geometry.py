@@ -86,3 +86,16 @@ def heading(start: Point, end: Point) -> Point:
 
 def moved(point: Point, direction: Point, distance: float) -> Point:
     return point[0] + direction[0] * distance, point[1] + direction[1] * distance
+
+
+def thinned(points: Sequence[Point]) -> list[Point]:
+    """A curve's points, without those that would not show."""
+    kept = list(points[:2])
+    for point in points[2:]:
+        (dx, dy), (x, y) = heading(kept[-2], kept[-1]), kept[-1]
+        aside = (point[0] - x) * dy - (point[1] - y) * dx
+        ahead = (point[0] - x) * dx + (point[1] - y) * dy
+        if abs(aside) < 0.002 and ahead >= 0 and (dx or dy):
+            kept.pop()
+        kept.append(point)
+    return kept

@@ -8,9 +8,9 @@ import math
 import re
 from collections.abc import Sequence
 
-from zgrade.figures.axes import LARGEST, Scale, covering, spanning, tick_latex
+from zgrade.figures.axes import LARGEST, Scale, covering, log_multiples, spanning, tick_latex
 from zgrade.figures.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, label_beside
-from zgrade.figures.geometry import Box, bounds, heading, moved
+from zgrade.figures.geometry import Box, bounds, moved, thinned
 from zgrade.figures.labels import label_size
 from zgrade.figures.shapes import Circle, Figure, Label, Line, Point, Shape
 
@@ -81,15 +81,7 @@ def _value_ticks(canvas: Canvas, up: Scale, bottom: float) -> None:
 
 
 def _trace(canvas: Canvas, points: Sequence[Point]) -> None:
-    """A curve through the points, without those that would not show."""
-    kept = list(points[:2])
-    for point in points[2:]:
-        (dx, dy), (x, y) = heading(kept[-2], kept[-1]), kept[-1]
-        aside = (point[0] - x) * dy - (point[1] - y) * dx
-        ahead = (point[0] - x) * dx + (point[1] - y) * dy
-        if abs(aside) < 0.002 and ahead >= 0 and (dx or dy):
-            kept.pop()
-        kept.append(point)
+    kept = thinned(points)
     if len(kept) > 1:
         canvas.line(*kept, pen="accent")
 
@@ -126,7 +118,7 @@ def pole_zero_map(poles: Sequence[complex], zeros: Sequence[complex] = ()) -> Fi
     taken = [Box.around(_spot(pile[0], unit), 2 * MARK, 2 * MARK) for pile, _ in piles]
     _plane_ticks(canvas, view, unit, taken)
     for pile, pole in piles:
-        canvas.add(*_root_mark(_spot(pile[0], unit), pole))
+        canvas.add(*root_mark(_spot(pile[0], unit), pole))
         if note := _root_note(pile):
             label = _free_note(_spot(pile[0], unit), note, unit, taken)
             canvas.add(label)
@@ -159,7 +151,7 @@ def _piles(roots: Sequence[complex], unit: float) -> list[list[complex]]:
     return piles
 
 
-def _root_mark(centre: Point, pole: bool) -> list[Shape]:
+def root_mark(centre: Point, pole: bool) -> list[Shape]:
     if not pole:
         return [Circle(centre, MARK, "accent", "white")]
     diagonals = (1.0, 1.0), (1.0, -1.0)
@@ -259,7 +251,7 @@ def _bode_panel(
 ) -> None:
     top = bottom + up.length
     many = across.high - across.low > 6
-    for decade in across.ticks if many else _decades(across, range(1, 10)):
+    for decade in across.ticks if many else log_multiples(across, range(1, 10)):
         canvas.line((across(decade), bottom), (across(decade), top), pen="grid")
     for tick in up.ticks[1:-1]:
         canvas.line((0, bottom + up(tick)), (WIDTH, bottom + up(tick)), pen="grid")
@@ -269,15 +261,8 @@ def _bode_panel(
     _trace(canvas, [(across(decade), bottom + up(value)) for decade, value in points])
 
 
-def _decades(across: Scale, digits: Sequence[int]) -> list[float]:
-    """The logarithms of digit × 10^power that lie on the axis."""
-    powers = range(math.floor(across.low), math.ceil(across.high) + 1)
-    candidates = (power + math.log10(digit) for power in powers for digit in digits)
-    return [value for value in candidates if across.low - 1e-9 <= value <= across.high + 1e-9]
-
-
 def _labelled_decades(across: Scale) -> Sequence[float]:
     if across.high - across.low > 2:
         return [tick for tick in across.ticks if tick < 308]
-    ticks = _decades(across, (1, 2, 5))
+    ticks = log_multiples(across, (1, 2, 5))
     return ticks if len(ticks) > 1 else (across.low, across.high)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Point = tuple[float, float]
-Pen = Literal["normal", "thin", "dashed", "grid", "accent"]
+Pen = Literal["normal", "thin", "dashed", "grid", "faint", "accent", "stem", "mirror"]
 Fill = Literal["none", "white", "ink"]  # "ink" is the pen's own colour
 
 LABEL_POINTS = 10.0  # font size of a label

@@ -13,8 +13,9 @@ from zgrade.render.typst_engine import run_typst
 from zgrade.render.typst_figure import PAGE_MARGIN, label_page
 
 _POINTS_PER_EM = 10  # so that labels are as large as the text around the figure
-_COLOURS: dict[Pen, str] = {"accent": "#2f7fd8"}  # shows on both light and dark pages
-_FAINT: dict[Pen, str] = {"grid": ' stroke-opacity="0.25"'}
+_BLUE = "#2f7fd8"  # shows on both light and dark pages
+_COLOURS: dict[Pen, str] = dict.fromkeys(("accent", "stem", "mirror"), _BLUE)
+_FAINT: dict[Pen, str] = {"grid": ' stroke-opacity="0.35"', "faint": ' stroke-opacity="0.2"'}
 _GLYPH = re.compile(r"<symbol .*?</symbol>", re.DOTALL)
 
 
