@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 from zgrade.bank.stages import Chain, OwnChain
 from zgrade.bank.variant import Part
@@ -39,12 +39,14 @@ def followed(
     if not (part.basis and (accepted or slips)):
         return verdict
     right, doubt, tried = Chain(part.basis.stages, part.basis.formulas), "", {part.result.key.text}
-    for route in _routes(accepted, slips):
+    ways = (False, True) if right.has_direct_values() else (False,)
+    for route, direct in product(_routes(accepted, slips), ways):
         used = [before for before in route if before in slips]
         try:
             if any(_is_trivial(right, x, verdicts[x.name]) for x in used):
                 continue
-            text = own_key(right, part.answer, [(x, verdicts[x.name].read_as) for x in route])
+            own = [(x, verdicts[x.name].read_as) for x in route]
+            text = own_key(right, part.answer, own, direct)
             if text is None or text in tried:
                 continue
             tried.add(text)
@@ -80,11 +82,13 @@ def own_answers(
     return accepted, [x for x in sources if is_honest_slip(x.result.key, verdicts[x.name])]
 
 
-def own_key(right: Chain, answer: str, earlier: Sequence[tuple[Part, str]]) -> str | None:
+def own_key(
+    right: Chain, answer: str, earlier: Sequence[tuple[Part, str]], direct: bool = False
+) -> str | None:
     """A key, given these answers to earlier parts. None if nothing follows from them."""
     own = {part.answer: read_answer(part.result.key, text).tree for part, text in earlier}
     try:
-        return OwnChain(right, own).key(answer)
+        return OwnChain(right, own, direct).key(answer)
     except InputError as error:
         if isinstance(error, Impossible) or isinstance(error.__cause__, Impossible):
             return None

@@ -10,7 +10,7 @@ from zgrade.solvers.algebra.limits import Impossible
 from zgrade.solvers.core.method import Method
 from zgrade.solvers.core.own_values import own_value
 from zgrade.solvers.core.reading import Passed, Reading
-from zgrade.solvers.core.registry import is_rebuilt, set_to_work, solve
+from zgrade.solvers.core.registry import find_solver, is_rebuilt, set_to_work, solve
 from zgrade.solvers.core.results import key_text, label_of, printer_for
 from zgrade.solvers.core.solution import period_of
 
@@ -82,6 +82,9 @@ class Chain:
         periods = (period_of(self.method(stage)) for stage in self.stages.values())
         return {period.name for period in periods if isinstance(period, Name)}
 
+    def has_direct_values(self) -> bool:
+        return any(getattr(find_solver(x.solver), "direct", ()) for x in self.stages.values())
+
     def locate(self, answer: str) -> tuple[Stage, str]:
         stage, _, name = answer.rpartition(".")
         return self.stages[stage], name
@@ -100,11 +103,14 @@ class Chain:
 
 
 class OwnChain(Chain):
-    """The same problem, going on from a student's own answers."""
+    """The same problem, going on from a student's own answers.
 
-    def __init__(self, right: Chain, own: Mapping[str, Node]) -> None:
+    With `direct`, each solver's values of that name come from its givens all the same.
+    """
+
+    def __init__(self, right: Chain, own: Mapping[str, Node], direct: bool = False) -> None:
         super().__init__(list(right.stages.values()), right.formulas)
-        self._right, self._own = right, own
+        self._right, self._own, self._direct = right, own, direct
 
     def key(self, answer: str) -> str:
         is_own = answer in self._own and answer in self.formulas
@@ -122,7 +128,9 @@ class OwnChain(Chain):
             if answer not in self.formulas
             and stage.named(name := answer.rpartition(".")[2]) == answer
         }
-        return (super()._set_to_work(stage) if changed else right).instead(own)
+        method = super()._set_to_work(stage) if changed else right
+        kept = {name: getattr(method, name) for name in method.direct} if self._direct else {}
+        return method.instead(kept | own)
 
 
 class NotRebuilt:

@@ -139,6 +139,8 @@ class Method:
     answers: ClassVar[dict[str, str]]  # name -> description; the final answers come last
     spare_letters: ClassVar[str] = "kt"  # which of k, t and s may be constants in a given
     last: ClassVar[tuple[str, ...]] = ()  # answers to list last, where a base class declares them
+    # Values that a student may work out from an earlier answer, or straight from the givens.
+    direct: ClassVar[tuple[str, ...]] = ()
     _declared: ClassVar[list[Answer[Any] | Numbered[Any]]]
 
     def __init_subclass__(cls) -> None:
