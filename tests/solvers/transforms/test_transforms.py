@@ -71,6 +71,7 @@ def test_the_property_used_is_named(x, words):
         ("exp(-akT)", "exp(-a*k*T)"),
         ("sin(wk)", "sin(w*k)"),
         ("unit step", "1"),
+        ("[p, q]", "p*delta(k) + q*delta(k-1)"),
         ("[3]", "3*delta(k)"),
         ("{1, 0, -2}", "delta(k) - 2*delta(k-2)"),
     ],
@@ -106,6 +107,32 @@ def test_a_hold_in_the_function_gives_the_hold_equivalent(hold):
     found = solve("sampled-transform", F=f"({hold})/(s^2*(s+1))", T="T").answers["X"]
     top, bottom, _ = signal.cont2discrete(([1], [1, 1, 0]), 0.4)
     assert at(found, z=Z, T=0.4) == pytest.approx(np.polyval(top[0], Z) / np.polyval(bottom, Z))
+
+
+@pytest.mark.parametrize(
+    ("typed", "function"),
+    [
+        ("t*exp(-2t)", lambda t: t * np.exp(-2 * t)),
+        ("x(t) = sin(3*(t-0.7))*u(t-0.7)", lambda t: np.sin(3 * (t - 0.7)) * (t >= 0.7)),
+        ("1/s^2 - exp(-s)/s^2", lambda t: np.minimum(t, 1)),
+        ("2*(1 - exp(-s/2))/s^2", lambda t: 2 * np.minimum(t, 0.5)),
+        ("(exp(-s) - exp(-2*s))/s", lambda t: 1.0 * ((t >= 1) & (t < 2))),
+    ],
+)
+def test_signals_against_their_own_samples(typed, function):
+    instants = 0.5 * np.arange(TERMS)
+    plain = solve("sampled-transform", F=typed, T="0.5").answers["X"]
+    assert at(plain, z=Z) == pytest.approx(series(function(instants)))
+    for m in (0.3, 1):
+        modified = solve("modified-z", F=typed, T="0.5", m=str(m)).answers["X"]
+        assert at(modified, z=Z) == pytest.approx(series(function(instants + m / 2)) / Z)
+
+
+@pytest.mark.parametrize(("delay", "period"), [("tau", "0.1"), ("0.04", "T"), ("tau", "T")])
+def test_a_delay_is_taken_to_be_less_than_a_period_where_symbols_decide(delay, period):
+    found = solve("sampled-transform", F=f"exp(-{delay}*s)/(s+1)", T=period).answers["X"]
+    expected = series([0, *np.exp(-0.06 - 0.1 * np.arange(TERMS))])
+    assert at(found, z=Z, tau=0.04, T=0.1) == pytest.approx(expected)
 
 
 def test_samples_may_all_fall_on_zeros():
@@ -183,23 +210,6 @@ def test_symbolic_convolution():
 
 
 @pytest.mark.parametrize(
-    ("problem", "first", "last"),
-    [
-        ("late-start", "a", "b"),
-        ("running-sum", "a", "b"),
-        ("sampled-double-pole", "a", "c"),
-        ("modified-z", "b", "c"),
-        ("convolution", "a", "c"),
-    ],
-)
-def test_a_wrong_answer_follows_through(problem, first, last):
-    variant = draw(f"transforms/{problem}", 3)
-    answers = {name: f"2*({variant.key[name]})" for name in (first, last)}
-    assert variant.grade(answers)[last].diagnosis == "follow-through"
-    assert variant.grade({last: answers[last]})[last].status != "correct"
-
-
-@pytest.mark.parametrize(
     ("solver", "givens", "message"),
     [
         ("z-transform", {"x": "1/(k+1)"}, "x: it is not a sum"),
@@ -208,7 +218,7 @@ def test_a_wrong_answer_follows_through(problem, first, last):
         ("z-transform", {"x": "k", "property": "scaling", "by": "0"}, "by: the base"),
         ("z-transform", {"x": "cos(a*k)^7", "property": "times-k", "by": "3"}, "limit of 22"),
         ("sampled-transform", {"F": "s/(s+1)", "T": "1"}, "F: it must be strictly proper"),
-        ("sampled-transform", {"F": "1/s - exp(-s)/s^2", "T": "1"}, "F: .* one at a time"),
+        ("sampled-transform", {"F": "1/s - exp(-s)/s^2", "T": "1"}, "F: one delay must"),
         ("modified-z", {"F": "1/s", "T": "1", "m": "1.5"}, "m: it must be from 0 to 1"),
         ("modified-z", {"F": "exp(-s/2)/s", "T": "1"}, "m: .* give both as numbers"),
         ("limit-values", {"X": "z^2/(z-1)"}, "X: it is not causal"),

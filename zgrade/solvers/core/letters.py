@@ -85,11 +85,12 @@ class Letters:
         return tuple(found.items())
 
     def _typed_variable(self, formula: Formula) -> str:
-        for variable in formula.variables:
-            for letter in variable + _STAND_INS.get(variable, ""):
-                for word in self._words[formula]:
-                    if letter in word.text and _Piece(letter) in self._cut(word, letter, formula):
-                        return letter
+        letters = "".join(x + _STAND_INS.get(x, "") for x in formula.variables)
+        # In a sequence that may also be given by its transform, q is a constant.
+        for letter in "kzn" if formula.variables == "kz" else letters:
+            for word in self._words[formula]:
+                if letter in word.text and _Piece(letter) in self._cut(word, letter, formula):
+                    return letter
         return formula.variables[:1]
 
     def _leaves_out_a_star(self, formula: Formula) -> bool:

@@ -65,6 +65,8 @@ def label_latex(given: Given[object], source: Source) -> str:
     letter = given.label or to_latex(Name(given.name))
     if variable == "t" and given.syntax and given.syntax.variables != "t":
         letter = to_latex(Name(source.label or given.name.lower()))
+    elif variable == "z" and given.syntax and "k" in given.syntax.variables:
+        letter = letter.upper()
     elif not given.label and given.syntax and given.syntax.expect == "matrix":
         letter = rf"\mathbf{{{given.name[0]}}}" + (
             f"_{{{given.name[1:]}}}" if given.name[1:] else ""

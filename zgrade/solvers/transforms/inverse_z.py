@@ -12,6 +12,7 @@ from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.polynomials import padded, series_quotient
 from zgrade.solvers.algebra.precise import agree
 from zgrade.solvers.algebra.roots import Root
+from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.checks.inverse_z import confirm_inverse_z
 from zgrade.solvers.core import given
@@ -112,7 +113,11 @@ class InverseZ(Method):
     def sample(self, i: int) -> sp.Expr:
         divided = self.divided[i]
         if self.method == "long-division":
-            return divided
+            # A slip in one term of the quotient stays in the remainder, times the denominator.
+            slips = [self.divided[n] - self.sample(n) for n in range(i)]
+            weights = self.X[0][0].denominator[1:]
+            carried = sum(a * slip for a, slip in zip(weights, reversed(slips), strict=False))
+            return tidy(divided + carried) if carried else divided
         # The formula gives the same value, but division gives it in its shortest form.
         return divided if agree(divided, found := self.x.at(i)) else found
 

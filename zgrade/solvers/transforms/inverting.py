@@ -46,7 +46,7 @@ class SolvedByTransform(Method):
         return ()
 
     @answer(
-        "the z-transform of the output",
+        "the z-transform Y(z) of the sequence y[k]",
         lambda self: f"{self.letters[1]}(z)",
         symbol=lambda self: self.letters[1],
     )
@@ -65,13 +65,17 @@ class SolvedByTransform(Method):
     def expansion(self) -> Expansion | None:
         return None if self.inversion.delay else self.inversion.expansion
 
+    @value
+    def inverted(self) -> Signal:
+        return inverse_sequence(self.expansion) if self.expansion else self.inversion.sequence
+
     @answer(
         "the output y[k] for k >= 0",
         lambda self: f"{self.letters[0]}[k]",
         symbol=lambda self: self.letters[0],
     )
     def y(self) -> Signal:
-        return inverse_sequence(self.expansion) if self.expansion else self.inversion.sequence
+        return self.inverted
 
     def inversion_steps(self, show: Printer) -> list[Step]:
         """They follow a step that has shown Y(z) with its denominator factored."""

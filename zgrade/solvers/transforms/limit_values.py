@@ -1,33 +1,27 @@
 """The initial and final values of a sequence, from its transform alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
 import sympy as sp
 
-from zgrade.errors import CheckError
 from zgrade.notation.build import UNIT, raise_to
-from zgrade.notation.printing import to_text
-from zgrade.notation.tree import Multiset, Node, Nothing, Product, Quotient
-from zgrade.notation.walk import children, names_in
+from zgrade.notation.tree import Nothing, Product, Quotient
 from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.factors import factors_of
-from zgrade.solvers.algebra.limits import blaming
+from zgrade.solvers.algebra.limits import Impossible, Unworkable
 from zgrade.solvers.algebra.polynomials import as_expression, value_at
+from zgrade.solvers.algebra.precise import is_zero
 from zgrade.solvers.algebra.roots import Root, all_values
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
-from zgrade.solvers.checks.numeric import POINTS, Probe, Texts, require_close, tree_of
-from zgrade.solvers.checks.systems import long_division, polynomials, require_poles
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.restating.letters import with_spare_letters
+from zgrade.solvers.checks.limit_values import confirm_limit_values, inside_probe
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Method, Mistake, answer, value
+from zgrade.solvers.systems.stability import side_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, require_causal
-from zgrade.solvers.transforms.settling import Placed, inside_probe, placed_poles
 from zgrade.solvers.working.decimals import exact_and_decimal
 from zgrade.solvers.working.flaws import cancellation
 from zgrade.solvers.working.fraction_steps import pole_step, root_latex, working_printer
@@ -41,74 +35,160 @@ _CONDITION = (
     f"The final-value theorem applies only if all the poles of ${_REDUCED}$ lie strictly inside "
     "the unit circle."
 )
-_ON_CIRCLE = 1e-13
-_CONTOUR_POINTS = 48
+_DIFFERENCE = TransferFunction.polynomial((ONE, -ONE))
+_FEEDBACK = {
+    "other-factor": "This is (1 - z^-1) X(z), not (z - 1) X(z).",
+    "limit-at-zero": "The initial value is the limit as z grows, not at z = 0.",
+    "degrees-ignored": "Compare the degrees before you divide the leading coefficients.",
+    "theorem-misapplied": (
+        "This is what the formula gives; check first whether the theorem applies."
+    ),
+    "repeated-pole": "The factor z - 1 cancels only one pole at z = 1.",
+    "missing-factor": "This is X(1); the factor z - 1 is missing.",
+    "factor-sign": "Check the sign: the factor is z - 1, not 1 - z.",
+}
 
 
-def derive(texts: Texts) -> Derivation:
-    givens = Givens(texts)
-    typed, ratio, show = givens.tree("X", z), givens.ratio("X", z), givens.printer("X")
-    with blaming("X"):
-        require_causal(ratio)
-        poles, reduced = ratio.poles, ratio_of((z - 1) * ratio.expression, z)
-        placed, flaws = placed_poles(poles, show), cancellation(typed, ratio)
-        faults = [each for each in placed if each.place in ("on", "outside")]
-        steps = [
-            _initial_step(ratio, show),
-            _pole_step(ratio, poles, typed, show),
-            Step(_CONDITION, (chain(_REDUCED, show.latex(reduced)),), reaches=("reduced",)),
-            _failure_step(faults, reduced, show) if faults else _final_step(placed, reduced, show),
-            *ratio_map_steps(
-                ratio, "The poles (crosses) and zeros of $X(z)$, with the unit circle."
-            ),
-            *series_steps(ratio, "x[k]", "The first samples, by long division, bear this out."),
-        ]
-        results = _results(ratio, poles, reduced, not faults, Answers(show, (typed,)))
-    question = (
-        f"A causal sequence has the z-transform $$X(z) = {show.latex(typed)}.$$ Without inverting "
-        f"it, find the initial value $x[0]$, and the final value ${_LIMIT}$ if there is one."
+class LimitValues(Method):
+    """Initial and final values."""
+
+    spare_letters = "ks"
+    direct = ("reduced",)
+
+    X = given.transfer_function(
+        "the transform of a causal sequence, in z or z^-1", "z/((z-1)*(z-0.5))"
     )
-    return Derivation(question, tuple(steps), results, flaws=flaws)
+    confirm = staticmethod(confirm_limit_values)
 
+    @answer("the initial value x[0]", "x[0]", symbol="x[0]")
+    def initial(self) -> sp.Expr:
+        require_causal(self.X)
+        return self.X.samples(1)[0]
 
-def _initial_step(ratio: TransferFunction, show: Printer) -> Step:
-    text = (
-        r"The initial-value theorem always applies. As $z \to \infty$ every power of $z^{-1}$ "
-        "vanishes, so write $X(z)$ in those powers."
+    @answer("the poles of X(z)", r"\text{poles}")
+    def poles(self) -> tuple[Root, ...]:
+        return self.X.poles
+
+    @answer(
+        "(z - 1) X(z), whose poles decide whether there is a final value",
+        _REDUCED,
+        symbol="(z-1) X(z)",
     )
-    limit = rf"\lim_{{z \to \infty}} {show.grouped(show.backward(ratio))}"
-    line = chain("x[0]", r"\lim_{z \to \infty} X(z)", limit, show.latex(ratio.samples(1)[0]))
-    return Step(text, (line,), reaches=("initial",))
+    def reduced(self) -> TransferFunction:
+        with suppress(Impossible):  # one who miscounts the poles still has X(z) itself
+            return self.X.with_poles(self.poles) * _DIFFERENCE
+        return self.X * _DIFFERENCE
 
+    @value
+    def remaining(self) -> Sequence[Root]:
+        """The poles of (z - 1) X(z). A student reads them off that, or off those of X(z)."""
+        if self.reduced != self.X * _DIFFERENCE:
+            return self.reduced.poles
+        return [pole for pole in self.poles if not is_zero(pole.value - 1) or pole.multiplicity > 1]
 
-def _pole_step(
-    ratio: TransferFunction, poles: tuple[Root, ...], typed: Node, show: Printer
-) -> Step:
-    step, remark = pole_step(ratio, poles, "X(z)", show, typed, ("poles",)), ""
-    if isinstance(typed, Quotient) and ratio.numerator:
-        below = as_expression(ratio.denominator, z)
-        common = ratio_of(to_sympy(typed.denominator) / below, z).numerator
-        if any(common[1:]):
-            factor = show.latex(show.product(factors_of(common, z), z))
-            remark = f" The factor ${factor}$ cancels against the numerator, so it gives no pole."
-    return replace(step, text=f"The final value depends on the poles.{remark} {step.text}")
+    @value
+    def faults(self) -> list[Root]:
+        """Those on or outside the unit circle. A pole is taken to be inside if symbols decide."""
+        return [pole for pole in self.remaining if side_of(pole) in (0, 1)]
+
+    @answer(
+        "the final value, or none if the final-value theorem does not apply",
+        _LIMIT,
+        symbol="the final value",
+    )
+    def final(self) -> sp.Expr | Nothing:
+        if self.faults or (limit := _value_at(self.reduced, ONE)) is None:
+            return Nothing()
+        symbolic = [x for x in all_values(self.remaining) if not x.is_number]
+        if symbolic and inside_probe(self.printer.text(symbolic)) is None:
+            raise Unworkable(
+                "no values of its symbols were found that put the poles inside the unit circle, "
+                "so give numbers"
+            )
+        return limit
+
+    def question(self, show: Printer) -> str:
+        return (
+            f"A causal sequence has the z-transform $$X(z) = {show.latex(self.tree('X'))}.$$ "
+            f"Without inverting it, find the initial value $x[0]$, and the final value ${_LIMIT}$ "
+            "if there is one."
+        )
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        text = (
+            r"The initial-value theorem always applies. As $z \to \infty$ every power of $z^{-1}$ "
+            "vanishes, so write $X(z)$ in those powers."
+        )
+        limit = rf"\lim_{{z \to \infty}} {show.grouped(show.backward(self.X))}"
+        line = chain("x[0]", r"\lim_{z \to \infty} X(z)", limit, show.latex(self.initial))
+        yield Step(text, (line,), reaches=("initial",))
+        yield self._pole_step(show)
+        yield Step(_CONDITION, (chain(_REDUCED, show.latex(self.reduced)),), reaches=("reduced",))
+        yield self._failure_step(show) if self.faults else self._final_step(show)
+        text = "The poles (crosses) and zeros of $X(z)$, with the unit circle."
+        yield from ratio_map_steps(self.X, text)
+        yield from series_steps(
+            self.X, "x[k]", "The first samples, by long division, bear this out."
+        )
+
+    def _pole_step(self, show: Printer) -> Step:
+        typed, remark = self.tree("X"), ""
+        step = pole_step(self.X, self.poles, "X(z)", show, typed, ("poles",))
+        if isinstance(typed, Quotient) and self.X.numerator:
+            below = as_expression(self.X.denominator, z)
+            common = ratio_of(to_sympy(typed.denominator) / below, z).numerator
+            if any(common[1:]):
+                factor = show.latex(show.product(factors_of(common, z), z))
+                remark = (
+                    f" The factor ${factor}$ cancels against the numerator, so it gives no pole."
+                )
+        return replace(step, text=f"The final value depends on the poles.{remark} {step.text}")
+
+    def _final_step(self, show: Printer) -> Step:
+        poles, reduced = self.remaining, self.reduced
+        assumed = [f"${_size(x, show)} < 1$" for x in poles if not x.value.is_number]
+        pairs = (x for x in poles if x.paired and x.value.is_number)
+        radii = [f"${_size(x, show)} = {_radius(x, show)}$" for x in pairs]
+        text = f"The poles of ${_REDUCED}$ all lie inside the unit circle"
+        text += f", since {in_words(radii)}" if radii else ""
+        text += f", if we assume that {in_words(assumed)}" if assumed else ""
+        text = text if poles else f"The function ${_REDUCED}$ has no pole"
+        limit = rf"\lim_{{z \to 1}} {_REDUCED}"
+        line = chain(_LIMIT, limit, _at_one(reduced, show), exact_and_decimal(self.final, show))
+        return Step(f"{text}. So the theorem applies.", (line,), reaches=("final",))
+
+    def _failure_step(self, show: Printer) -> Step:
+        worst = min(self.faults, key=lambda pole: (side_of(pole) == 0, pole.value != 1))
+        text = f"{_reason(worst, show)} So the theorem does not apply, and there is no final value."
+        if (formula := _value_at(self.reduced, ONE)) is not None:
+            text += f" The formula would give ${show.latex(formula)}$, which means nothing here."
+        return Step(text, reaches=("final",))
+
+    def flaws(self) -> tuple[str, ...]:
+        return cancellation(self.tree("X"), self.X)
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        ratio, formula = self.X, _value_at(self.reduced, ONE)
+        wrong: dict[str, TransferFunction | sp.Expr | None] = {}
+        if answer == "poles":
+            yield from root_mistakes(self.poles)
+        elif answer == "reduced":
+            wrong["other-factor"] = self.reduced.shifted(-1)
+        elif answer == "initial":
+            wrong["limit-at-zero"] = _value_at(ratio, ZERO)
+            wrong["degrees-ignored"] = next(iter(ratio.numerator), None)
+        elif formula is None:
+            others = tuple(item for item in ratio.factors if item[0] != _DIFFERENCE.numerator)
+            wrong["repeated-pole"] = _value_at(replace(ratio, factors=others), ONE)
+        elif self.faults:
+            wrong["theorem-misapplied"] = formula
+        else:
+            wrong = {"missing-factor": _value_at(ratio, ONE), "factor-sign": tidy(-formula)}
+        yield from (Mistake(name, x, _FEEDBACK[name]) for name, x in wrong.items() if x is not None)
 
 
 def _size(root: Root, show: Printer) -> str:
     return rf"\left|{root_latex(root, working_printer(show, [root]))}\right|"
-
-
-def _final_step(placed: list[Placed], reduced: TransferFunction, show: Printer) -> Step:
-    assumed = [f"${_size(each.root, show)} < 1$" for each in placed if each.place == "assumed"]
-    pairs = [each.root for each in placed if each.root.paired and each.place == "inside"]
-    radii = [f"${_size(root, show)} = {_radius(root, show)}$" for root in pairs]
-    text = f"The poles of ${_REDUCED}$ all lie inside the unit circle"
-    text += f", since {in_words(radii)}" * bool(radii)
-    text += f", if we assume that {in_words(assumed)}" * bool(assumed)
-    text = text if placed else f"The function ${_REDUCED}$ has no pole"
-    limit = rf"\lim_{{z \to 1}} {_REDUCED}"
-    line = chain(_LIMIT, limit, _at_one(reduced, show), exact_and_decimal(reduced.at(ONE), show))
-    return Step(f"{text}. So the theorem applies.", (line,), reaches=("final",))
 
 
 def _radius(root: Root, show: Printer) -> str:
@@ -125,21 +205,13 @@ def _at_one(ratio: TransferFunction, show: Printer) -> str:
     return show.latex(Quotient(show.tree(value_at(ratio.numerator, ONE)), bottom))
 
 
-def _failure_step(faults: list[Placed], reduced: TransferFunction, show: Printer) -> Step:
-    worst = min(faults, key=lambda each: (each.place != "outside", each.root.value != 1))
-    text = f"{_reason(worst, show)} So the theorem does not apply, and there is no final value."
-    if (value := _value_at(reduced, ONE)) is not None:
-        text += f" The formula would give ${show.latex(value)}$, which means nothing here."
-    return Step(text, reaches=("final",))
-
-
-def _reason(fault: Placed, show: Printer) -> str:
-    root, show = fault.root, working_printer(show, [fault.root])
+def _reason(root: Root, show: Printer) -> str:
+    show = working_printer(show, [root])
     if root.value == 1:
         return "A pole at $z = 1$ is left, so the sequence grows without bound."
     where = f"$z = {root_latex(root, show)}$"
     subject = f"The poles {where} lie" if root.paired else f"The pole {where} lies"
-    if fault.place == "on":
+    if side_of(root) == 0:
         return f"{subject} on the unit circle, so the sequence never stops oscillating."
     if root.paired:
         subject += f", at the radius ${_radius(root, show)}$,"
@@ -150,99 +222,3 @@ def _reason(fault: Placed, show: Printer) -> str:
 def _value_at(ratio: TransferFunction, point: sp.Expr) -> sp.Expr | None:
     is_pole = any(value_at(factor, point) == 0 for factor, _ in ratio.factors)
     return None if is_pole else ratio.at(point)
-
-
-def _results(
-    ratio: TransferFunction,
-    poles: tuple[Root, ...],
-    reduced: TransferFunction,
-    settles: bool,
-    answers: Answers,
-) -> dict[str, Result]:
-    initial = ratio.samples(1)[0]
-    final = reduced.at(ONE) if settles else Nothing()
-    own = Follow(solver="limit-values", givens={"X": "{reduced}/(z-1)"}, answer="final")
-    other = Mistake(
-        "other-factor", reduced.shifted(-1), "This is (1 - z^-1) X(z), not (z - 1) X(z)."
-    )
-    return {
-        "initial": answers.result(initial, "expression", "x[0]", "x[0]", _initial_mistakes(ratio)),
-        "poles": answers.result(
-            all_values(poles), "set", "poles", r"\text{poles}", root_mistakes(poles)
-        ),
-        "reduced": answers.result(reduced, "transfer-function", "(z-1) X(z)", _REDUCED, [other]),
-        "final": answers.result(
-            final,
-            "expression",
-            "the final value",
-            _LIMIT,
-            _final_mistakes(ratio, reduced, settles),
-            [own],
-        ),
-    }
-
-
-def _initial_mistakes(ratio: TransferFunction) -> Iterator[Mistake]:
-    if (value := _value_at(ratio, ZERO)) is not None:
-        yield Mistake(
-            "limit-at-zero", value, "The initial value is the limit as z grows, not at z = 0."
-        )
-    if ratio.numerator:
-        feedback = "Compare the degrees before you divide the leading coefficients."
-        yield Mistake("degrees-ignored", ratio.numerator[0], feedback)
-
-
-def _final_mistakes(
-    ratio: TransferFunction, reduced: TransferFunction, settles: bool
-) -> Iterator[Mistake]:
-    formula = _value_at(reduced, ONE)
-    if not settles and formula is not None:
-        feedback = "This is what the formula gives; check first whether the theorem applies."
-        yield Mistake("theorem-misapplied", formula, feedback)
-    others = replace(ratio, factors=tuple(item for item in ratio.factors if item[0] != (1, -1)))
-    if formula is None and (value := _value_at(others, ONE)) is not None:
-        yield Mistake("repeated-pole", value, "The factor z - 1 cancels only one pole at z = 1.")
-    if settles and (value := _value_at(ratio, ONE)) is not None:
-        yield Mistake("missing-factor", value, "This is X(1); the factor z - 1 is missing.")
-    if settles and formula is not None:
-        yield Mistake(
-            "factor-sign", tidy(-formula), "Check the sign: the factor is z - 1, not 1 - z."
-        )
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """The initial value by long division, and the final one by integrating X(z) around z = 1."""
-    symbolic = [
-        item for item in children(tree_of(answers["poles"], expect="set")) if names_in(item)
-    ]
-    settled = answers["final"] != "none"
-    probe = (settled and inside_probe(to_text(Multiset(tuple(symbolic))))) or Probe()
-    fraction, poles = polynomials(texts["X"], "z", probe), probe.items(answers["poles"])
-    require_poles(poles, fraction)
-    require_close("x[0]", probe.number(answers["initial"]), long_division(fraction, 1)[0][0])
-    expected = probe.over(texts["X"], "z", POINTS) * (np.array(POINTS) - 1)
-    probe.require("(z - 1) X(z)", answers["reduced"], "z", POINTS, expected)
-    others = poles[np.abs(poles - 1) > _ON_CIRCLE]
-    if settled != (len(poles) - len(others) <= 1 and (np.abs(others) < 1 - _ON_CIRCLE).all()):
-        raise CheckError("the poles contradict what is said about the final value")
-    if settled:
-        radius = np.abs(others - 1).min(initial=1.0) / 2
-        ring = radius * np.exp(2j * np.pi * (np.arange(_CONTOUR_POINTS) + 0.5) / _CONTOUR_POINTS)
-        values = ring * probe.over(texts["X"], "z", 1 + ring)
-        found = probe.number(answers["final"])
-        require_close("the final value", found, values.mean(), np.abs(values).max())
-
-
-_PLAIN = Solver(
-    title="Initial and final values",
-    givens=(Given("X", "the transform of a causal sequence, in z or z^-1", "z/((z-1)*(z-0.5))"),),
-    answers={
-        "poles": "the poles of X(z)",
-        "reduced": "(z - 1) X(z), whose poles decide whether there is a final value",
-        "initial": "the initial value x[0]",
-        "final": "the final value, or none if the final-value theorem does not apply",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_spare_letters(_PLAIN, "X", z, {"k": (), "s": ()})

@@ -8,12 +8,16 @@ import sympy as sp
 from zgrade.notation.build import add, multiply, negate, raise_to
 from zgrade.notation.tree import Name, Node, Quotient
 from zgrade.notation.walk import substitute
+from zgrade.solvers.algebra.factors import ORIGIN
+from zgrade.solvers.algebra.limits import Unworkable
+from zgrade.solvers.algebra.polynomials import degree
 from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, require_causal
 from zgrade.solvers.working.printing import Printer, chain
 
 PAIRED = r"\quad \longleftrightarrow \quad"
+_MOST_NEW_POLES = 22  # each derivative raises the power of every factor
 
 RULES = {
     "delay": r"By the delay property, a delay of $m$ samples multiplies the transform by $z^{-m}$.",
@@ -36,16 +40,26 @@ class Property:
     name: str
     by: sp.Expr
 
-    def applied_to(self, ratio: TransferFunction) -> TransferFunction:
+    def applied_to(
+        self, ratio: TransferFunction, origin: TransferFunction | None = None
+    ) -> TransferFunction:
+        """An advance drops the first samples of `origin`, if that is not the ratio itself."""
         function = ratio.expression
         if self.name == "delay":
             return ratio.shifted(-int(self.by))
         if self.name == "advance":
-            return ratio_of(function - _head(ratio, int(self.by)), z).shifted(int(self.by))
+            return ratio_of(function - _head(origin or ratio, int(self.by)), z).shifted(
+                int(self.by)
+            )
         if self.name == "scaling":
             return ratio_of(function.xreplace({z: z / self.by}), z)
         if self.name == "sum":
             return ratio_of(function * z / (z - 1), z)
+        poles = sum(degree(f) * (power + self.by) for f, power in ratio.factors if f != ORIGIN)
+        if poles > _MOST_NEW_POLES and not all(c.is_Rational for c in ratio.coefficients):
+            raise Unworkable(
+                f"the result would have more poles than the limit of {_MOST_NEW_POLES}"
+            )
         for _ in range(int(self.by)):
             ratio = ratio_of(-z * ratio.expression.diff(z), z)
         return ratio
@@ -114,7 +128,6 @@ class Property:
                 "The factor 1 - z^-1 gives the difference of a sequence; a sum divides by it."
             )
             yield Mistake("difference", ratio_of(ratio.expression * (1 - 1 / z), z), feedback)
-        yield from power_mistakes(right)
 
 
 def power_mistakes(right: TransferFunction) -> Iterator[Mistake]:
@@ -126,6 +139,7 @@ def power_mistakes(right: TransferFunction) -> Iterator[Mistake]:
 
 
 def _head(ratio: TransferFunction, count: int) -> sp.Expr:
+    require_causal(ratio)
     return sp.Add(*(sample / z**i for i, sample in enumerate(ratio.samples(count))))
 
 

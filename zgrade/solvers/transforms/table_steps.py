@@ -8,6 +8,7 @@ from itertools import groupby
 import sympy as sp
 
 from zgrade.notation.build import add, call, integer, multiply
+from zgrade.notation.latex import to_latex
 from zgrade.notation.tree import Call, Name, Node, Power, Product, Sum
 from zgrade.notation.walk import names_in, substitute, transform, walk
 from zgrade.solvers.algebra.expressions import to_sympy
@@ -15,10 +16,10 @@ from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Mode, Signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO, k
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given import listed_samples
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.systems.transform_table import mode_transform, z_transform
 from zgrade.solvers.transforms.properties import PAIRED, RULES, Property
-from zgrade.solvers.transforms.reading import GivenSequence
 from zgrade.solvers.working.printing import Printer, chain
 
 _MOST_ADVANCE = 4
@@ -36,32 +37,40 @@ class Piece:
     def unshifted(self) -> TransferFunction:
         return z_transform(self.base)
 
-    @cached_property
-    def transform(self) -> TransferFunction:
-        return self.shift.applied_to(self.unshifted) if self.shift else self.unshifted
+
+def sequence_latex(typed: Node) -> str:
+    """A formula as it was typed, or a list in braces."""
+    samples = ", ".join(map(to_latex, listed_samples(typed)))
+    return rf"\left\{{{samples}\right\}}" if samples else to_latex(typed)
 
 
-def pieces_of(given: GivenSequence) -> list[Piece]:
+def pieces_of(typed: Node, sequence: Signal) -> list[Piece]:
     """One for each delay. Impulses stay in the piece that is not shifted."""
-    if advanced := _advanced(given.formula):
+    if advanced := _advanced(typed):
         return [advanced]
     pieces = []
-    for delay, modes in groupby(sorted(given.signal.modes, key=_start), _start):
+    for delay, modes in groupby(sorted(sequence.modes, key=_start), _start):
         shift = Property("delay", sp.Integer(delay)) if delay else None
         pieces.append(Piece(Signal(k, tuple(modes)).delayed(-delay), shift))
     return pieces
 
 
 def transform_steps(
-    given: GivenSequence, pieces: list[Piece], total: TransferFunction, show: Printer
+    typed: Node, pieces: list[Piece], total: TransferFunction, show: Printer
 ) -> list[Step]:
     """The last step reaches X. With one shifted piece w[k], an earlier one reaches W."""
     if not pieces:
         return [Step("Every sample is zero.", ("X(z) = 0",), reaches=("X",))]
     shifted = any(piece.shift for piece in pieces)
-    names = [f"w_{{{i + 1}}}" for i in range(len(pieces))] if pieces[1:] else ["xw"[shifted]]
+    names = (
+        [f"w_{{{i + 1}}}" for i in range(len(pieces))] if pieces[1:] else ["w" if shifted else "x"]
+    )
     named = list(zip(names, pieces, strict=True))
-    steps = _split_steps(given, named, show) if shifted else _rewriting_steps(given, show)
+    steps = (
+        _split_steps(typed, named, show)
+        if shifted
+        else _rewriting_steps(typed, pieces[0].base, show)
+    )
     steps += _mode_steps([mode for piece in pieces for mode in piece.base.modes], show)
     lines = [_sum_line(name, piece, show) for name, piece in named]
     if len(pieces) == 1 and [mode.coefficient for mode in pieces[0].base.modes] == [1]:
@@ -69,7 +78,7 @@ def transform_steps(
     else:
         steps.append(Step(_linearity(pieces), tuple(lines)))
     if shifted:
-        steps[-1] = replace(steps[-1], reaches=("W",) * (len(pieces) == 1))
+        steps[-1] = replace(steps[-1], reaches=() if pieces[1:] else ("W",))
         steps += _shift_steps(named, total, show)
     return [*steps[:-1], replace(steps[-1], reaches=("X",))]
 
@@ -99,25 +108,23 @@ def _replaced(formula: Node, ahead: Node) -> Node:
     return transform(formula, lambda part: _INDEX if part == ahead else part)
 
 
-def _rewriting_steps(given: GivenSequence, show: Printer) -> list[Step]:
+def _rewriting_steps(typed: Node, sequence: Signal, show: Printer) -> list[Step]:
     """Nothing, if the terms as typed are those of the table."""
-    typed = given.formula.terms if isinstance(given.formula, Sum) else (given.formula,)
-    if len(typed) == len(given.signal.modes) and not given.is_list:
-        values = {to_sympy(term) for term in typed}
-        if values == {Signal(k, (mode,)).expression for mode in given.signal.modes}:
-            return []
-    terms = add(*(show.tree(Signal(k, (mode,))) for mode in given.signal.modes))
-    if show.latex(terms) == given.latex:
+    terms = typed.terms if isinstance(typed, Sum) else (typed,)
+    rows = [Signal(k, (mode,)) for mode in sequence.modes]
+    comparable = len(terms) == len(rows) and not listed_samples(typed)
+    if comparable and set(map(to_sympy, terms)) == {row.expression for row in rows}:
         return []
+    before, after = sequence_latex(typed), show.latex(add(*map(show.tree, rows)))
     text = r"For $k \ge 0$, write the sequence in the form that the table uses."
-    return [Step(text, (chain("x[k]", given.latex, show.latex(terms)),))]
+    return [] if before == after else [Step(text, (chain("x[k]", before, after),))]
 
 
-def _split_steps(given: GivenSequence, named: list[tuple[str, Piece]], show: Printer) -> list[Step]:
+def _split_steps(typed: Node, named: list[tuple[str, Piece]], show: Printer) -> list[Step]:
     terms = (p.shift.sequence(name, show) if p.shift else f"{name}[k]" for name, p in named)
-    lines = [chain("x[k]", given.latex, " + ".join(terms))]
+    lines = [chain("x[k]", sequence_latex(typed), " + ".join(terms))]
     shift = named[-1][1].shift
-    moved = _undelayed(given.formula, int(shift.by), show) if shift and not named[1:] else ""
+    moved = _undelayed(typed, int(shift.by), show) if shift and not named[1:] else ""
     lines += [chain(f"{name}[k]", moved, show.latex(piece.base)) for name, piece in named]
     text = "The index occurs only as $k + m$, so this is a simpler sequence, advanced."
     if shift and shift.name == "delay":
@@ -206,8 +213,9 @@ def _shift_steps(
 ) -> list[Step]:
     shifts = [(name, piece.shift, piece.unshifted) for name, piece in named if piece.shift]
     lines = [line for name, shift, ratio in shifts for line in shift.lines(ratio, name, show)]
-    terms = add(*(show.tree(piece.transform) for _, piece in named))
-    result, rule = chain("X(z)", show.latex(terms), show.latex(total)), RULES[shifts[0][1].name]
+    rule = RULES[shifts[0][1].name]
     if len(named) == 1:
         return [Step(rule, (*lines[:-1], chain("X(z)", lines[-1].partition(PAIRED)[2].strip())))]
+    parts = (p.shift.applied_to(p.unshifted) if p.shift else p.unshifted for _, p in named)
+    result = chain("X(z)", show.latex(add(*map(show.tree, parts))), show.latex(total))
     return [Step(rule, tuple(lines)), Step("Add the parts over a common denominator.", (result,))]

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
+from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.partial_fractions import Term
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.roots import Root
+from zgrade.solvers.checks.delays import delayed_plant
 from zgrade.solvers.checks.numeric import Probe
 from zgrade.solvers.checks.systems import polynomials
 from zgrade.solvers.systems.stability import side_of
@@ -16,7 +18,10 @@ def cancellation(typed: Node, ratio: TransferFunction) -> tuple[str, ...]:
     """Whether the function as typed has more poles than it has in lowest terms."""
     if not ratio.numerator:
         return ("the function is zero",)
-    _, bottom = polynomials(typed, ratio.variable.name, Probe())
+    if ratio.variable.name == "s":  # it may hold a delay of zero
+        (_, bottom), _ = delayed_plant(to_text(typed), Probe())
+    else:
+        _, bottom = polynomials(typed, ratio.variable.name, Probe())
     return ("a pole cancels against a zero",) if len(bottom) - 1 > ratio.order else ()
 
 
