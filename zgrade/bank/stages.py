@@ -41,6 +41,7 @@ class Chain:
         value, show = method.value_of(name), printer_for(method, name)
         if isinstance(value, str | bool):
             raise Impossible(f"{answer} is a word, which no solver takes for a given")
+        value = getattr(value, "as_given", value)  # H(q) is passed on as a function of z
         exact = None if method.reading.renamed else value
         return Passed(show.lettered(value), exact, label_of(method, name), show.decimals)
 

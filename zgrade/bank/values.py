@@ -18,7 +18,7 @@ from zgrade.notation.tree import FUNCTIONS, Call, Name, Node
 from zgrade.notation.vocabulary import is_command
 from zgrade.notation.walk import names_in, substitute, walk
 from zgrade.solvers.core.derivation import REFERENCE
-from zgrade.solvers.core.letters import Factors, Formula, Letters
+from zgrade.solvers.core.letters import Factors, Formula, Letters, before_brackets
 from zgrade.solvers.core.reading import Syntax, parse_given
 from zgrade.solvers.core.units import without_unit
 
@@ -57,7 +57,8 @@ class Values:
             return self._without(text).fill(self.texts[text])
         if not self.mentioned_in(text) and _last_expand(text) is None:
             return text
-        return "; ".join(map(self._fill_item, split_outside_brackets(text, r"[;\n]")))
+        separator = r"[;\n,]|\band\b" if self.syntax and self.syntax.labelled else r"[;\n]"
+        return "; ".join(map(self._fill_item, split_outside_brackets(text, separator)))
 
     def fill_given(self, text: str, syntax: Syntax | None) -> str:
         """As `fill`, reading words as the solver does. Labels, units and `{plant.H}` stay."""
@@ -71,6 +72,7 @@ class Values:
             if found := _LABEL.match(marked):
                 label, marked = found[0], marked[found.end() :]
             marked, unit = without_unit(marked) if syntax.unit else (marked, "")
+        marked = syntax.respelled(marked) if syntax and syntax.is_equation else marked
         filled = replace(self, syntax=syntax).fill(marked)
         if filled == marked.strip():
             return text
@@ -160,13 +162,13 @@ def _parse(
     """The tree, and the drawn names in it."""
     # As plain names e, i and j keep their spelling, and the solver decides what they mean.
     names = (*drawn, "e", "i", "j")
+    factors = _factors(formula, drawn, syntax)
     if "=" in formula and "[[" not in formula:
-        applied = re.findall(r"([A-Za-z]\w*)[(\[]", formula)
-        signals = tuple(name for name in applied if name not in FUNCTIONS and name not in drawn)
-        context = Context(names=names, expect="equation", signals=signals)
+        indexed, constants = before_brackets(formula, factors)
+        signals = tuple(name for name in indexed if name not in (*FUNCTIONS, *drawn))
+        context = Context(names=(*names, *constants), expect="equation", signals=signals)
     else:
         context = Context(names=names, expect="assignments" if "=" in formula else "value")
-    factors = _factors(formula, drawn, syntax)
     try:
         if syntax is None:
             tree = parse(formula, replace(context, factors=factors))

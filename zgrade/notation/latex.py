@@ -54,7 +54,7 @@ def to_latex(node: Node) -> str:
         case Equation(left, right):
             return f"{to_latex(left)} = {to_latex(right)}"
         case Assignments(items):
-            return r",\quad ".join(f"{_name(label)} = {to_latex(value)}" for label, value in items)
+            return r",\quad ".join(f"{_label(label)} = {to_latex(value)}" for label, value in items)
         case Intervals(variable, pieces):
             chains = (inequality(piece, Name(variable)) for piece in pieces)
             return r" \quad \text{or} \quad ".join(" ".join(map(_side, chain)) for chain in chains)
@@ -125,6 +125,12 @@ def _name(name: str) -> str:
         head, subscript = (part for part in match.groups() if part is not None)
         head = "\\" + head if head in LETTERS else head
     return f"{head}_{{{subscript}}}" if subscript else head
+
+
+def _label(label: str) -> str:
+    """A name, or a sample such as y[0]."""
+    name, bracket, index = label.partition("[")
+    return _name(name) + bracket + index
 
 
 def _bracketed(text: str) -> str:

@@ -1,6 +1,7 @@
 """Which runs of letters in the givens are products, as `Js` and `aT` are, and which are names."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -20,7 +21,16 @@ _CUSTOMARY = re.compile(
 )
 _FUNCTIONS = ("exp", "sqrt", "sinh", "cosh", "sin", "cos", "tan", "ln", "log")
 _STAND_INS = {"k": "n", "z": "q"}
-_SIGNALS = "ruexyvwm"
+_SIGNALS = "ruexy"
+# Before the letter of a signal, each of these is a coefficient: ay(k), a1y(k), Kpe(k), K_ie(k).
+_COEFFICIENT = re.compile(
+    rf"[abcK]{{1,2}}\d*|[abcdA-Z]\d+|[A-Za-z]_\{{?\w\}}?|{_CUSTOMARY.pattern}"
+    rf"|(?:{'|'.join([*LETTERS, *LETTER_NAMES])})\d*"
+)
+# A bracket that holds an index, as those of y(kT+T) and y[0] do, and that of K(1+a) does not.
+_INDEX = re.compile(
+    r"\s*[(\[](?:[-+\s]*\d+\s*[)\]]|(?:[^()\[\]]*[-+*\d\s])?\(?\s*[knt](?![a-gi-z(\[]))"
+)
 _RUN = re.compile(r"([^\W\d_]+)(\d*(?:_\{\w+\}|_\d+|_[^\W\d_]+\d*)*)")
 _SIDE_BY_SIDE = re.compile(r"\)\s*[\w(]|(?<![\w.])[\d.]+\s*(?![eE][-+]?\d)(?:[^\W\d]|\()|\w +\w")
 _LONGEST_PIECE = 12
@@ -42,6 +52,8 @@ class _Word:
     raised: bool  # a power follows
     exponential: bool  # and that power is no plain number, so a closing e is Euler's
     beside: str  # the single letters that it is multiplied by, on either side
+    indexed: bool = False  # that bracket holds an index
+    weighs: bool = False  # a sample of a signal follows
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +72,9 @@ class Letters:
         self._known, self._period = {*known, period} - {""}, period
         words = {formula: list(_words(formula.text)) for formula in formulas}
         self._words = words
-        self._signals = {w.text for f in words if f.is_equation for w in words[f] if w.called}
+        self._signals = Counter(
+            word.text for f in words if f.is_equation for word in words[f] if word.indexed
+        )
         # One who writes every * means a name by any run of letters.
         self._explicit = any("*" in formula.text for formula in formulas) and not any(
             map(self._leaves_out_a_star, formulas)
@@ -138,10 +152,15 @@ class Letters:
         if variable == "s" and text in ("sTs", "Tss") and not self._explicit:
             return [_Piece(x) for x in re.findall("Ts|s", text)]
         if ending := self._ending(word, variable, formula):
-            head = _Word(text.removesuffix(ending), False, False, False, "")
+            head = _Word(text.removesuffix(ending), False, False, False, "", weighs=word.indexed)
             return [*self._cut(head, variable, formula, strict), _Piece(ending)]
-        if word.called and formula.is_equation and self._is_signal(text):
-            return [_Piece(text)]
+        if formula.is_equation:
+            is_gain = _CUSTOMARY.fullmatch(text) or (word.weighs and re.fullmatch("k[^hT]", text))
+            if is_gain and not set(text) <= self._known:
+                return [_Piece(text)]
+            if word.indexed and not text.endswith((*_FUNCTIONS, "delta", "δ")):
+                return [_Piece(text)]
+            variable = "" if word.weighs else variable  # a coefficient is constant
         pieces = []
         for letters, index in _RUN.findall(text):
             late = _after_subscript(letters, index, variable)
@@ -161,13 +180,25 @@ class Letters:
             return ""
         if not formula.is_equation:
             return last if last == "u" and variable in "ktn" and text not in LETTERS else ""
-        if self._explicit or (self._is_word(text) and last not in self._signals):
-            return ""
-        is_subscript = len(text) == 2 and text[0] in "yuxer" and last not in self._signals
-        return last if last in self._signals or (last in _SIGNALS and not is_subscript) else ""
+        return self._signal_in(text) if word.indexed else ""
 
-    def _is_signal(self, text: str) -> bool:
-        return not text.endswith((*_FUNCTIONS, "delta", "δ"))
+    def _signal_in(self, text: str) -> str:
+        """The signal that ends a word; nothing if all of it is a name, as `ref` and `yr` are."""
+        for start in range(1, len(text)):
+            head, rest = text[:start], text[start:]
+            is_signal = rest in self._signals or re.fullmatch(rf"[{_SIGNALS}]\d?", rest)
+            drawn = set(_fewest(head, "", frozenset(self._known))) <= self._known
+            if is_signal and (drawn or head == "k" or _COEFFICIENT.fullmatch(head)):
+                return rest
+        head, last = text[:-1], text[-1]
+        if self._explicit or not last.isalpha() or (self._is_word(text) and len(text) > 3):
+            return ""
+        if last in self._signals or (_COEFFICIENT.fullmatch(head) and not re.search("[ckn]", text)):
+            return last
+        # The letter before a signal may be a part of its name: dx(k+1) = 0.5dx(k) + du(k).
+        repeated = (x[:-1] for x, n in self._signals.items() if n > 1 and x[0].islower())
+        is_name = re.fullmatch("[A-Za-z][a-z]+", head) or head in (*_SIGNALS, *repeated)
+        return last if last in _SIGNALS and not is_name else ""
 
     def _is_word(self, letters: str) -> bool:
         """As `gain` is, and `akT` is not."""
@@ -203,7 +234,19 @@ def _words(text: str) -> Iterator[_Word]:
         right = re.match(r"(?:\s*\*\s*| +)(\w)\b", after)
         beside = "".join(found[1] for found in (left, right) if found)
         called = after.lstrip()[:1] in ("(", "[")
-        yield _Word(word, called, bool(power), bool(power and not power[1]), beside)
+        sample = re.match(r"\s*\*?\s*([^\W\d]\w*)(?=[(\[])", after)
+        weighs = bool(sample and sample[1] != "u" and not is_command(sample[1]))
+        exponential, indexed = bool(power and not power[1]), bool(_INDEX.match(after))
+        yield _Word(word, called, bool(power), exponential, beside, indexed, weighs)
+
+
+def before_brackets(text: str, factors: Factors) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """An equation's signals, and the constants that multiply a bracket, as K does in K(1 + a)."""
+    words = (word for word in _words(text) if word.called)
+    lasts = [(dict(factors).get(word.text, (word.text,))[-1], word.indexed) for word in words]
+    signals = tuple(name for name, indexed in lasts if indexed and not is_command(name))
+    others = (name for name, _ in lasts if name not in (*signals, "u") and not is_command(name))
+    return signals, tuple(LETTER_NAMES.get(x, x) for x in others if x not in ("δ", "π"))
 
 
 def _after_subscript(letters: str, index: str, variable: str) -> str:

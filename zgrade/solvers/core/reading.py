@@ -14,11 +14,11 @@ from zgrade.notation.build import multiply
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, plain_source, read_source
-from zgrade.notation.tree import Name, Node, Nothing
-from zgrade.notation.walk import names_in, substitute
+from zgrade.notation.tree import Assignments, Name, Node, Nothing, Power, Quotient, Sample
+from zgrade.notation.walk import children, names_in, substitute, walk
 from zgrade.solvers.algebra.limits import MOST_NAMES
 from zgrade.solvers.core.derivation import REFERENCE
-from zgrade.solvers.core.letters import Factors, Formula, Letters
+from zgrade.solvers.core.letters import Factors, Formula, Letters, before_brackets
 from zgrade.solvers.core.units import converted, without_unit
 
 _NAME = re.compile(r"[^\W\d]\w*")
@@ -38,6 +38,9 @@ class Syntax:
     respelled: Callable[[str], str] = str  # for a shorthand, such as "unit step"
     # For a text that is no formula but holds some, as a graph holds gains. It has no tree.
     formulas: Callable[[str], Sequence[str]] | None = None
+    # For a list of constants, each with its label, such as y(0) = 1. Its tree is Assignments.
+    labelled: Callable[[str], Sequence[tuple[str, str]]] | None = None
+    normalised: Callable[[Node], Node] | None = None  # as y(kT + T) is to y(k + 1)
 
     @property
     def is_equation(self) -> bool:
@@ -124,6 +127,8 @@ def formulas_in(text: str, syntax: Syntax) -> dict[str, Formula]:
     if syntax.formulas:
         parts = syntax.formulas(text)
         return {part: Formula(plain_source(part).text, syntax.variables) for part in parts}
+    if syntax.labelled:
+        return {value: Formula(plain_source(value).text) for _, value in syntax.labelled(text)}
     if not syntax.variables and syntax.expect == "value":
         text = without_unit(text)[0]
     plain, variables = plain_source(text).text, syntax.variables
@@ -137,10 +142,16 @@ def formulas_in(text: str, syntax: Syntax) -> dict[str, Formula]:
 def parse_given(text: str, context: Context, factors: Factors) -> Node:
     """Raises InputError if it cannot be read, or can be read in two ways."""
     reading = read_source(plain_source(text), replace(context, factors=factors), author=True)
-    if reading.alternatives:
-        first, second = map(to_text, (reading.tree, reading.alternatives[0]))
+    if others := [x for x in reading.alternatives if not _buries_a_sample(x)]:
+        first, second = map(to_text, (reading.tree, others[0]))
         raise InputError(f"it may be read as {first} or as {second}; type the one that you mean")
     return reading.tree
+
+
+def _buries_a_sample(tree: Node) -> bool:
+    """Nobody means 1/(2 y(k)) by 1/2y(k) in a linear equation."""
+    below = (children(x)[1] for x in walk(tree) if isinstance(x, Quotient | Power))
+    return any(isinstance(x, Sample) for part in below for x in walk(part))
 
 
 @contextmanager
@@ -171,9 +182,19 @@ def _source(
         context = Context(names=("e", "i", "j", "k", "u", "delta"))
         parts = {x: parse_given(x, context, letters.factors(one)) for x, one in formulas.items()}
         return Source(name, text, Nothing(), Nothing(), parts=parts)
+    if syntax.labelled:
+        values = {x: parse_given(x, Context(), letters.factors(one)) for x, one in formulas.items()}
+        items = Assignments(tuple((label, values[x]) for label, x in syntax.labelled(text)))
+        listed = substitute(items, {stand_in: one.tree for stand_in, one in earlier.items()})
+        _check_names(names_in(listed), "")
+        return Source(name, text, listed, listed)
     ((body, formula),) = formulas.items()
     variable = letters.variable(formula)
     context = Context(variable=variable, expect=syntax.expect)
+    if formula.is_equation and body.strip("()") in earlier:
+        context = Context()
+    elif formula.is_equation:
+        context = replace(context, names=before_brackets(formula.text, letters.factors(formula))[1])
     label = "" if formula.is_equation else _label(plain_source(body).text)
     is_symbol = label and body.count("=") == 1 and not re.search(r"[-+*^]", label)
     value = body.partition("=")[2] if is_symbol else body
@@ -187,6 +208,7 @@ def _source(
     label = re.sub(r"[^\w()/]", "", label)
     if (over := _OVER_VARIABLE.fullmatch(label)) and over[1] == variable:
         tree = multiply(Name(variable), tree)  # X(z)/z = ...
+    tree = syntax.normalised(tree) if syntax.normalised else tree
     _check_names(names_in(tree), variable)
     symbol = sp.Symbol(variable) if variable else None
     return Source(

@@ -1,187 +1,237 @@
 """A linear difference equation with initial conditions, by recursion and by the z-transform."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-import numpy as np
+import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.notation.tree import Node
+from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.limits import blaming
-from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
-from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.difference_equations.confirming import balance_of
-from zgrade.solvers.difference_equations.problem import InitialValueProblem, read_problem
-from zgrade.solvers.difference_equations.recursion import (
-    backward_steps,
-    known_line,
-    recursion_lines,
-    recursion_steps,
-    sample_results,
+from zgrade.solvers.algebra.precise import agree
+from zgrade.solvers.algebra.sequences import signal_of
+from zgrade.solvers.algebra.signals import Signal, signal
+from zgrade.solvers.checks.difference_equations import confirm_response
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer, value
+from zgrade.solvers.core.reading import Source
+from zgrade.solvers.difference_equations.equation_given import EQUATION, read_equation
+from zgrade.solvers.difference_equations.initial_conditions import (
+    CONDITIONS,
+    Start,
+    read_conditions,
+    start_of,
 )
-from zgrade.solvers.difference_equations.transforming import (
-    transform_mistakes,
-    transform_steps,
-    transformed,
-)
-from zgrade.solvers.systems.inversion import invert_z
-from zgrade.solvers.transforms.confirming import horizon, require_response, running_size, samples_of
-from zgrade.solvers.transforms.inverting import Response
+from zgrade.solvers.difference_equations.recurrence import Recurrence, samples_in
+from zgrade.solvers.difference_equations.recursion import Recursion, recursion_for
+from zgrade.solvers.difference_equations.transformed_equation import TransformedEquation
+from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.systems.transform_table import z_transform
+from zgrade.solvers.transforms.inverting import SolvedByTransform
 from zgrade.solvers.working.pictures import stem_steps
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printing import Printer, Value, chain, in_words, listed
 
 _MOST_SAMPLES = 20
-_MOST_SYMBOLIC_SAMPLES = 8
+_MOST_SYMBOLIC_SAMPLES = 8  # with several symbols, each is much longer than the one before
 _ASKED = {
     "transform": r"Find ${0}[k]$ for $k \ge 0$ by the z-transform.",
     "recursion": "Find the first samples by recursion, and then ${0}[k]$ in closed form.",
 }
 
 
-def derive(texts: Texts) -> Derivation:
-    givens, problem = Givens(texts), read_problem(texts)
-    count, show = (
-        givens.whole("terms", 1, _MOST_SAMPLES),
-        givens.printer("equation", "r", "initial"),
+def _read(source: Source, method: "DifferenceEquation") -> Recurrence:
+    """Conditions on one signal say that it is the output."""
+    named = {name for name, _ in method.initial or ()}
+    output = method.output or (named.pop() if len(named) == 1 and named != {"r"} else "")
+    if output and not method.output and all(x.signal != output for x in samples_in(source.tree)):
+        raise InputError(f"initial: the equation has no signal {output}")
+    return read_equation(source.tree, output, method.has("r"), method.printer)
+
+
+class DifferenceEquation(SolvedByTransform):
+    """Difference equation."""
+
+    spare_letters = ""
+
+    equation = given.custom(
+        "linear, in forward or backward shifts",
+        "y(k+2) - y(k+1) + 0.24*y(k) = r(k)",
+        _read,
+        EQUATION,
     )
-    output = problem.recurrence.output
-    _check_size(problem, count)
-    names: tuple[Node, ...] = (problem.typed, problem.input.formula, *problem.start.known.values())
-    answers = Answers(show, (), names)
-    with blaming("equation"):
-        parts = transformed(problem)
-        response = Response(invert_z(parts.solution()), output.latex, output.capital)
-        solving = transform_steps(problem, parts, response.inversion.ratio, show)
-        steps = _steps(problem, solving + response.steps(show), count, texts["method"], show)
-        steps += stem_steps(response.inversion.sequence, f"{output.latex}[k]")
-        results = sample_results(problem, count, answers)
-        results |= response.results(answers, transform_mistakes(problem, parts))
-    shown = {
-        "equation": show.latex(problem.typed),
-        "r": problem.input.latex,
-        "initial": known_line(problem, problem.start.known, show),
-    }
-    question = f"{_statement(problem, shown)} {_ASKED[texts['method']].format(output.latex)}"
-    kept, order = response.inversion.ratio, problem.recurrence.newest - problem.recurrence.oldest
-    driven = parts.driven.order - parts.driven.poles_at_origin
-    lost = ("a mode is not excited",) * (kept.order - kept.poles_at_origin < order + driven)
-    return Derivation(question, tuple(steps), results, shown=shown, flaws=response.flaws + lost)
+    r = given.optional(
+        given.sequence("the input for k >= 0, as a formula or a list, if there is one", "u(k)")
+    )
+    initial = given.custom(
+        "samples of the output; at rest if absent",
+        "y(0) = 1; y(1) = 0",
+        lambda source, _: read_conditions(source.tree),
+        CONDITIONS,
+        "",
+    )
+    method = given.word("how to solve it", "recursion", "transform", tuple(_ASKED))
+    terms = given.whole("how many samples to give as y0, y1, ...", "6", "5", 1, _MOST_SAMPLES)
+    output = given.word("the signal to solve for, if it is not the first one", "y", "")
+    confirm = staticmethod(confirm_response)
 
+    @property
+    def texts(self) -> dict[str, str]:
+        return super().texts | {"output": self.equation.output.name}
 
-def _check_size(problem: InitialValueProblem, count: int) -> None:
-    """With several symbols in the feedback, each sample is much longer than the one before."""
-    weights = problem.recurrence.output.weights.values()
-    if len({symbol for weight in weights for symbol in weight.free_symbols}) < 2:
-        return
-    for name, steps in (("terms", count), ("initial", len(problem.start.missing))):
-        if steps > _MOST_SYMBOLIC_SAMPLES:
+    @property
+    def letters(self) -> tuple[str, str]:
+        return self.equation.output.latex, self.equation.output.capital
+
+    @value
+    def input(self) -> Signal:
+        side, input = self.equation.input, self.r or signal([])
+        if side.weights and not self.has("r"):
+            raise InputError(f'r: the equation needs its input {side.name}, for example r="u(k)"')
+        if input.modes and not side.weights:
+            raise InputError("r: the equation has no input signal, such as r(k), to take it")
+        if not self.initial and any(input.at(i) != 0 for i in range(self.equation.lead)):
             raise InputError(
-                f"{name}: with several symbols, recursion has a limit of "
-                f"{_MOST_SYMBOLIC_SAMPLES} samples"
+                "equation: it is not causal, since the output needs a future input, so it cannot "
+                "start from rest; give initial conditions"
             )
+        return input
 
+    @value
+    def start(self) -> Start:
+        with blaming("initial"):
+            start = start_of(self.equation, self.initial or {})
+        symbols = {x for c in self.equation.output.weights.values() for x in c.free_symbols}
+        for name, count in (("terms", self.terms), ("initial", len(start.missing))):
+            if len(symbols) > 1 and count > _MOST_SYMBOLIC_SAMPLES:
+                limit = f"a limit of {_MOST_SYMBOLIC_SAMPLES} samples"
+                raise InputError(f"{name}: with several symbols, recursion has {limit}")
+        return start
 
-def _statement(problem: InitialValueProblem, shown: dict[str, str]) -> str:
-    recurrence, facts = problem.recurrence, []
-    if recurrence.input.weights:
-        name = recurrence.input.latex
-        facts.append(rf"The input is ${name}[k] = {shown['r']}$ for $k \ge 0$, and zero before.")
-    if not problem.conditions:
-        facts.append("The system is at rest before $k = 0$.")
-    elif shown["initial"]:
-        facts.append(f"The initial conditions are $${shown['initial']}.$$")
-    return f"A sequence obeys the difference equation $${shown['equation']}.$$ {' '.join(facts)}"
+    @value
+    def forcing(self) -> Signal:
+        return signal_of(to_sympy(self.start.recurrence.forcing))
 
+    def recursion(self, i: int, output: Callable[[int], sp.Expr], back: bool = False) -> Recursion:
+        equation = self.start.recurrence
+        shift = equation.oldest if back else equation.newest
+        return recursion_for(i, shift, equation, output, self.input, self.forcing)
 
-def _steps(
-    problem: InitialValueProblem, closed: list[Step], count: int, method: str, show: Printer
-) -> list[Step]:
-    opening = backward_steps(problem, show)
-    if method == "recursion":
-        first = replace(closed[0], text=f"A closed form needs the z-transform. {closed[0].text}")
-        return [*opening, *recursion_steps(problem, count, show), first, *closed[1:]]
-    text = "The first samples of this formula agree with those from the equation itself."
-    lines = tuple(recursion_lines(problem, count, show))
-    given = {i: x for i, x in problem.known.items() if 0 <= i < count}
-    lines = (known_line(problem, given, show), *lines) if given else lines
-    names = tuple(f"y{i}" for i in range(count))
-    return [*opening, *closed, Step(text, lines, reaches=names, check=True)]
+    @value
+    def outputs(self) -> dict[int, sp.Expr]:
+        """The samples from the givens alone."""
+        found = dict(self.start.known)
+        for i in (*reversed(self.start.missing), *range(self.terms)):
+            if i not in found:
+                found[i] = self.recursion(i, found.__getitem__, i in self.start.missing).total
+        return found
 
+    @answer(
+        "the sample y[#]",
+        lambda self: f"{self.letters[0]}[#]",
+        name="y#",
+        symbol=lambda self: f"{self.equation.output.name}[#]",
+    ).numbered(lambda self: range(self.terms), range(5), ", and so on up to the number of terms")
+    def sample(self, i: int) -> sp.Expr:
+        """From the samples beside it, or from a closed form of the student's own."""
+        if i in self.start.known:
+            return self.start.known[i]
+        back = i in self.start.missing
+        if self.method == "transform" and not back and not agree(self.y.at(i), self.outputs[i]):
+            return self.y.at(i)
+        return self.recursion(i, self._output_at, back).total
 
-def confirm(texts: Texts, answers: Texts) -> None:
-    """Against the equation as typed, run forward in floating point."""
-    probe, problem = Probe(), read_problem(texts)
-    recurrence = problem.recurrence
-    own = [each for each in problem.conditions if each.signal == recurrence.output.name]
-    outputs = {each.index: probe.number(each.text) for each in own}
-    if problem.start.missing:
-        found = probe.samples(answers["y"], max(outputs) + 1)
-        require_close(
-            "the conditions", found[list(outputs)], list(outputs.values()), np.abs(found).max()
+    def _output_at(self, i: int) -> sp.Expr:
+        return self.start.known[i] if i < 0 else self.sample(i)
+
+    @value
+    def transformed_equation(self) -> TransformedEquation:
+        start, advance = self.start, max(self.start.recurrence.input.weights, default=0)
+        outputs = {i: self._output_at(i) for i in (*start.known, *start.missing)}
+        inputs = {i: self.input.at(i) for i in range(advance)}
+        sources = z_transform(self.input), z_transform(self.forcing)
+        return TransformedEquation(start.recurrence, outputs, inputs, *sources)
+
+    def transformed(self) -> TransferFunction:
+        return self.transformed_equation.solution()
+
+    def shown(self, show: Printer) -> dict[str, str]:
+        typed = self.tree("r") if self.has("r") else 0
+        samples = ", ".join(map(show.latex, given.listed_samples(show.tree(typed))))
+        return {
+            "equation": show.latex(self.tree("equation")),
+            "r": rf"\left\{{{samples}\right\}}" if samples else show.latex(typed),
+            "initial": listed(self._values_at(self.start.known, show)),
+        }
+
+    def question(self, show: Printer) -> str:
+        shown, input, facts = self.shown(show), self.equation.input, []
+        if input.weights:
+            value = f"{input.latex}[k] = {shown['r']}"
+            facts.append(rf"The input is ${value}$ for $k \ge 0$, and zero before.")
+        if not self.initial:
+            facts.append("The system is at rest before $k = 0$.")
+        elif shown["initial"]:
+            facts.append(f"The initial conditions are $${shown['initial']}.$$")
+        opening = f"A sequence obeys the difference equation $${shown['equation']}.$$"
+        return f"{opening} {' '.join(facts)} {_ASKED[self.method].format(self.letters[0])}"
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        start, shown, name = self.start, self.shown(show), self.letters[0]
+        if start.missing:
+            text = "The conditions start after $k = 0$, so first run the equation backwards."
+            yield Step(text, (listed(self._values_at(start.missing, show)),))
+        first, *others = self.transformed_equation.steps(shown["equation"], shown["r"], show)
+        names = tuple(f"y{i}" for i in range(self.terms))
+        lines = tuple(
+            chain(f"{name}[{i}]", self.recursion(i, self._output_at).latex(show), show.latex(x))
+            for i in range(start.recurrence.newest, self.terms)
+            for x in [self.sample(i)]
         )
-        outputs = dict(enumerate(found[: recurrence.newest]))
-    count = horizon(texts["equation"], texts["r"]) + max(recurrence.newest, len(answers))
-    inputs = samples_of(texts["r"] or "0", count + recurrence.lead, probe)
-    samples, sizes = _run(problem, outputs, inputs, probe)
-    require_response(answers, samples, sizes, probe)
+        if self.method == "recursion":
+            yield from self._preparing_steps(show)
+            text = "Put in $k = 0, 1, 2$ and so on, each time using the samples already found."
+            early = (i for i in self.outputs if i < start.recurrence.newest)
+            values = in_words([f"${each}$" for each in self._values_at(early, show)])
+            yield Step(f"Start from {values}. {text}" if values else text, lines, reaches=names)
+            first = replace(first, text=f"A closed form needs the z-transform. {first.text}")
+        yield from (first, *others, *self.inversion_steps(show))
+        if self.method == "transform":
+            text = "The first samples of this formula agree with those from the equation itself."
+            known = (i for i in self.transformed_equation.outputs if 0 <= i < self.terms)
+            lines = tuple(filter(None, (listed(self._values_at(known, show)), *lines)))
+            yield Step(text, lines, reaches=names, check=True)
+        yield from stem_steps(self.y, f"{name}[k]")
 
+    def _preparing_steps(self, show: Printer) -> Iterator[Step]:
+        equation, input = self.start.recurrence, self.start.recurrence.input
+        if (solved := show.latex(equation)) != show.latex(self.tree("equation")):
+            yield Step("Solve the equation for its newest sample.", (solved,))
+        if self.input.modes:
+            lowest, highest = min(input.weights), max(input.weights)
+            needed = range(max(lowest, 0), self.terms - equation.newest + highest)
+            line = listed(f"{input.latex}[{i}] = {show.latex(self.input.at(i))}" for i in needed)
+            before = " Before $k = 0$ it is zero." if lowest < 0 else ""
+            yield from [Step(f"List the samples of the input.{before}", (line,))] if line else []
 
-def _run(
-    problem: InitialValueProblem, outputs: dict[int, complex], inputs: Numbers, probe: Probe
-) -> tuple[Numbers, Numbers]:
-    """The samples, and the size against which an error in each should be judged."""
-    balance, name = balance_of(problem.typed, probe), problem.recurrence.output.name
-    weights = {place: c for place, c in balance.weights().items() if abs(c) > 1e-14}
-    newest = max(shift for signal, shift in weights if signal == name)
-    signals = {(name, i): x for i, x in outputs.items()}
-    signals |= (
-        {(problem.recurrence.input.name, i): x for i, x in enumerate(inputs)}
-        if len({s for s, _ in weights}) > 1
-        else {}
-    )
-    bounds: dict[int, float] = {}
-    count = len(inputs) - problem.recurrence.lead
-    for index in range(problem.recurrence.newest, count):
-        at = index - newest
-        terms = [c * signals.get((signal, at + n), 0) for (signal, n), c in weights.items()]
-        terms.append(balance.at(at, {}) if at >= 0 or problem.conditions else 0)
-        carried = sum(
-            abs(c) * bounds.get(at + n, 0) for (signal, n), c in weights.items() if signal == name
-        )
-        signals[name, index] = -sum(terms) / weights[name, newest]
-        bounds[index] = (carried + sum(map(abs, terms))) / abs(weights[name, newest])
-        if bounds[index] > 1e100:
-            count = index
-            break
-    samples = np.array([signals.get((name, i), 0) for i in range(count)], dtype=complex)
-    return samples, running_size(samples) + 1e-7 * np.array(
-        [bounds.get(i, 0) for i in range(count)]
-    )
+    def _values_at(self, indices: Iterable[int], show: Printer) -> list[str]:
+        name = self.letters[0]
+        return [f"{name}[{i}] = {show.latex(self.outputs[i])}" for i in sorted(indices, key=abs)]
 
+    def in_question(self, answer: str) -> tuple[Value, ...]:
+        return ()
 
-SOLVER = Solver(
-    title="Difference equation",
-    givens=(
-        Given(
-            "equation",
-            "linear, in forward or backward shifts",
-            "y(k+2) - y(k+1) + 0.24*y(k) = r(k)",
-        ),
-        Given("r", "the input for k >= 0, as a formula or a list, if there is one", "u(k)", ""),
-        Given("initial", "samples of the output; at rest if absent", "y(0) = 1; y(1) = 0", ""),
-        Given("method", "how to solve it", "recursion", "transform", tuple(_ASKED)),
-        Given("terms", "how many samples to give as y0, y1, ...", "6", "5"),
-        Given("output", "the signal to solve for, if it is not the first one", "y", ""),
-    ),
-    answers={
-        **{f"y{i}": f"the sample y[{i}]" for i in range(4)},
-        "y4": "the sample y[4], and so on up to the number of terms",
-        "Y": "the z-transform of the output",
-        "expansion": "Y(z)/z in partial fractions, unless it has a long delay",
-        "y": "the output y[k] for k >= 0",
-    },
-    derive=derive,
-    confirm=confirm,
-)
+    def flaws(self) -> tuple[str, ...]:
+        ratios = self.Y, self.transformed_equation.driven
+        kept, driven = (ratio.order - ratio.poles_at_origin for ratio in ratios)
+        is_lost = kept < self.equation.newest - self.equation.oldest + driven
+        return super().flaws() + (("a mode is not excited",) if is_lost else ())
+
+    def wrong_transforms(self) -> Iterator[Mistake]:
+        return self.transformed_equation.mistakes()
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if not answer[1:].isdigit():
+            yield from super().mistakes(answer)
+        elif (i := int(answer[1:])) not in self.transformed_equation.outputs:
+            yield from self.recursion(i, self._output_at).mistakes()

@@ -1,112 +1,133 @@
-"""From a transfer function to its difference equation, with the working and the mistakes."""
+"""What the solvers share that go between a transfer function and its difference equation."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from zgrade.equivalence.key import Key
 from zgrade.errors import InputError
 from zgrade.notation.build import multiply
-from zgrade.notation.tree import Equation, Sample
-from zgrade.solvers.checks.numeric import Texts
-from zgrade.solvers.core.derivation import Follow, Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.difference_equations.equations import (
-    FEEDBACK_SIGN,
-    Recurrence,
-    Side,
-    index,
-    recurrence_of,
-)
+from zgrade.notation.tree import Equation, Name, Node, Sample
+from zgrade.notation.walk import substitute
+from zgrade.solvers.algebra.polynomials import Polynomial
+from zgrade.solvers.algebra.symbols import ONE
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Method, Mistake, answer
+from zgrade.solvers.core.own_values import like
+from zgrade.solvers.difference_equations.recurrence import FEEDBACK_SIGN, Recurrence, Side, index
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printing import Printer, Value
 
 q = sp.Symbol("q")
 
+RATIO = "transfer-function"
 _SHIFT = "Shift both sides by the same number of samples; the input's shift is off."
-_SIGNAL = re.compile(r"[A-Za-z]\d?")
+
+
+@dataclass(frozen=True, slots=True)
+class Written:
+    """A function of z whose key has a form of its own, such as a sum of terms, or one in q."""
+
+    as_given: TransferFunction
+    form: Value
+
+    def tree(self, show: Printer) -> Node:
+        return show.tree(self.form)
+
+    def like(self, tree: Node) -> "Written":
+        shift = {} if q in self.as_given.symbols else {"q": Name("z")}
+        return Written(like(self.as_given, substitute(tree, shift)), tree)
 
 
 def in_q(ratio: TransferFunction) -> TransferFunction:
     return replace(ratio, variable=q)
 
 
-def named_recurrence(ratio: TransferFunction, texts: Texts) -> Recurrence:
-    """In forward shifts, between the signals that the givens `input` and `output` name."""
-    taken = {"k", "n", *(symbol.name for symbol in ratio.symbols)}
-    for role in ("input", "output"):
-        name = texts[role]
-        if not _SIGNAL.fullmatch(name) or name in taken:
-            raise InputError(
-                f"{role}: it must be a letter that has no other use here, not {name!r}"
+class WithPolynomials(Method):
+    """The answers A and B of A(q) y[k] = B(q) r[k]."""
+
+    def standard_form(self) -> Recurrence:
+        """From the givens: with no negative shift, and the weight 1 on its newest output."""
+        raise NotImplementedError
+
+    @answer("the monic polynomial A(q) that acts on the output", "A(q)", kind=RATIO)
+    def A(self) -> Written:
+        return _operator(self.standard_form().output)
+
+    @answer("the polynomial B(q) that acts on the input", "B(q)", kind=RATIO)
+    def B(self) -> Written:
+        return _operator(self.standard_form().input)
+
+    def operator_line(self, show: Printer) -> str:
+        right = self.standard_form()
+        sides = (self.A, right.output), (self.B, right.input)
+        terms = (multiply(show.tree(x), Sample(side.name, index(0))) for x, side in sides)
+        return show.latex(Equation(*terms))
+
+    def in_question(self, answer: str) -> tuple[Value, ...]:
+        return ()
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        right = self.standard_form()
+        if answer == "A":
+            negated = right.with_feedback_negated().output
+            yield Mistake("feedback-sign", _operator(negated), FEEDBACK_SIGN)
+        elif answer == "B":
+            gap = right.newest - max(right.input.weights, default=0)
+            yield Mistake("input-shift", _operator(right.input.shifted(gap or 1)), _SHIFT)
+        else:
+            yield from super().mistakes(answer)
+
+
+class WithEquation(Method):
+    """The answers `equation` and `causal`. The givens `input` and `output` name the signals."""
+
+    spare_letters = "k"
+
+    def sides(self) -> tuple[Polynomial, Polynomial]:
+        """From the earlier answers: what acts on the output, and what on the input."""
+        raise NotImplementedError
+
+    def between_signals(self, below: Polynomial, above: Polynomial) -> Recurrence:
+        """In forward shifts."""
+        taken = {"k", "n", *(x.name for c in below + above for x in c.free_symbols)}
+        for role in ("input", "output"):
+            if not re.fullmatch(r"[A-Za-z]\d?", name := self.given(role)) or name in taken:
+                need = "it must be a letter that has no other use here"
+                raise InputError(f"{role}: {need}, not {name!r}")
+            taken.add(name)
+        return Recurrence(Side.of(self.given("output"), below), Side.of(self.given("input"), above))
+
+    @answer("yes if the output needs no future input, otherwise no", subject="causal")
+    def causal(self) -> bool:
+        return not self.equation.lead
+
+    @answer(
+        "the difference equation, solved for the output at k",
+        kind="difference-equation",
+        symbol=lambda self: self.given("output"),
+    )
+    def equation(self) -> Recurrence:
+        return self.between_signals(*self.sides()).ending_at(0)
+
+    def solving_steps(self, shift: int, show: Printer) -> Iterator[Step]:
+        """From the equation whose newest output is at k + shift."""
+        right = self.equation
+        output, input = f"${right.output.latex}[k]$", f"${right.input.latex}[k+{right.lead}]$"
+        action = f"Replace $k$ by $k - {shift}$, and solve" if shift else "Solve"
+        yield Step(f"{action} for {output}.", (show.latex(right),), reaches=("equation",))
+        verdict = f"No future sample is needed for {output}, so the equation is causal."
+        if right.lead:
+            verdict = (
+                f"The equation is **not causal**: {output} needs {input}, "
+                "which lies in the future, so it cannot be computed in real time."
             )
-        taken.add(name)
-    return recurrence_of(ratio, texts["output"], texts["input"])
+        yield Step(verdict, reaches=("causal",), check=True)
 
-
-def operator_line(recurrence: Recurrence, show: Printer) -> str:
-    """A(q) y[k] = B(q) r[k], for an equation with no negative shift."""
-    left, right = (
-        multiply(show.polynomial(side.polynomial(0), q), Sample(side.name, index(0)))
-        for side in (recurrence.output, recurrence.input)
-    )
-    return show.latex(Equation(left, right))
-
-
-def polynomial_results(recurrence: Recurrence, answers: Answers) -> dict[str, Result]:
-    """A and B, for an equation with no negative shift whose newest output has the weight 1."""
-    output, input = recurrence.output, recurrence.input
-    negated = recurrence.with_feedback_negated().output
-    early = input.shifted(recurrence.newest - max(input.weights, default=0) or 1)
-    wrong = {"A": ("feedback-sign", negated, FEEDBACK_SIGN), "B": ("input-shift", early, _SHIFT)}
-    results = {}
-    for name, side in (("A", output), ("B", input)):
-        mistake, other, feedback = wrong[name]
-        right, mistaken = (answers.show.polynomial(each.polynomial(0), q) for each in (side, other))
-        mistakes = [Mistake(mistake, mistaken, feedback)]
-        results[name] = answers.result(right, "transfer-function", name, f"{name}(q)", mistakes)
-    return results
-
-
-def solving_steps(recurrence: Recurrence, show: Printer) -> list[Step]:
-    """From the equation in any shifts to the newest output, at k, and whether that is causal."""
-    output, input, count = recurrence.output.latex, recurrence.input.latex, recurrence.newest
-    action = f"Replace $k$ by $k - {count}$, and solve" if count else "Solve"
-    line = show.latex(recurrence.ending_at(0).solved(show))
-    verdict = f"No future sample is needed for ${output}[k]$, so the equation is causal."
-    if recurrence.lead:
-        verdict = (
-            f"The equation is **not causal**: ${output}[k]$ needs ${input}[k+{recurrence.lead}]$, "
-            "which lies in the future, so it cannot be computed in real time."
-        )
-    return [
-        Step(f"{action} for ${output}[k]$.", (line,), reaches=("equation",)),
-        Step(verdict, reaches=("causal",), check=True),
-    ]
-
-
-def equation_results(recurrence: Recurrence, answers: Answers, source: str) -> dict[str, Result]:
-    """`source` is the transfer function, written in terms of earlier answers."""
-    show, output = answers.show, recurrence.output.name
-    posed = {"H": source, "input": recurrence.input.name, "output": output}
-    mistakes = (
-        replace(mistake, value=mistake.value.ending_at(0).solved(show))
-        for mistake in equation_mistakes(recurrence)
-    )
-    equation = replace(answers, given=(), names=answers.given + answers.names).result(
-        recurrence.ending_at(0).solved(show),
-        "difference-equation",
-        output,
-        "",
-        mistakes,
-        [Follow(solver="operator-to-equation", givens=posed, answer="equation")],
-    )
-    word = "no" if recurrence.lead else "yes"
-    causal = Result(Key(word, "choice", choices=("yes", "no")), "", rf"\text{{{word}}}")
-    return {"causal": causal, "equation": equation}
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        for mistake in equation_mistakes(self.equation) if answer == "equation" else ():
+            yield replace(mistake, value=mistake.value.ending_at(0))
 
 
 def equation_mistakes(right: Recurrence) -> Iterator[Mistake]:
@@ -117,25 +138,24 @@ def equation_mistakes(right: Recurrence) -> Iterator[Mistake]:
     if len(output.weights) > 1:
         yield Mistake("feedback-sign", right.with_feedback_negated(), FEEDBACK_SIGN)
     feedback = "The terms in the input have the wrong sign."
-    yield Mistake("input-sign", replace(right, input=input.scaled(-sp.S.One)), feedback)
+    yield Mistake("input-sign", replace(right, input=input.scaled(-ONE)), feedback)
     gap = right.newest - max(input.weights)
     yield Mistake("input-shift", replace(right, input=input.shifted(gap or -1)), _SHIFT)
-    feedback = "The denominator acts on the output and the numerator on the input, not the reverse."
-    swapped = Recurrence(Side(output.name, input.weights), Side(input.name, output.weights))
     if _unlike(output, input):
-        yield Mistake("sides-swapped", swapped, feedback)
-    mirrored = Recurrence(_mirrored(output), _mirrored(input))
-    if len(output.weights) > 1 and _unlike(
-        output, mirrored.output.shifted(right.newest + right.oldest)
-    ):
+        swapped = Recurrence(Side(output.name, input.weights), Side(input.name, output.weights))
+        feedback = "The denominator acts on the output and the numerator on the input"
+        yield Mistake("sides-swapped", swapped, f"{feedback}, not the reverse.")
+    mirrored = [Side(side.name, {-n: c for n, c in side.items()}) for side in (output, input)]
+    if _unlike(output, mirrored[0].shifted(right.newest + right.oldest)):
         feedback = "The shifts are reversed: a positive power is an advance, not a delay."
-        yield Mistake("shifts-reversed", mirrored, feedback)
+        yield Mistake("shifts-reversed", Recurrence(mirrored[0], mirrored[1]), feedback)
 
 
-def _mirrored(side: Side) -> Side:
-    return Side(side.name, {-shift: weight for shift, weight in side.items()})
+def _operator(side: Side) -> Written:
+    polynomial = TransferFunction.polynomial(side.polynomial)
+    return Written(polynomial, in_q(polynomial))
 
 
 def _unlike(first: Side, second: Side) -> bool:
     """Whether they differ by more than a sign."""
-    return first.weights not in (second.weights, second.scaled(-sp.S.One).weights)
+    return first.weights not in (second.weights, second.scaled(-ONE).weights)
