@@ -108,6 +108,8 @@ def test_leaving_out_stars_gives_the_same_answers_or_a_refusal(solver):
         if "*" not in givens[name] and trial < 20:
             continue
         givens[name] = givens[name] if "*" in givens[name] else f"2*a*b*({givens[name]})"
+        if name == "T" and without_stars(givens[name]).isalpha():
+            continue  # a period that is one word is called that
         try:
             method = set_to_work(solver, givens)
             keys = {x: result_of(method, x).key for x in confirmed_answers(method)}

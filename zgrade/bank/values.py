@@ -14,6 +14,7 @@ from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, parse, plain_source
+from zgrade.notation.tokens import words_in
 from zgrade.notation.tree import FUNCTIONS, Call, Name, Node
 from zgrade.notation.vocabulary import is_command
 from zgrade.notation.walk import names_in, substitute, walk
@@ -38,7 +39,7 @@ class Values:
     def mentioned_in(self, text: str) -> list[str]:
         """Also as a factor of a word, as a is in `az`."""
         factors = dict(_factors(text, tuple(self.texts), self.syntax))
-        words = (x for word in NAME.findall(text) for x in factors.get(word, (word,)))
+        words = (x for word in _words(text, self.syntax) for x in factors.get(word, (word,)))
         return [name for name in words if name in self.texts]
 
     def tree(self, formula: str) -> Node:
@@ -182,7 +183,7 @@ def _parse(
 @lru_cache(maxsize=2048)
 def _factors(text: str, drawn: tuple[str, ...], syntax: Syntax | None) -> Factors:
     """Outside a given, only a word that holds a drawn name is taken apart."""
-    if all(len(word) == 1 or word in drawn or is_command(word) for word in NAME.findall(text)):
+    if all(len(word) == 1 or word in drawn or is_command(word) for word in _words(text, syntax)):
         return ()
     try:
         parts = syntax.formulas(text) if syntax and syntax.formulas else [text]
@@ -197,6 +198,11 @@ def _factors(text: str, drawn: tuple[str, ...], syntax: Syntax | None) -> Factor
             return ()
         raise UnreadableFormula(str(error)) from None
     return found if syntax else tuple(pair for pair in found if set(pair[1]) & set(drawn))
+
+
+def _words(text: str, syntax: Syntax | None) -> list[str]:
+    """In a given, the b of `2b` is a word too."""
+    return NAME.findall(text) + ([word for word, _, _ in words_in(text)] if syntax else [])
 
 
 def _subscripted(formula: str, drawn: tuple[str, ...]) -> dict[str, Node]:

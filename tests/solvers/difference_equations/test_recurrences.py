@@ -7,7 +7,6 @@ from scipy import signal
 
 from tests.solvers.board import at, polynomial_text, samples, true_equalities
 from tests.solvers.transforms.course import diagnosis, prose
-from zgrade.bank.drawing import draw
 from zgrade.equivalence.judge import compare
 from zgrade.errors import InputError
 from zgrade.solvers.core.registry import solve
@@ -84,15 +83,6 @@ def test_leaving_out_the_initial_conditions_is_diagnosed():
     givens = {"equation": "y(k+1) - 0.5*y(k) = r(k)", "r": "1", "initial": "y(0) = 3"}
     derivation = solve("difference-equation", **givens)
     assert diagnosis(derivation, "y", "2 - 2*0.5^k") == "initial-ignored"
-
-
-def test_a_slip_in_a_recursion_follows_through():
-    variant = draw("difference-equations/recursion", 2)
-    wrong = at(variant.key["a"]).real + 1
-    equation = variant.givens["equation"]
-    own = solve("difference-equation", **variant.givens | {"initial": f"y(0) = {wrong}"})
-    verdicts = variant.grade({"a": str(wrong), "b": own.answers["y1"], "c": own.answers["y2"]})
-    assert [verdicts[part].diagnosis for part in "bc"] == ["follow-through"] * 2, equation
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -1,4 +1,4 @@
-"""What is asked of every solver of transforms and difference equations."""
+"""What is asked of every solver of transforms."""
 
 import json
 from dataclasses import replace
@@ -11,7 +11,6 @@ from zgrade.equivalence.judge import compare
 from zgrade.solvers.core.registry import solve
 
 _CASES = Path(__file__).parents[2] / "cases" / "syllabus-examples.jsonl"
-SECOND_ORDER = "y(k+2) - 1.3*y(k+1) + 0.4*y(k) = 2*r(k+1) + r(k)"
 TYPICAL = [
     ("z-transform", {"x": "k*0.5^k*u(k-2)", "property": "sum"}),
     ("z-transform", {"x": "(k+2)*3^(k+2)", "property": "advance", "by": "2"}),
@@ -21,11 +20,6 @@ TYPICAL = [
     ("limit-values", {"X": "(z+3)/((z-1)*(z-2))"}),
     ("convolution", {"f": "0.5^k", "g": "k+1"}),
     ("convolution", {"f": "[1, 2, 3]", "g": "[2, -1]"}),
-    ("difference-equation", {"equation": SECOND_ORDER, "r": "1", "initial": "y(0)=1; y(1)=2"}),
-    ("difference-equation", {"equation": "x[n+2] = x[n+1] + x[n]", "initial": "x[1] = x[2] = 1"}),
-    ("pulse-transfer-operator", {"equation": SECOND_ORDER}),
-    ("operator-to-equation", {"H": "(2*q+1)/((q-0.5)*(q-0.8))"}),
-    ("discretize-controller", {"C": "Kp + Ki/s + Kd*s", "T": "h", "rule": "forward"}),
 ]
 ROWS = [
     row

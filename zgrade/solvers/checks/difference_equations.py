@@ -76,7 +76,8 @@ def confirm_response(givens: Texts, answers: Texts) -> None:
     lead = max(max(balance.input, default=newest) - newest, 0)
     count = horizon(givens["equation"], givens["r"]) + max(first, len(answers))
     inputs = dict(enumerate(samples_of(givens["r"] or "0", count + lead, probe)))
-    outputs, bounds = dict.fromkeys(range(first), 0j) | known, {}
+    outputs = dict.fromkeys(range(first), 0j) | known
+    bounds: dict[int, float] = {}
     for index in range(first, len(inputs) - lead):
         now, older = index - newest, [(n, balance.output[n]) for n in shifts if n != newest]
         terms = [c * outputs.get(now + n, 0) for n, c in older]

@@ -18,9 +18,8 @@ from zgrade.solvers.difference_equations.recurrence import Recurrence, index
 Conditions = dict[tuple[str, int], sp.Expr]  # by signal and index
 
 _MOST_INDEX = 20
-_SAMPLE = re.compile(
-    r"(?<![\w\\])\\?([A-Za-z]\w*?)\s*(?:[(\[]\s*([-+−]?\s*\d+)\s*[)\]]|_\{?([-−]?\d+)\}?)\s*="
-)
+_SAMPLE = re.compile(r"(?<![\w\\])\\?([A-Za-z]\w*)\s*[(\[]\s*([-+−]?\s*\d+)\s*[)\]]\s*=")
+_SUBSCRIPT = re.compile(r"_\{?([-−]?\d+)\}?(?=\s*=)")
 _SEPARATOR = re.compile(r"(?:[;,\s]|\band\b)*$")
 
 
@@ -43,15 +42,17 @@ def _labelled(text: str) -> list[tuple[str, str]]:
     conditions, value, end = [], "", len(text)
     for match in reversed(found):
         value = _SEPARATOR.sub("", text[match.end() : end]).strip() or value
-        digits = "".join((match[2] or match[3]).replace("−", "-").split())
+        digits = "".join(match[2].replace("−", "-").split())
         if not value or len(digits) > 4 or abs(int(digits)) > _MOST_INDEX:
             raise Unworkable(f"{match[0]} needs a value, and an index up to {_MOST_INDEX}")
-        conditions.append((f"{re.sub('[_{}]', '', match[1])}[{int(digits)}]", value))
+        conditions.append((f"{match[1].replace('_', '')}[{int(digits)}]", value))
         end = match.start()
     return conditions[::-1]
 
 
-CONDITIONS = Syntax(expect="assignments", labelled=_labelled)
+CONDITIONS = Syntax(
+    expect="assignments", respelled=lambda text: _SUBSCRIPT.sub(r"[\1]", text), labelled=_labelled
+)
 
 
 def read_conditions(tree: Node) -> Conditions:

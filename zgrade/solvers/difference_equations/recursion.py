@@ -28,7 +28,7 @@ class Recursion:
         return tidy(_sum(self.fed_back + self.driven))
 
     def latex(self, show: Printer) -> str:
-        terms = []
+        terms: list[str] = []
         for weight, sample in self.fed_back + self.driven:
             sign, size = (
                 ("-", -weight) if isinstance(show.tree(weight), Negation) else ("+", weight)
