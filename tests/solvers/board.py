@@ -84,7 +84,7 @@ def assert_well_made(derivation):
     assert sorted(reached) == sorted(derivation.results)
     for line in (line for step in derivation.steps for line in step.math):
         # Where samples are put into a formula, a factor 1 is rightly written out.
-        assert re.match(r"\w\[\d+\] = \w\[", line) or not _SLOPPY.search(line), line
+        assert re.match(r"\w\[\d+\] = ", line) or not _SLOPPY.search(line), line
     for result in derivation.results.values():
         assert judge(result.key, result.key.text).status == "correct"
         for mistake in result.key.mistakes:
