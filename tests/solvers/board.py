@@ -16,7 +16,7 @@ POINT = {"z": 1.9 + 0.7j, "s": 0.8 + 1.1j, "k": 3, "t": 0.7}
 _AT = re.compile(r"\\left\. (.*) \\right\|_\{([zs]) = (.*)\}")
 _DERIVATIVE = re.compile(r"(?:\\frac\{1\}\{\d+!\} )?\\frac\{d(?:\^\{(\d+)\})?\}\{d[zs][^ ]*\} (.*)")
 _REAL_PART = re.compile(r"2 \\operatorname\{Re\}\\left\[(.*)\\right\]")
-_SLOPPY = re.compile(r"[+-] +[+-]|(?<![\d.^_{])1 [a-z(]|(?<![\d.])0\^|\^\{1\}|\\cdot 1(?![\d.^])")
+_SLOPPY = re.compile(r"[+-] +[+-]|(?<![\d.^_{])1 [a-z(]|(?<![\d._])0\^|\^\{1\}|\\cdot 1(?![\d.^])")
 
 
 def value(latex, point):
@@ -83,8 +83,8 @@ def assert_well_made(derivation):
     reached = [name for step in derivation.steps for name in step.reaches]
     assert sorted(reached) == sorted(derivation.results)
     for line in (line for step in derivation.steps for line in step.math):
-        # Where samples are put into a formula, a factor 1 is rightly written out.
-        assert re.match(r"\w\[\d+\] = ", line) or not _SLOPPY.search(line), line
+        # Where samples are put into a formula, and in a determinant, a factor 1 is rightly written out.
+        assert re.match(r"\w\[\d+\] = |\\det \\mathbf", line) or not _SLOPPY.search(line), line
     for result in derivation.results.values():
         assert judge(result.key, result.key.text).status == "correct"
         for mistake in result.key.mistakes:

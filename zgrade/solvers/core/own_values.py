@@ -64,7 +64,7 @@ def _converted(right: Any, value: Any) -> Any:
         case Signal() if right.variable == k:
             return signal_of(_only_of(value, k))
         case Signal():
-            return drive_of(_only_of(value, t)).function
+            return drive_of(_only_of(value, t, k)).function  # in time, k is a constant
         case int():
             if not tidy(value).is_Integer:
                 raise Impossible("it is not a whole number")

@@ -1,31 +1,26 @@
 """The discrete Lyapunov equation, and the stability that follows from its solution."""
 
+import re
 from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement
 
-import numpy as np
 import sympy as sp
 
-from zgrade.equivalence.key import Key
-from zgrade.errors import CheckError, InputError
 from zgrade.notation.build import add
-from zgrade.notation.tree import Name
-from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.notation.tree import Name, Nothing
+from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.matrices import determinant, krylov_blocks, rank, row_reduced
 from zgrade.solvers.algebra.precise import is_real, is_zero, sign_of
 from zgrade.solvers.algebra.scalars import sum_of_products, tidy, tidy_matrix
-from zgrade.solvers.algebra.symbols import ONE, k
-from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.restating.letters import with_gain_k
-from zgrade.solvers.state_space.confirming import require_word
-from zgrade.solvers.state_space.reading import read_system, require_constant
-from zgrade.solvers.state_space.spectrum import eigenvalue_map
-from zgrade.solvers.state_space.writing import A, P, Q, conclusion, posed
+from zgrade.solvers.algebra.symbols import ONE
+from zgrade.solvers.checks.lyapunov import confirm_lyapunov
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer, value
+from zgrade.solvers.core.reading import Source, Syntax
+from zgrade.solvers.state_space import model
+from zgrade.solvers.state_space.matrix_latex import A, P, Q
+from zgrade.solvers.working.pictures import map_steps
 from zgrade.solvers.working.printing import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import matrix_lines
 
@@ -39,36 +34,113 @@ _FEEDBACK = {
     "cross-term-once": "The two equal entries off the diagonal of P both contribute to A'PA.",
     "diagonal-entries": "Sylvester's test takes the determinants of the upper left blocks.",
 }
+_IDENTITY = re.compile(r"(?<=[\w)])\s*\*?\s*I$|(?<![A-Za-z_])(I)(?!\w)")
 
 
-def derive(texts: Texts) -> Derivation:
-    givens = Givens(texts)
-    system, show = read_system(givens, k), givens.printer(*texts)
-    a, q = system.A, _weight(givens, system.A.rows)
-    answers = Answers(show, (a, q))
-    with blaming("A"):
-        _require_workable(a)
-        equations = _equations(a, q)
-        steps, p = list(_equation_steps(equations, a.rows, show)), _solution(equations, a.rows)
-        work, results = _no_solution(equations) if p is None else _tested(a, q, p, answers)
-        steps += work + eigenvalue_map(a, _MAP)
-    question = (
-        f"{posed(system, show)} Solve ${_EQUATION}$ for $${Q} = {show.latex(q)},$$ "
-        "and decide whether the system is asymptotically stable."
-    )
-    flaws = ("the equation has no unique solution",) * (p is None)
-    flaws += ("P is diagonal",) * (p is not None and a.rows > 1 and bool(p.is_diagonal()))
-    return Derivation(question, tuple(steps), results, shown={"equation": _EQUATION}, flaws=flaws)
+def _without_identity(text: str) -> str:
+    """A multiple of I is read as that scalar, so that I is not taken for a constant."""
+    return text if "[" in text else _IDENTITY.sub(lambda found: "(1)" if found[1] else "", text)
 
 
-def _weight(givens: Givens, order: int) -> sp.Matrix:
-    """A scalar, or a multiple of I, stands for that multiple of the identity."""
-    scalar = givens.matrix("Q").xreplace({sp.Symbol("I"): ONE})
-    q = scalar[0] * sp.eye(order) if len(scalar) == 1 else givens.matrix("Q", order, order)
-    require_constant("Q", q, k)
+def _weight(source: Source, method: "Lyapunov") -> sp.Matrix:
+    order, q = method.A.rows, given.matrix_of(source)
+    q = q[0] * sp.eye(order) if len(q) == 1 else model.sized(source, order, order)
     if not all(map(is_zero, tidy_matrix(q - q.T))) or not all(map(is_real, q)):
-        raise InputError("Q: it must be real and symmetric")
+        raise Unworkable("it must be real and symmetric")
     return q
+
+
+class Lyapunov(model.StateModel):
+    """Lyapunov stability."""
+
+    A = model.system_matrix("[[0,1],[-0.5,-1]]")
+    Q = given.custom(
+        "a symmetric matrix; I is the identity",
+        "[[1,0],[0,1]]",
+        _weight,
+        Syntax(expect="matrix", respelled=_without_identity),
+        "I",
+    )
+    confirm = staticmethod(confirm_lyapunov)
+
+    @value
+    def equations(self) -> sp.Matrix:
+        _require_workable(self.A)
+        return _equations(self.A, self.Q)
+
+    @answer(
+        "the solution of A'PA - P = -Q; none if it has no unique one",
+        lambda self: "" if self.minors is None else P,
+        operations=model.WORKED,
+    )
+    def P(self) -> sp.Matrix | Nothing:
+        found = _solution(self.equations, self.A.rows)
+        return Nothing() if found is None else found
+
+    @answer("the leading principal minors of P, as a row", r"\text{minors}")
+    def minors(self) -> sp.Matrix | None:
+        return sp.Matrix([_leading_minors(self.P)]) if isinstance(self.P, sp.Matrix) else None
+
+    @answer(
+        "whether P is positive definite: yes or no, unless symbols decide it",
+        subject="positive definite",
+    )
+    def definite(self) -> bool | None:
+        return None if self.minors is None else _all_positive(list(self.minors))
+
+    @value
+    def grounds(self) -> str:
+        return _supports_test(self.A, self.Q)
+
+    @answer(
+        "whether the system is asymptotically stable: yes or no, if P and Q decide it",
+        subject="asymptotically stable",
+    )
+    def stable(self) -> bool | None:
+        if self.minors is None:
+            return False
+        return self.definite if self.grounds else None
+
+    def question(self, show: Printer) -> str:
+        return (
+            f"{self.posed(show)} Solve ${_EQUATION}$ for $${Q} = {show.latex(self.Q)},$$ "
+            "and decide whether the system is asymptotically stable."
+        )
+
+    def shown(self, show: Printer) -> dict[str, str]:
+        return {"equation": _EQUATION}
+
+    def display(self, answer: str, show: Printer) -> str:
+        return r"\text{no unique solution}" if self.minors is None else ""
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        yield from _equation_steps(self.equations, self.A.rows, show)
+        if self.minors is None:
+            yield from _no_solution_steps(self.equations)
+        else:
+            yield _solution_step(self.P, show)
+            yield _minors_step(list(self.minors), show)
+            yield _definite_step(self.definite)
+            yield _stability_step(self.grounds, self.definite)
+        if not self.A.free_symbols:
+            yield from map_steps(_MAP, self.system.poles)
+
+    def in_question(self, answer: str) -> tuple[sp.Matrix, ...]:
+        return () if self.minors is None else (self.A, self.Q)
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if answer == "minors":
+            yield Mistake(
+                "diagonal-entries", sp.Matrix.diagonal(self.P), _FEEDBACK["diagonal-entries"]
+            )
+        elif self.minors is not None:
+            yield from _mistakes(self.A, self.Q, self.P)
+
+    def flaws(self) -> Iterator[str]:
+        if not isinstance(self.P, sp.Matrix):
+            yield "the equation has no unique solution"
+        elif self.A.rows > 1 and self.P.is_diagonal():
+            yield "P is diagonal"
 
 
 def _require_workable(a: sp.Matrix) -> None:
@@ -92,8 +164,9 @@ def _equations(a: sp.Matrix, q: sp.Matrix, mirrored: bool = True) -> sp.Matrix:
     """For each place, the coefficients of the unknowns and then the right side."""
 
     def coefficient(i: int, m: int, u: int, v: int) -> sp.Expr:
-        terms = [(a[u, i], a[v, m])] + [(a[v, i], a[u, m])] * (mirrored and u != v)
-        return sum_of_products(terms + [(-ONE, ONE)] * ((i, m) == (u, v)))
+        terms = [(a[u, i], a[v, m])]
+        terms += [(a[v, i], a[u, m])] if mirrored and u != v else []
+        return sum_of_products([*terms, (-ONE, ONE)] if (i, m) == (u, v) else terms)
 
     places = _places(a.rows)
     return sp.Matrix([[*(coefficient(*at, *x) for x in places), -q[at]] for at in places])
@@ -137,47 +210,19 @@ def _equation_steps(equations: sp.Matrix, order: int, show: Printer) -> Iterator
     yield Step(text, tuple(lines))
 
 
-def _no_solution(equations: sp.Matrix) -> tuple[list[Step], dict[str, Result]]:
+def _no_solution_steps(equations: sp.Matrix) -> Iterator[Step]:
     contradictory = equations.rows in row_reduced(equations)[1]
     fault = "contradict each other" if contradictory else "have infinitely many solutions"
-    first = (
+    yield Step(
         f"These equations {fault}, so there is no unique ${P}$. That happens exactly when two "
-        rf"eigenvalues of ${A}$, or one taken twice, have the product $\lambda_i \lambda_m = 1$."
+        rf"eigenvalues of ${A}$, or one taken twice, have the product $\lambda_i \lambda_m = 1$.",
+        reaches=("P",),
     )
-    second = (
+    yield Step(
         "One of them then lies on or outside the unit circle, so the system is "
-        "**not asymptotically stable**."
+        "**not asymptotically stable**.",
+        reaches=("stable",),
     )
-    steps = [Step(first, reaches=("P",)), Step(second, reaches=("stable",))]
-    missing = Result(Key("none", symbol="P"), "", r"\text{no unique solution}")
-    return steps, {"P": missing, "stable": conclusion(False)}
-
-
-def _tested(
-    a: sp.Matrix, q: sp.Matrix, p: sp.Matrix, answers: Answers
-) -> tuple[list[Step], dict[str, Result]]:
-    show, minors = answers.show, _leading_minors(p)
-
-    def follows(answer: str) -> list[Follow]:
-        # With A = 0 the solution is Q, so this tests the student's own matrix.
-        givens = {"A": show.text(sp.zeros(a.rows)), "Q": "{P}"}
-        return [Follow(solver="lyapunov", givens=givens, answer=answer)]
-
-    steps = [_solution_step(p, show), _minors_step(minors, show)]
-    mistake = Mistake("diagonal-entries", p.diagonal(), _FEEDBACK["diagonal-entries"])
-    row, label = sp.Matrix([minors]), r"\text{minors}"
-    results = {
-        "P": answers.result(p, "expression", "P", P, _mistakes(a, q, p)),
-        "minors": answers.result(row, "expression", "minors", label, [mistake], follows("minors")),
-    }
-    usable, definite = _supports_test(a, q), _all_positive(minors)
-    steps.append(_definite_step(definite))
-    if definite is not None:
-        results["definite"] = conclusion(definite, follows("definite"))
-    steps.append(_stability_step(usable, definite))
-    if usable and definite is not None:
-        results["stable"] = conclusion(definite, follows("definite"))
-    return steps, results
 
 
 def _leading_minors(matrix: sp.Matrix) -> list[sp.Expr]:
@@ -205,11 +250,12 @@ def _supports_test(a: sp.Matrix, q: sp.Matrix) -> str:
 
 def _solution_step(p: sp.Matrix, show: Printer) -> Step:
     values = [chain(show.latex(_unknown(*at)), show.latex(p[at])) for at in _places(p.rows)]
-    lines = [listed(values)] * (p.rows == 2 and not p.free_symbols) + [chain(P, show.latex(p))]
-    if not p.free_symbols and show.rounded.latex(p) != show.latex(p) and len(show.text(p)) > 40:
+    lines = [listed(values)] if p.rows == 2 and not p.free_symbols else []
+    lines.append(chain(P, show.latex(p)))
+    if not p.free_symbols and show.rounded.latex(p) != show.latex(p) and show.width(p) > 40:
         lines[-1] += rf" \approx {show.rounded.latex(p)}"
     text = "Solve these linear equations, eliminating one unknown after another."
-    text += " We assume that no denominator is 0." * bool(p.free_symbols)
+    text += " We assume that no denominator is 0." if p.free_symbols else ""
     return Step(text, tuple(lines), reaches=("P",))
 
 
@@ -255,53 +301,3 @@ def _mistakes(a: sp.Matrix, q: sp.Matrix, p: sp.Matrix) -> Iterator[Mistake]:
     for name, equations in wrong.items():
         if (other := _solution(equations, a.rows)) is not None:
             yield Mistake(name, other, _FEEDBACK[name])
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """P is put back into the equation, and the conclusions are set against eigenvalues."""
-    probe = Probe()
-    a = probe.matrix(texts["A"])
-    q = probe.matrix(texts["Q"])
-    if q.size == 1:
-        q = Probe({"I": 1}).matrix(texts["Q"]) * np.eye(len(a))
-    radius = np.abs(np.linalg.eigvals(a)).max()
-    if answers["P"] == "none":
-        values = np.linalg.svd(np.kron(a, a) - np.eye(a.size), compute_uv=False)
-        if values[-1] > 1e-10 * (1 + values[0]):
-            raise CheckError("the Lyapunov equation does have a unique solution")
-        require_word("stability", answers["stable"], False)
-        return
-    _require_solution(a, q, answers, probe)
-    if "stable" in answers:
-        require_word("stability", answers["stable"], radius < 1)
-
-
-def _require_solution(a: Numbers, q: Numbers, answers: Texts, probe: Probe) -> None:
-    p = probe.matrix(answers["P"])
-    size = (np.abs(a.T) @ np.abs(p) @ np.abs(a) + np.abs(p)).max()
-    require_close("A'PA - P", a.T @ p @ a - p, -q, size)
-    blocks = [p[:i, :i] for i in range(1, len(p) + 1)]
-    sizes = [np.prod(np.abs(block).sum(axis=0)) for block in blocks]
-    minors = [np.linalg.det(block) for block in blocks]
-    require_close("the minors", probe.matrix(answers["minors"])[0], minors, sizes)
-    values = np.linalg.eigvalsh(p)
-    if "definite" in answers and abs(values[0]) > 1e-13 * np.abs(values).max():
-        require_word("definiteness", answers["definite"], values[0] > 0)
-
-
-_PLAIN = Solver(
-    title="Lyapunov stability",
-    givens=(
-        Given("A", "the system matrix, up to 4×4", "[[0,1],[-0.5,-1]]"),
-        Given("Q", "a symmetric matrix; I is the identity", "[[1,0],[0,1]]", "I"),
-    ),
-    answers={
-        "P": "the solution of A'PA - P = -Q; none if it has no unique one",
-        "minors": "the leading principal minors of P, as a row",
-        "definite": "whether P is positive definite: yes or no, unless symbols decide it",
-        "stable": "whether the system is asymptotically stable: yes or no, if P and Q decide it",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_gain_k(_PLAIN, "A", "Q")

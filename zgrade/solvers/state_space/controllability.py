@@ -1,36 +1,20 @@
 """Controllability and observability, by the ranks of their matrices."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.limits import blaming
-from zgrade.solvers.algebra.matrices import determinant, krylov_blocks, product, row_reduced
-from zgrade.solvers.algebra.scalars import tidy_matrix
-from zgrade.solvers.algebra.symbols import k
-from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.restating.letters import with_gain_k
-from zgrade.solvers.state_space.confirming import numeric_system, require_word
-from zgrade.solvers.state_space.reading import read_system
-from zgrade.solvers.state_space.writing import (
-    A,
-    B,
-    C,
-    conclusion,
-    determinant_line,
-    model_latex,
-    named_mistakes,
-    posed,
-    side_by_side,
-)
+from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.algebra.matrices import determinant, krylov_blocks, product, rank, row_reduced
+from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.checks.controllability import confirm_controllability
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer, value
+from zgrade.solvers.state_space import model
+from zgrade.solvers.state_space.matrix_latex import A, B, C, determinant_line, side_by_side
 from zgrade.solvers.working.printing import Printer, chain
 
 _FEEDBACK = {
@@ -59,67 +43,138 @@ class Property:
     def turned(self, matrix: sp.Matrix) -> sp.Matrix:
         return matrix.T if self.given == "C" else matrix
 
+    def joined(self, blocks: list[sp.Matrix]) -> sp.Matrix:
+        return self.turned(sp.Matrix.hstack(*blocks))
+
     def block(self, power: int) -> str:
         factor = "" if not power else A if power == 1 else f"{A}^{{{power}}}"
         return (f"{C} {factor}" if self.given == "C" else f"{factor} {B}").strip()
 
 
-_PROPERTIES = (
-    Property("controllability", "controllable", "B", "c", "the input can reach every state"),
-    Property("observability", "observable", "C", "o", "the output reveals the whole state"),
-)
+_REACH = Property("controllability", "controllable", "B", "c", "the input can reach every state")
+_SIGHT = Property("observability", "observable", "C", "o", "the output reveals the whole state")
 
 
-def derive(texts: Texts) -> Derivation:
-    if not texts["B"] and not texts["C"]:
-        raise InputError("B: give B to test controllability, C to test observability, or both")
-    givens = Givens(texts)
-    system, show = read_system(givens, k), givens.printer(*texts)
-    answers, asked = (
-        Answers(show, tuple(system.matrices)),
-        [p for p in _PROPERTIES if texts[p.given]],
+class Controllability(model.StateModel):
+    """Controllability and observability."""
+
+    A = model.system_matrix("[[0,1],[-0.4,-1.3]]")
+    B = model.input_matrix("[[0],[1]]", "")
+    C = model.output_matrix("[[0.8,1]]", "")
+    confirm = staticmethod(confirm_controllability)
+
+    @value
+    def tests(self) -> list[Property]:
+        if not (self.has("B") or self.has("C")):
+            raise InputError("B: give B to test controllability, C to test observability, or both")
+        return [test for test in (_REACH, _SIGHT) if self.has(test.given)]
+
+    def _blocks(self, test: Property) -> list[sp.Matrix]:
+        """B, A B, ..., or those of the dual model."""
+        return krylov_blocks(test.turned(self.A), test.turned(self.given(test.given)))
+
+    def _matrix(self, test: Property) -> sp.Matrix | None:
+        return test.joined(self._blocks(test)) if test in self.tests else None
+
+    @answer(
+        "the controllability matrix [B, AB, ...], if B is given",
+        _REACH.label,
+        operations=model.WORKED,
     )
-    steps: list[Step] = []
-    results: dict[str, Result] = {}
-    for each in asked:
-        with blaming("A"):
-            work, found = _tested(each, system.A, getattr(system, each.given), answers)
-        steps, results = steps + work, results | found
-    question = f"{posed(system, show)} Is it {' and '.join(each.adjective for each in asked)}?"
-    if any(matrix.free_symbols for matrix in system.matrices):
-        question += " Answer for general values of the symbols."
-    flaws = ("A is a multiple of the identity",) * (system.A[0] * sp.eye(system.A.rows) == system.A)
-    return Derivation(question, tuple(steps), results, None, {"model": model_latex(system)}, flaws)
+    def Wc(self) -> sp.Matrix | None:
+        return self._matrix(_REACH)
 
+    @answer("its determinant, if there is one input", rf"\det {_REACH.label}", symbol="det")
+    def det_c(self) -> sp.Expr | None:
+        return _determinant(self.Wc)
 
-def _tested(
-    test: Property, a: sp.Matrix, gain: sp.Matrix, answers: Answers
-) -> tuple[list[Step], dict[str, Result]]:
-    show, x = answers.show, test.letter
-    blocks = krylov_blocks(test.turned(a), test.turned(gain))
-    matrix = test.turned(sp.Matrix.hstack(*blocks))
-    steps = list(_matrix_steps(test, a, [test.turned(each) for each in blocks], matrix, show))
-    mistakes = named_mistakes(_FEEDBACK, _wrong_matrices(test, test.turned(a), blocks))
-    results = {f"W{x}": answers.result(matrix, "expression", f"W{x}", test.label, mistakes)}
-
-    def follows(answer: str) -> list[Follow]:
-        # With A = 0, the student's matrix is all that the test sees.
-        givens = {"A": show.text(sp.zeros(a.rows)), test.given: f"{{W{x}}}"}
-        return [Follow(solver="controllability", givens=givens, answer=answer)]
-
-    size = determinant(matrix) if matrix.is_square else sp.S.Zero
-    if matrix.is_square:
-        line, name = determinant_line(test.label, matrix, size, show), f"det_{x}"
-        steps.append(Step("It is square, so find its determinant.", (line,), reaches=(name,)))
-        label = rf"\det {test.label}"
-        results[name] = answers.result(size, "expression", "det", label)
-    step, rank = _rank_step(test, matrix, size, show)
-    label = rf"\operatorname{{rank}} {test.label}"
-    results[f"rank_{x}"] = answers.result(
-        rank, "expression", "rank", label, (), follows(f"rank_{x}")
+    @answer(
+        "its rank, for general values of any symbols",
+        rf"\operatorname{{rank}} {_REACH.label}",
+        symbol="rank",
     )
-    results[test.adjective] = conclusion(rank == a.rows, follows(test.adjective))
-    return [*steps, step, _conclusion_step(test, rank, a.rows)], results
+    def rank_c(self) -> int | None:
+        return _rank(self.Wc, self.det_c)
+
+    @answer(
+        "the observability matrix, with the rows C, CA, ..., if C is given",
+        _SIGHT.label,
+        operations=model.WORKED,
+    )
+    def Wo(self) -> sp.Matrix | None:
+        return self._matrix(_SIGHT)
+
+    @answer("its determinant, if there is one output", rf"\det {_SIGHT.label}", symbol="det")
+    def det_o(self) -> sp.Expr | None:
+        return _determinant(self.Wo)
+
+    @answer("its rank", rf"\operatorname{{rank}} {_SIGHT.label}", symbol="rank")
+    def rank_o(self) -> int | None:
+        return _rank(self.Wo, self.det_o)
+
+    @answer("whether every state can be reached: yes or no", subject="controllable")
+    def controllable(self) -> bool | None:
+        return _is_full(self.rank_c, self.A.rows)
+
+    @answer("whether the state follows from the output: yes or no", subject="observable")
+    def observable(self) -> bool | None:
+        return _is_full(self.rank_o, self.A.rows)
+
+    def question(self, show: Printer) -> str:
+        asked = " and ".join(test.adjective for test in self.tests)
+        symbolic = any(source.names for source in self.reading.sources.values())
+        advice = " Answer for general values of the symbols." if symbolic else ""
+        return f"{self.posed(show)} Is it {asked}?{advice}"
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        for test in self.tests:
+            matrix, size, found = (getattr(self, x + test.letter) for x in ("W", "det_", "rank_"))
+            blocks = [test.turned(each) for each in self._blocks(test)]
+            yield from _matrix_steps(test, self.A, blocks, matrix, show)
+            if size is not None:
+                text, line = (
+                    "It is square, so find its determinant.",
+                    determinant_line(test.label, matrix, size, show),
+                )
+                yield Step(text, (line,), reaches=(f"det_{test.letter}",))
+            yield _rank_step(test, matrix, size, found, show)
+            yield _conclusion_step(test, found, self.A.rows)
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if answer not in ("Wc", "Wo"):
+            return
+        test = _REACH if answer == "Wc" else _SIGHT
+        a, blocks = test.turned(self.A), self._blocks(test)
+        powers = (sp.Matrix(*a.shape, [tidy(x**i) for x in a]) for i in range(1, a.rows))
+        wrong = {
+            "transposed-a": krylov_blocks(a.T, blocks[0]),
+            "blocks-reversed": blocks[::-1],
+            "entrywise-power": [blocks[0], *(product(each, blocks[0]) for each in powers)],
+            "one-power-more": [*blocks[1:], product(a, blocks[-1])],
+            "transposed": [sp.Matrix.hstack(*blocks).T],
+        }
+        yield from model.named_mistakes(_FEEDBACK, {x: test.joined(wrong[x]) for x in wrong})
+
+    def flaws(self) -> Iterator[str]:
+        if self.A[0] * sp.eye(self.A.rows) == self.A:
+            yield "A is a multiple of the identity"
+
+
+def _determinant(matrix: sp.Matrix | None) -> sp.Expr | None:
+    return determinant(matrix) if matrix is not None and matrix.is_square else None
+
+
+def _rank(matrix: sp.Matrix | None, size: sp.Expr | None) -> int | None:
+    """The determinant `size`, where there is one, decides whether it is full."""
+    if matrix is None or size is None:
+        return None if matrix is None else rank(matrix)
+    return int(matrix.rows if size != 0 else min(rank(matrix), matrix.rows - 1))
+
+
+def _is_full(found: int | None, order: int) -> bool | None:
+    if found is not None and not 0 <= found <= order:
+        raise Impossible("no matrix of this size has such a rank")
+    return None if found is None else found == order
 
 
 def _matrix_steps(
@@ -134,7 +189,7 @@ def _matrix_steps(
             f"The {test.noun} matrix of a system of order {a.rows} needs the products up to "
             f"${test.block(a.rows - 1)}$."
         )
-        yield Step(text + " Each comes from the one before." * (a.rows > 2), tuple(lines))
+        yield Step(text + (" Each comes from the one before." if a.rows > 2 else ""), tuple(lines))
     joint, placing = (
         (r" \\ ", "one under another") if test.given == "C" else (" & ", "side by side")
     )
@@ -144,20 +199,19 @@ def _matrix_steps(
     yield Step(text, (line,), reaches=(f"W{test.letter}",))
 
 
-def _rank_step(test: Property, matrix: sp.Matrix, size: sp.Expr, show: Printer) -> tuple[Step, int]:
-    """`size` is the determinant, or 0 if there is none."""
-    lines, rank = [], matrix.rows
-    if size == 0:
-        reduced, pivots = row_reduced(matrix)
-        lines, rank = [rf"{test.label} \to {show.latex(reduced)}"], len(pivots)
+def _rank_step(
+    test: Property, matrix: sp.Matrix, size: sp.Expr | None, found: int, show: Printer
+) -> Step:
+    lines = [rf"\operatorname{{rank}} {test.label} = {found}"]
+    if size is None or size == 0:
+        lines.insert(0, rf"{test.label} \to {show.latex(row_reduced(matrix)[0])}")
         text = "Reduce it by row operations; the rank is the number of rows that are not zero."
-        text += " Special values of the symbols may lower it." * bool(matrix.free_symbols)
+        text += " Special values of the symbols may lower it." if matrix.free_symbols else ""
     elif size.is_number:
         text = "The determinant is not 0, so the rank is full."
     else:
         text = rf"The rank is full exactly when ${show.latex(size)} \ne 0$, which we assume."
-    lines.append(rf"\operatorname{{rank}} {test.label} = {rank}")
-    return Step(text, tuple(lines), reaches=(f"rank_{test.letter}",)), rank
+    return Step(text, tuple(lines), reaches=(f"rank_{test.letter}",))
 
 
 def _conclusion_step(test: Property, rank: int, order: int) -> Step:
@@ -167,74 +221,3 @@ def _conclusion_step(test: Property, rank: int, order: int) -> Step:
         else f"The rank is less than the order {order}, so the system is **not {test.adjective}**."
     )
     return Step(text, reaches=(test.adjective,))
-
-
-def _wrong_matrices(test: Property, a: sp.Matrix, blocks: list[sp.Matrix]) -> dict[str, sp.Matrix]:
-    """`a` and the blocks are those of the controllability test, or of its dual."""
-
-    def raised(power: int) -> Callable[[sp.Expr], sp.Expr]:
-        return lambda entry: entry**power
-
-    powers = (tidy_matrix(a.applyfunc(raised(i))) for i in range(1, a.rows))
-    wrong = {
-        "transposed-a": krylov_blocks(a.T, blocks[0]),
-        "blocks-reversed": blocks[::-1],
-        "entrywise-power": [blocks[0], *(product(each, blocks[0]) for each in powers)],
-        "one-power-more": [*blocks[1:], product(a, blocks[-1])],
-        "transposed": [sp.Matrix.hstack(*blocks).T],
-    }
-    return {name: test.turned(sp.Matrix.hstack(*each)) for name, each in wrong.items()}
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """Against matrix powers and singular values."""
-    probe = Probe()
-    a, b, c, _ = numeric_system(texts, probe)
-    for test, matrix, gain in zip(_PROPERTIES, (a, a.T), (b, c.T), strict=True):
-        if not gain.size:
-            continue
-        x, powers = test.letter, [np.linalg.matrix_power(matrix, i) for i in range(len(a))]
-        expected = np.hstack([each @ gain for each in powers])
-        sizes = np.hstack([np.abs(each) @ np.abs(gain) for each in powers])
-        found = probe.matrix(answers[f"W{x}"])
-        require_close(f"W{x}", found.T if test.given == "C" else found, expected, sizes.max())
-        if f"det_{x}" in answers:
-            size = np.prod(sizes.sum(axis=0))
-            require_close("det", probe.number(answers[f"det_{x}"]), np.linalg.det(expected), size)
-        rank = round(probe.number(answers[f"rank_{x}"]).real)
-        require_close("the rank", rank, np.clip(rank, *_rank_range(expected, sizes)))
-        require_word(test.noun, answers[test.adjective], rank == len(a))
-
-
-def _rank_range(matrix: Numbers, sizes: Numbers) -> tuple[int, int]:
-    """The least and the most that floats allow: they differ if it is nearly singular."""
-    kept = sizes.any(axis=0)
-    scaled, bounds = (each[:, kept] / sizes[:, kept].max(axis=0) for each in (matrix, sizes))
-    rows = bounds.any(axis=1)
-    if not rows.any():
-        return 0, 0
-    values = np.linalg.svd(scaled[rows] / bounds[rows].max(axis=1, keepdims=True), compute_uv=False)
-    return int((values > 1e-11).sum()), int((values > 1e-15).sum())
-
-
-_PLAIN = Solver(
-    title="Controllability and observability",
-    givens=(
-        Given("A", "the system matrix, up to 4×4", "[[0,1],[-0.4,-1.3]]"),
-        Given("B", "the input matrix, with a column for each input", "[[0],[1]]", ""),
-        Given("C", "the output matrix, with a row for each output", "[[0.8,1]]", ""),
-    ),
-    answers={
-        "Wc": "the controllability matrix [B, AB, ...], if B is given",
-        "det_c": "its determinant, if there is one input",
-        "rank_c": "its rank, for general values of any symbols",
-        "Wo": "the observability matrix, with the rows C, CA, ..., if C is given",
-        "det_o": "its determinant, if there is one output",
-        "rank_o": "its rank",
-        "controllable": "whether every state can be reached: yes or no",
-        "observable": "whether the state follows from the output: yes or no",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_gain_k(_PLAIN, "A", "B", "C")

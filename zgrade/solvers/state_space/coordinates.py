@@ -1,27 +1,17 @@
 """A state model in the new coordinates w, where x = P w."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import Any
 
-import numpy as np
 import sympy as sp
 
+from zgrade.solvers.algebra.limits import Impossible
 from zgrade.solvers.algebra.matrices import adjugate, determinant, over, product
-from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, require_close
-from zgrade.solvers.core.derivation import Result, Step
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.state_space.confirming import Matrices
-from zgrade.solvers.state_space.reading import System
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer
+from zgrade.solvers.state_space.matrix_latex import A, B, C, D, P, determinant_line, side_by_side
+from zgrade.solvers.state_space.model import WORKED, StateModel, named_mistakes
 from zgrade.solvers.state_space.spectrum import ADJUGATE_FEEDBACK
-from zgrade.solvers.state_space.writing import (
-    A,
-    B,
-    C,
-    D,
-    P,
-    determinant_line,
-    named_mistakes,
-    side_by_side,
-)
 from zgrade.solvers.working.printing import Printer, chain
 
 INVERSE = f"{P}^{{-1}}"
@@ -34,71 +24,60 @@ FEEDBACK = ADJUGATE_FEEDBACK | {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
-    """A system, the matrix P, and the parts of its inverse."""
-
-    system: System
-    matrix: sp.Matrix
-    determinant: sp.Expr
-    adjugate: sp.Matrix
-    inverse: sp.Matrix
+def inverse_of(matrix: sp.Matrix) -> sp.Matrix:
+    if (size := determinant(matrix)) == 0:
+        raise Impossible("it is singular, so x = P w does not define a new state w")
+    return over(adjugate(matrix), size)
 
 
-def change_of(system: System, matrix: sp.Matrix) -> Change:
-    """For a matrix that is not singular."""
-    size, cofactors = determinant(matrix), adjugate(matrix)
-    return Change(system, matrix, size, cofactors, over(cofactors, size))
+class ChangeOfState(StateModel):
+    """A solver that has a matrix P and its inverse, and goes on to Bw and Cw."""
 
+    last = ("Bw", "Cw")
+    P: Any
+    inverse: Any
 
-def inverse_step(change: Change, show: Printer, reaches: tuple[str, ...] = ()) -> Step:
-    size = show.latex(change.determinant)
-    scaled = rf"\frac{{1}}{{{size}}} {show.latex(change.adjugate)}" * (change.determinant != 1)
-    lines = (
-        determinant_line(P, change.matrix, change.determinant, show),
-        chain(INVERSE, scaled, show.latex(change.inverse)),
-    )
-    text = f"Invert ${P}$: divide its adjugate by its determinant"
-    text += "." if change.determinant.is_number else ", which we assume is not 0."
-    return Step(text, lines, reaches=reaches)
+    @answer("the new input matrix P^-1 B, if B is given", BW, operations=WORKED)
+    def Bw(self) -> sp.Matrix | None:
+        return product(self.inverse, self.system.B) if self.has("B") else None
 
+    @answer("the new output matrix C P, if C is given", CW, operations=WORKED)
+    def Cw(self) -> sp.Matrix | None:
+        return product(self.system.C, self.P) if self.has("C") else None
 
-def input_and_output(change: Change, answers: Answers) -> tuple[list[Step], dict[str, Result]]:
-    """Bw and Cw, for those of B and C that the system has."""
-    system, show, steps, results = change.system, answers.show, [], {}
-    if system.B.cols:
-        value = product(change.inverse, system.B)
-        factors = side_by_side(show, change.inverse, system.B)
-        line = chain(BW, f"{INVERSE} {B}", factors, show.latex(value))
-        steps.append(Step("Transform the input matrix.", (line,), reaches=("Bw",)))
-        results["Bw"] = _input_result(change, value, answers)
-    if system.C.rows:
-        value = product(system.C, change.matrix)
-        line = chain(CW, f"{C} {P}", side_by_side(show, system.C, change.matrix), show.latex(value))
-        text = f"Transform the output matrix. A direct term ${D}$ would stay as it is."
-        steps.append(Step(text, (line,), reaches=("Cw",)))
-        mistakes = named_mistakes(FEEDBACK, {"inverse-swapped": product(system.C, change.inverse)})
-        results["Cw"] = answers.result(value, "expression", "Cw", CW, mistakes)
-    return steps, results
+    def inverse_step(self, show: Printer) -> Step:
+        size = determinant(self.P)
+        scaled = rf"\frac{{1}}{{{show.latex(size)}}} {show.latex(adjugate(self.P))}"
+        lines = (
+            determinant_line(P, self.P, size, show),
+            chain(INVERSE, "" if size == 1 else scaled, show.latex(self.inverse)),
+        )
+        text = f"Invert ${P}$: divide its adjugate by its determinant"
+        text += "." if size.is_number else ", which we assume is not 0."
+        return Step(text, lines, reaches=("inverse",))
 
+    def input_and_output_steps(self, show: Printer) -> Iterator[Step]:
+        if self.has("B"):
+            factors = side_by_side(show, self.inverse, self.system.B)
+            line = chain(BW, f"{INVERSE} {B}", factors, show.latex(self.Bw))
+            yield Step("Transform the input matrix.", (line,), reaches=("Bw",))
+        if self.has("C"):
+            factors = side_by_side(show, self.system.C, self.P)
+            text = f"Transform the output matrix. A direct term ${D}$ would stay as it is."
+            yield Step(
+                text, (chain(CW, f"{C} {P}", factors, show.latex(self.Cw)),), reaches=("Cw",)
+            )
 
-def _input_result(change: Change, value: sp.Matrix, answers: Answers) -> Result:
-    lefts = {
-        "inverse-swapped": change.matrix,
-        "transpose-for-inverse": change.matrix.T,
-        "missing-determinant": change.adjugate,
-    }
-    wrong = {name: product(left, change.system.B) for name, left in lefts.items()}
-    return answers.result(value, "expression", "Bw", BW, named_mistakes(FEEDBACK, wrong))
-
-
-def require_similar(model: Matrices, p: Numbers, answers: Texts, probe: Probe) -> None:
-    """Without inverting: P Aw = A P, P Bw = B and Cw = C P."""
-    a, b, c, _ = model
-    for name, expected in (("Aw", a @ p), ("Bw", b)):
-        if expected.size:
-            found = probe.matrix(answers[name])
-            size = (np.abs(p) @ np.abs(found)).max() + np.abs(expected).max()
-            require_close(f"P {name}", p @ found, expected, size)
-    if c.size:
-        require_close("Cw", probe.matrix(answers["Cw"]), c @ p, (np.abs(c) @ np.abs(p)).max())
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        yield from super().mistakes(answer)
+        if answer == "Bw":
+            lefts = {
+                "inverse-swapped": self.P,
+                "transpose-for-inverse": self.P.T,
+                "missing-determinant": adjugate(self.P),
+            }
+            wrong = {name: product(left, self.system.B) for name, left in lefts.items()}
+            yield from named_mistakes(FEEDBACK, wrong)
+        elif answer == "Cw":
+            wrong = {"inverse-swapped": product(self.system.C, self.inverse)}
+            yield from named_mistakes(FEEDBACK, wrong)

@@ -1,50 +1,22 @@
 """Diagonalising a state model by its modal matrix."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
 
-from zgrade.errors import CheckError
-from zgrade.solvers.algebra.limits import Unworkable, blaming
-from zgrade.solvers.algebra.matrices import null_space
+from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.algebra.matrices import adjugate, null_space, product
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.scalars import tidy_matrix
-from zgrade.solvers.algebra.symbols import k, z
-from zgrade.solvers.checks.numeric import Probe, Texts, require_close
-from zgrade.solvers.core.derivation import Derivation, Result, Step
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.restating.letters import with_gain_k
-from zgrade.solvers.state_space.confirming import numeric_system
-from zgrade.solvers.state_space.coordinates import (
-    AW,
-    INVERSE,
-    Change,
-    change_of,
-    input_and_output,
-    inverse_step,
-    require_similar,
-)
-from zgrade.solvers.state_space.reading import read_system
-from zgrade.solvers.state_space.spectrum import (
-    characteristic_result,
-    eigenvalue_result,
-    require_spectrum,
-)
-from zgrade.solvers.state_space.writing import (
-    IDENTITY,
-    A,
-    P,
-    X,
-    following,
-    model_latex,
-    named_mistakes,
-    posed,
-)
-from zgrade.solvers.systems.resolvent import Resolvent, resolvent_of
+from zgrade.solvers.checks.state_coordinates import confirm_diagonalisation
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer, value
+from zgrade.solvers.state_space import model
+from zgrade.solvers.state_space.coordinates import AW, INVERSE, ChangeOfState, inverse_of
+from zgrade.solvers.state_space.matrix_latex import IDENTITY, A, P, X
+from zgrade.solvers.state_space.spectrum import Eigenvalues
 from zgrade.solvers.working.printing import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import determinant_steps, eigenvalue_step
 
@@ -55,6 +27,7 @@ _FEEDBACK = {
     "other-order": "These are the eigenvalues, but not in the order asked for.",
     "pole-sign": "The eigenvalues have the wrong sign: a factor z + a belongs to -a.",
 }
+_ROUNDED = 0.02  # the share of the other eigenvectors that rounding may leave in a column
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,55 +37,138 @@ class Eigenspace:
     basis: list[sp.Matrix]
 
 
-def derive(texts: Texts) -> Derivation:
-    givens = Givens(texts)
-    system, show = read_system(givens, k), givens.printer(*texts)
-    answers = Answers(show, tuple(system.matrices))
-    with blaming("A"):
-        resolvent = resolvent_of(system.A, z)
-        spaces = _eigenspaces(resolvent, show)
-        change = change_of(system, sp.Matrix.hstack(*(v for each in spaces for v in each.basis)))
-        diagonal = sp.diag(*(each.value for each in spaces for _ in each.basis))
-        last_steps, last_results = input_and_output(change, answers)
-        steps = (
-            *determinant_steps(resolvent, show, reaches=("characteristic",)),
-            eigenvalue_step(resolvent, show, reaches=("eigenvalues",)),
-            *_vector_steps(spaces, show),
-            *_modal_steps(change.matrix, diagonal, show),
-            *[inverse_step(change, show)] * bool(system.B.cols),
-            *last_steps,
-        )
-        results = _results(resolvent, change, diagonal, answers) | last_results
-    formulas = {"Bw": f"{{P}}^(-1)*{show.text(system.B)}"} if system.B.cols else {}
-    formulas |= {"Cw": f"{show.text(system.C)}*{{P}}"} if system.C.rows else {}
-    results |= {name: following(results[name], formula) for name, formula in formulas.items()}
-    shown = {"model": model_latex(system), "convention": _convention(spaces, show)}
-    question = (
-        f"{posed(system, show)} Find its eigenvalues, a modal matrix ${P}$, and the diagonal "
-        rf"model for the state $\mathbf{{w}}$, where ${X} = {P} \mathbf{{w}}$. "
-        + shown["convention"]
+class Diagonalisation(ChangeOfState, Eigenvalues):
+    """Diagonalisation by the modal matrix."""
+
+    A = model.system_matrix("[[0,1],[-2,-3]]")
+    B = model.input_matrix("[[0],[1]]", "")
+    C = model.output_matrix("[[3,1]]", "")
+    confirm = staticmethod(confirm_diagonalisation)
+
+    @value
+    def spaces(self) -> list[Eigenspace]:
+        """By rising real part, and then imaginary part, if they are numbers."""
+        roots = self.pencil.eigenvalues
+        spaces = [self._space(x, root.multiplicity) for root in roots for x in root.members]
+        if not all(space.value.is_number for space in spaces):
+            return spaces
+        places = {space.value: complex(value_of(space.value)) for space in spaces}
+        return sorted(spaces, key=lambda x: (places[x.value].real, places[x.value].imag))
+
+    def _space(self, eigenvalue: sp.Expr, multiplicity: int) -> Eigenspace:
+        pencil = tidy_matrix(eigenvalue * sp.eye(self.A.rows) - self.A)
+        basis = null_space(pencil) or _from_fewer_equations(pencil)
+        if (count := len(basis)) != multiplicity:
+            raise Impossible(
+                f"it cannot be diagonalised: the eigenvalue {self.printer.text(eigenvalue)} has "
+                f"multiplicity {multiplicity} but only {count} independent "
+                f"eigenvector{'s' if count > 1 else ''}, so the matrix has a Jordan form instead"
+            )
+        return Eigenspace(eigenvalue, pencil, basis)
+
+    @value
+    def modal(self) -> sp.Matrix:
+        return sp.Matrix.hstack(*(vector for space in self.spaces for vector in space.basis))
+
+    @answer("the modal matrix; its columns may have any order and scale", P, kind="eigenvectors")
+    def P(self) -> sp.Matrix:
+        return self.modal
+
+    @value
+    def inverse(self) -> sp.Matrix:
+        return inverse_of(self.P)
+
+    @answer(
+        "the diagonal matrix, with the eigenvalues in increasing order", AW, operations=model.WORKED
     )
-    flaws = tuple(_flaws(system.A, spaces))
-    return Derivation(question, steps, results, shown=shown, flaws=flaws)
+    def Aw(self) -> sp.Matrix:
+        values = [space.value for space in self.spaces for _ in space.basis]
+        if self.modal == self.P:
+            return sp.diag(*values)
+        if order := _eigenvalue_order(self.P, inverse_of(self.modal), values, _ROUNDED):
+            return sp.diag(*order)
+        return product(self.inverse, self.A, self.P)
+
+    def question(self, show: Printer) -> str:
+        return (
+            f"{self.posed(show)} Find its eigenvalues, a modal matrix ${P}$, and the diagonal "
+            rf"model for the state $\mathbf{{w}}$, where ${X} = {P} \mathbf{{w}}$. "
+            + _convention(self.spaces, show)
+        )
+
+    def shown(self, show: Printer) -> dict[str, str]:
+        return super().shown(show) | {"convention": _convention(self.spaces, show)}
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        yield from determinant_steps(self.pencil, show, reaches=("characteristic",))
+        yield eigenvalue_step(self.pencil, show, reaches=("eigenvalues",))
+        yield from _vector_steps(self.spaces, show)
+        text = "The eigenvectors are the columns of the modal matrix."
+        yield Step(text, (chain(P, show.latex(self.P)),), reaches=("P",))
+        text = (
+            rf"Since ${A} \mathbf{{v}}_i = \lambda_i \mathbf{{v}}_i$ for each column, the new "
+            "system matrix has the eigenvalues on its diagonal, in the order of the columns."
+        )
+        yield Step(text, (chain(AW, f"{INVERSE} {A} {P}", show.latex(self.Aw)),), reaches=("Aw",))
+        if self.has("B"):
+            yield self.inverse_step(show)
+        yield from self.input_and_output_steps(show)
+
+    def in_question(self, answer: str) -> Iterable[sp.Matrix]:
+        return () if answer == "P" else super().in_question(answer)
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        yield from super().mistakes(answer)
+        if answer == "P":
+            wrong = {
+                "rows-for-columns": self.P.T,
+                "left-eigenvectors": adjugate(self.P).T,
+                "sign-of-entries": tidy_matrix(self.P[:1, :].col_join(-self.P[1:, :])),
+            }
+            # For a symmetric A, the left eigenvectors are right too.
+            columns = range(self.P.cols)
+            others = {
+                x: m
+                for x, m in wrong.items()
+                if not _eigenvalue_order(m, self.inverse, columns, 1e-9)
+            }
+            yield from model.named_mistakes(_FEEDBACK, others)
+        elif answer == "Aw":
+            wrong = {"other-order": self.Aw[::-1, ::-1], "pole-sign": tidy_matrix(-self.Aw)}
+            yield from model.named_mistakes(_FEEDBACK, wrong)
+
+    def flaws(self) -> Iterator[str]:
+        if len(self.spaces) < self.A.rows:
+            yield "an eigenvalue repeats, so its eigenvectors are not fixed up to scale"
+        if self.A.is_diagonal():
+            yield "A is diagonal already"
 
 
-def _eigenspaces(resolvent: Resolvent, show: Printer) -> list[Eigenspace]:
-    """By rising real part, and then imaginary part, if they are numbers."""
-    matrix, spaces = resolvent.matrix, []
-    for root in resolvent.eigenvalues:
-        for value in root.members:
-            pencil = tidy_matrix(value * sp.eye(matrix.rows) - matrix)
-            spaces.append(Eigenspace(value, pencil, null_space(pencil)))
-            if (count := len(spaces[-1].basis)) < root.multiplicity:
-                raise Unworkable(
-                    f"it cannot be diagonalised: the eigenvalue {show.text(value)} has "
-                    f"multiplicity {root.multiplicity} but only {count} independent "
-                    f"eigenvector{'s' * (count > 1)}, so the matrix has a Jordan form instead"
-                )
-    if not all(space.value.is_number for space in spaces):
-        return spaces
-    places = {space.value: complex(value_of(space.value)) for space in spaces}
-    return sorted(spaces, key=lambda space: (places[space.value].real, places[space.value].imag))
+def _from_fewer_equations(pencil: sp.Matrix) -> list[sp.Matrix]:
+    """With a rounded or a wrong eigenvalue, one sets the first entry to 1 and skips an equation."""
+    for skipped in reversed(range(pencil.rows)):
+        basis = null_space(pencil[:skipped, :].col_join(pencil[skipped + 1 :, :]))
+        if len(basis) == 1 and basis[0][0] != 0:
+            return basis
+    return []
+
+
+def _eigenvalue_order(
+    matrix: sp.Matrix, inverse: sp.Matrix, values: Sequence[sp.Expr], tolerance: float
+) -> list[sp.Expr]:
+    """The eigenvalue of each column, or nothing unless each is an eigenvector.
+
+    `inverse` is that of a modal matrix, whose columns have these `values`.
+    """
+    left, right = (
+        np.array([complex(value_of(entry)) for entry in each]).reshape(each.shape)
+        for each in (inverse, matrix)
+    )
+    found = [
+        {values[i] for i in np.flatnonzero(shares > tolerance * shares.max()).tolist()}
+        for shares in np.abs(left @ right).T
+    ]
+    return [each.pop() for each in found] if all(len(each) == 1 for each in found) else []
 
 
 def _convention(spaces: list[Eigenspace], show: Printer) -> str:
@@ -129,7 +185,7 @@ def _convention(spaces: list[Eigenspace], show: Printer) -> str:
         "non-zero entry is 1."
     )
     repeated = " For a repeated eigenvalue, take the eigenvectors in reduced echelon form."
-    return text + repeated * any(len(space.basis) > 1 for space in spaces)
+    return text + repeated if any(len(space.basis) > 1 for space in spaces) else text
 
 
 def _vector_steps(spaces: list[Eigenspace], show: Printer) -> Iterator[Step]:
@@ -149,85 +205,3 @@ def _vector_steps(spaces: list[Eigenspace], show: Printer) -> Iterator[Step]:
         equation = rf"{show.latex(space.pencil)} {vector} = \mathbf{{0}}"
         yield Step(text, (rf"{equation} \quad \Rightarrow \quad {found}",))
         first += len(space.basis)
-
-
-def _modal_steps(modal: sp.Matrix, diagonal: sp.Matrix, show: Printer) -> Iterator[Step]:
-    text = "The eigenvectors are the columns of the modal matrix."
-    yield Step(text, (chain(P, show.latex(modal)),), reaches=("P",))
-    text = (
-        rf"Since ${A} \mathbf{{v}}_i = \lambda_i \mathbf{{v}}_i$ for each column, the new system "
-        "matrix has the eigenvalues on its diagonal, in the order of the columns."
-    )
-    yield Step(text, (chain(AW, f"{INVERSE} {A} {P}", show.latex(diagonal)),), reaches=("Aw",))
-
-
-def _results(
-    resolvent: Resolvent, change: Change, diagonal: sp.Matrix, answers: Answers
-) -> dict[str, Result]:
-    modal = change.matrix
-    wrong = {
-        "rows-for-columns": modal.T,
-        "left-eigenvectors": change.adjugate.T,
-        "sign-of-entries": tidy_matrix(sp.Matrix.vstack(modal[:1, :], -modal[1:, :])),
-    }
-    wrong = {name: matrix for name, matrix in wrong.items() if not _is_modal(matrix, change)}
-    diagonals = {"other-order": diagonal[::-1, ::-1], "pole-sign": tidy_matrix(-diagonal)}
-    vectors = replace(answers, given=(), names=answers.given)
-    return {
-        "characteristic": characteristic_result(resolvent, answers),
-        "eigenvalues": eigenvalue_result(resolvent, answers),
-        "P": vectors.result(modal, "eigenvectors", "P", P, named_mistakes(_FEEDBACK, wrong)),
-        "Aw": answers.result(
-            diagonal, "expression", "Aw", AW, named_mistakes(_FEEDBACK, diagonals)
-        ),
-    }
-
-
-def _is_modal(matrix: sp.Matrix, change: Change) -> bool:
-    """Whether each column is a multiple of one of those of P, as for a symmetric A."""
-    left, right = (
-        np.array([complex(value_of(entry)) for entry in each]).reshape(each.shape)
-        for each in (change.inverse, matrix)
-    )
-    shares = np.abs(left @ right)
-    return bool(((shares > 1e-9 * shares.max(axis=0)).sum(axis=0) == 1).all())
-
-
-def _flaws(matrix: sp.Matrix, spaces: list[Eigenspace]) -> Iterator[str]:
-    if len(spaces) < matrix.rows:
-        yield "an eigenvalue repeats, so its eigenvectors are not fixed up to scale"
-    if matrix.is_diagonal():
-        yield "A is diagonal already"
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """A P = P Aw, for an invertible P and a diagonal Aw."""
-    probe = Probe()
-    model = numeric_system(texts, probe)
-    p, diagonal = probe.matrix(answers["P"]), probe.matrix(answers["Aw"])
-    require_spectrum(answers, model[0], "z", probe)
-    require_close("the diagonal matrix", diagonal, np.diag(np.diag(diagonal)))
-    if np.linalg.matrix_rank(p) < len(p):
-        raise CheckError("the modal matrix is singular")
-    require_similar(model, p, answers, probe)
-
-
-_PLAIN = Solver(
-    title="Diagonalisation by the modal matrix",
-    givens=(
-        Given("A", "the system matrix, up to 4×4", "[[0,1],[-2,-3]]"),
-        Given("B", "the input matrix", "[[0],[1]]", ""),
-        Given("C", "the output matrix", "[[3,1]]", ""),
-    ),
-    answers={
-        "characteristic": "the characteristic polynomial det(zI - A)",
-        "eigenvalues": "the eigenvalues of A",
-        "P": "the modal matrix; its columns may have any order and scale",
-        "Aw": "the diagonal matrix, with the eigenvalues in increasing order",
-        "Bw": "P^-1 B, for that order and eigenvectors whose first non-zero entry is 1",
-        "Cw": "C P, for the same P",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_gain_k(_PLAIN, "A", "B", "C")

@@ -1,4 +1,4 @@
-"""The matrix exponential, as steps and as an answer."""
+"""The matrix exponential as an answer, with its steps and its typical mistakes."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,22 @@ import sympy as sp
 
 from zgrade.solvers.algebra.matrices import krylov_blocks
 from zgrade.solvers.algebra.signals import Mode, Signal, signal
-from zgrade.solvers.algebra.symbols import ONE, t
-from zgrade.solvers.core.derivation import Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.state_space.spectrum import ADJUGATE_FEEDBACK, inverse_latex, inverse_step
-from zgrade.solvers.state_space.writing import AC, IDENTITY
+from zgrade.solvers.algebra.symbols import ONE, ZERO, t
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer
+from zgrade.solvers.state_space.columns import between, same_signals
+from zgrade.solvers.state_space.matrix_latex import AC, IDENTITY
+from zgrade.solvers.state_space.model import WORKED
+from zgrade.solvers.state_space.spectrum import (
+    ADJUGATE_FEEDBACK,
+    inverse_latex,
+    inverse_step,
+    wrong_adjugates,
+)
+from zgrade.solvers.systems.laplace import Drive
 from zgrade.solvers.systems.resolvent import Grid, Resolvent, each
+from zgrade.solvers.systems.state_space import StateSpace
+from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, with_modes
 from zgrade.solvers.working.printing import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import (
@@ -30,6 +39,7 @@ _FEEDBACK = ADJUGATE_FEEDBACK | {
     "entrywise-exponential": ENTRYWISE,
     "missing-power-of-t": "A repeated eigenvalue also gives a term with a factor t.",
 }
+exponential_answer = answer("the transition matrix exp(F t)", EXPONENTIAL, operations=WORKED)
 
 
 def exponential_steps(resolvent: Resolvent, show: Printer) -> list[Step]:
@@ -45,21 +55,42 @@ def exponential_steps(resolvent: Resolvent, show: Printer) -> list[Step]:
     return transform_steps(resolvent, show)
 
 
-def transform_steps(resolvent: Resolvent, show: Printer, early: bool = False) -> list[Step]:
-    """They reach `Phi`, and with `early` the three answers on the way to it."""
-    names = [(name,) * early for name in ("characteristic", "eigenvalues", "resolvent")]
-    first, second = determinant_steps(resolvent, show, AC, names[0])
+def transform_steps(resolvent: Resolvent, show: Printer) -> list[Step]:
+    """They reach `Phi`, and the three answers on the way to it."""
+    first, second = determinant_steps(resolvent, show, AC, ("characteristic",))
     text = f"The Laplace transform of ${EXPONENTIAL}$ is ${inverse_latex(resolvent, AC)}$."
     steps = [
         Step(f"{text} {first.text}", first.math),
         second,
-        eigenvalue_step(resolvent, show, AC, names[1]),
-        inverse_step(resolvent, show, AC, names[2]),
+        eigenvalue_step(resolvent, show, AC, ("eigenvalues",)),
+        inverse_step(resolvent, show, AC, ("resolvent",)),
     ]
     if resolvent.matrix.rows == 1:
         return steps + exponential_steps(resolvent, show)
     steps += residue_steps(resolvent, show, AC)
     return steps + transition_steps(resolvent, show, EXPONENTIAL, ("Phi",))
+
+
+def exponential_mistakes(resolvent: Resolvent) -> Iterator[Mistake]:
+    right, rows = resolvent.transition, resolvent.matrix.tolist()
+    wrong = wrong_adjugates(right) | {
+        "pole-sign": each(lambda entry: with_modes(entry, mirrored), right),
+        "entrywise-exponential": each(lambda rate: signal([Mode(ONE, rate)], t), rows),
+        "missing-power-of-t": each(
+            lambda entry: Signal(t, tuple(m for m in entry.modes if not m.power)), right
+        ),
+    }
+    return (
+        Mistake(x, grid, _FEEDBACK[x]) for x, grid in wrong.items() if not same_signals(grid, right)
+    )
+
+
+def state_transfer(system: StateSpace, exponential: Grid[Signal] | None) -> Grid[TransferFunction]:
+    """From each input to each state: the Laplace transform of this exponential, times B."""
+    identity = sp.eye(system.order)
+    if exponential is None or exponential == system.resolvent.transition:
+        return system.resolvent.transfer(identity, system.B)
+    return between(identity, each(lambda f: Drive(f, ZERO).transform, exponential), system.B)
 
 
 def _series_steps(resolvent: Resolvent, show: Printer) -> list[Step]:
@@ -74,32 +105,3 @@ def _series_steps(resolvent: Resolvent, show: Printer) -> list[Step]:
         Step(f"For the series of ${EXPONENTIAL}$, take the powers of ${AC}$.", (listed(lines),)),
         Step("All higher powers vanish too, so the series ends.", (total,), reaches=("Phi",)),
     ]
-
-
-def exponential_result(resolvent: Resolvent, answers: Answers) -> Result:
-    right, show = resolvent.transition, answers.show
-    mistakes = (
-        Mistake(name, show.matrix(wrong), _FEEDBACK[name])
-        for name, wrong in _wrong_exponentials(resolvent)
-        if each(_modes, wrong) != each(_modes, right)
-    )
-    return answers.result(show.matrix(right), "expression", "Phi", EXPONENTIAL, mistakes)
-
-
-def value_at_time(functions: Grid[Signal], time: sp.Expr) -> sp.Matrix:
-    return sp.Matrix(each(lambda function: function.at(time), functions))
-
-
-def _modes(function: Signal) -> set[Mode]:
-    return set(function.modes)
-
-
-def _wrong_exponentials(resolvent: Resolvent) -> Iterator[tuple[str, Grid[Signal]]]:
-    right, rows = resolvent.transition, resolvent.matrix.tolist()
-    yield "transposed", [list(column) for column in zip(*right, strict=True)]
-    signs = [[f.scaled((-ONE) ** (i + m)) for m, f in enumerate(r)] for i, r in enumerate(right)]
-    yield "cofactor-signs", signs
-    yield "pole-sign", each(lambda entry: with_modes(entry, mirrored), right)
-    yield "entrywise-exponential", each(lambda rate: signal([Mode(ONE, rate)], t), rows)
-    plain = each(lambda entry: Signal(t, tuple(m for m in entry.modes if not m.power)), right)
-    yield "missing-power-of-t", plain

@@ -1,51 +1,37 @@
 """The output and the state of a discrete model, by the z-transform."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from zgrade.errors import InputError
-from zgrade.solvers.algebra.limits import MOST_DELAY, blaming
 from zgrade.solvers.algebra.sequences import signal_of
-from zgrade.solvers.algebra.signals import Signal, signal
-from zgrade.solvers.algebra.symbols import ONE, ZERO, k, z
-from zgrade.solvers.checks.numeric import Numbers, Probe, Texts
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.state_space.confirming import (
-    Matrices,
-    input_samples,
-    numeric_system,
-    require_series,
-    require_transfer,
-    scalar_if_single,
-    shaped,
-)
-from zgrade.solvers.state_space.reading import System, initial_state, read_system
-from zgrade.solvers.state_space.responses import added, driven, is_other
-from zgrade.solvers.state_space.spectrum import inverse_latex, inverse_step
-from zgrade.solvers.state_space.transfer import numerators, transfer_result, transfer_steps
-from zgrade.solvers.state_space.writing import (
-    B,
-    C,
-    X,
+from zgrade.solvers.algebra.signals import Signal
+from zgrade.solvers.algebra.symbols import z
+from zgrade.solvers.checks.state_responses import confirm_state_response
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Mistake, answer, value
+from zgrade.solvers.core.reading import Source, Syntax
+from zgrade.solvers.state_space import model
+from zgrade.solvers.state_space.columns import (
+    added,
     column,
-    lone_or_column,
-    model_latex,
-    posed,
-    side_by_side,
+    driven,
+    entries_in,
+    expansion_lines,
+    is_other,
+    packed,
+    unpacked,
+    without_impulses,
 )
+from zgrade.solvers.state_space.matrix_latex import B, C, X, side_by_side
+from zgrade.solvers.state_space.spectrum import inverse_latex, inverse_step
+from zgrade.solvers.state_space.transfer_matrix import numerators, transfer_mistakes, transfer_steps
 from zgrade.solvers.systems.inversion import Inversion, invert_z
-from zgrade.solvers.systems.resolvent import Grid, Resolvent, resolvent_of
+from zgrade.solvers.systems.resolvent import Grid
 from zgrade.solvers.systems.transfer_function import TransferFunction, parallel
 from zgrade.solvers.systems.transform_table import z_transform
-from zgrade.solvers.transforms.reading import read_sequence
 from zgrade.solvers.working.fraction_steps import pole_step
 from zgrade.solvers.working.inversion_steps import inverse_z_steps
 from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, with_modes
@@ -53,7 +39,6 @@ from zgrade.solvers.working.pictures import stem_steps
 from zgrade.solvers.working.printing import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import adjugate_tree, determinant_steps, matrix_lines
 
-_SAMPLES = 24  # compared after the last change of the input
 _FEEDBACK = {
     "initial-state-ignored": "The response to the initial state is missing.",
     "input-ignored": "The response to the input is missing.",
@@ -63,304 +48,244 @@ _FEEDBACK = {
     "pole-sign": POLE_SIGN.format("z"),
     "missing-impulse": "The impulse is missing: a pole at the origin gives a term as well.",
 }
+# Each output sequence, with the name of its transform and LaTeX for their subscript.
+_OUTPUTS = {
+    "free": ("Yfree", r"_{\mathrm{free}}"),
+    "forced": ("Yforced", r"_{\mathrm{forced}}"),
+    "y": ("Y", ""),
+}
 
 
-@dataclass(frozen=True)
-class Part:
-    """A column of transforms, and their sequences."""
-
-    ratios: list[TransferFunction]
-    inversions: list[Inversion | None]  # None for a zero
-
-    @property
-    def sequences(self) -> list[Signal]:
-        return [each.sequence if each else signal([]) for each in self.inversions]
+def _inputs(source: Source, method: "StateResponse") -> list[Signal]:
+    """One for each column of B."""
+    if (count := model.input_count(source, method.B, "B")) > 1:
+        return [signal_of(entry) for entry in model.sized(source, count, 1)]
+    return [given.sequence_in(source)] * int(method.system.B.cols)
 
 
-@dataclass(frozen=True)
-class Response:
-    """A system with its initial state and its inputs."""
+def _transform(description: str, name: str) -> answer:
+    return answer(description, f"Y{_OUTPUTS[name][1]}(z)", symbol="Y", operations=model.WORKED)
 
-    system: System
-    start: sp.Matrix
-    inputs: list[Signal]
-    resolvent: Resolvent
 
-    @property
+def _sequence(description: str, name: str) -> answer:
+    return answer(description, f"y{_OUTPUTS[name][1]}[k]", symbol="y", operations=model.WORKED)
+
+
+class StateResponse(model.StateModel):
+    """Response of a discrete state model."""
+
+    spare_letters = ""
+
+    A = model.system_matrix("[[0,1],[-2,-3]]")
+    B = model.input_matrix("[[0],[1]]", "")
+    C = model.output_matrix("[[3,1]]", "")
+    D = model.feedthrough()
+    x0 = model.initial_state("the state at k = 0", "[[1],[0]]")
+    r = given.custom(
+        "the input for k >= 0, or a column of inputs; delta(k) is an impulse",
+        "1",
+        _inputs,
+        Syntax("k", respelled=model.sequences_respelled),
+        "0",
+    )
+    confirm = staticmethod(confirm_state_response)
+
+    @value
     def is_driven(self) -> bool:
-        return any(each.modes for each in self.inputs)
+        return any(each.modes for each in self.r)
 
-    @property
-    def gains(self) -> Grid[TransferFunction]:
-        return self.resolvent.transfer(self.system.C, self.system.B, self.system.D)
+    @value
+    def has_both(self) -> bool:
+        return any(self.x0) and self.is_driven
 
-    def free(self, rows: sp.Matrix) -> list[TransferFunction]:
-        return [row[0].shifted(1) for row in self.resolvent.transfer(rows, self.start)]
+    @value
+    def R(self) -> list[TransferFunction]:
+        return [z_transform(each) for each in self.r]
 
-    def forced(self, gains: Grid[TransferFunction]) -> list[TransferFunction]:
+    def _free(self, rows: sp.Matrix) -> list[TransferFunction]:
+        return [row[0].shifted(1) for row in self.system.resolvent.transfer(rows, self.x0)]
+
+    def _inversions(self, name: str) -> list[Inversion]:
+        """Those of the transform with this name."""
+        return self.once(
+            f"inverse of {name}", lambda: [*map(invert_z, entries_in(getattr(self, name)))]
+        )
+
+    def _inverse(self, name: str) -> Any:
+        if getattr(self, name) is None:
+            return None
+        return packed(column(each.sequence for each in self._inversions(name)))
+
+    @answer("the transfer function, if there is an input", "G(z)", operations=model.WORKED)
+    def G(self) -> Any:
+        return packed(self.system.transfer) if self.has("C") and self.is_driven else None
+
+    @_transform("the transform of the free response, if there is a forced one too", "free")
+    def Yfree(self) -> Any:
+        return packed(column(self._free(self.C))) if self.has("C") and self.has_both else None
+
+    @_sequence("the part of y[k] due to the initial state, likewise", "free")
+    def free(self) -> Any:
+        return self._inverse("Yfree")
+
+    @_transform("the transform of the forced response, if there is a free one too", "forced")
+    def Yforced(self) -> Any:
+        return (
+            packed(column(driven(unpacked(self.G), self.R))) if self.G and self.has_both else None
+        )
+
+    @_sequence("the part of y[k] due to the input, likewise", "forced")
+    def forced(self) -> Any:
+        return self._inverse("Yforced")
+
+    @_transform("the transform of y[k], if it has only one of the two parts", "y")
+    def Y(self) -> Any:
+        if self.has_both or not self.has("C"):
+            return None
+        return packed(column(driven(unpacked(self.G), self.R) if self.G else self._free(self.C)))
+
+    @value
+    def state_parts(self) -> list[list[TransferFunction]]:
+        """The transforms of the free state, and of the forced one if there is an input."""
+        identity = sp.eye(self.A.rows)
         if not self.is_driven:
-            return [TransferFunction(z, (), ())] * len(gains)
-        return driven(gains, [z_transform(each) for each in self.inputs])
+            return [self._free(identity)]
+        gains = self.system.resolvent.transfer(identity, self.B)
+        return [self._free(identity), driven(gains, self.R)]
+
+    @value
+    def state_transform(self) -> Grid[TransferFunction]:
+        return column(parallel(*parts) for parts in zip(*self.state_parts, strict=True))
+
+    @answer("the state x[k]", f"{X}[k]", operations=model.WORKED)
+    def x(self) -> Any:
+        return self._inverse("state_transform")
+
+    @_sequence("the output y[k], if C is given", "y")
+    def y(self) -> Any:
+        if self.free is None:
+            return self._inverse("Y")
+        return packed(column(added(entries_in(self.free), entries_in(self.forced))))
+
+    def question(self, show: Printer) -> str:
+        typed = self.tree("r")
+        if len(self.r) > 1 and self.is_driven:
+            typed = show.tree(column(self.r))
+        elif samples := given.listed_samples(typed):
+            typed = show.tree(samples)
+        drive = f" and $r[k] = {show.latex(typed)}$" if self.r else ""
+        return (
+            f"{self.posed(show)} Find {'$y[k]$ and ' if self.has('C') else ''}${X}[k]$ for "
+            rf"$k \ge 0$, if ${X}[0] = {show.latex(self.x0)}${drive}."
+        )
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        yield from determinant_steps(self.system.resolvent, show)
+        yield inverse_step(self.system.resolvent, show, reaches=("system",))
+        if self.has("C"):
+            yield from self._output_steps(show)
+        terms = [f"z {X}[0]"] if any(self.x0) else []
+        terms += [f"{B} R(z)"] if self.is_driven else []
+        source = rf"\left({terms[0]} + {terms[1]}\right)" if terms[1:] else "".join(terms)
+        formula = f"{inverse_latex(self.system.resolvent)} {source}" if terms else ""
+        lines = [self._input_line(show)] if self.is_driven and not self.has("C") else []
+        lines.append(chain(r"\mathbf{X}(z)", formula, show.latex(self.state_transform)))
+        yield Step("For the state, transform the state equation and solve it.", tuple(lines))
+        yield from _entrywise_steps(self._inversions("state_transform"), f"{X}[k]", "x", show)
+        if not self.has("C"):
+            yield from stem_steps(entries_in(self.x)[0], "x_{1}[k]")
+
+    def _output_steps(self, show: Printer) -> Iterator[Step]:
+        resolvent = self.system.resolvent
+        if any(self.x0) or not self.is_driven:
+            text = (
+                rf"The transform of ${X}[k+1]$ is $z \mathbf{{X}}(z) - z {X}[0]$, so the initial "
+                f"state alone gives the output ${C} z {inverse_latex(resolvent)} {X}[0]$."
+            )
+            front = show.latex(TransferFunction(z, (sp.S.One, sp.S.Zero), resolvent.factors))
+            state = numerators(resolvent, sp.eye(self.A.rows), self.x0, show)
+            products = ((adjugate_tree(resolvent, show), self.x0), (state,))
+            working = chain(*(f"{front} {side_by_side(show, self.C, *x)}" for x in products))
+            yield from self._part_steps("free", Step(text), working, show)
+        if self.is_driven:
+            yield from transfer_steps(self.system, show)
+            opening = Step("Multiply by the transform of the input.", (self._input_line(show),))
+            yield from self._part_steps("forced", opening, "G(z) R(z)", show)
+        if self.has_both:
+            line = chain("y[k]", show.latex(self.y))
+            yield Step("Add the free and the forced response.", (line,), reaches=("y",))
+        yield from stem_steps(entries_in(self.y)[0], "y_{1}[k]" if self.C.rows > 1 else "y[k]")
+
+    def _part_steps(self, part: str, opening: Step, working: str, show: Printer) -> Iterator[Step]:
+        """From the transform of the free or the forced response to its sequence."""
+        name = part if self.has_both else "y"
+        transform, tag = _OUTPUTS[name]
+        line = chain(f"Y{tag}(z)", working, show.latex(getattr(self, transform)))
+        yield Step(opening.text, (*opening.math, line), reaches=(transform,))
+        first, *others = inversions = self._inversions(transform)
+        if others or not first.ratio.numerator:
+            yield from _entrywise_steps(inversions, f"y{tag}[k]", name, show)
+            return
+        if first.poles:
+            poles = pole_step(first.ratio, first.poles, f"Y{tag}(z)", show)
+            yield Step(poles.text, poles.math[1:])
+        yield from inverse_z_steps(first, show, f"Y{tag}", f"y{tag}", (name,))
+
+    def _input_line(self, show: Printer) -> str:
+        sequence, transform = (show.latex(packed(column(side))) for side in (self.r, self.R))
+        return listed([f"r[k] = {sequence}", f"R(z) = {transform}"])
+
+    def in_question(self, answer: str) -> tuple[()]:
+        return ()
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if answer == "G":
+            yield from transfer_mistakes(self.system)
+            return
+        right = entries_in(getattr(self, answer))
+        is_forced = answer.endswith("forced") or (self.is_driven and not self.has_both)
+        late = "one-sample-late" if is_forced else "missing-z"
+        if answer.startswith("Y"):
+            yield Mistake(late, packed(column(x.shifted(-1) for x in right)), _FEEDBACK[late])
+            return
+        wrong = {} if answer == "x" else {late: [each.delayed(1) for each in right]}
+        if self.has_both and answer == "x":
+            wrong = _wrong_sums(
+                *([invert_z(x).sequence for x in part] for part in self.state_parts)
+            )
+        elif self.has_both and answer == "y":
+            wrong = _wrong_sums(entries_in(self.free), entries_in(self.forced))
+        wrong |= {
+            "one-sample-late": [each.delayed(1) for each in right],
+            "one-sample-early": [each.advanced() for each in right],
+            "pole-sign": [with_modes(each, mirrored) for each in right],
+            "missing-impulse": [without_impulses(each) for each in right],
+        }
+        for name, signals in wrong.items():
+            if is_other(signals, right):
+                yield Mistake(name, packed(column(signals)), _FEEDBACK[name])
+
+    def flaws(self) -> Iterator[str]:
+        if not self.has("C"):
+            return
+        order, inputs = self.A.rows, max((each.order for each in self.R), default=0)
+        free, forced = entries_in(self.Yfree or self.Y), entries_in(self.Yforced or self.Y)
+        if any(self.x0) and max(ratio.shifted(-1).order for ratio in free) < order:
+            yield "a mode is missing from the free response"
+        if self.is_driven and max(ratio.order for ratio in forced) < order + inputs:
+            yield "a pole cancels in the forced response"
 
 
-def derive(texts: Texts) -> Derivation:
-    givens = Givens(texts)
-    system, show = read_system(givens, k), givens.printer(*texts)
-    start, (inputs, typed) = initial_state(givens, system.A.rows, k), _inputs(givens, system)
-    answers = Answers(show, names=(*system.matrices, start, *inputs))
-    with blaming("A"):
-        response = Response(system, start, inputs, resolvent_of(system.A, z))
-        steps = determinant_steps(response.resolvent, show)
-        steps.append(inverse_step(response.resolvent, show))
-        work, results, flaws = _output(response, answers) if system.C.rows else ([], {}, ())
-        last, results["x"] = _state(response, answers)
-    question = (
-        f"{posed(system, show)} Find {'$y[k]$ and ' * bool(system.C.rows)}${X}[k]$ for "
-        rf"$k \ge 0$, if ${X}[0] = {show.latex(start)}$"
-        + f" and $r[k] = {typed}$" * bool(inputs)
-        + "."
-    )
-    shown = {"model": model_latex(system)}
-    return Derivation(question, (*steps, *work, *last), results, shown=shown, flaws=flaws)
-
-
-def _inputs(givens: Givens, system: System) -> tuple[list[Signal], str]:
-    """One for each column of B, and LaTeX for them as they were typed."""
-    count, silent = system.B.cols, givens.texts["r"] == "0"
-    if not count and not silent:
-        raise InputError("r: an input needs the input matrix B as well")
-    if count <= 1 or silent:
-        given = read_sequence(givens, "r")
-        return [given.signal] * count, given.latex
-    entries = givens.matrix("r", count, 1, k)
-    with blaming("r"):
-        inputs = [signal_of(entry) for entry in entries]
-    return inputs, givens.printer("r").latex(column(inputs, givens.printer("r")))
-
-
-def _inverted(ratios: list[TransferFunction]) -> Part:
-    return Part(ratios, [invert_z(ratio) if ratio.numerator else None for ratio in ratios])
-
-
-def _sum(first: list[TransferFunction], second: list[TransferFunction]) -> list[TransferFunction]:
-    return [parallel(*pair) for pair in zip(first, second, strict=True)]
-
-
-def _output(
-    response: Response, answers: Answers
-) -> tuple[list[Step], dict[str, Result], tuple[str, ...]]:
-    """The steps, the answers and the flaws of y[k]."""
-    show, system, gains = answers.show, response.system, response.gains
-    free, forced = _inverted(response.free(system.C)), _inverted(response.forced(gains))
-    both = any(response.start) and response.is_driven
-    steps: list[Step] = []
-    results: dict[str, Result] = {}
-    if any(response.start) or not response.is_driven:
-        name = "free" if both else "y"
-        steps += [_free_step(response, free, name, show), *_inverse_steps(free, name, show)]
-        results |= _part_results(free, name, [], answers)
-    if response.is_driven:
-        name = "forced" if both else "y"
-        steps += transfer_steps(system, response.resolvent, gains, show)
-        steps += [_forced_step(response, forced, name, show), *_inverse_steps(forced, name, show)]
-        results["G"] = transfer_result(system, response.resolvent, gains, answers)
-        transform = show.text(lone_or_column([z_transform(r) for r in response.inputs], show))
-        results |= _part_results(forced, name, [f"{{G}}*({transform})"], answers)
-    output = added(free.sequences, forced.sequences)
-    if both:
-        line = chain("y[k]", show.latex(lone_or_column(output, show)))
-        steps.append(Step("Add the free and the forced response.", (line,), reaches=("y",)))
-        mistakes = _mistakes(output, _wrong_sums(free.sequences, forced.sequences), show)
-        value, follows = lone_or_column(output, show), [Follow(formula="{free}+{forced}")]
-        results["y"] = answers.result(value, "sequence", "y", "y[k]", mistakes, follows)
-    steps += stem_steps(output[0], "y_{1}[k]" if output[1:] else "y[k]")
-    return steps, results, tuple(_flaws(response, free, forced))
-
-
-def _labels(name: str) -> tuple[str, str]:
-    """LaTeX for the transform and for the sequence."""
-    tag = "" if name == "y" else rf"_{{\mathrm{{{name}}}}}"
-    return f"Y{tag}", f"y{tag}"
-
-
-def _transform_name(name: str) -> str:
-    return "Y" if name == "y" else f"Y{name}"
-
-
-def _free_step(response: Response, free: Part, name: str, show: Printer) -> Step:
-    resolvent, c = response.resolvent, response.system.C
-    text = (
-        rf"The transform of ${X}[k+1]$ is $z \mathbf{{X}}(z) - z {X}[0]$, so the initial state "
-        f"alone gives the output ${C} z {inverse_latex(resolvent)} {X}[0]$."
-    )
-    front = show.latex(TransferFunction(z, (ONE, ZERO), resolvent.factors))
-    factors = side_by_side(show, c, adjugate_tree(resolvent, show), response.start)
-    state = numerators(resolvent, sp.eye(c.cols), response.start, show)
-    line = chain(
-        f"{_labels(name)[0]}(z)",
-        f"{front} {factors}",
-        f"{front} {side_by_side(show, c, show.matrix(state))}",
-        show.latex(lone_or_column(free.ratios, show)),
-    )
-    return Step(text, (line,), reaches=(_transform_name(name),))
-
-
-def _input_line(response: Response, show: Printer) -> str:
-    sides = (response.inputs, [z_transform(each) for each in response.inputs])
-    sequence, transform = (show.latex(lone_or_column(side, show)) for side in sides)
-    return listed([f"r[k] = {sequence}", f"R(z) = {transform}"])
-
-
-def _forced_step(response: Response, forced: Part, name: str, show: Printer) -> Step:
-    value = show.latex(lone_or_column(forced.ratios, show))
-    lines = (_input_line(response, show), chain(f"{_labels(name)[0]}(z)", "G(z) R(z)", value))
-    text = "Multiply by the transform of the input."
-    return Step(text, lines, reaches=(_transform_name(name),))
-
-
-def _inverse_steps(part: Part, name: str, show: Printer) -> list[Step]:
-    (transform, label), (inversion, *others) = _labels(name), part.inversions
-    if others or inversion is None:
-        return _entrywise_steps(part, f"{label}[k]", name, show)
-    poles = pole_step(inversion.ratio, inversion.poles, f"{transform}(z)", show)
-    working = inverse_z_steps(inversion, show, transform, label, (name,))
-    return [replace(poles, math=poles.math[1:])] * bool(inversion.poles) + working
-
-
-def _entrywise_steps(part: Part, label: str, name: str, show: Printer) -> list[Step]:
-    expansions = (each.expansion for each in part.inversions if each and not each.delay)
-    sides = ((show.latex(each.ratio), show.latex(each)) for each in expansions)
-    lines = tuple(chain(*pair) for pair in sides if pair[0] != pair[1])
-    first = Step("Divide each entry by $z$, and expand it in partial fractions.", lines)
+def _entrywise_steps(
+    inversions: list[Inversion], label: str, name: str, show: Printer
+) -> Iterator[Step]:
+    if lines := expansion_lines((x.expansion for x in inversions if not x.delay), show):
+        yield Step("Divide each entry by $z$, and expand it in partial fractions.", lines)
     text = "Multiply by $z$ again, and look up" if lines else "Look up"
-    found = matrix_lines(label, [[each] for each in part.sequences], show)
-    last = Step(rf"{text} each term in the table. For $k \ge 0$:", found, reaches=(name,))
-    return [first, last] if lines else [last]
-
-
-def _part_results(part: Part, name: str, rules: list[str], answers: Answers) -> dict[str, Result]:
-    show, (transform, label), first = answers.show, _labels(name), _transform_name(name)
-    late = lone_or_column([ratio.shifted(-1) for ratio in part.ratios], show)
-    mistake = "one-sample-late" if rules else "missing-z"
-    mistakes, follows = (
-        [Mistake(mistake, late, _FEEDBACK[mistake])],
-        [Follow(rule) for rule in rules],
-    )
-    value = lone_or_column(part.ratios, show)
-    early = answers.result(value, "transfer-function", "Y", f"{transform}(z)", mistakes, follows)
-    sources = (f"{{{first}}}", *rules)
-    follows = [Follow(solver="inverse-z", givens={"X": each}, answer="x") for each in sources]
-    wrong = {mistake: [each.delayed(1) for each in part.sequences]}
-    value, others = lone_or_column(part.sequences, show), _mistakes(part.sequences, wrong, show)
-    return {
-        first: early,
-        name: answers.result(value, "sequence", "y", f"{label}[k]", others, follows),
-    }
+    found = matrix_lines(label, column(each.sequence for each in inversions), show)
+    yield Step(rf"{text} each term in the table. For $k \ge 0$:", found, reaches=(name,))
 
 
 def _wrong_sums(free: list[Signal], forced: list[Signal]) -> dict[str, list[Signal]]:
     late = added([each.delayed(1) for each in free], forced)
     return {"initial-state-ignored": forced, "input-ignored": free, "missing-z": late}
-
-
-def _mistakes(
-    right: list[Signal], wrong: dict[str, list[Signal]], show: Printer
-) -> Iterator[Mistake]:
-    usual = {
-        "one-sample-late": [each.delayed(1) for each in right],
-        "one-sample-early": [each.advanced() for each in right],
-        "pole-sign": [with_modes(each, mirrored) for each in right],
-        "missing-impulse": [Signal(k, tuple(m for m in x.modes if m.envelope != 0)) for x in right],
-    }
-    for name, signals in (wrong | {n: x for n, x in usual.items() if n not in wrong}).items():
-        if is_other(signals, right):
-            yield Mistake(name, lone_or_column(signals, show), _FEEDBACK[name])
-
-
-def _state(response: Response, answers: Answers) -> tuple[list[Step], Result]:
-    show, system, resolvent = answers.show, response.system, response.resolvent
-    identity = sp.eye(system.A.rows)
-    free = response.free(identity)
-    forced = response.forced(resolvent.transfer(identity, system.B))
-    state = _inverted(_sum(free, forced))
-    terms = [f"z {X}[0]"] * any(response.start) + [f"{B} R(z)"] * response.is_driven
-    source = rf"\left({terms[0]} + {terms[1]}\right)" if terms[1:] else "".join(terms)
-    formula = f"{inverse_latex(resolvent)} {source}" * bool(terms)
-    lines = [_input_line(response, show)] * (response.is_driven and not system.C.rows)
-    lines.append(chain(r"\mathbf{X}(z)", formula, show.latex(column(state.ratios, show))))
-    steps = [Step("For the state, transform the state equation and solve it.", tuple(lines))]
-    steps += _entrywise_steps(state, f"{X}[k]", "x", show)
-    steps += [] if system.C.rows else stem_steps(state.sequences[0], "x_{1}[k]")
-    parts = (_inverted(each).sequences for each in (free, forced))
-    mistakes = _mistakes(state.sequences, _wrong_sums(*parts) if terms[1:] else {}, show)
-    value = lone_or_column(state.sequences, show)
-    return steps, answers.result(value, "sequence", "x", f"{X}[k]", mistakes)
-
-
-def _flaws(response: Response, free: Part, forced: Part) -> Iterator[str]:
-    order = response.system.A.rows
-    inputs = max((z_transform(each).order for each in response.inputs), default=0)
-    if any(response.start) and max(r.shifted(-1).order for r in free.ratios) < order:
-        yield "a mode is missing from the free response"
-    if response.is_driven and max(ratio.order for ratio in forced.ratios) < order + inputs:
-        yield "a pole cancels in the forced response"
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """Against the recursion, run sample by sample."""
-    probe = Probe()
-    a, b, c, d = model = numeric_system(texts, probe)
-    changes = (int(n) for n in re.findall(r"[kn]\s*-\s*(\d{1,3})", texts["r"]))
-    instants = range(_SAMPLES + min(max(changes, default=texts["r"].count(",")), MOST_DELAY))
-    inputs = input_samples(texts["r"], b.shape[1], instants, probe)
-    start = shaped(probe.matrix(texts["x0"]), len(a), 1)
-    states, sizes = _simulated(model, start, inputs)
-    free, free_sizes = _simulated(model, start, 0 * inputs)
-    size = np.abs(c).sum() * (sizes + free_sizes) + np.abs(d).sum() * np.abs(inputs).max(initial=0)
-    outputs = c @ states + d @ inputs
-    expected = {"x": states, "y": outputs, "free": c @ free, "forced": outputs - c @ free}
-    for name in expected.keys() & answers.keys():
-        values = scalar_if_single(expected[name])
-        scale = (sizes if name == "x" else size).reshape(-1, *[1] * (values.ndim - 1))
-        probe.require(f"{name}[k]", answers[name], "k", instants, values, scale)
-        if name != "x" and _transform_name(name) in answers:
-            require_series(answers[_transform_name(name)], expected[name], size, probe)
-    if "G" in answers:
-        require_transfer(answers["G"], model, "z", probe)
-
-
-def _simulated(model: Matrices, start: Numbers, inputs: Numbers) -> tuple[Numbers, Numbers]:
-    """The states, and the size against which an error in each is judged."""
-    a, b, _, _ = model
-    states, spread = [start], [np.eye(len(a), dtype=complex)]
-    for sample in inputs[:-1]:
-        states.append(a @ states[-1] + b @ sample)
-        spread.append(a @ spread[-1])
-    sizes = np.maximum.accumulate(np.abs(states).max(axis=(1, 2)))
-    # A mode that is not excited still magnifies the rounding errors.
-    return np.array(states), sizes + 1e-7 * sizes[: len(a) + 1].max() * np.abs(spread).max((1, 2))
-
-
-SOLVER = Solver(
-    title="Response of a discrete state model",
-    givens=(
-        Given("A", "the system matrix, up to 4×4", "[[0,1],[-2,-3]]"),
-        Given("B", "the input matrix, with a column for each input", "[[0],[1]]", ""),
-        Given("C", "the output matrix, with a row for each output", "[[3,1]]", ""),
-        Given("D", "the direct feedthrough", "0", "0"),
-        Given("x0", "the state at k = 0", "[[1],[0]]", "0"),
-        Given("r", "the input for k >= 0, or a column of inputs; delta(k) is an impulse", "1", "0"),
-    ),
-    answers={
-        "G": "the transfer function, if there is an input",
-        "Yfree": "the transform of the free response, if there is a forced one too",
-        "free": "the part of y[k] due to the initial state, likewise",
-        "Yforced": "the transform of the forced response, if there is a free one too",
-        "forced": "the part of y[k] due to the input, likewise",
-        "Y": "the transform of y[k], if it has only one of the two parts",
-        "x": "the state x[k]",
-        "y": "the output y[k], if C is given",
-    },
-    derive=derive,
-    confirm=confirm,
-)

@@ -1,32 +1,28 @@
 """The first states and the transition matrix of a time-varying system."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
+from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from zgrade.errors import InputError
 from zgrade.figures.plots import stem_plot
 from zgrade.notation.build import integer
-from zgrade.notation.printing import to_text
-from zgrade.notation.tree import Node
 from zgrade.notation.walk import substitute
 from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.matrices import product
 from zgrade.solvers.algebra.precise import is_real, value_of
 from zgrade.solvers.algebra.scalars import tidy_matrix
-from zgrade.solvers.algebra.symbols import impulse, k, unit_step
-from zgrade.solvers.checks.numeric import Probe, Texts
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.state_space.confirming import input_samples, shaped
-from zgrade.solvers.state_space.reading import initial_state
-from zgrade.solvers.state_space.writing import A, B, X, named_mistakes, side_by_side
-from zgrade.solvers.transforms.spelling import as_formula, spelled_out
+from zgrade.solvers.algebra.symbols import impulse, unit_step, z
+from zgrade.solvers.checks.state_responses import confirm_time_varying
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Given, Method, Mistake, answer, value
+from zgrade.solvers.core.reading import Source, Syntax
+from zgrade.solvers.state_space import model
+from zgrade.solvers.state_space.matrix_latex import A, B, X, side_by_side
 from zgrade.solvers.working.printing import Printer, chain, listed
 
 MOST_STEPS = 6
@@ -40,77 +36,158 @@ _FEEDBACK = {
     "order-reversed": "Matrices do not commute: the latest one stands on the left.",
     "one-factor-short": "There is one factor for each step; the last one is missing.",
 }
+_MATRIX, _INPUT = Syntax("k", "matrix"), Syntax("k", respelled=model.sequences_respelled)
 
 
 @dataclass(frozen=True, slots=True)
-class Stage:
-    """The system at one instant."""
+class Instant:
+    """The system at one value of k."""
 
-    instant: int
+    k: int
     A: sp.Matrix
     B: sp.Matrix
     r: sp.Matrix
 
-    @property
-    def push(self) -> sp.Matrix:
-        return product(self.B, self.r)
-
     def advance(self, state: sp.Matrix) -> sp.Matrix:
-        return tidy_matrix(product(self.A, state) + self.push)
+        return tidy_matrix(product(self.A, state) + product(self.B, self.r))
 
 
-def derive(texts: Texts) -> Derivation:
-    givens = Givens(texts)
-    show, count = givens.printer(*texts), givens.whole("steps", 1, MOST_STEPS)
-    first, trees = givens.whole("start", 0, LATEST_START), _trees(givens)
-    stages = [_stage(trees, instant) for instant in range(first, first + count)]
-    start = initial_state(givens, stages[0].A.rows, k)
-    answers = Answers(show, names=(*trees.values(), start))
-    with blaming("A"):
-        states = _states(stages, start)
-        steps = (*_state_steps(stages, states, show), *_transition_steps(stages, show))
-        results = dict(_state_results(stages, states, answers))
-        results["Phi"] = _transition_result(stages, answers)
-    model = f"${X}[k+1] = {A}[k] {X}[k]" + f" + {B}[k] r[k]" * ("B" in trees) + "$"
-    names = {"A": f"{A}[k]", "B": f"{B}[k]", "r": "r[k]"}
-    data = [chain(names[name], show.latex(tree)) for name, tree in trees.items()]
-    question = (
-        f"The time-varying system {model} has "
-        f"$${listed([*data, f'{X}[{first}] = {show.latex(start)}'])}.$$ Find its states up to "
-        f"${X}[{first + count}]$, and the transition matrix ${_phi(stages)}$."
+def _formula(description: str, example: str, syntax: Syntax, default: str | None) -> Given[Source]:
+    """It has a value only once k is put in."""
+    return given.custom(description, example, lambda source, _: source, syntax, default)
+
+
+class TimeVarying(Method):
+    """First steps of a time-varying system."""
+
+    spare_letters = ""
+
+    A = _formula(
+        "the system matrix as a function of k, up to 4×4", "[[1,k],[-1,(-1)^k]]", _MATRIX, None
     )
-    constant = count > 1 and all(stage.A == stages[0].A for stage in stages)
-    flaws = ("A does not vary",) * constant + ("a state is zero",) * (not all(map(any, states)))
-    return Derivation(question, steps, results, shown={"model": model}, flaws=flaws)
+    B = _formula("the input matrix as a function of k", "[[0],[k+1]]", _MATRIX, "")
+    x0 = model.initial_state("the initial state", "[[1],[2]]", of="first_matrix")
+    r = _formula("the input as a function of k, or a column of inputs", "1", _INPUT, "0")
+    steps = given.whole(f"how many steps to take, up to {MOST_STEPS}", "3", "3", 1, MOST_STEPS)
+    start = given.whole("the value of k at the initial state", "0", "0", 0, LATEST_START)
+    confirm = staticmethod(confirm_time_varying)
+    variable = z
 
+    def candidates(self) -> Iterator[Any]:
+        """A state is named by its step, but labelled by its instant."""
+        for name, about, number, get in super().candidates():
+            yield name, about, number and str(self.start + int(number)), get
 
-def _trees(givens: Givens) -> dict[str, Node]:
-    trees = {"A": givens.tree("A", k, "matrix")}
-    if not givens.texts["B"]:
-        if givens.texts["r"] != "0":
-            raise InputError("r: an input needs the input matrix B as well")
-        return trees
-    trees["B"] = givens.tree("B", k, "matrix")
-    if givens.matrix("B", givens.square("A", k).rows, variable=k).cols > 1:
-        return trees | {"r": givens.tree("r", k, "matrix")}
-    return trees | {"r": as_formula(Givens({"r": spelled_out(givens.texts["r"])}).tree("r", k))}
+    @value
+    def first_matrix(self) -> sp.Matrix:
+        return _at(self.A, self.start)
 
+    @value
+    def instants(self) -> list[Instant]:
+        return [self._instant(at) for at in range(self.start, self.start + self.steps)]
 
-def _stage(trees: dict[str, Node], instant: int) -> Stage:
-    def at(name: str, rows: int | None, columns: int | None) -> sp.Matrix:
-        place = f"{name} at k = {instant}"
-        givens = Givens({place: to_text(substitute(trees[name], {"k": integer(instant)}))})
-        matrix = givens.matrix(place, rows, columns, k) if rows else givens.square(place, k)
-        with blaming(place):
-            return tidy_matrix(matrix.applyfunc(_switched))
+    def _instant(self, at: int) -> Instant:
+        a = _at(self.A, at)
+        b = _at(self.B, at, a.rows) if self.has("B") else None
+        with blaming("r"):
+            count = model.input_count(self.r, b, "B")
+        drive = self.r if count > 1 else replace(self.r, tree=given.as_formula(self.r.tree))
+        b, r = sp.zeros(a.rows, 1) if b is None else b, _at(drive, at, count, 1)
+        return Instant(at, a, b, r if count == b.cols else sp.zeros(b.cols, 1))
 
-    a = at("A", None, None)
-    if "B" not in trees:
-        return Stage(instant, a, sp.zeros(a.rows, 1), sp.zeros(1))
-    b = at("B", a.rows, None)
-    return Stage(
-        instant, a, b, sp.zeros(b.cols, 1) if trees["r"] == integer(0) else at("r", b.cols, 1)
+    @answer(
+        "the state after step #",
+        f"{X}[#]",
+        name="x#",
+        symbol="x",
+        operations=(*model.WORKED, "sum"),
+    ).numbered(lambda self: range(1, self.steps + 1), listed=range(1, MOST_STEPS + 1))
+    def state(self, count: int) -> sp.Matrix:
+        return self.instants[count - 1].advance(self.state(count - 1) if count > 1 else self.x0)
+
+    @answer(
+        "the transition matrix over all the steps",
+        lambda self: _phi(self.instants),
+        operations=model.WORKED,
     )
+    def Phi(self) -> sp.Matrix:
+        return product(*(each.A for each in reversed(self.instants)))
+
+    @value
+    def states(self) -> list[sp.Matrix]:
+        return [self.x0, *map(self.state, range(1, self.steps + 1))]
+
+    def question(self, show: Printer) -> str:
+        data = [f"{A}[k] = {show.latex(self.A.tree)}"]
+        if self.has("B"):
+            drive = self.r.tree if self.instants[0].B.cols > 1 else given.as_formula(self.r.tree)
+            data += [f"{B}[k] = {show.latex(self.B.tree)}", f"r[k] = {show.latex(drive)}"]
+        data.append(f"{X}[{self.start}] = {show.latex(self.x0)}")
+        return (
+            f"The time-varying system {self.shown(show)['model']} has $${listed(data)}.$$ "
+            f"Find its states up to ${X}[{self.start + self.steps}]$, "
+            f"and the transition matrix ${_phi(self.instants)}$."
+        )
+
+    def shown(self, show: Printer) -> dict[str, str]:
+        drive = f" + {B}[k] r[k]" if self.has("B") else ""
+        return {"model": f"${X}[k+1] = {A}[k] {X}[k]{drive}$"}
+
+    def explain(self, show: Printer) -> Iterator[Step]:
+        for count, now in enumerate(self.instants, start=1):
+            letters = f"{A}[{now.k}] {X}[{now.k}]"
+            numbers = side_by_side(show, now.A, self.states[count - 1])
+            if any(now.B):
+                drive = show.latex(now.r) if now.r.rows > 1 else rf"\cdot {show.grouped(now.r[0])}"
+                letters += f" + {B}[{now.k}] r[{now.k}]"
+                numbers += f" + {show.latex(now.B)} {drive}".removesuffix(r" \cdot 1")
+            text = f"Put $k = {now.k}$ into the state equation"
+            text += ", and so into each of its matrices." if count == 1 else "."
+            line = chain(f"{X}[{now.k + 1}]", letters, numbers, show.latex(self.states[count]))
+            yield Step(text, (line,), reaches=(f"x{count}",))
+        entries = [state[0] for state in self.states]
+        if all(x.is_number and is_real(x) and abs(value_of(x)) < _LARGEST_DRAWN for x in entries):
+            figure = stem_plot([float(value_of(x)) for x in entries], "x_{1}[k]", self.start)
+            yield Step("These are the samples of the first state.", figure=figure, check=True)
+        yield _transition_step(self.instants, show)
+
+    def in_question(self, answer: str) -> tuple[()]:
+        return ()
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if answer == "Phi":
+            factors = [each.A for each in reversed(self.instants)]
+            wrong = {
+                "order-reversed": product(*reversed(factors)),
+                "frozen-matrices": product(*[factors[-1]] * len(factors)),
+                "one-factor-short": product(*factors[1:] or factors),
+            }
+            return model.named_mistakes(_FEEDBACK, wrong)
+        count, first = int(answer[1:]), self.instants[0]
+        runs = {
+            "frozen-matrices": [replace(x, A=first.A, B=first.B) for x in self.instants],
+            "index-ahead": [replace(later, r=x.r) for x, later in pairwise(self.instants)],
+            "input-ignored": [replace(x, r=0 * x.r) for x in self.instants],
+            "transposed": [replace(x, A=x.A.T) for x in self.instants],
+        }
+        wrong = {
+            name: reduce(lambda state, now: now.advance(state), run[:count], self.x0)
+            for name, run in runs.items()
+            if count <= len(run)
+        }
+        return model.named_mistakes(_FEEDBACK, wrong)
+
+    def flaws(self) -> Iterator[str]:
+        if self.steps > 1 and all(self.first_matrix == each.A for each in self.instants):
+            yield "A does not vary"
+        if not all(map(any, self.states)):
+            yield "a state is zero"
+
+
+def _at(source: Source, at: int, rows: int | None = None, columns: int | None = None) -> sp.Matrix:
+    fixed = replace(source, tree=substitute(source.tree, {"k": integer(at)}), value=None)
+    with blaming(f"{source.name} at k = {at}"):
+        return tidy_matrix(model.sized(fixed, rows, columns).applyfunc(_switched))
 
 
 def _switched(entry: sp.Expr) -> sp.Expr:
@@ -123,118 +200,19 @@ def _switched(entry: sp.Expr) -> sp.Expr:
     return entry.xreplace(values)
 
 
-def _states(stages: list[Stage], start: sp.Matrix) -> list[sp.Matrix]:
-    states = [start]
-    for stage in stages:
-        states.append(stage.advance(states[-1]))
-    return states
+def _phi(instants: list[Instant]) -> str:
+    return rf"\Phi[{instants[-1].k + 1}, {instants[0].k}]"
 
 
-def _phi(stages: list[Stage]) -> str:
-    return rf"\Phi[{stages[-1].instant + 1}, {stages[0].instant}]"
-
-
-def _state_steps(stages: list[Stage], states: list[sp.Matrix], show: Printer) -> Iterator[Step]:
-    for count, (stage, state) in enumerate(zip(stages, states, strict=False), start=1):
-        at, letters = stage.instant, f"{A}[{stage.instant}] {X}[{stage.instant}]"
-        numbers = side_by_side(show, stage.A, state)
-        if any(stage.B):
-            drive = (
-                show.latex(stage.r) if stage.r.rows > 1 else rf"\cdot {show.grouped(stage.r[0])}"
-            )
-            letters += f" + {B}[{at}] r[{at}]"
-            numbers += f" + {show.latex(stage.B)} {drive}".removesuffix(r" \cdot 1")
-        text = f"Put $k = {at}$ into the state equation"
-        text += ", and so into each of its matrices." if count == 1 else "."
-        line = chain(f"{X}[{at + 1}]", letters, numbers, show.latex(states[count]))
-        yield Step(text, (line,), reaches=(f"x{count}",))
-    entries = [state[0] for state in states]
-    if all(x.is_number and is_real(x) and abs(value_of(x)) < _LARGEST_DRAWN for x in entries):
-        figure = stem_plot([float(value_of(x)) for x in entries], "x_{1}[k]", stages[0].instant)
-        yield Step("These are the samples of the first state.", figure=figure, check=True)
-
-
-def _transition_steps(stages: list[Stage], show: Printer) -> Iterator[Step]:
-    names = " ".join(f"{A}[{stage.instant}]" for stage in reversed(stages))
-    value = stages[0].A
-    lines = [chain(_phi(stages), names, "" if stages[1:] else show.latex(value))]
-    for count, stage in enumerate(stages[1:], start=2):
-        label = f"{A}[{stage.instant}] " + (
-            _phi(stages[: count - 1]) if count > 2 else names.split()[-1]
-        )
-        factors, value = side_by_side(show, stage.A, value), product(stage.A, value)
-        lines.append(chain(_phi(stages[:count]), label, factors, show.latex(value)))
+def _transition_step(instants: list[Instant], show: Printer) -> Step:
+    names, found = [f"{A}[{each.k}]" for each in instants], instants[0].A
+    lines = [chain(_phi(instants), " ".join(names[::-1]), "" if names[1:] else show.latex(found))]
+    for i, now in enumerate(instants[1:], start=1):
+        label = f"{names[i]} {_phi(instants[:i]) if i > 1 else names[0]}"
+        factors, found = side_by_side(show, now.A, found), product(now.A, found)
+        lines.append(chain(_phi(instants[: i + 1]), label, factors, show.latex(found)))
     text = (
         "The transition matrix carries the state along when there is no input. It is the product "
         "of the system matrices, with the latest on the left."
     )
-    yield Step(text, tuple(lines[len(stages) == 2 :]), reaches=("Phi",))
-
-
-def _state_results(
-    stages: list[Stage], states: list[sp.Matrix], answers: Answers
-) -> Iterator[tuple[str, Result]]:
-    show, first = answers.show, stages[0]
-    variations = {
-        "frozen-matrices": [Stage(s.instant, first.A, first.B, s.r) for s in stages],
-        "index-ahead": [Stage(s.instant, n.A, n.B, s.r) for s, n in pairwise(stages)],
-        "input-ignored": [Stage(s.instant, s.A, s.B, 0 * s.r) for s in stages],
-        "transposed": [Stage(s.instant, s.A.T, s.B, s.r) for s in stages],
-    }
-    runs = {name: _states(each, states[0]) for name, each in variations.items()}
-    for count, stage in enumerate(stages, start=1):
-        wrong = {name: run[count] for name, run in runs.items() if count < len(run)}
-        rule = f"{show.text(stage.A)}*{{x{count - 1}}}+{show.text(stage.push)}"
-        follows, mistakes = [Follow(formula=rule)] * (count > 1), named_mistakes(_FEEDBACK, wrong)
-        label = f"{X}[{stage.instant + 1}]"
-        yield (
-            f"x{count}",
-            answers.result(states[count], "expression", "x", label, mistakes, follows),
-        )
-
-
-def _transition_result(stages: list[Stage], answers: Answers) -> Result:
-    factors = [stage.A for stage in reversed(stages)]
-    wrong = {
-        "order-reversed": product(*reversed(factors)),
-        "frozen-matrices": product(*[factors[-1]] * len(factors)),
-        "one-factor-short": product(*factors[1:] or factors),
-    }
-    mistakes = named_mistakes(_FEEDBACK, wrong)
-    return answers.result(product(*factors), "expression", "Phi", _phi(stages), mistakes)
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """Against the recursion in floating point."""
-    probe = Probe()
-    first, count = (round(probe.number(texts[name]).real) for name in ("start", "steps"))
-    instants = range(first, first + count)
-    matrices = [np.atleast_2d(each) for each in probe.over(texts["A"], "k", instants)]
-    order = len(matrices[0])
-    gains = probe.over(texts["B"] or str([0] * order), "k", instants).reshape(count, order, -1)
-    pushes = gains @ input_samples(texts["r"], gains.shape[2], instants, probe)
-    state, transition = shaped(probe.matrix(texts["x0"]), order, 1), np.eye(order, dtype=complex)
-    for i, (matrix, push) in enumerate(zip(matrices, pushes, strict=True), start=1):
-        size = (np.abs(matrix) @ np.abs(state) + np.abs(push)).max() + 1e-6
-        state, transition = matrix @ state + push, matrix @ transition
-        probe.require(f"x[{first + i}]", answers[f"x{i}"], "k", [0], [state], size)
-    probe.require("Phi", answers["Phi"], "k", [0], [transition], np.abs(transition).max() + 1e-6)
-
-
-SOLVER = Solver(
-    title="First steps of a time-varying system",
-    givens=(
-        Given("A", "the system matrix as a function of k, up to 4×4", "[[1,k],[-1,(-1)^k]]"),
-        Given("B", "the input matrix as a function of k", "[[0],[k+1]]", ""),
-        Given("x0", "the initial state", "[[1],[2]]", "0"),
-        Given("r", "the input as a function of k, or a column of inputs", "1", "0"),
-        Given("steps", f"how many steps to take, up to {MOST_STEPS}", "3", "3"),
-        Given("start", "the value of k at the initial state", "0", "0"),
-    ),
-    answers={
-        **{f"x{i}": f"the state after step {i}" for i in range(1, MOST_STEPS + 1)},
-        "Phi": "the transition matrix over all the steps",
-    },
-    derive=derive,
-    confirm=confirm,
-)
+    return Step(text, tuple(lines[1:] if len(names) == 2 else lines), reaches=("Phi",))

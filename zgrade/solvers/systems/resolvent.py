@@ -1,15 +1,16 @@
 """The resolvent of a matrix, in z or in s, and from it the powers or the exponential."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
 import sympy as sp
 
 from zgrade.solvers.algebra.factors import Factors, factors_of
-from zgrade.solvers.algebra.partial_fractions import Term, fractions_over
-from zgrade.solvers.algebra.polynomials import Polynomial, polynomial, scaled, sum_of
+from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.algebra.partial_fractions import Term, expand, fractions_over
+from zgrade.solvers.algebra.polynomials import Polynomial, polynomial, product_of, scaled, sum_of
 from zgrade.solvers.algebra.roots import Root, roots_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.signals import Signal
@@ -24,6 +25,19 @@ Grid = list[list[Item]]
 
 def each(change: Callable[[Item], Other], grid: Grid[Item]) -> Grid[Other]:
     return [[change(entry) for entry in row] for row in grid]
+
+
+def transposed(grid: Grid[Item]) -> Grid[Item]:
+    return [list(column) for column in zip(*grid, strict=True)]
+
+
+def values_at(signals: Grid[Signal], instant: int | sp.Expr) -> sp.Matrix:
+    return sp.Matrix(each(lambda entry: entry.at(instant), signals))
+
+
+def step_responses(grid: Grid[TransferFunction]) -> Grid[Signal]:
+    """Those of strictly proper functions of s."""
+    return each(lambda entry: time_function_of(expand(entry.shifted(-1)).terms), grid)
 
 
 @dataclass(frozen=True)
@@ -41,7 +55,8 @@ class Resolvent:
 
     @cached_property
     def eigenvalues(self) -> tuple[Root, ...]:
-        return roots_of(self.factors, pairs=not self.matrix.has(sp.I))
+        is_real = not any(x.has(sp.I) for x in (self.matrix, *self.characteristic))
+        return roots_of(self.factors, pairs=is_real)
 
     @cached_property
     def entries(self) -> Grid[TransferFunction]:
@@ -60,6 +75,28 @@ class Resolvent:
     def transition(self) -> Grid[Signal]:
         """A^k if the variable is z, and exp(A t) if it is s."""
         return each(sequence_of if self.variable == z else time_function_of, self.fractions)
+
+    @property
+    def loses_a_fraction(self) -> bool:
+        """Whether one vanishes in every entry, as when a repeated eigenvalue gives no factor k."""
+        columns = zip(*(terms for row in self.fractions for terms in row), strict=True)
+        return any(all(term.residue == 0 for term in column) for column in columns)
+
+    def over(self, determinant: TransferFunction) -> "Resolvent":
+        """The same adjugate over this polynomial, as one who found it would go on."""
+        found = determinant.numerator
+        if determinant.factors or len(found) != len(self.characteristic):
+            raise Impossible("it is not a polynomial of the degree that the matrix has")
+        if found == self.characteristic:
+            return self
+        tops = each(lambda top: scaled(top, 1 / found[0]), self.adjugate)
+        return replace(self, characteristic=scaled(found, 1 / found[0]), adjugate=tops)
+
+    def with_eigenvalues(self, roots: tuple[Root, ...]) -> "Resolvent":
+        if roots == self.eigenvalues:
+            return self
+        factors = (root.factor for root in roots for _ in range(root.multiplicity))
+        return self.over(TransferFunction.polynomial(product_of(factors), self.variable))
 
     def residue(self, index: int) -> Grid[sp.Expr]:
         """The matrix over one power of one eigenvalue, in the order of `fractions`."""

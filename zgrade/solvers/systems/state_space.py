@@ -11,7 +11,13 @@ from zgrade.solvers.algebra.expressions import to_matrix
 from zgrade.solvers.algebra.limits import Impossible
 from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.systems.resolvent import Grid, Resolvent, resolvent_of
+from zgrade.solvers.systems.resolvent import (
+    Grid,
+    Resolvent,
+    resolvent_of,
+    step_responses,
+    values_at,
+)
 from zgrade.solvers.systems.stability import stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction
 
@@ -66,6 +72,14 @@ class StateSpace:
         """Of the free motion. A repeated eigenvalue grows only if the resolvent repeats it."""
         entries = [entry for row in self.resolvent.entries for entry in row]
         return stability_of([pole for entry in entries for pole in entry.poles], self.variable)
+
+    def sample(self, period: sp.Expr) -> "StateSpace":
+        """The zero-order-hold equivalent of a continuous model."""
+        if self.variable == z:
+            raise Impossible("it is discrete already")
+        held = step_responses(self.resolvent.transfer(sp.eye(self.order), self.B))
+        a, b = values_at(self.resolvent.transition, period), values_at(held, period)
+        return replace(self, A=a, B=b, variable=z)
 
     def dual(self) -> "StateSpace":
         """The model with every arrow reversed."""

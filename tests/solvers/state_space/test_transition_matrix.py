@@ -3,12 +3,10 @@ import random
 import numpy as np
 import pytest
 
-import zgrade
 from tests.solvers.board import POINT, assert_well_made, at, samples, true_equalities
 from zgrade.equivalence.judge import judge
-from zgrade.errors import CheckError, InputError
+from zgrade.errors import InputError
 from zgrade.solvers.core.registry import solve
-from zgrade.solvers.state_space.transition_matrix import SOLVER
 
 SYMBOLS = {"a": -0.7, "b": 1.2, "c": 0.4, "d": 2.0, "T": 0.3}
 
@@ -95,13 +93,6 @@ def test_typical_mistakes_are_named(answer, mistake):
     assert judge(key, answer).diagnosis == mistake
 
 
-def test_the_result_follows_from_the_students_own_resolvent():
-    verdicts = zgrade.draw("transition-matrix/triangular", 1).grade(
-        {"a": "z/((z-2)*(z-3))*[[z-3,1],[0,z-2]]", "b": "[[2^k,3^k-2^k],[0,3^k]]"}
-    )
-    assert verdicts["b"].diagnosis == "follow-through"
-
-
 @pytest.mark.parametrize(
     ("givens", "message"),
     [
@@ -117,19 +108,3 @@ def test_the_result_follows_from_the_students_own_resolvent():
 def test_refusals_name_the_given_and_the_reason(givens, message):
     with pytest.raises(InputError, match=message):
         solve("transition-matrix", **givens)
-
-
-@pytest.mark.parametrize(
-    ("name", "spoiled"),
-    [
-        ("Phi", "[[2^k,3^k-2^k],[delta(k-3)/1000,3^k]]"),
-        ("resolvent", "[[1/(z-2),1/((z-2)*(z-3))],[0,1/(z-3)]]"),
-        ("characteristic", "z^2+5*z+6"),
-        ("eigenvalues", "{2,2}"),
-        ("power", "[[4,1],[0,9]]"),
-    ],
-)
-def test_the_check_rejects_a_spoiled_answer(name, spoiled):
-    givens = {"A": "[[2,1],[0,3]]", "N": "2"}
-    with pytest.raises(CheckError):
-        SOLVER.confirm(givens, solve("transition-matrix", **givens).answers | {name: spoiled})
