@@ -83,7 +83,7 @@ def assert_well_made(derivation):
     reached = [name for step in derivation.steps for name in step.reaches]
     assert sorted(reached) == sorted(derivation.results)
     for line in (line for step in derivation.steps for line in step.math):
-        # Where samples are put into a formula, and in a determinant, a factor 1 is rightly written out.
+        # A factor 1 is rightly written out in a determinant, and where samples are put in.
         assert re.match(r"\w\[\d+\] = |\\det \\mathbf", line) or not _SLOPPY.search(line), line
     for result in derivation.results.values():
         assert judge(result.key, result.key.text).status == "correct"

@@ -12,9 +12,9 @@ from zgrade.equivalence.judge import passes, read_answer
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
-from zgrade.notation.build import is_zero
+from zgrade.notation.build import has_matrix, is_zero
 from zgrade.notation.errors import ReadError
-from zgrade.notation.tree import Matrix, Multiset, Name, Node
+from zgrade.notation.tree import Matrix, Multiset, Name, Node, Product, Quotient
 from zgrade.notation.walk import children, names_in, walk
 from zgrade.solvers.algebra.limits import Impossible
 
@@ -185,12 +185,25 @@ def _named(parts: Sequence[Part]) -> str:
 
 def _size(tree: Node) -> float:
     """Variables if it has any, else entries: exact and rounded forms count alike."""
-    if variables := sum(isinstance(node, Name) for node in walk(tree)):
+    if variables := _variables(tree):
         return variables
     if isinstance(tree, Multiset):
         return len(tree.items)
-    if not isinstance(tree, Matrix):
+    if not has_matrix(tree):
         return 0 if is_zero(tree) else 1
     # A slip may well turn one entry of two into zero.
-    filled = sum(not is_zero(entry) for entry in children(tree))
-    return filled and filled + 0.5
+    return _filled(tree) and _filled(tree) + 0.5
+
+
+def _variables(tree: Node) -> int:
+    """A factor or a divisor of a matrix counts as if it stood in each entry."""
+    parts = children(tree)
+    scales = isinstance(tree, Product | Quotient) and has_matrix(tree)
+    counts = (_variables(x) * (_filled(tree) if scales and not has_matrix(x) else 1) for x in parts)
+    return 1 if isinstance(tree, Name) else sum(counts)
+
+
+def _filled(tree: Node) -> int:
+    """The entries other than 0 in its fullest matrix."""
+    matrices = (node for node in walk(tree) if isinstance(node, Matrix))
+    return max(sum(not is_zero(entry) for entry in children(each)) for each in matrices)
