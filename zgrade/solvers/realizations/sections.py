@@ -13,7 +13,7 @@ from zgrade.solvers.algebra.polynomials import Polynomial, degree, product_of, s
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.roots import Root, roots_of
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.realizations.transfer import Transfer
+from zgrade.solvers.realizations.coefficients import Coefficients
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 
 
@@ -35,7 +35,7 @@ def place(root: Root) -> tuple[str, float, float]:
     return letters, float(f"{value.real:.14g}"), value.imag
 
 
-def typed_sections(typed: Node, lowest: TransferFunction) -> list[Transfer]:
+def typed_sections(typed: Node, lowest: TransferFunction) -> list[Coefficients]:
     """The sections of a G that was typed as a product of proper fractions; else none."""
     minus, size = unsigned(typed)
     factors = size.factors if isinstance(size, Product) else ()
@@ -48,10 +48,10 @@ def typed_sections(typed: Node, lowest: TransferFunction) -> list[Transfer]:
         return []
     gain = sp.Mul(*(to_sympy(f) for f in factors if "z" not in names_in(f)), -1 if minus else 1)
     ratios[0] = ratios[0].scaled(gain)
-    return [Transfer(ratio.numerator, ratio.denominator) for ratio in ratios]
+    return [Coefficients(ratio.numerator, ratio.denominator) for ratio in ratios]
 
 
-def factored_sections(lowest: TransferFunction) -> list[Transfer]:
+def factored_sections(lowest: TransferFunction) -> list[Coefficients]:
     """Poles ascending, each zero in the first section with room, and the gain in the last."""
     sections = [_Section([factor]) for factor in _real_factors(lowest.factors, lowest.is_real)]
     zeros = _real_factors(factors_of(lowest.numerator, z), lowest.is_real)
@@ -62,8 +62,8 @@ def factored_sections(lowest: TransferFunction) -> list[Transfer]:
             first.poles += second.poles
             sections = [section for section in sections if section is not second]
         next(section for section in sections if section.room >= degree(zero)).zeros.append(zero)
-    *early, last = (Transfer(product_of(each.zeros), product_of(each.poles)) for each in sections)
-    return [*early, Transfer(scaled(last.top, lowest.numerator[0]), last.bottom)]
+    *early, last = (Coefficients(product_of(x.zeros), product_of(x.poles)) for x in sections)
+    return [*early, Coefficients(scaled(last.top, lowest.numerator[0]), last.bottom)]
 
 
 def _real_factors(factors: Factors, real: bool) -> list[Polynomial]:
