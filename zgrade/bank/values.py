@@ -19,12 +19,20 @@ from zgrade.notation.tree import FUNCTIONS, Call, Name, Node
 from zgrade.notation.vocabulary import is_command
 from zgrade.notation.walk import names_in, substitute, walk
 from zgrade.solvers.core.derivation import REFERENCE
-from zgrade.solvers.core.letters import Factors, Formula, Letters, before_brackets
-from zgrade.solvers.core.reading import Syntax, parse_given
+from zgrade.solvers.core.letters import (
+    Factors,
+    Formula,
+    Letters,
+    before_brackets,
+    gain_formulas,
+    graph_variables,
+)
+from zgrade.solvers.core.reading import PLAIN_NAMES, Syntax, parse_given
 from zgrade.solvers.core.units import without_unit
 
 NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 _LABEL = re.compile(r"[\w\s()\[\]/]{1,40}=\s*")
+_ARROW = re.compile("->|→|⟶")
 _MOST_NODES = 5000
 
 
@@ -74,6 +82,9 @@ class Values:
                 label, marked = found[0], marked[found.end() :]
             marked, unit = without_unit(marked) if syntax.unit else (marked, "")
         marked = syntax.respelled(marked) if syntax and syntax.is_equation else marked
+        if syntax and syntax.formulas:
+            gains = _gains_in("; ".join([marked, *self.texts.values()]))
+            syntax = replace(syntax, variables=graph_variables(gains, syntax.variables))
         filled = replace(self, syntax=syntax).fill(marked)
         if filled == marked.strip():
             return text
@@ -88,8 +99,10 @@ class Values:
         if item in self.texts:
             return self.fill(item)
         branch, colon, formula = item.rpartition(":")
-        if not colon and "->" in item:
+        if not colon and _ARROW.search(item):
             return item
+        if colon and self.syntax and self.syntax.formulas:
+            formula = self.syntax.formulas(item)[0][1]
         return f"{branch}{colon} {to_text(self.tree(formula))}".strip()
 
     def _value(self, name: str) -> Node:
@@ -162,7 +175,7 @@ def _parse(
 ) -> tuple[Node, frozenset[str]]:
     """The tree, and the drawn names in it."""
     # As plain names e, i and j keep their spelling, and the solver decides what they mean.
-    names = (*drawn, "e", "i", "j")
+    names = (*drawn, *(PLAIN_NAMES if syntax and syntax.formulas else "eij"))
     factors = _factors(formula, drawn, syntax)
     if "=" in formula and "[[" not in formula:
         indexed, constants = before_brackets(formula, factors)
@@ -185,14 +198,16 @@ def _factors(text: str, drawn: tuple[str, ...], syntax: Syntax | None) -> Factor
     """Outside a given, only a word that holds a drawn name is taken apart."""
     if all(len(word) == 1 or word in drawn or is_command(word) for word in _words(text, syntax)):
         return ()
+    known = {*drawn, "expand", *re.findall(r"Earlier\d+", text)}
     try:
-        parts = syntax.formulas(text) if syntax and syntax.formulas else [text]
+        if syntax and syntax.formulas:
+            gains = gain_formulas([plain_source(x).text for x in _gains_in(text)], syntax.variables)
+            return tuple(pair for x in gains for pair in Letters(gains, known).gain_factors(x))
         variables, is_equation = (
             (syntax.variables, syntax.is_equation) if syntax else ("zsk", False)
         )
-        formulas = [Formula(plain_source(x).text, variables, is_equation) for x in parts]
-        letters = Letters(formulas, {*drawn, "expand", *re.findall(r"Earlier\d+", text)})
-        found = tuple(pair for formula in formulas for pair in letters.factors(formula))
+        formula = Formula(plain_source(text).text, variables, is_equation)
+        found = Letters([formula], known).factors(formula)
     except InputError as error:
         if syntax is None or isinstance(error, ReadError):
             return ()
@@ -203,6 +218,12 @@ def _factors(text: str, drawn: tuple[str, ...], syntax: Syntax | None) -> Factor
 def _words(text: str, syntax: Syntax | None) -> list[str]:
     """In a given, the b of `2b` is a word too."""
     return NAME.findall(text) + ([word for word, _, _ in words_in(text)] if syntax else [])
+
+
+def _gains_in(text: str) -> list[str]:
+    """Of a graph that may still hold drawn names in place of branches, or of a lone gain."""
+    items = split_outside_brackets(text, r"[;\n]")
+    return [gain for item in items if not _ARROW.search(gain := item.rpartition(":")[2])]
 
 
 def _subscripted(formula: str, drawn: tuple[str, ...]) -> dict[str, Node]:

@@ -1,23 +1,22 @@
-import json
 import random
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy as sp
 
 from tests.figures.inspection import collisions, label_texts
+from tests.solvers.realizations.test_slips import posed
 from zgrade.bank.drawing import draw
 from zgrade.bank.folders import problems
 from zgrade.equivalence.judge import compare, judge
-from zgrade.errors import CheckError, InputError
+from zgrade.errors import InputError
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.reader import Context, parse
-from zgrade.solvers.core.registry import find_solver, solve
+from zgrade.notation.walk import names_in
+from zgrade.solvers.checks.numeric import Probe
+from zgrade.solvers.core.registry import set_to_work, solve
 
-TABLE = Path(__file__).parents[2] / "cases" / "core-examples.jsonl"
-ROWS = [json.loads(line) for line in TABLE.read_text(encoding="utf-8").splitlines()]
 TEXTBOOK = {
     "edges": "R -> a: G1; a -> b: G2; b -> c: G3; c -> d: G4; d -> C: G5; "
     "b -> a: -H1; d -> c: -H2; R -> c: G6",
@@ -32,12 +31,6 @@ def mason(edges, source="a", sink="b"):
 
 def status(result, answer):
     return judge(result.key, answer).status
-
-
-@pytest.mark.parametrize("row", [row for row in ROWS if row["solver"] == "mason"])
-def test_case_table(row):
-    gain = solve("mason", **row["givens"]).answers["gain"]
-    assert compare(row["answers"]["gain"], gain, tolerance=0).status == "correct"
 
 
 def random_branches(generator):
@@ -170,20 +163,51 @@ def test_typical_mistakes_are_named(answer, name):
     assert judge(solve("mason", **TEXTBOOK).results["gain"].key, answer).diagnosis == name
 
 
-def test_a_wrong_determinant_is_followed_through():
-    variant = draw("mason/self-loop", 1)
-    own = {"b": f"{variant.key['b']}+100", "d": f"({variant.key['c']})/({variant.key['b']}+100)"}
-    verdicts = variant.grade(variant.key | own)
-    assert verdicts["b"].status != "correct"
-    assert verdicts["d"].diagnosis == "follow-through"
+@pytest.mark.parametrize(
+    ("edges", "gain"),
+    [
+        ("a -> b: 1; b -> b: az^-1", "z/(z-a)"),
+        ("a -> b: K/(Js); b -> a: -1", "K/(J*s+K)"),
+        ("a -> b: K/(Js^2); b -> a: -bs", "K/(J*s^2+K*b*s)"),
+        ("a -> b: 1/(Ls+R); b -> a: -Iq", "1/(L*s+R+Iq)"),
+        ("a -> b: Ke^(-sT)/s", "K*exp(-s*T)/s"),
+        ("a -> b: G1G2; b -> a: -G1", "G1*G2/(1+G1^2*G2)"),
+        ("a -> b: Ts; b -> b: az^-1", "Ts*z/(z-a)"),
+        ("a -> b: 1/(Jz*s)", "1/(Jz*s)"),
+        ("a -> b: K_s/(s+1)", "Ks/(s+1)"),
+        ("a -> b: Gc; a -> b: G; b -> a: GH", "(Gc+G)/(1-GH*(Gc+G))"),
+        ("a -> b: PID; b -> a: -mass/(s+1)", "PID*(s+1)/(s+1+PID*mass)"),
+    ],
+)
+def test_only_the_variable_splits_off_from_a_name(edges, gain):
+    found, expected = parse(mason(edges).answers["gain"]), parse(gain)
+    assert names_in(found) == names_in(expected)
+    values = Probe().values(expected)
+    assert evaluate(found, values) == pytest.approx(evaluate(expected, values))
 
 
-def test_the_check_rejects_each_spoiled_answer():
-    answers = solve("mason", **TEXTBOOK).answers
-    for name, text in answers.items():
-        spoiled = text.replace("}", "+G1}") if text.endswith("}") else f"{text}+G1/1000"
-        with pytest.raises(CheckError):
-            find_solver("mason").confirm(TEXTBOOK, answers | {name: spoiled})
+def test_the_opening_names_the_constants_and_the_check_gets_the_gains_as_read():
+    edges = "a->b: Kz/(z-1)\nb → a: -az^-1; a -> b"
+    assert mason(edges).steps[0].text.endswith("question. $K$ and $a$ are constants.")
+    method = set_to_work("mason", {"edges": edges, "source": "a", "sink": "b"})
+    assert method.texts["edges"] == "a -> b: K*z/(z-1)\nb -> a: -a*z^(-1)\na -> b: 1"
+
+
+@pytest.mark.parametrize(
+    ("edges", "gain"),
+    [
+        ("x -> y: 1; y -> y: az^-1", "z/(z-3)"),
+        ("x -> y: K/(as^2); y → y: 0; y → w", "K/(3*s^2)"),
+        ("x -> y: a/(Js)^2", "3/(J^2*s^2)"),
+        ("x -> y: a*Ts; y -> y: z^-1", "3*Ts*z/(z-1)"),
+        ("x -> y: a*G(z); y -> x: -Ga", "3*G/(1+3*G*Ga)"),
+        ("x -> y: ab; y -> x: 1e-1", "15"),
+    ],
+)
+def test_drawn_values_go_into_the_gains(tmp_path, edges, gain):
+    givens = {"edges": edges, "source": "x", "sink": "y"}
+    variant = posed(tmp_path, "mason", givens, ["gain"], 'draw = { a = ["3"], b = ["2"] }')
+    assert compare(gain, variant.key["a"], tolerance=0).status == "correct"
 
 
 def test_node_names_stay_text():

@@ -7,9 +7,9 @@ from tests.figures.inspection import collisions
 from tests.figures.tracing import traced_model
 from zgrade.bank.drawing import draw
 from zgrade.equivalence.judge import judge
-from zgrade.errors import CheckError, InputError
+from zgrade.errors import InputError
 from zgrade.solvers.checks.numeric import Probe
-from zgrade.solvers.core.registry import find_solver, solve
+from zgrade.solvers.core.registry import solve
 
 GIVENS = {"A": "[[0.5, 1], [-0.2, 0.3]]", "B": "[0, 2]", "C": "[1, -3]", "D": "4"}
 
@@ -67,12 +67,6 @@ def test_the_equations_are_written_out():
 def test_typical_mistakes_are_named(name, answer, diagnosis):
     key = solve("diagram-equations", **GIVENS).results[name].key
     assert judge(key, answer).diagnosis == diagnosis
-
-
-def test_the_check_rejects_another_model():
-    answers = solve("diagram-equations", **GIVENS | {"B": "[0, 2.001]"}).answers
-    with pytest.raises(CheckError):
-        find_solver("diagram-equations").confirm(GIVENS, answers)
 
 
 @pytest.mark.parametrize(

@@ -98,6 +98,16 @@ class Letters:
                 found[word.text] = tuple("".join(piece.text for piece in run) for run in runs)
         return tuple(found.items())
 
+    def gain_factors(self, formula: Formula) -> Factors:
+        """In a graph a word is a name, unless it holds the variable, Euler's e or drawn names."""
+        found = {}
+        for word in self._words[formula]:
+            names = tuple("".join(x.text for x in run) for run in self._runs(word, formula))
+            holds = formula.variables in names or (word.exponential and names[-1] == "e")
+            if len(names) > 1 and (holds or set(names) <= self._known):
+                found[word.text] = names
+        return tuple(found.items())
+
     def _typed_variable(self, formula: Formula) -> str:
         letters = "".join(x + _STAND_INS.get(x, "") for x in formula.variables)
         # In a sequence that may also be given by its transform, q is a constant.
@@ -225,6 +235,21 @@ class Letters:
             loose = (name in singles and not is_period) or (is_last and len(name) == 1)
             pieces.append(_Piece(name, loose))
         return pieces
+
+
+def graph_variables(gains: Sequence[str], variables: str) -> str:
+    """Those that some gain plainly uses, or else all. So Ts is a name in a graph in z."""
+    uses = r"(?<![^\W\d])(?:{0}(?!\w))|(?<!_){0}\s*\^\W*-"
+    return "".join(x for x in variables if re.search(uses.format(x), ";".join(gains))) or variables
+
+
+def gain_formulas(gains: Sequence[str], variables: str) -> list[Formula]:
+    """Each gain of a graph, with the one letter that may split off from its words."""
+    used = graph_variables(gains, variables)
+    return [
+        Formula(gain, next((x for x in used if re.search(f"{x}(?![a-z])", gain)), used[-1]))
+        for gain in gains
+    ]
 
 
 def _words(text: str) -> Iterator[_Word]:

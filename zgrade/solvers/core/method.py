@@ -235,7 +235,7 @@ class Method:
     def printer(self) -> Printer:
         """It writes decimals if a given does."""
         sources = self.reading.sources.values()
-        trees = (tree for source in sources for tree in (source.tree, *source.parts.values()))
+        trees = (tree for source in sources for tree in source.trees)
         numbers = (x for tree in trees for x in walk(tree) if isinstance(x, Number))
         typed = any("." in x.decimal or "-" in x.decimal for x in numbers)
         return Printer(decimals=typed or any(one.decimals for one in self.passed.values()))

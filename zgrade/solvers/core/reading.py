@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -14,12 +14,15 @@ from zgrade.notation.build import multiply
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, plain_source, read_source
-from zgrade.notation.tree import Assignments, Name, Node, Nothing, Power, Quotient, Sample
-from zgrade.notation.walk import children, names_in, substitute, walk
+from zgrade.notation.tree import Assignments, Call, Name, Node, Nothing, Power, Quotient, Sample
+from zgrade.notation.walk import children, names_in, substitute, transform, walk
 from zgrade.solvers.algebra.limits import MOST_NAMES
 from zgrade.solvers.core.derivation import REFERENCE
-from zgrade.solvers.core.letters import Factors, Formula, Letters, before_brackets
+from zgrade.solvers.core.letters import Factors, Formula, Letters, before_brackets, gain_formulas
 from zgrade.solvers.core.units import converted, without_unit
+
+# In a graph's gain these are names like any other, not constants or signals.
+PLAIN_NAMES = ("e", "i", "j", "k", "u", "delta")
 
 _NAME = re.compile(r"[^\W\d]\w*")
 _LABEL = re.compile(r"([^=]{1,40})=(?!=)")
@@ -36,8 +39,8 @@ class Syntax:
     unit: str = ""  # "s" or "rad/s", to which a typed unit is converted
     is_period: bool = False
     respelled: Callable[[str], str] = str  # for a shorthand, such as "unit step"
-    # For a text that is no formula but holds some, as a graph holds gains. It has no tree.
-    formulas: Callable[[str], Sequence[str]] | None = None
+    # For a graph, which has no tree: each branch's ends, such as "a -> b", and its gain.
+    formulas: Callable[[str], Sequence[tuple[str, str]]] | None = None
     # For a list of constants, each with its label, such as y(0) = 1. Its tree is Assignments.
     labelled: Callable[[str], Sequence[tuple[str, str]]] | None = None
     normalised: Callable[[Node], Node] | None = None  # as y(kT + T) is to y(k + 1)
@@ -68,19 +71,25 @@ class Source:
     variable: sp.Symbol | None = None
     label: str = ""  # the letter of a label such as `y(t) =`
     value: Any = None  # if it is an earlier stage's answer
-    parts: Mapping[str, Node] = field(default_factory=dict)  # each of `Syntax.formulas`
+    parts: tuple[tuple[str, Node], ...] = ()  # each of `Syntax.formulas`
 
     @property
     def text(self) -> str:
         """With every * in place. A function of time keeps its label, such as `y(t) = `."""
         if self.parts:
-            return self.typed
+            return "\n".join(f"{ends}: {to_text(gain)}" for ends, gain in self.parts)
         of_time = self.label and self.variable and self.variable.name == "t"
         return (f"{self.label}(t) = " if of_time else "") + to_text(self.tree)
 
     @property
+    def trees(self) -> list[Node]:
+        return [gain for _, gain in self.parts] or [self.tree]
+
+    @property
     def names(self) -> set[str]:
-        return {name for tree in (self.tree, *self.parts.values()) for name in names_in(tree)}
+        """In a graph z and s are variables, and are left out."""
+        names = {name for tree in self.trees for name in names_in(tree)}
+        return names - set("zs") if self.parts else names
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,8 +134,9 @@ def period_name(text: str) -> str:
 def formulas_in(text: str, syntax: Syntax) -> dict[str, Formula]:
     """The mathematics in a given, without its label or unit, by the text that is to be parsed."""
     if syntax.formulas:
-        parts = syntax.formulas(text)
-        return {part: Formula(plain_source(part).text, syntax.variables) for part in parts}
+        gains = [gain for _, gain in syntax.formulas(text)]
+        plain_gains = [plain_source(gain).text for gain in gains]
+        return dict(zip(gains, gain_formulas(plain_gains, syntax.variables), strict=True))
     if syntax.labelled:
         return {value: Formula(plain_source(value).text) for _, value in syntax.labelled(text)}
     if not syntax.variables and syntax.expect == "value":
@@ -178,9 +188,7 @@ def _source(
     earlier: Mapping[str, Passed],
 ) -> Source:
     if syntax.formulas:
-        # In a graph's gain these are names like any other, not constants or signals.
-        context = Context(names=("e", "i", "j", "k", "u", "delta"))
-        parts = {x: parse_given(x, context, letters.factors(one)) for x, one in formulas.items()}
+        parts = _gains(syntax.formulas(text), formulas, letters, earlier)
         return Source(name, text, Nothing(), Nothing(), parts=parts)
     if syntax.labelled:
         values = {x: parse_given(x, Context(), letters.factors(one)) for x, one in formulas.items()}
@@ -214,6 +222,30 @@ def _source(
     return Source(
         name, text, tree, tree, symbol, label.partition("(")[0], whole.value if whole else None
     )
+
+
+def _gains(
+    branches: Sequence[tuple[str, str]],
+    formulas: dict[str, Formula],
+    letters: Letters,
+    earlier: Mapping[str, Passed],
+) -> tuple[tuple[str, Node], ...]:
+    def exponential(node: Node) -> Node:
+        if isinstance(node, Power) and node.base == Name("e") and names_in(node.exponent):
+            return Call("exp", (node.exponent,))
+        return node
+
+    gains = []
+    for ends, gain in branches:
+        with naming(f"branch {f'{ends}: {gain}'!r}"):
+            tree = parse_given(
+                gain, Context(names=PLAIN_NAMES), letters.gain_factors(formulas[gain])
+            )
+        gains.append(substitute(tree, {stand_in: one.tree for stand_in, one in earlier.items()}))
+    # e^(-s*T) is a delay, unless e also stands by itself as a gain.
+    delays = [transform(gain, exponential) for gain in gains]
+    gains = gains if any("e" in names_in(gain) for gain in delays) else delays
+    return tuple(zip((ends for ends, _ in branches), gains, strict=True))
 
 
 def _check_names(names: frozenset[str], variable: str) -> None:

@@ -142,4 +142,7 @@ def _mistakes(method: Method, name: str, show: Printer, key: str) -> tuple[keys.
 def _variables(method: Method, show: Printer) -> tuple[str, ...]:
     own = dict(show.letters)
     names = {own.get(x, x) for source in method.reading.sources.values() for x in source.names}
-    return tuple(sorted(names - set("zskt")))
+    in_gains = {
+        x for source in method.reading.sources.values() if source.parts for x in source.names
+    }
+    return tuple(sorted(names - set("zskt") | in_gains))

@@ -44,9 +44,8 @@ def only_answers_reached(derivation: Derivation) -> Derivation:
 
 def reading_step(method: Method) -> Step:
     lines = [line for given in method.givens if (line := given_latex(method, given))]
-    opening = ["The givens are read as follows."] if lines else []
-    text = " ".join([*opening, *remarks(method)]) or "The givens are read as in the question."
-    return Step(text, (listed(lines),) if lines else ())
+    opening = f"The givens are read as {'follows' if lines else 'in the question'}."
+    return Step(" ".join([opening, *remarks(method)]), (listed(lines),) if lines else ())
 
 
 def given_latex(method: Method, given: Given[object]) -> str:

@@ -8,7 +8,6 @@ import sympy as sp
 
 from zgrade.errors import InputError
 from zgrade.notation.build import UNIT, add, divide, multiply, raise_to
-from zgrade.notation.printing import to_text
 from zgrade.notation.tree import Name, Negation, Node, Power, Quotient
 from zgrade.notation.walk import walk
 from zgrade.solvers.algebra.expressions import to_sympy
@@ -17,14 +16,12 @@ from zgrade.solvers.algebra.precise import is_zero, value_of
 from zgrade.solvers.algebra.ring import Ring
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, impulse, s, unit_step, z
-from zgrade.solvers.mason.reading import Graph
-from zgrade.solvers.mason.topology import Group, Topology, Walk
+from zgrade.solvers.mason.answers import Gain, Terms
+from zgrade.solvers.mason.graph import Graph
+from zgrade.solvers.mason.topology import Group, Walk
 from zgrade.solvers.systems.transfer_function import ratio_of
 from zgrade.solvers.working.printing import Printer
 
-Terms = tuple[sp.Expr, ...]  # a sum, kept in the order of the working
-
-_MOST_HAND_TERMS = 48
 _MOST_COMBINED_SYMBOLS = 6  # with more, one common denominator is longer than the sum
 
 
@@ -38,14 +35,14 @@ class Formula:
     cofactors: tuple[Terms, ...]
 
     @property
-    def is_for_hand(self) -> bool:
-        """Whether it is short enough for a student to work, and for us to dwell on."""
-        return len(self.determinant) + sum(map(len, self.cofactors)) <= _MOST_HAND_TERMS
-
-    @property
     def numerator(self) -> Terms:
-        pairs = zip(self.paths, self.cofactors, strict=True)
-        return tuple(path * term for path, cofactor in pairs for term in cofactor)
+        return weighted(self.paths, self.cofactors)
+
+
+def weighted(paths: Terms, cofactors: Sequence[Terms]) -> Terms:
+    return tuple(
+        p * term for p, cofactor in zip(paths, cofactors, strict=True) for term in cofactor
+    )
 
 
 def branch_gains(graph: Graph) -> Terms:
@@ -61,15 +58,8 @@ def branch_gains(graph: Graph) -> Terms:
     return tuple(gains)
 
 
-def formula_of(topology: Topology, gains: Terms) -> Formula:
-    def along(walks: Sequence[Walk]) -> Terms:
-        return tuple(sp.Mul(*(gains[edge] for edge in each.edges)) for each in walks)
-
-    loops = along(topology.loops)
-    cofactors = (alternating(loops, topology.clear_of(path)) for path in topology.paths)
-    return Formula(
-        along(topology.paths), loops, alternating(loops, topology.groups), tuple(cofactors)
-    )
+def along(walk: Walk, gains: Terms) -> sp.Expr:
+    return sp.Mul(*(gains[edge] for edge in walk.edges))
 
 
 def group_gain(loops: Terms, group: Group) -> sp.Expr:
@@ -95,16 +85,15 @@ class Writer:
     combined: bool  # sums go over a common denominator
 
     @classmethod
-    def of(cls, graph: Graph, gains: Terms, formula: Formula) -> "Writer":
+    def of(cls, graph: Graph, gains: Terms, is_for_hand: bool, show: Printer) -> "Writer":
         few = len(set(graph.variables) - {"z", "s"}) <= _MOST_COMBINED_SYMBOLS
         powers = (node for e in graph.edges for node in walk(e.gain) if isinstance(node, Power))
         backward = any(
             node.base in (Name("z"), Name("s")) and isinstance(node.exponent, Negation)
             for node in powers
         )
-        decimals = any("." in to_text(edge.gain) for edge in graph.edges)
-        combined = few and formula.is_for_hand and any(gain.has(sp.Add) for gain in gains)
-        return cls(Printer(decimals), _variable(gains) if few else None, backward, combined)
+        combined = few and is_for_hand and any(gain.has(sp.Add) for gain in gains)
+        return cls(show, _variable(gains) if few else None, backward, combined)
 
     def term(self, product: sp.Expr) -> Node:
         for variable in (z, s) if self.backward else ():
@@ -137,29 +126,31 @@ class Writer:
             return self.show.tree(tidy(value) if _has_fractions(ratio.denominator) else ratio)
         return None
 
-    def numerator(self, formula: Formula) -> Node:
+    def sum(self, terms: Iterable[sp.Expr]) -> Gain:
+        terms = tuple(terms)
+        return Gain(terms, self.total(terms))
+
+    def numerator(self, paths: Terms, cofactors: Sequence[Terms]) -> Gain:
         """With named gains, each path stays a factor of its cofactor."""
-        if self.variable or self.combined or not sp.Add(*formula.paths).free_symbols:
-            return self.total(formula.numerator)
-        pairs = zip(formula.paths, formula.cofactors, strict=True)
-        products = [multiply(self.term(path), self.total(cofactor)) for path, cofactor in pairs]
-        distinct = len(sp.Add.make_args(sp.Add(*formula.numerator))) == len(formula.numerator)
-        return add(*products) if distinct else self.total(formula.numerator)
+        pairs, terms = zip(paths, cofactors, strict=True), weighted(paths, cofactors)
+        distinct = len(sp.Add.make_args(sp.Add(*terms))) == len(terms)
+        if self.variable or self.combined or not (distinct and sp.Add(*paths).free_symbols):
+            return self.sum(terms)
+        return Gain(terms, add(*(multiply(self.term(p), self.total(each)) for p, each in pairs)))
 
-    def quotient(self, formula: Formula) -> Node:
-        """The numerator over the determinant, with nothing cancelled."""
-        top, bottom = self.numerator(formula), self.total(formula.determinant)
-        if isinstance(top, Negation) and bottom != UNIT:
-            return Negation(Quotient(top.operand, bottom))
-        return divide(top, bottom) if bottom == UNIT else Quotient(top, bottom)
-
-    def gain(self, formula: Formula, cancel: bool = False) -> Node:
+    def gain(self, top: Gain, bottom: Gain, cancel: bool = False) -> Gain:
         """The finished answer. Named gains stay as Mason's formula gives them."""
-        top, bottom = sp.Add(*formula.numerator), sp.Add(*formula.determinant)
-        simple = self.variable or self.combined or bottom.is_number or top == 0
-        if simple or (cancel and formula.is_for_hand):
-            return self.reduced(top / bottom) or self.quotient(formula)
-        return self.quotient(formula)
+        simple = self.variable or self.combined or bottom.value.is_number or top.value == 0
+        ratio = top.value / bottom.value
+        reduced = self.reduced(ratio) if simple or cancel else None
+        return Gain((ratio,), reduced or quotient(top.node, bottom.node))
+
+
+def quotient(top: Node, bottom: Node) -> Node:
+    """With nothing cancelled."""
+    if isinstance(top, Negation) and bottom != UNIT:
+        return Negation(Quotient(top.operand, bottom))
+    return divide(top, bottom) if bottom == UNIT else Quotient(top, bottom)
 
 
 def _has_fractions(coefficients: Sequence[sp.Expr]) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from zgrade.solvers.algebra.symbols import ONE
-from zgrade.solvers.mason.gains import Formula, Terms, alternating, group_gain
+from zgrade.solvers.mason.answers import Terms
+from zgrade.solvers.mason.gains import Formula, alternating, group_gain
 from zgrade.solvers.mason.topology import Topology
 
 

@@ -9,8 +9,9 @@ import sympy as sp
 from zgrade.notation.build import add, divide, multiply, negate, unsigned
 from zgrade.notation.tree import Name, Node, Number, Quotient
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.mason.gains import Formula, Terms, Writer, group_gain
-from zgrade.solvers.mason.reading import Graph
+from zgrade.solvers.mason.answers import Terms
+from zgrade.solvers.mason.gains import Formula, Writer, group_gain
+from zgrade.solvers.mason.graph import Graph
 from zgrade.solvers.mason.topology import Group, Topology, Walk
 from zgrade.solvers.working.printing import chain, in_words, listed
 
@@ -23,21 +24,11 @@ class Board:
     topology: Topology
     formula: Formula
     write: Writer
-    labels: tuple[str, ...]
-
-    @property
-    def gain_label(self) -> str:
-        """Sink over source, unless feedback makes the source differ from what is injected."""
-        if self.is_injected:
-            return r"\text{gain}"
-        return rf"\frac{{{self.labels[self.graph.sink]}}}{{{self.labels[self.graph.source]}}}"
-
-    @property
-    def is_injected(self) -> bool:
-        return any(edge.end == self.graph.source for edge in self.graph.edges)
 
     def paths(self) -> Step:
-        source, sink = (f"${self.labels[node]}$" for node in (self.graph.source, self.graph.sink))
+        source, sink = (
+            f"${self.graph.labels[node]}$" for node in (self.graph.source, self.graph.sink)
+        )
         count = len(self.topology.paths)
         reaches = ("paths", *(f"P{number + 1}" for number in range(count)))
         if self.graph.source == self.graph.sink:
@@ -45,7 +36,7 @@ class Board:
             return Step(text, ("P_1 = 1",), reaches=reaches)
         text = f"A forward path goes from {source} to {sink} and meets no node twice. "
         text += _there_are(count)
-        if self.is_injected:
+        if self.graph.is_injected:
             text = f"Branches enter the source, so inject a unit signal at {source}. {text}"
         return Step(
             text, self._walks("P", self.topology.paths, self.formula.paths), reaches=reaches
@@ -80,19 +71,19 @@ class Board:
             ]
             if size == 2 and len(groups) > 1 and self._collects(gains):
                 lines.append(chain(" + ".join(map(_named, groups)), self._sum(gains)[-1]))
-            yield Step(text, tuple(lines), reaches=("pairs",) * (size == 2))
+            yield Step(text, tuple(lines), reaches=("pairs",) if size == 2 else ())
 
     def determinant(self) -> Step:
         count = len(self.formula.loops)
         text = "The determinant is 1, minus the loop gains"
         largest = len(self.topology.groups[-1]) if count else 0
-        text += ", plus the products of the non-touching pairs" * (largest > 1)
-        text += ", minus those of the triples" * (largest > 2) + ", and so on" * (largest > 3)
+        more = (", plus the products of the non-touching pairs", ", minus those of the triples")
+        text += "".join(("", *more, ", and so on")[:largest])
         line = self._expansion(r"\Delta", self.topology.groups, self.formula.determinant)
         return Step(
             f"{text}." if count else "With no loops, the determinant is 1.",
             (line,),
-            reaches=("Delta", *("pairs",) * (count < 2)),
+            reaches=("Delta", "pairs") if count < 2 else ("Delta",),
         )
 
     def cofactors(self) -> Step:
@@ -109,11 +100,11 @@ class Board:
         if any(map(self.topology.clear_of, self.topology.paths)):
             text += f" Here {'; '.join(remarks)}."
         else:
-            text += " Here every path touches every loop." * bool(self.formula.loops)
+            text += " Here every path touches every loop." if self.formula.loops else ""
             lines = [listed(lines)]
         return Step(text, tuple(lines), reaches=("cofactors", *names))
 
-    def numerator(self) -> Step:
+    def numerator(self, answer: Node) -> Step:
         text = "Multiply each path by its cofactor, and add."
         if not self.formula.paths:
             return Step(
@@ -122,16 +113,11 @@ class Board:
             )
         show, products = self.write.show, []
         for path, cofactor in zip(self.formula.paths, self.formula.cofactors, strict=True):
-            factors = [
-                self.write.total([path]),
-                *[self.write.total(cofactor)] * (len(cofactor) > 1),
-            ]
-            products.append(
-                _product(factors, self.write) if factors[1:] else show.grouped(factors[0])
-            )
+            factors = [self.write.total([path]), self.write.total(cofactor)]
+            products.append(_product(factors if cofactor[1:] else factors[:1], self.write))
         numbers = range(1, len(products) + 1)
         named = " + ".join(rf"P_{{{number}}} \Delta_{{{number}}}" for number in numbers)
-        total = show.latex(self.write.numerator(self.formula))
+        total = show.latex(answer)
         worked = self.write.variable or not sp.Add(*self.formula.paths).free_symbols
         plain = all(len(cofactor) == 1 for cofactor in self.formula.cofactors)
         middle = " + ".join(products) if worked else ""
@@ -139,9 +125,8 @@ class Board:
             middle = self._sum(self.formula.paths)[0]
         return Step(text, (chain(named, middle, total),), reaches=("numerator",))
 
-    def gain(self, answer: Node) -> Step:
+    def gain(self, quotient: Node, answer: Node) -> Step:
         text = "Mason's formula divides this by the determinant."
-        quotient = self.write.quotient(self.formula)
         if self.write.variable and self.formula.paths and quotient != answer:
             text += (
                 f" Clear the fractions to get a ratio of polynomials in ${self.write.variable}$."
@@ -150,13 +135,13 @@ class Board:
             idle = in_words([f"${_named((index,))}$" for index in self.topology.idle])
             text += f" No signal reaches the sink by way of {idle}, so that part cancels."
         sides = (self.write.show.latex(side) for side in (_unstacked(quotient), answer))
-        line = chain(self.gain_label, r"\frac{\sum P_i \Delta_i}{\Delta}", *sides)
+        line = chain(self.graph.gain_label, r"\frac{\sum P_i \Delta_i}{\Delta}", *sides)
         return Step(text, (line,), reaches=("gain",))
 
     def _walks(self, letter: str, walks: Sequence[Walk], gains: Terms) -> tuple[str, ...]:
         lines = []
         for number, (walk, gain) in enumerate(zip(walks, gains, strict=True), start=1):
-            route = r" \to ".join(self.labels[node] for node in walk.nodes)
+            route = r" \to ".join(self.graph.labels[node] for node in walk.nodes)
             factors = [self.graph.edges[edge].gain for edge in walk.edges]
             obvious = len(factors) == 1 or all(map(_is_plain, factors))
             worked = "" if obvious else _product(factors, self.write)

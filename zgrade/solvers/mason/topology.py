@@ -8,10 +8,11 @@ from typing import TypeVar
 import networkx as nx
 
 from zgrade.errors import InputError
-from zgrade.solvers.mason.reading import Graph
+from zgrade.solvers.mason.graph import Graph
 
 MOST_PATHS = 48
 MOST_LOOPS = 100
+_MOST_HAND_TERMS = 48
 MOST_SETS = 400  # of two or more non-touching loops, in Δ and the cofactors together
 
 Item = TypeVar("Item")
@@ -35,6 +36,12 @@ class Topology:
     loops: tuple[Walk, ...]
     groups: tuple[Group, ...]  # by size, from the single loops up
     idle: tuple[int, ...]  # the loops that cannot affect the sink, or that no signal reaches
+
+    @property
+    def is_for_hand(self) -> bool:
+        """Whether it is short enough for a student to work, and for us to dwell on."""
+        sums = (self.groups, *map(self.clear_of, self.paths))
+        return sum(1 + len(groups) for groups in sums) <= _MOST_HAND_TERMS
 
     def clear_of(self, path: Walk) -> tuple[Group, ...]:
         """The groups that are left when the loops touching a path are struck out."""

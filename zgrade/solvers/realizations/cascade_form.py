@@ -98,8 +98,8 @@ class CascadeForm(Form):
             yield Step(text, working)
             first += part.order
         if len(numbers) > 1:
-            text = "Substitute for the signals between the sections, leaving only states and the input."
-            yield Step(text, written.equations(self.model, show))
+            text = "Substitute for the signals between the sections, leaving only states and "
+            yield Step(f"{text}the input.", written.equations(self.model, show))
         yield written.matrix_step(self.model, show)
         figure = simulation_diagram(self._wiring(show), written.described(self.model, show))
         yield written.diagram_step(figure, "Each section feeds the next.")

@@ -58,8 +58,8 @@ class Coefficients:
         """Controllable form, with the coefficients in the last row."""
         identity = sp.eye(self.order)
         a = identity[1:, :].col_join(sp.Matrix([[-c for c in self.bottom[:0:-1]]]))
-        direct = sp.Matrix([self.feedthrough])
-        return StateSpace(a, identity[:, -1], self.remainder().weights(), direct)
+        c = sp.Matrix([padded(self.remainder().top, self.order)[::-1]])
+        return StateSpace(a, identity[:, -1], c, sp.Matrix([self.feedthrough]))
 
     def tree(self, show: Printer) -> Node:
         top, bottom = (show.polynomial(part, z) for part in (self.top, self.bottom))

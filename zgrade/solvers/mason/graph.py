@@ -2,24 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from zgrade.errors import InputError
 from zgrade.notation.greek import LETTERS
 from zgrade.notation.latex import to_latex
-from zgrade.notation.reader import Context
-from zgrade.notation.tree import Call, Name, Node, Power
-from zgrade.notation.walk import names_in, transform
-from zgrade.solvers.checks.numeric import Texts
-from zgrade.solvers.core.old_givens import parse_given
+from zgrade.notation.tree import Name, Node
+from zgrade.notation.walk import names_in
 
 MOST_NODES = 24
 MOST_BRANCHES = 48
 LONGEST_NODE_NAME = 30
-
-# In a gain these are names like any other, not constants or signals.
-PLAIN_NAMES = Context(names=("e", "i", "j", "k", "u", "delta"))
 
 _ARROW = re.compile(r"-+>|→|⟶")
 _BLOCK = re.compile(r"(?<![A-Za-z\d_])([A-Z](?:_?\d+|_?[a-z])?)\(\s*[sz]\s*\)")
@@ -38,7 +34,7 @@ class Edge:
     gain: Node
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Graph:
     """Nodes are indices into `nodes`, which holds their names as typed."""
 
@@ -52,6 +48,16 @@ class Graph:
         return tuple(sorted({name for edge in self.edges for name in names_in(edge.gain)}))
 
     @property
+    def is_injected(self) -> bool:
+        """Whether feedback makes the signal at the source differ from what is put in there."""
+        return any(edge.end == self.source for edge in self.edges)
+
+    @property
+    def gain_label(self) -> str:
+        ratio = rf"\frac{{{self.labels[self.sink]}}}{{{self.labels[self.source]}}}"
+        return r"\text{gain}" if self.is_injected else ratio
+
+    @cached_property
     def labels(self) -> tuple[str, ...]:
         """The nodes in LaTeX. Two that would look alike, as x1 and x_1 do, stay as typed."""
         labels = [_as_symbol(name) or _as_text(name) for name in self.nodes]
@@ -60,56 +66,44 @@ class Graph:
         return tuple(label if counts[label] == 1 else _as_text(name) for name, label in pairs)
 
 
-def read_graph(texts: Texts) -> Graph:
-    lines = [line.strip() for line in re.split(r"[;\n]", texts["edges"]) if line.strip()]
+def branches_in(text: str) -> list[tuple[str, str]]:
+    """The ends of each, as `a -> b`, and its gain."""
+    lines = [line.strip() for line in re.split(r"[;\n]", text) if line.strip()]
     if not 0 < len(lines) <= MOST_BRANCHES:
-        raise InputError(
-            f"edges: there are {len(lines)} branches; the limit is 1 to {MOST_BRANCHES}"
-        )
-    branches = [_branch(line) for line in lines]
-    nodes = tuple(dict.fromkeys(name for start, end, _ in branches for name in (start, end)))
+        raise InputError(f"there are {len(lines)} branches; the limit is 1 to {MOST_BRANCHES}")
+    return list(map(_branch, lines))
+
+
+def graph_of(branches: Sequence[tuple[str, Node]], source: str, sink: str) -> Graph:
+    ends = [each.split(" -> ") for each, _ in branches]
+    nodes = tuple(dict.fromkeys(name for pair in ends for name in pair))
     if len(nodes) > MOST_NODES:
         raise InputError(f"edges: there are {len(nodes)} nodes; the limit is {MOST_NODES}")
-    gains = _with_exponentials([gain for _, _, gain in branches])
     edges = (
         Edge(nodes.index(start), nodes.index(end), gain)
-        for (start, end, _), gain in zip(branches, gains, strict=True)
+        for (start, end), (_, gain) in zip(ends, branches, strict=True)
     )
-    return Graph(nodes, tuple(edges), _node(texts, "source", nodes), _node(texts, "sink", nodes))
+    return Graph(nodes, tuple(edges), _node("source", source, nodes), _node("sink", sink, nodes))
 
 
-def _branch(line: str) -> tuple[str, str, Node]:
-    place = f"edges, branch {line!r}"
+def _branch(line: str) -> tuple[str, str]:
+    place = f"branch {line!r}"
     ends, colon, gain = line.rpartition(":") if ":" in line else (line, "", "1")
     names = [" ".join(name.split()) for name in _ARROW.split(ends)]
     if len(names) != 2 or not all(names) or not gain.strip():
         raise InputError(f"{place}: write it as 'from -> to: gain', with ; between branches")
-    for name in names:
-        if len(name) > LONGEST_NODE_NAME or not name.isprintable():
-            raise InputError(
-                f"{place}: a node's name has at most {LONGEST_NODE_NAME} printable characters"
-            )
+    if any(len(name) > LONGEST_NODE_NAME or not name.isprintable() for name in names):
+        limit = f"at most {LONGEST_NODE_NAME} printable characters"
+        raise InputError(f"{place}: a node's name has {limit}")
     if not colon and " " in names[1]:
         raise InputError(f"{place}: put a colon before the gain")
     gain = _SCIENTIFIC.sub(lambda number: f"{Decimal(number[0]):f}", gain)  # this e is no name
     # G(z) names a block; it is not G times z.
-    return names[0], names[1], parse_given(place, _BLOCK.sub(r"\1 ", gain), PLAIN_NAMES)
+    return " -> ".join(names), _BLOCK.sub(r"\1 ", gain).strip()
 
 
-def _with_exponentials(gains: list[Node]) -> list[Node]:
-    """e^(-s*T) is a delay, unless e also stands by itself as a gain."""
-
-    def exponential(node: Node) -> Node:
-        if isinstance(node, Power) and node.base == Name("e") and names_in(node.exponent):
-            return Call("exp", (node.exponent,))
-        return node
-
-    changed = [transform(gain, exponential) for gain in gains]
-    return gains if any("e" in names_in(gain) for gain in changed) else changed
-
-
-def _node(texts: Texts, given: str, nodes: tuple[str, ...]) -> int:
-    name = " ".join(texts[given].split())
+def _node(given: str, typed: str, nodes: tuple[str, ...]) -> int:
+    name = " ".join(typed.split())
     if name not in nodes:
         raise InputError(f"{given}: no branch touches {name!r}; the nodes are {', '.join(nodes)}")
     return nodes.index(name)

@@ -1,4 +1,4 @@
-"""Checking Mason's answers against the node equations, solved in floating point."""
+"""Mason's answers against the node equations, solved in floating point."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -8,9 +8,9 @@ import numpy as np
 from zgrade.errors import CheckError
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.reader import Context, parse
-from zgrade.notation.tree import Multiset, Node
+from zgrade.notation.tree import Multiset
+from zgrade.notation.walk import names_in
 from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close
-from zgrade.solvers.mason.reading import Graph, read_graph
 
 _SETS = ("paths", "loops", "cofactors")
 _ROUNDING = 1e-6  # of a determinant, in units of the tolerance
@@ -19,41 +19,42 @@ Branch = tuple[int, int, complex]
 Found = tuple[frozenset[int], complex]  # the nodes and the gain of a path or loop
 
 
-def confirm_gains(givens: Texts, answers: Texts) -> None:
-    graph = read_graph(givens)
+def confirm_mason(givens: Texts, answers: Texts) -> None:
+    lines = [line.rpartition(": ") for line in givens["edges"].split("\n")]
+    ends = [line[0].split(" -> ") for line in lines]
+    nodes = sorted({name for pair in ends for name in pair})
+    source, sink = (nodes.index(" ".join(givens[x].split())) for x in ("source", "sink"))
+    plain = Context(names=("e", "i", "j", "k", "u", "delta"))
+    gains = Multiset(tuple(parse(line[2], plain) for line in lines))
+    names = tuple(sorted(names_in(gains)))
     trees = {
-        name: parse(
-            text, Context(names=graph.variables, expect="set" if name in _SETS else "value")
-        )
+        name: parse(text, Context(names=names, expect="set" if name in _SETS else "value"))
         for name, text in answers.items()
     }
-    everything = Multiset(tuple(edge.gain for edge in graph.edges))
-    for point in POINTS[: 2 if {"z", "s"} & set(graph.variables) else 1]:
-        values = Probe({"z": point, "s": point / 2}).values(everything)
+    for point in POINTS[: 2 if {"z", "s"} & set(names) else 1]:
+        values = Probe({"z": point, "s": point / 2}).values(gains)
         try:
             printed = {name: np.array(evaluate(tree, values)) for name, tree in trees.items()}
-            _compare(
-                graph, [(e.start, e.end, _number(e.gain, values)) for e in graph.edges], printed
-            )
+            numbers = zip(ends, np.array(evaluate(gains, values), dtype=complex), strict=True)
+            branches = [(nodes.index(a), nodes.index(b), complex(x)) for (a, b), x in numbers]
+            _compare(branches, len(nodes), source, sink, printed)
         except ArithmeticError:
             raise CheckError("the gains are too extreme to be checked in floating point") from None
 
 
-def _number(node: Node, values: dict[str, complex]) -> complex:
-    return complex(np.array(evaluate(node, values)).item())
-
-
-def _compare(graph: Graph, branches: list[Branch], printed: dict[str, Numbers]) -> None:
-    system = np.eye(len(graph.nodes), dtype=complex)
+def _compare(
+    branches: list[Branch], count: int, source: int, sink: int, printed: dict[str, Numbers]
+) -> None:
+    system = np.eye(count, dtype=complex)
     for start, end, gain in branches:
         system[end, start] -= gain
-    paths = list(_paths(branches, graph.source, graph.sink))
+    paths = list(_paths(branches, source, sink))
     loops = list(_loops(branches))
     pairs = [a * b for (one, a), (other, b) in combinations(loops, 2) if one.isdisjoint(other)]
     gains, loop_gains = [gain for _, gain in paths], [gain for _, gain in loops]
     cofactors = [_minor(system, nodes) for nodes, _ in paths]
     determinant = np.linalg.det(system)
-    numerator = _cramer(system, graph)
+    numerator = _cramer(system, source, sink)
     # Terms may cancel, so each sum is compared on the scale of its terms.
     size = 1 + _size(loop_gains) + _size(pairs) + abs(determinant)
     top = _size([gain * (1 + abs(minor)) for gain, minor in zip(gains, cofactors, strict=True)])
@@ -75,10 +76,10 @@ def _compare(graph: Graph, branches: list[Branch], printed: dict[str, Numbers]) 
     require_close("the paths times their cofactors", weighted, numerator, top)
 
 
-def _cramer(system: Numbers, graph: Graph) -> complex:
+def _cramer(system: Numbers, source: int, sink: int) -> complex:
     """The determinant times the signal at the sink."""
     replaced = system.copy()
-    replaced[:, graph.sink] = np.eye(len(system))[graph.source]
+    replaced[:, sink] = np.eye(len(system))[source]
     return complex(np.linalg.det(replaced))
 
 
