@@ -88,7 +88,10 @@ def with_letters(text, pen):
         re.finditer(r"(?<![\w.^])(?<!\^\()(?<!\^-)(?<!\^\(-)(?<![k(][-+])\d[\d.]*", text)
     )
     for number in sorted(pen.sample(numbers, min(len(numbers), 2)), key=lambda x: -x.start()):
-        letters = pen.choice(["a", "b", "K", "J", "a*b", "K*T", "a*T", "Kp", "tau"])
+        products = (
+            ["G1*G2", "K1*a"] if "->" in text else ["a*b", "K*T", "a*T"]
+        )  # in a graph ab is a name
+        letters = pen.choice(["a", "b", "K", "J", *products, "Kp", "tau"])
         text = f"{text[: number.start()]}{letters}{text[number.end() :]}"
     return text
 

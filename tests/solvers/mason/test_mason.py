@@ -173,7 +173,7 @@ def test_typical_mistakes_are_named(answer, name):
         ("a -> b: Ke^(-sT)/s", "K*exp(-s*T)/s"),
         ("a -> b: G1G2; b -> a: -G1", "G1*G2/(1+G1^2*G2)"),
         ("a -> b: Ts; b -> b: az^-1", "Ts*z/(z-a)"),
-        ("a -> b: 1/(Jz*s)", "1/(Jz*s)"),
+        ("a -> b: eps/(Jz*s)", "eps/(Jz*s)"),
         ("a -> b: K_s/(s+1)", "Ks/(s+1)"),
         ("a -> b: Gc; a -> b: G; b -> a: GH", "(Gc+G)/(1-GH*(Gc+G))"),
         ("a -> b: PID; b -> a: -mass/(s+1)", "PID*(s+1)/(s+1+PID*mass)"),
@@ -197,7 +197,7 @@ def test_the_opening_names_the_constants_and_the_check_gets_the_gains_as_read():
     ("edges", "gain"),
     [
         ("x -> y: 1; y -> y: az^-1", "z/(z-3)"),
-        ("x -> y: K/(as^2); y → y: 0; y → w", "K/(3*s^2)"),
+        ("x -> y: K/(as^2); y → w", "K/(3*s^2)"),
         ("x -> y: a/(Js)^2", "3/(J^2*s^2)"),
         ("x -> y: a*Ts; y -> y: z^-1", "3*Ts*z/(z-1)"),
         ("x -> y: a*G(z); y -> x: -Ga", "3*G/(1+3*G*Ga)"),

@@ -288,7 +288,7 @@ def _fewest(letters: str, variable: str, known: frozenset[str]) -> tuple[str, ..
     options = []
     for size in range(min(len(letters), _LONGEST_PIECE), 0, -1):
         name, rest = letters[:size], letters[size:]
-        hides_variable = bool(variable) and variable in (name[0], name[-1])
+        hides_variable = name != "eps" and bool(variable) and variable in (name[0], name[-1])
         # Where drawn letters spell it, Kp is K times p.
         customary = _CUSTOMARY.fullmatch(name) and not hides_variable and not set(name) <= known
         applied = name in _FUNCTIONS and (not rest or variable in rest or rest[0] in LETTER_NAMES)

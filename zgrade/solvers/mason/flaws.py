@@ -34,7 +34,7 @@ def flaws_of(board: Board, misuses: Sequence[Misuse]) -> Iterator[str]:
         yield "terms cancel by accident"
     for misuse in misuses:
         if not vanishes(misuse.formula.determinant) and same_gain(misuse.formula, right):
-            yield f"the mistake {misuse.name!r} gives the right gain"
+            yield f"the slip {misuse.name!r} gives the right gain"
     if board.write.variable and _has_common_factor(board):
         yield "a pole and a zero cancel"
 

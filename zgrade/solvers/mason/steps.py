@@ -6,7 +6,7 @@ from itertools import groupby
 
 import sympy as sp
 
-from zgrade.notation.build import add, divide, multiply, negate, unsigned
+from zgrade.notation.build import UNIT, add, divide, multiply, negate, unsigned
 from zgrade.notation.tree import Name, Node, Number, Quotient
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.mason.answers import Terms
@@ -114,7 +114,7 @@ class Board:
         show, products = self.write.show, []
         for path, cofactor in zip(self.formula.paths, self.formula.cofactors, strict=True):
             factors = [self.write.total([path]), self.write.total(cofactor)]
-            products.append(_product(factors if cofactor[1:] else factors[:1], self.write))
+            products.append(_product(factors[:1] if factors[1] == UNIT else factors, self.write))
         numbers = range(1, len(products) + 1)
         named = " + ".join(rf"P_{{{number}}} \Delta_{{{number}}}" for number in numbers)
         total = show.latex(answer)
@@ -142,7 +142,7 @@ class Board:
         lines = []
         for number, (walk, gain) in enumerate(zip(walks, gains, strict=True), start=1):
             route = r" \to ".join(self.graph.labels[node] for node in walk.nodes)
-            factors = [self.graph.edges[edge].gain for edge in walk.edges]
+            factors = [x for edge in walk.edges if (x := self.graph.edges[edge].gain) != UNIT]
             obvious = len(factors) == 1 or all(map(_is_plain, factors))
             worked = "" if obvious else _product(factors, self.write)
             lines.append(

@@ -94,7 +94,8 @@ class Realization(Method):
 
     def mistakes(self, answer: str) -> Iterator[Mistake]:
         for name, model, feedback, equivalent in self.slips:
-            if answer == "realization" and not equivalent:
+            # Matrices whose sizes do not fit cannot be read as a model.
+            if answer == "realization" and not equivalent and model.B.rows == model.C.cols:
                 yield Mistake(name, model, feedback)
             elif answer in tuple("ABCD") and getattr(model, answer) != getattr(self, answer):
                 yield Mistake(name, getattr(model, answer), feedback)
