@@ -124,10 +124,11 @@ given = {{ G = "{{loop.gain}}" }}
 
 [[stage]]
 name = "back"
-solver = "transfer-function"
+solver = "diagram-equations"
 given = {{ A = "{{form.A}}", B = "{{form.B}}", C = "{{form.C}}", D = "{{form.D}}" }}
 """
-    variant = drawn(tmp_path, stages, ["plant.H", "back.G"])
-    assert variant.grade({"b": "0.5/(z^2-z+0.16)"})["b"].status == "correct"
-    own = {"a": "0.75/(z-1)", "b": "0.75/(z^2-z+0.24)"}
+    variant = drawn(tmp_path, stages, ["plant.H", "back.realization"])
+    model = "A=[0 1; -{} 1]; B=[0; 1]; C=[{} 0]; D=0"
+    assert variant.grade({"b": model.format(0.16, 0.5)})["b"].status == "correct"
+    own = {"a": "0.75/(z-1)", "b": model.format(0.24, 0.75)}
     assert variant.grade(own)["b"].diagnosis == "follow-through"
