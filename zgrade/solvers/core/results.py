@@ -72,7 +72,7 @@ def result_of(method: Method, name: str) -> Result:
             text,
             kind,
             str(about.symbol),
-            _variables(method, show),
+            _variables(method, show, kind),
             _mistakes(method, name, show, text),
             tuple(each for each in shown if each != text),
             unit=str(about.unit),
@@ -139,10 +139,10 @@ def _mistakes(method: Method, name: str, show: Printer, key: str) -> tuple[keys.
     return tuple(found.values())
 
 
-def _variables(method: Method, show: Printer) -> tuple[str, ...]:
+def _variables(method: Method, show: Printer, kind: str) -> tuple[str, ...]:
     own = dict(show.letters)
     names = {own.get(x, x) for source in method.reading.sources.values() for x in source.names}
-    in_gains = {
-        x for source in method.reading.sources.values() if source.parts for x in source.names
-    }
+    gains = (gain for source in method.reading.sources.values() for _, gain in source.parts)
+    # A list of gains that are all numbers may be answered wrongly in z, and must then be read.
+    in_gains = {x for gain in gains for x in names_in(gain) if kind == "set" or x not in ("z", "s")}
     return tuple(sorted(names - set("zskt") | in_gains))
