@@ -28,7 +28,7 @@ from zgrade.solvers.difference_equations.recursion import Recursion, recursion_f
 from zgrade.solvers.difference_equations.transformed_equation import TransformedEquation
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.systems.transform_table import z_transform
-from zgrade.solvers.transforms.inverting import SolvedByTransform
+from zgrade.solvers.transforms.solved_by_transform import SolvedByTransform
 from zgrade.solvers.working.pictures import stem_steps
 from zgrade.solvers.working.printing import Printer, Value, chain, in_words, listed
 

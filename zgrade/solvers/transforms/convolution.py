@@ -17,8 +17,8 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.systems.transform_table import mode_transform, z_transform
-from zgrade.solvers.transforms.inverting import SolvedByTransform, lost_poles
 from zgrade.solvers.transforms.properties import power_mistakes
+from zgrade.solvers.transforms.solved_by_transform import SolvedByTransform, lost_poles
 from zgrade.solvers.transforms.table_mistakes import POLE_SIGN
 from zgrade.solvers.transforms.table_steps import sequence_latex
 from zgrade.solvers.working.mistakes import differ, mirrored, with_modes

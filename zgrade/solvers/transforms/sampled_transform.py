@@ -15,6 +15,7 @@ from zgrade.solvers.checks.sampled_transform import confirm_sampled
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Method, Mistake, answer, value
+from zgrade.solvers.core.solution import label_latex
 from zgrade.solvers.systems.pulse_transfer import handy_transform, held
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.systems.transform_table import sampled, time_function
@@ -120,9 +121,11 @@ class SampledTransform(Method):
         )
 
     def signal_sentence(self, show: Printer) -> str:
-        typed = show.latex(self.tree("F"))
-        if self.source("F").variable == t:
-            return rf"A signal is given for $t \ge 0$ by $$f(t) = {typed}.$$"
+        source = self.source("F")
+        typed = show.latex(source.as_read)
+        if source.variable == t:
+            line = chain("f(t)", label_latex(type(self).F, source), typed)
+            return rf"A signal is given for $t \ge 0$ by $${line}.$$"
         return f"A signal $f(t)$ has the Laplace transform $$F(s) = {typed}.$$"
 
     def explain(self, show: Printer) -> Iterator[Step]:

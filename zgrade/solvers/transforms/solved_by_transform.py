@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.signals import Signal
-from zgrade.solvers.core.derivation import Follow, Result, Step
+from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.old_results import Answers
 from zgrade.solvers.systems.inversion import Inversion, invert_z
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.systems.transform_table import inverse_sequence
@@ -109,76 +108,7 @@ class SolvedByTransform(Method):
             yield from sequence_mistakes(terms, self.y)
 
 
-@dataclass(frozen=True, slots=True)
-class Response:
-    """An inversion whose answers are Y, expansion and y, however the signal is named."""
-
-    inversion: Inversion
-    name: str = "y"  # LaTeX
-    capital: str = "Y"
-
-    @property
-    def flaws(self) -> tuple[str, ...]:
-        zero = () if self.inversion.ratio.numerator else ("the answer is zero",)
-        return zero + vanishing(self.inversion.expansion.terms)
-
-    def steps(self, show: Printer) -> list[Step]:
-        """They follow a step that has shown Y(z) with its denominator factored."""
-        inversion = self.inversion
-        expanded = () if inversion.delay else ("expansion",)
-        poles = pole_step(inversion.ratio, inversion.poles, "", show, show.tree(inversion.ratio))
-        first, *others = inverse_z_steps(inversion, show, self.capital, self.name, ("y",), expanded)
-        if poles.math[1:]:
-            return [replace(poles, math=poles.math[1:]), first, *others]
-        return [replace(first, text=f"{poles.text} {first.text}"), *others]
-
-    def results(
-        self, answers: Answers, wrong_transforms: Iterable[Mistake], sources: Iterable[Follow] = ()
-    ) -> dict[str, Result]:
-        """The mistakes in Y(z) carry over to y[k]. `sources` are what Y(z) follows from."""
-        inversion, label, wrong = self.inversion, f"{self.capital}(z)", list(wrong_transforms)
-        every = [*wrong, *power_mistakes(inversion.ratio)]
-        results = {
-            "Y": answers.result(
-                inversion.ratio, "transfer-function", self.capital, label, every, sources
-            )
-        }
-        follows = [_inverse_of("{Y}", "x")]
-        if not inversion.delay:
-            results["expansion"] = self._expansion(answers)
-            follows.append(_inverse_of("z*({expansion})", "x"))
-        terms = () if inversion.delay else inversion.expansion.terms
-        mistakes = [*self._inverted(wrong), *sequence_mistakes(terms, inversion.sequence)]
-        results["y"] = answers.result(
-            inversion.sequence, "sequence", self.name, f"{self.name}[k]", mistakes, follows
-        )
-        return results
-
-    def _expansion(self, answers: Answers) -> Result:
-        inversion, label = self.inversion, f"{self.capital}(z)/z"
-        feedback = "This is the expansion of the transform itself; divide by z first."
-        undivided = Mistake("missing-z", expand(inversion.ratio, inversion.poles), feedback)
-        mistakes = [undivided, *expansion_mistakes(inversion.expansion)]
-        follows = [_inverse_of("{Y}", "expansion")]
-        return answers.result(
-            inversion.expansion, "partial-fractions", label, label, mistakes, follows
-        )
-
-    def _inverted(self, wrong_transforms: list[Mistake]) -> Iterator[Mistake]:
-        if self.inversion.ratio.order > _MOST_POLES_FOR_MISTAKES:
-            return
-        for mistake in wrong_transforms:
-            with suppress(Unworkable):
-                sequence = invert_z(mistake.value).sequence
-                if differ(sequence, self.inversion.sequence):
-                    yield replace(mistake, value=sequence)
-
-
 def lost_poles(factors: Iterable[TransferFunction], product: TransferFunction) -> tuple[str, ...]:
     """The flaw of a product in which a pole away from the origin has cancelled."""
     *counts, kept = (ratio.order - ratio.poles_at_origin for ratio in (*factors, product))
     return ("a pole cancels against a zero",) if kept < sum(counts) else ()
-
-
-def _inverse_of(transform: str, answer: str) -> Follow:
-    return Follow(solver="inverse-z", givens={"X": transform}, answer=answer)
