@@ -8,13 +8,13 @@ import pytest
 from tests.render.inspection import page_texts, printed_cleanly
 from tests.render.samples import FORMULAS, LONG_SUM, WIDE_MATRIX
 from zgrade.errors import InputError
+from zgrade.formulas import symbols
+from zgrade.formulas.metrics import row_width
+from zgrade.formulas.parser import parse
+from zgrade.formulas.tree import Symbol
 from zgrade.render.document import Document, Formula, Prose
-from zgrade.render.formulas import symbols
 from zgrade.render.formulas.breaking import break_display
-from zgrade.render.formulas.metrics import row_width
-from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex
-from zgrade.render.formulas.tree import Symbol
 from zgrade.render.html import math_html
 from zgrade.render.terminal import blocks_text, math_text
 from zgrade.render.tex_engine import run_pdflatex

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from zgrade.formulas.metrics import TEXT, node_widths, row_height, row_width, text_width
+from zgrade.formulas.parser import parse
+from zgrade.formulas.tree import Row
 from zgrade.render import document
 from zgrade.render.document import Block, Choices, Fields, Formula, Heading, Picture, Room
 from zgrade.render.escaping import one_line, with_breaks
 from zgrade.render.formulas.breaking import TALLEST_DISPLAY, break_display
-from zgrade.render.formulas.metrics import TEXT, node_widths, row_height, row_width, text_width
-from zgrade.render.formulas.parser import parse
-from zgrade.render.formulas.tree import Row
 from zgrade.render.markup import Paragraph, Span, paragraphs_of, split_markup
 
 # In millimetres, as in the templates.

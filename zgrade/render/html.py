@@ -7,6 +7,9 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from zgrade.formulas.metrics import row_width
+from zgrade.formulas.parser import parse
+from zgrade.formulas.tree import Row
 from zgrade.render.document import (
     Answer,
     Block,
@@ -26,9 +29,6 @@ from zgrade.render.document import (
 )
 from zgrade.render.formulas.breaking import break_display, break_inline
 from zgrade.render.formulas.mathml import write_mathml
-from zgrade.render.formulas.metrics import row_width
-from zgrade.render.formulas.parser import parse
-from zgrade.render.formulas.tree import Row
 from zgrade.render.markup import Paragraph, Span, split_markup
 from zgrade.render.svg import figure_svg
 from zgrade.render.templating import fill_template

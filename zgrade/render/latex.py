@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from zgrade.formulas.parser import parse
 from zgrade.render.document import Choices, Document, Fields, Heading, Picture, Room
 from zgrade.render.escaping import escape_latex, with_breaks
 from zgrade.render.flow import Boxed, Columns, Display, Leaf, Piece, Typed, flow
-from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.glyphs import unusual_characters, with_stand_ins
 from zgrade.render.markup import Paragraph, Span

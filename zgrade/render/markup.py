@@ -11,8 +11,8 @@ from functools import lru_cache
 from typing import Literal
 
 from zgrade.errors import InputError
+from zgrade.formulas.parser import parse
 from zgrade.render.document import Formula
-from zgrade.render.formulas.parser import parse
 
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _MATH = rf"(?:\\text\w*{_BRACED}|\\.|[^$\\])++"  # \text may hold dollars of its own

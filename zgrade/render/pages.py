@@ -8,6 +8,9 @@ from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Credit
 from zgrade.exams.exam import Exam, Paper
 from zgrade.figures.shapes import Figure
+from zgrade.formulas.parser import parse
+from zgrade.formulas.symbols import SYMBOLS
+from zgrade.formulas.tree import Space, role_of
 from zgrade.render.answer_rules import ask_with_rules, unworked_rule
 from zgrade.render.document import (
     Answer,
@@ -24,10 +27,7 @@ from zgrade.render.document import (
     Table,
     Together,
 )
-from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.plain import write_plain
-from zgrade.render.formulas.symbols import SYMBOLS
-from zgrade.render.formulas.tree import Space, role_of
 from zgrade.solvers.core.derivation import Derivation, Result, Step
 
 _MOST_PROBLEMS_IN_A_ROW = 12

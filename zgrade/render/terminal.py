@@ -4,6 +4,8 @@ import re
 import textwrap
 from collections.abc import Iterable
 
+from zgrade.formulas.parser import parse
+from zgrade.formulas.tree import Grid, Row
 from zgrade.render.document import (
     Answer,
     Block,
@@ -22,10 +24,8 @@ from zgrade.render.document import (
     Verbatim,
 )
 from zgrade.render.formulas.breaking import break_display
-from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.plain import write_plain
 from zgrade.render.formulas.textart import columns, draw
-from zgrade.render.formulas.tree import Grid, Row
 from zgrade.render.markup import Paragraph, split_markup
 
 _INDENT = 4

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from zgrade.render.formulas.symbols import SYMBOLS
+from zgrade.formulas.symbols import SYMBOLS
 
 # What LaTeX itself knows in the T1 and TS1 encodings, beyond the letters that take plain accents.
 _BUILT_IN = frozenset(

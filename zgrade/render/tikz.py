@@ -11,7 +11,7 @@ from zgrade.figures.shapes import (
     Polygon,
     Shape,
 )
-from zgrade.render.formulas.parser import parse
+from zgrade.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.pens import STROKES
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from zgrade.formulas.parser import parse
 from zgrade.render.document import Choices, Document, Fields, Heading, Picture, Room
 from zgrade.render.escaping import typst_string, with_breaks
 from zgrade.render.flow import INDENT, TEXT_WIDTH, Boxed, Columns, Display, Leaf, Piece, Typed, flow
-from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.typst import write_typst
 from zgrade.render.markup import Paragraph, Span
 from zgrade.render.templating import fill_template

@@ -2,10 +2,10 @@
 
 from zgrade.equivalence.verdict import Status, Verdict
 from zgrade.errors import InputError
+from zgrade.formulas import parser
 from zgrade.notation.latex import to_latex
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, parse
-from zgrade.render.formulas import parser
 
 MARKS: dict[Status, str] = {
     "correct": "✓",

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from zgrade.bank.variant import Part, Variant
 from zgrade.exams.exam import Exam
 from zgrade.figures.shapes import Figure
+from zgrade.formulas.parser import parse
 from zgrade.render.answer_rules import ask_with_rules, typing_advice, unworked_rule
 from zgrade.render.formulas.breaking import break_display
-from zgrade.render.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.html import Typesetter, markup_html
 from zgrade.render.pages import points_text, rounding_rule

@@ -1,1 +1,1 @@
-"""LaTeX mathematics, read once into a tree from which every output format is written."""
+"""A formula's tree written in each output format, and broken into lines."""

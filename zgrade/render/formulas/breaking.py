@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from zgrade.render.formulas.metrics import row_height, row_width
-from zgrade.render.formulas.symbols import ATOMS, SYMBOLS
-from zgrade.render.formulas.tree import (
+from zgrade.formulas.metrics import row_height, row_width
+from zgrade.formulas.symbols import ATOMS, SYMBOLS
+from zgrade.formulas.tree import (
     EMPTY,
     Fenced,
     Fraction,

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from html import escape
 
-from zgrade.render.formulas.symbols import ACCENTS, FONTS, STYLES, SYMBOLS, styled_letter
-from zgrade.render.formulas.tree import (
+from zgrade.formulas.symbols import ACCENTS, FONTS, STYLES, SYMBOLS, styled_letter
+from zgrade.formulas.tree import (
     Fenced,
     Fraction,
     Grid,

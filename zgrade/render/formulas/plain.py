@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Callable
 
-from zgrade.render.formulas.symbols import ACCENTS, SYMBOLS, styled_letter
-from zgrade.render.formulas.tree import (
+from zgrade.formulas.symbols import ACCENTS, SYMBOLS, styled_letter
+from zgrade.formulas.tree import (
     Fenced,
     Fraction,
     Grid,

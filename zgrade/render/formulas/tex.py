@@ -2,9 +2,8 @@
 
 import re
 
-from zgrade.render.escaping import escape_latex
-from zgrade.render.formulas.symbols import BRACES, DELIMITER_SIZES, MATRIX_DELIMITERS, STYLES
-from zgrade.render.formulas.tree import (
+from zgrade.formulas.symbols import BRACES, DELIMITER_SIZES, MATRIX_DELIMITERS, STYLES
+from zgrade.formulas.tree import (
     Fenced,
     Fraction,
     Grid,
@@ -20,6 +19,7 @@ from zgrade.render.formulas.tree import (
     role_of,
     tallness,
 )
+from zgrade.render.escaping import escape_latex
 
 _MATRICES = {delimiters: name for name, delimiters in MATRIX_DELIMITERS.items()}
 _SIDES = {"open": "l", "close": "r", "relation": "m"}

@@ -3,8 +3,8 @@
 import unicodedata
 from dataclasses import dataclass
 
+from zgrade.formulas.tree import EMPTY, Fenced, Fraction, Grid, Group, Node, Row, Scripts
 from zgrade.render.formulas.plain import gaps, node_text, write_plain
-from zgrade.render.formulas.tree import EMPTY, Fenced, Fraction, Grid, Group, Node, Row, Scripts
 
 # The top, the sides and the bottom of each tall delimiter.
 _TALL = {

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from zgrade.render.escaping import typst_string
-from zgrade.render.formulas.symbols import ACCENTS, BRACES
-from zgrade.render.formulas.tree import (
+from zgrade.formulas.symbols import ACCENTS, BRACES
+from zgrade.formulas.tree import (
     Fenced,
     Fraction,
     Grid,
@@ -18,6 +17,7 @@ from zgrade.render.formulas.tree import (
     Words,
     grid_tallness,
 )
+from zgrade.render.escaping import typst_string
 
 _NOTHING = '""'
 _GROUPS = {

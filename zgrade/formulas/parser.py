@@ -11,10 +11,10 @@ from functools import lru_cache
 from typing import NoReturn
 
 from zgrade.errors import InputError
-from zgrade.render.formulas import symbols
-from zgrade.render.formulas.grids import ENVIRONMENTS, build_grid
-from zgrade.render.formulas.symbols import ATOMS, DELIMITERS, SYMBOLS
-from zgrade.render.formulas.tree import (
+from zgrade.formulas import symbols
+from zgrade.formulas.grids import ENVIRONMENTS, build_grid
+from zgrade.formulas.symbols import ATOMS, DELIMITERS, SYMBOLS
+from zgrade.formulas.tree import (
     EMPTY,
     Fenced,
     Fraction,

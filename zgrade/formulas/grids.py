@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from zgrade.render.formulas.symbols import MATRIX_DELIMITERS, SYMBOLS
-from zgrade.render.formulas.tree import NO_DELIMITER, Fenced, Fraction, Grid, Node, Row, role_of
+from zgrade.formulas.symbols import MATRIX_DELIMITERS, SYMBOLS
+from zgrade.formulas.tree import NO_DELIMITER, Fenced, Fraction, Grid, Node, Row, role_of
 
 _ALIGNED = ("aligned", "split", "align", "align*")
 _CENTRED = ("gathered", "gather", "gather*", "equation", "equation*")

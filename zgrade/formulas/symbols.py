@@ -3,7 +3,7 @@
 import string
 import unicodedata
 
-from zgrade.render.formulas.tree import NO_DELIMITER, Role, Space, Symbol
+from zgrade.formulas.tree import NO_DELIMITER, Role, Space, Symbol
 
 # Pairs of a command and its character. The first command for a character is the one written.
 _NAMED: dict[Role, str] = {

@@ -1,0 +1,1 @@
+"""LaTeX mathematics as a tree, and its size on the page."""
