@@ -20,5 +20,5 @@ def label_size(latex: str, small: bool = False) -> tuple[float, float]:
     except InputError:  # whatever draws the label says what is wrong with it
         row = (Words(re.sub(r"\\[A-Za-z]+", "", latex)),)
     em = (SMALL_LABEL_POINTS if small else LABEL_POINTS) * MM_PER_POINT
-    widening = 1.07 if small else 1.01  # small type is cut wider
+    widening = 1.09 if small else 1.01  # small type is cut wider
     return row_width(row, TEXT) * em * widening, sum(row_reach(row, TEXT)) * em
