@@ -126,3 +126,33 @@ def test_drawn_names_split_off_in_a_given(tmp_path):
     """
     variant = zgrade.draw(write(tmp_path, "terse.toml", text))
     assert at(variant.key["a"], z=2, Ks=1) == pytest.approx(2 / 3 * 0.125 * 3 / 2)
+
+
+@pytest.mark.parametrize(
+    ("key", "lazy", "worked"),
+    [
+        ("abs(b/(exp(j*pi/2) - 1))", "abs(2/(j-1))", "1.414"),
+        ("[[1, b], [0, 1]]^-1", "inv([1 2;0 1])", "[1 -2;0 1]"),
+    ],
+)
+def test_an_authored_key_is_worked_out_and_so_must_the_answer_be(tmp_path, key, lazy, worked):
+    variant = chain(tmp_path, f'key = "{key}"')
+    assert variant.grade({"a": lazy})["a"].diagnosis == "unworked"
+    assert variant.grade({"a": worked})["a"].status == "correct"
+
+
+def test_an_authored_range_may_end_at_another_answer(tmp_path):
+    limit = 'key = "0 < K < b/({plant.H} at z = 1)"\nkind = "interval"\nlabel = "K"'
+    variant = chain(tmp_path, 'answer = "plant.H"', limit)
+    assert variant.grade({"b": "K in (0, 1)"})["b"].status == "correct"
+    assert variant.grade({"a": "0.5/(z-0.6)", "b": "0<K<1.6"})["b"].diagnosis == "follow-through"
+
+
+def test_a_root_in_a_key_makes_its_parameters_positive(tmp_path):
+    text = """
+    title = "Spring"
+    statement = 'A spring $K$ holds an inertia $J$.'
+    part = [{ ask = "Find its frequency.", key = "sqrt(K/J)", points = 1 }]
+    """
+    variant = zgrade.draw(write(tmp_path, "spring.toml", text))
+    assert variant.grade({"a": "sqrt(K*J)/J"})["a"].status == "correct"

@@ -21,6 +21,7 @@ from zgrade.solvers.working.decimals import displayed
 from zgrade.solvers.working.printing import Printer
 
 _FORMULA_KINDS = ("expression", "transfer-function", "partial-fractions", "sequence", "set")
+_POLAR = re.compile(r"\b(?:abs|arg)\(")
 _VARIABLES = ("z", "q", "s", "k", "n", "t")
 
 
@@ -46,7 +47,7 @@ def authored_result(entry: PartEntry, wording: Wording) -> tuple[Result, Formula
     shown = (chain.as_read(name) or given for name, given in wording.givens.items())
     givens = tuple(x if isinstance(x, str) else to_text(x) for x in shown)
     key = Key(text, entry.kind, symbol, mistakes=mistakes, given=givens)
-    key = replace(key, operations=_operations_done(key))
+    key = replace(key, operations=_operations_done(key, formula))
     return Result(key, entry.label, _latex(text, formula)), formula
 
 
@@ -56,13 +57,14 @@ def _latex(text: str, formula: Formula) -> str:
     return displayed(parse(text), Printer()) if formula.is_simplified else Values({}).latex(text)
 
 
-def _operations_done(key: Key) -> tuple[str, ...]:
+def _operations_done(key: Key, formula: Formula) -> tuple[str, ...]:
     """A student's answer must be worked out as far as the key is."""
     if key.kind not in (*_FORMULA_KINDS, "angle") or key.kind == "set":
         return ()
     if key.text.startswith("[[") and key.text.endswith("]]") and key.text.count("[[") == 1:
         return "inverse", "product", "power"
-    return () if re.search(r"\[|(abs|arg)\(|[zskt]\b", key.text) else ("abs", "arg")
+    worked_out = _POLAR.search(formula.text) and not _POLAR.search(key.text)
+    return ("abs", "arg") if worked_out else ()
 
 
 def refuse_unseen_names(entry: PartEntry, key: Key, values: Values, question: str) -> None:

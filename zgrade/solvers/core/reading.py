@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.notation.build import multiply
+from zgrade.notation.build import divide, multiply
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, plain_source, read_source
@@ -210,6 +210,7 @@ def _source(
     whole = earlier.get(tree.name) if isinstance(tree, Name) else None
     if earlier.keys() & names_in(tree):
         tree = substitute(tree, {stand_in: one.tree for stand_in, one in earlier.items()})
+        tree = tree if whole else transform(tree, _unstacked)
         variable = next((x for x in syntax.variables if x in names_in(tree)), variable)
     if body != text:
         tree = converted(tree, without_unit(text)[1], syntax.unit)
@@ -246,6 +247,11 @@ def _gains(
     delays = [transform(gain, exponential) for gain in gains]
     gains = gains if any("e" in names_in(gain) for gain in delays) else delays
     return tuple(zip((ends for ends, _ in branches), gains, strict=True))
+
+
+def _unstacked(node: Node) -> Node:
+    """A fraction that was put in on top of another joins it."""
+    return divide(node.numerator, node.denominator) if isinstance(node, Quotient) else node
 
 
 def _check_names(names: frozenset[str], variable: str) -> None:
