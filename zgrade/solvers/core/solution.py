@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import Any
 
 from zgrade.notation.latex import to_latex
 from zgrade.notation.tree import Name, Node
@@ -59,7 +60,7 @@ def given_latex(method: Method, given: Given[object]) -> str:
     return "" if label == latex else f"{label} = {latex}"
 
 
-def label_latex(given: Given[object], source: Source) -> str:
+def label_latex(given: Given[Any], source: Source) -> str:
     variable = source.variable.name if source.variable else ""
     letter = given.label or to_latex(Name(given.name))
     if variable == "t" and given.syntax and given.syntax.variables != "t":
