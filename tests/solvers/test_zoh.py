@@ -104,7 +104,7 @@ def test_the_answer_is_written_as_in_a_table(plant, period, delay, equivalent):
 def test_a_gain_called_k_is_renamed_on_the_board():
     steps = solve("zoh", G="k/s", T="1").steps
     assert "write $k_{0}$ for the constant" in steps[0].text
-    assert steps[-1].math[0].endswith(r"\frac{k_{0}}{z - 1}")
+    assert steps[-1].math[-1].endswith(r"\frac{k_{0}}{z - 1}")
 
 
 def test_a_short_period_does_not_trip_the_check():
@@ -114,8 +114,8 @@ def test_a_short_period_does_not_trip_the_check():
 
 def test_the_result_is_shown_exactly_and_to_four_digits():
     (step,) = (step for step in solve("zoh", G="1/(s+1)", T="0.2").steps if "H" in step.reaches)
-    assert step.math[0].endswith(r"\frac{1 - e^{-0.2}}{z - e^{-0.2}}")
-    assert step.math[1] == r"H(z) \approx \frac{0.1813}{z - 0.8187}"
+    exact, near = r"\frac{1 - e^{-0.2}}{z - e^{-0.2}}", r"\frac{0.1813}{z - 0.8187}"
+    assert step.math[-1] == rf"H(z) = {exact} \approx {near}"
 
 
 @pytest.mark.parametrize(

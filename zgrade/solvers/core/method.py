@@ -218,6 +218,14 @@ class Method:
     def has(self, given: str) -> bool:
         return bool(self.typed[given])
 
+    def one_of(self, *givens: str) -> str:
+        """The only one of these that is there."""
+        present = [name for name in givens if self.has(name)]
+        if len(present) != 1:
+            options = f"{', '.join(givens[:-1])} or {givens[-1]}"
+            raise InputError(f"{', '.join(present or givens)}: give exactly one of {options}")
+        return present[0]
+
     def source(self, given: str) -> Source:
         self.given(given)
         return self.reading.sources[given]

@@ -14,7 +14,17 @@ from zgrade.notation.build import divide, multiply
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import Context, plain_source, read_source
-from zgrade.notation.tree import Assignments, Call, Name, Node, Nothing, Power, Quotient, Sample
+from zgrade.notation.tree import (
+    Assignments,
+    Call,
+    Multiset,
+    Name,
+    Node,
+    Nothing,
+    Power,
+    Quotient,
+    Sample,
+)
 from zgrade.notation.walk import children, names_in, substitute, transform, walk
 from zgrade.solvers.algebra.limits import MOST_NAMES
 from zgrade.solvers.core.derivation import REFERENCE
@@ -207,6 +217,9 @@ def _source(
     is_symbol = label and body.count("=") == 1 and not re.search(r"[-+*^]", label)
     value = body.partition("=")[2] if is_symbol else body
     tree = parse_given(value, context, letters.factors(formula))
+    if isinstance(tree, Multiset) and len(tree.items) == 1:
+        # A function whose poles are meant, or an earlier stage's set, is no member of a set.
+        tree = tree.items[0] if names_in(tree) & {variable, *earlier} else tree
     whole = earlier.get(tree.name) if isinstance(tree, Name) else None
     if earlier.keys() & names_in(tree):
         tree = substitute(tree, {stand_in: one.tree for stand_in, one in earlier.items()})

@@ -63,6 +63,8 @@ def given_latex(method: Method, given: Given[object]) -> str:
 def label_latex(given: Given[Any], source: Source) -> str:
     variable = source.variable.name if source.variable else ""
     letter = given.label or to_latex(Name(given.name))
+    if variable and given.syntax and given.syntax.expect == "set" and variable not in source.names:
+        return variable  # points of that plane, and no function
     if variable == "t" and given.syntax and given.syntax.variables != "t":
         letter = to_latex(Name(source.label or given.name.lower()))
     elif variable == "z" and given.syntax and "k" in given.syntax.variables:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,13 +13,13 @@ import sympy as sp
 from zgrade.figures.plots import bode_plot
 from zgrade.notation.build import add, call
 from zgrade.notation.tree import Name, Node
-from zgrade.solvers.algebra.limits import TOO_LONG, Unworkable
+from zgrade.solvers.algebra.limits import TOO_LONG, Impossible, Unworkable
 from zgrade.solvers.algebra.polynomials import Polynomial
 from zgrade.solvers.algebra.precise import FLOAT_DIGITS, as_float, is_zero, mp, value_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.sampling.planes import angle_of, on_circle, turns_past
+from zgrade.solvers.sampling.planes import LARGEST_ANGLE, angle_of, on_circle, settled, turns_past
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.printing import Printer
 
@@ -27,8 +27,6 @@ _MOST_EXACT_TERMS = 8  # of the numerator and the denominator together
 _MOST_SYMBOLIC_TERMS = 20
 _LARGEST_HANDY = 2000
 _LEAST_HANDY_SQUARE = 1e-4
-_LARGEST_ANGLE = 10**6
-_LEAST_PHASE = 0.1
 _PLOT_POINTS = 160
 
 
@@ -84,33 +82,14 @@ class Sinusoid:
 class Response:
     """The numerator, the denominator and their quotient at z = exp(j theta)."""
 
-    theta: sp.Expr
     top: Phasor
     bottom: Phasor
     whole: Phasor
 
-    @property
-    def point(self) -> sp.Expr:
-        cosine, sine = on_circle(self.theta)
-        return cosine + sp.I * sine
-
-    @property
-    def decibels(self) -> sp.Expr:
-        return as_float(10 * mp.log10(value_of(self.whole.square)))
-
-    @property
-    def flaws(self) -> tuple[str, ...]:
-        plain = self.whole.imaginary == 0 or self.whole.square == 1
-        slight = self.whole.angle.is_number and abs(value_of(self.whole.angle)) < _LEAST_PHASE
-        return ("the response only scales or only shifts",) * bool(plain or slight)
-
-    def output(self, signal: Sinusoid) -> Sinusoid:
-        return replace(signal, amplitude=signal.amplitude * self.whole.size, phase=self.whole.angle)
-
 
 def response_at(transfer: TransferFunction, theta: sp.Expr) -> Response:
-    if abs(value_of(theta)) > _LARGEST_ANGLE:
-        raise Unworkable(f"omega T is past the limit of {_LARGEST_ANGLE}")
+    if abs(value_of(theta)) > LARGEST_ANGLE:
+        raise Unworkable(f"omega T is past the limit of {LARGEST_ANGLE}")
     if not transfer.symbols and theta.is_number:
         short = sum(c != 0 for c in transfer.numerator + transfer.denominator) <= _MOST_EXACT_TERMS
         exact = _response(transfer.numerator, transfer.denominator, theta) if short else None
@@ -126,11 +105,11 @@ def response_at(transfer: TransferFunction, theta: sp.Expr) -> Response:
 def _response(above: Polynomial, below: Polynomial, theta: sp.Expr) -> Response:
     top, bottom = (_phasor(part, theta) for part in (above, below))
     if is_zero(bottom.square):
-        raise Unworkable("H(z) has a pole at exp(j omega T), so the response there is infinite")
+        raise Impossible("H(z) has a pole at exp(j omega T), so the response there is infinite")
     # N/D is N times the conjugate of D, over the square of the magnitude of D.
     parts, square = _on_circle(_mixed(above, below), theta), top.square / bottom.square
     square = square if square.has(sp.Function, sp.Symbol) else tidy(square)
-    return Response(theta, top, bottom, Phasor(*parts, bottom.square, square))
+    return Response(top, bottom, Phasor(*parts, bottom.square, square))
 
 
 def _is_handy(response: Response) -> bool:
@@ -163,14 +142,9 @@ def _mixed(first: Polynomial, second: Polynomial) -> dict[int, sp.Expr]:
 def _on_circle(powers: Mapping[int, sp.Expr], theta: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The real and imaginary parts of a sum of powers of z."""
     terms = [(c, on_circle(power * theta)) for power, c in powers.items() if c]
-    real, imaginary = (sp.Add(*(c * parts[i] for c, parts in terms)) for i in (0, 1))
-    return _settled(real), _settled(imaginary)
-
-
-def _settled(value: sp.Expr) -> sp.Expr:
-    if value.is_number and value.has(sp.Float):
-        return as_float(value_of(value))
-    return ZERO if is_zero(value) else value
+    sums = (settled(sp.Add(*(c * parts[i] for c, parts in terms))) for i in (0, 1))
+    real, imaginary = (ZERO if is_zero(total) else total for total in sums)
+    return real, imaginary
 
 
 def bode_steps(transfer: TransferFunction, period: sp.Expr, omega: sp.Expr) -> list[Step]:

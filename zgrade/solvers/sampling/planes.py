@@ -1,22 +1,18 @@
 """Points of the s-plane and the z-plane, and the map z = exp(s T) between them."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import sympy as sp
 
-from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.precise import as_float, as_fraction, mp, sign_of, value_of
+from zgrade.solvers.algebra.limits import Impossible, Unworkable
+from zgrade.solvers.algebra.precise import as_float, as_fraction, is_zero, mp, sign_of, value_of
 from zgrade.solvers.algebra.roots import Root
-from zgrade.solvers.algebra.scalars import real_and_imaginary, tidy
-from zgrade.solvers.algebra.symbols import ZERO, s
-from zgrade.solvers.core.derivation import Result, Step
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.working.mistakes import root_mistakes
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.algebra.scalars import real_and_imaginary, square_root, tidy
+from zgrade.solvers.algebra.symbols import ZERO
 
-STRIP = r"The primary strip is $-\pi/T < \operatorname{Im} s \le \pi/T$."
+QUADRANT = "The arctangent alone gives the wrong quadrant when the real part is negative."
+LARGEST_EXPONENT = 600
+LARGEST_ANGLE = 10**6
 _KNOWN_TURNS = 12  # the cosine of a multiple of pi/4 or pi/6 is known by heart
 _ROUNDING = 1e-60
 
@@ -61,54 +57,11 @@ def angle_of(real: sp.Expr, imaginary: sp.Expr) -> sp.Expr:
     return across * up * sp.atan(slope, evaluate=False) + (up * sp.pi if across < 0 else ZERO)
 
 
-def turns_past(angle: sp.Expr) -> int | None:
-    """The whole turns to take off to bring it into (-pi, pi]; None if it has symbols."""
-    if not angle.is_number:
-        return None
-    return int(mp.ceil(value_of(angle).real / (2 * mp.pi) - 0.5 - _ROUNDING))
-
-
-@dataclass(frozen=True, slots=True)
-class Poles:
-    """Those given in one plane."""
-
-    values: tuple[sp.Expr, ...]
-    period: sp.Expr
-    function: Node | None  # the transfer function that has them, if one was given
-    working: tuple[str, ...] = ()  # the lines that find them from it
-
-    def opening(self, variable: sp.Symbol, show: Printer) -> str:
-        """How the question begins."""
-        system = "continuous" if variable == s else "sampled"
-        period = chain("T", show.latex(self.period))
-        what = f"the poles $${listing(self.values, variable, show)}.$$"
-        if self.function is not None:
-            name = "G(s)" if variable == s else "H(z)"
-            what = f"the transfer function $${name} = {show.latex(self.function)}.$$"
-        return f"A {system} system has {what} The sampling period is ${period}$."
-
-    def found(self, variable: sp.Symbol, answers: Answers) -> tuple[list[Step], dict[str, Result]]:
-        """The poles as an answer, if they had to be found."""
-        if self.function is None:
-            return [], {}
-        line = listing(self.values, variable, answers.show)
-        text = "The poles are the roots of the denominator."
-        step = Step(text, (*self.working, line), reaches=("poles",))
-        mistakes = root_mistakes([Root(*item) for item in Counter(self.values).items()], variable)
-        asked = replace(answers, given=(self.function,))
-        return [step], {
-            "poles": asked.result(list(self.values), "set", "poles", r"\text{poles}", mistakes)
-        }
-
-
-def listing(values: Sequence[sp.Expr], variable: sp.Symbol, show: Printer) -> str:
-    numbered = enumerate(values, start=1)
-    return listed(f"{indexed(variable, i, values)} = {show.latex(value)}" for i, value in numbered)
-
-
-def indexed(letter: object, index: int, values: Sized) -> str:
-    """A single pole needs no index."""
-    return f"{letter}_{{{index}}}" if len(values) > 1 else str(letter)
+def turns_past(angle: sp.Expr, turn: sp.Expr = 2 * sp.pi) -> int:
+    """The fewest turns of this size to take off a number, to bring it into (-pi, pi]."""
+    size, step = value_of(angle).real, value_of(turn).real
+    above, below = (int(mp.ceil((size + x) / step - _ROUNDING)) for x in (-mp.pi, mp.pi))
+    return max(above, 0) + min(below - 1, 0)
 
 
 def parts_of(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -122,5 +75,85 @@ def parts_of(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return real_and_imaginary(tidy(value.xreplace(turning)))
 
 
-def points(values: Iterable[sp.Expr]) -> list[Root]:
-    return [Root(value) for value in values]
+def settled(value: sp.Expr) -> sp.Expr:
+    """One number, if a part of it is in decimals already."""
+    return as_float(value_of(value)) if value.is_number and value.has(sp.Float) else value
+
+
+@dataclass(frozen=True, slots=True)
+class Pole:
+    """s = sigma + j omega, and the polar form of z = exp(s T)."""
+
+    sigma: sp.Expr
+    omega: sp.Expr
+    radius: sp.Expr
+    angle: sp.Expr
+    period: sp.Expr
+
+    @classmethod
+    def of_parts(cls, sigma: sp.Expr, omega: sp.Expr, period: sp.Expr) -> "Pole":
+        return cls(sigma, omega, sp.exp(tidy(sigma * period)), tidy(omega * period), period)
+
+    @classmethod
+    def of_polar(cls, radius: sp.Expr, angle: sp.Expr, period: sp.Expr) -> "Pole":
+        if radius.is_number and sign_of(radius) <= 0:
+            raise Impossible("a magnitude must be positive")
+        return cls(_logarithm(radius) / period, angle / period, radius, angle, period)
+
+    @classmethod
+    def of_s(cls, point: sp.Expr, period: sp.Expr) -> "Pole":
+        sigma, omega = parts_of(point)
+        if abs(value_of(sigma * period)) > LARGEST_EXPONENT:
+            raise Unworkable(f"a real part times T is past the limit of {LARGEST_EXPONENT}")
+        if abs(value_of(omega * period)) > LARGEST_ANGLE:
+            raise Unworkable(f"an imaginary part times T is past the limit of {LARGEST_ANGLE}")
+        return cls.of_parts(sigma, omega, period)
+
+    @classmethod
+    def of_z(cls, point: sp.Expr, period: sp.Expr) -> "Pole":
+        return cls.of_polar(*_polar(point), period)
+
+    @property
+    def s(self) -> sp.Expr:
+        return settled(self.lowered(0))
+
+    @property
+    def z(self) -> sp.Expr:
+        return from_polar(self.radius, self.angle)
+
+    @property
+    def speed(self) -> sp.Expr:
+        return settled(sp.sqrt(_logarithm(self.radius) ** 2 + self.angle**2) / self.period)
+
+    def damping(self, speed: sp.Expr) -> sp.Expr:
+        if speed == 0:
+            raise Impossible("a pole at s = 0 has no damping ratio")
+        return settled(-self.sigma / speed)
+
+    def lowered(self, by: sp.Expr) -> sp.Expr:
+        return self.sigma + sp.I * (self.omega - by)
+
+
+def _logarithm(radius: sp.Expr) -> sp.Expr:
+    factors = sp.Mul.make_args(radius)
+    exponent = sp.Add(*(factor.args[0] for factor in factors if isinstance(factor, sp.exp)))
+    rest = sp.Mul(*(factor for factor in factors if not isinstance(factor, sp.exp)))
+    if rest.is_Rational or rest.has(sp.Float) or not (rest**2).is_Rational:
+        return exponent + (
+            sp.log(rest, evaluate=False) if rest.is_Rational and rest != 1 else sp.log(rest)
+        )
+    return exponent + sp.log(rest**2, evaluate=False) / 2
+
+
+def _polar(value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    if is_zero(value):
+        raise Impossible("a pole at the origin is a pure delay; no finite s maps to it")
+    real, imaginary = parts_of(value)
+    if imaginary == 0:
+        return (real, ZERO) if sign_of(real) > 0 else (tidy(-real), sp.pi)
+    if not value.is_number:
+        return Root(real + sp.I * imaginary).polar
+    radius = as_float(abs(value_of(value)))
+    if radius.has(sp.Float) and not value.has(sp.Float):
+        radius = square_root(tidy(real**2 + imaginary**2))
+    return radius, angle_of(real, imaginary)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass
 
 import sympy as sp
 
@@ -10,188 +10,176 @@ from zgrade.figures.blocks import Block, Element, Sampler, block_diagram
 from zgrade.figures.shapes import Figure
 from zgrade.notation.build import multiply
 from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.limits import Unworkable, blaming
-from zgrade.solvers.algebra.symbols import s, z
-from zgrade.solvers.checks.numeric import POINTS, Probe, Texts
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.restating.letters import with_gain_k
-from zgrade.solvers.sampling.confirming import pulse_values, require_transfer
-from zgrade.solvers.sampling.pulses import pulse_mistakes, pulse_steps, read_plant
-from zgrade.solvers.sampling.reading import spelled_out, without_hold
+from zgrade.solvers.algebra.limits import Impossible, Unworkable, blaming
+from zgrade.solvers.algebra.symbols import s
+from zgrade.solvers.checks.series_blocks import confirm_series_blocks
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Method, Mistake, answer, value
+from zgrade.solvers.core.reading import Source
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
-from zgrade.solvers.systems.transfer_function import series, sum_of_ratios
-from zgrade.solvers.working.decimals import DecimalAnswers, equals
+from zgrade.solvers.systems.transfer_function import TransferFunction, series
+from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.pulse_mistakes import MOST_POLES_FOR_MISTAKES, pulse_mistakes
+from zgrade.solvers.working.pulse_steps import pulse_steps
 
 _HOLDS = {
     "no": "The samplers are ideal, and put out impulses.",
     "yes": "Each sampler that drives a block is followed by a zero-order hold.",
     "first": "Only the first sampler is followed by a zero-order hold.",
 }
-_MOST_POLES_FOR_MISTAKES = 4
-
-Work = tuple[list[Step], dict[str, Result], tuple[str, ...]]  # the last are flaws
 
 
-def derive(texts: Texts) -> Derivation:
-    givens = Givens(spelled_out(texts, "G1", "G2"))
-    typed, show = (givens.tree("G1", s), givens.tree("G2", s)), givens.printer("G1", "G2", "T")
-    first, second = read_plant(texts, "G1", texts["hold"] != "no"), read_plant(texts, "G2", False)
-    resampled = replace(second, hold=second.hold or texts["hold"] == "yes")
-    answers = DecimalAnswers(show, typed, (first.delay.period,))
-    works = [_apart(first, resampled, second, answers)] if texts["sampler"] != "no" else []
-    if texts["sampler"] != "yes":
-        works.append(_joined(first, second, resampled, answers, "joined" if works else "H"))
-    return Derivation(
-        _question(texts, first, answers),
-        tuple(step for steps, _, _ in works for step in steps),
-        {name: result for _, results, _ in works for name, result in results.items()},
-        _figure(texts),
-        flaws=tuple(flaw for _, _, flaws in works for flaw in flaws),
+@dataclass(frozen=True, slots=True)
+class _Product:
+    """The two blocks as one. It is written with its delay, and without its hold."""
+
+    plant: Plant
+
+    def tree(self, show: Printer) -> Node:
+        return multiply(show.tree(self.plant.ratio), show.tree(sp.exp(-self.plant.delay.time * s)))
+
+    def like(self, tree: Node) -> "_Product":
+        try:
+            own = given.plant_of(Source("G", "", tree, tree, s), self.plant.delay.period)
+            return _Product(own.driven(self.plant.hold))
+        except Unworkable as error:
+            raise Impossible(str(error)) from error
+
+
+class SeriesBlocks(Method):
+    """Blocks in series in a sampled system."""
+
+    G1 = given.plant("the first block, a ratio in s; it may have a delay", "1/(s+1)")
+    G2 = given.plant("the second block", "2/(s+2)")
+    T = given.period("0.5")
+    sampler = given.word("whether a sampler lies between them", "yes", "no", ("no", "yes", "both"))
+    hold = given.word("zero-order holds: after each sampler, or the first", "no", "no", (*_HOLDS,))
+    confirm = staticmethod(confirm_series_blocks)
+    blamed = "G1 and G2"
+
+    @value
+    def blocks(self) -> tuple[Plant, Plant, Plant]:
+        """The first, and the second without and with a sampler before it."""
+        with blaming("G1"):
+            first = self.G1.driven(self.hold != "no")
+        with blaming("G2"):
+            return first, self.G2.driven(False), self.G2.driven(self.hold == "yes")
+
+    @value
+    def apart(self) -> tuple[Pulse, ...]:
+        """Each block between samplers of its own."""
+        if self.sampler == "no":
+            return ()
+        with blaming("G1"):
+            first = pulse_of(self.blocks[0])
+        with blaming("G2"):
+            return first, pulse_of(self.blocks[2])
+
+    @answer("the pulse-transfer function of the first block, if a sampler follows it", "H_{1}(z)")
+    def H1(self) -> TransferFunction | None:
+        return self.apart[0].transfer if self.apart else None
+
+    @answer("that of the second block", "H_{2}(z)")
+    def H2(self) -> TransferFunction | None:
+        return self.apart[1].transfer if self.apart else None
+
+    @answer("G1(s) G2(s) without any hold, if no sampler lies between them", "G(s)")
+    def G(self) -> _Product | None:
+        return None if self.sampler == "yes" else _Product(self.blocks[0].then(self.blocks[1]))
+
+    @value
+    def together(self) -> Pulse | None:
+        return pulse_of(self.G.plant) if self.G else None
+
+    @answer(
+        "for sampler=both, the pulse-transfer function without that sampler",
+        r"\bar{H}(z)",
+        symbol="H",
     )
+    def joined(self) -> TransferFunction | None:
+        return self.together.transfer if self.sampler == "both" and self.together else None
 
+    @answer("the pulse-transfer function of the whole; for sampler=both, with that sampler", "H(z)")
+    def H(self) -> TransferFunction | None:
+        if self.H1 and self.H2:
+            return series(self.H1, self.H2)
+        return self.together.transfer if self.together else None
 
-def _question(texts: Texts, first: Plant, answers: Answers) -> str:
-    one, two, period = map(answers.show.latex, (*answers.given, first.delay.period))
-    between = "no" if texts["sampler"] == "no" else "a"
-    again = r", and $\bar{H}(z)$ when the sampler between the blocks is taken out, with any hold"
-    return (
-        rf"The blocks $$G_{{1}}(s) = {one}, \qquad G_{{2}}(s) = {two}$$ are in series, with "
-        f"{between} sampler between them. The input and the output are sampled with the period "
-        f"${chain('T', period)}$. {_HOLDS[texts['hold']]} At a jump, the sample is the value just "
-        "after it. Find the pulse-transfer function $H(z) = Y(z)/R(z)$"
-        f"{again + ' of its own' if texts['sampler'] == 'both' else ''}."
-    )
+    def question(self, show: Printer) -> str:
+        one, two, period = map(show.latex, (self.tree("G1"), self.tree("G2"), self.T))
+        again = (
+            r", and $\bar{H}(z)$ when the sampler between the blocks is taken out, with any hold"
+        )
+        return (
+            rf"The blocks $$G_{{1}}(s) = {one}, \qquad G_{{2}}(s) = {two}$$ are in series, with "
+            f"{'a' if self.apart else 'no'} sampler between them. The input and the output are "
+            f"sampled with the period ${chain('T', period)}$. {_HOLDS[self.hold]} At a jump, the "
+            "sample is the value just after it. Find the pulse-transfer function "
+            f"$H(z) = Y(z)/R(z)${again + ' of its own' if self.joined else ''}."
+        )
 
+    def figure(self, show: Printer) -> Figure:
+        held: list[Element] = [Sampler(), Block(r"\text{ZOH}")]
+        first = held[:1] if self.hold == "no" else held
+        second = [] if not self.apart else held if self.hold == "yes" else held[:1]
+        row = [*first, Block("G_{1}(s)"), *second, Block("G_{2}(s)"), Sampler()]
+        return block_diagram(row, None, "r(t)", "y[k]")
 
-def _figure(texts: Texts) -> Figure:
-    hold = Block(r"\text{ZOH}")
-    row: list[Element] = [Sampler(), *[hold] * (texts["hold"] != "no"), Block("G_{1}(s)")]
-    if texts["sampler"] != "no":
-        row += [Sampler(), *[hold] * (texts["hold"] == "yes")]
-    return block_diagram([*row, Block("G_{2}(s)"), Sampler()], None, "r(t)", "y[k]")
-
-
-def _apart(first: Plant, second: Plant, unsampled: Plant, answers: Answers) -> Work:
-    """Each block lies between samplers, and so has a pulse-transfer function of its own."""
-    text = "Each block lies between two samplers, so it has a pulse-transfer function of its own."
-    steps, results, pulses, show = [Step(text)], {}, [], answers.show
-    for i, plant in enumerate((first, second), start=1):
-        name, label = f"H{i}", f"H_{{{i}}}(z)"
-        with blaming(f"G{i}"):
-            pulses.append(pulse := pulse_of(plant))
-            steps += pulse_steps(pulse, f"G_{{{i}}}(s)", label, show, name, f"_{{{i}}}")
-            mistakes = pulse_mistakes(pulse)
-            results[name] = answers.result(
-                pulse.transfer, "transfer-function", name, label, mistakes
+    def explain(self, show: Printer) -> Iterator[Step]:
+        if self.apart:
+            yield Step(
+                "Each block lies between two samplers, so it has a pulse-transfer function of its "
+                "own."
             )
-    with blaming("G1 and G2"):
-        whole = series(*(pulse.transfer for pulse in pulses))
-        mistakes, follows = _apart_mistakes(pulses, unsampled), [Follow("{H1}*{H2}")]
-        results["H"] = answers.result(whole, "transfer-function", "H", "H(z)", mistakes, follows)
-    text = "The samples that leave the first block drive the second, so multiply the two."
-    line = rf"H(z) = H_{{1}}(z) \, H_{{2}}(z) {equals(whole, show)}"
-    steps.append(Step(text, (line,), reaches=("H",)))
-    return steps, results, pulses[0].flaws + pulses[1].flaws
+            for i, pulse in enumerate(self.apart, start=1):
+                sub = f"_{{{i}}}"
+                yield from pulse_steps(pulse, show, f"H{sub}(z)", f"H{i}", f"G{sub}(s)", sub)
+            text = "The samples that leave the first block drive the second, so multiply the two."
+            line = rf"H(z) = H_{{1}}(z) \, H_{{2}}(z) {equals(self.H, show)}"
+            yield Step(text, (line,), reaches=("H",))
+        if not (whole := self.together):
+            return
+        text = "With no sampler between them, the blocks are one continuous system. Multiply them "
+        text += "first, leaving any hold aside." if whole.plant.hold else "first."
+        line = chain("G(s)", r"G_{1}(s) \, G_{2}(s)", show.latex(self.G))
+        yield Step(text, (line,), reaches=("G",))
+        label, name = (r"\bar{H}(z)", "joined") if self.apart else ("H(z)", "H")
+        yield from pulse_steps(whole, show, label, name)
+        orders = self.G1.ratio.order, self.G2.ratio.order
+        same_poles = all(orders) and whole.transfer.order == sum(orders)
+        if self.apart and same_poles and not whole.plant.delay.late:
+            yield Step(
+                "The poles are those of $H(z)$, but the numerator is not: the transform of a "
+                "product is not the product of the transforms.",
+                check=True,
+            )
 
+    def flaws(self) -> Iterator[str]:
+        return (flaw for pulse in (*self.apart, self.together) if pulse for flaw in pulse.flaws)
 
-def _apart_mistakes(pulses: list[Pulse], unsampled: Plant) -> Iterator[Mistake]:
-    first, second = pulses
-    if first.plant.ratio.order + unsampled.ratio.order > _MOST_POLES_FOR_MISTAKES:
-        yield from pulse_mistakes(first, second.transfer)
-        return
-    with suppress(Unworkable):
-        feedback = "The sampler between the blocks matters: transform each block, then multiply."
-        yield Mistake("sampler-ignored", pulse_of(first.plant.then(unsampled)).transfer, feedback)
-    total = sum_of_ratios([first.transfer, second.transfer], z)
-    yield Mistake("blocks-added", total, "Blocks in series multiply; they do not add.")
-    yield from pulse_mistakes(second, first.transfer)
-
-
-def _joined(first: Plant, second: Plant, resampled: Plant, answers: Answers, name: str) -> Work:
-    """The blocks make one continuous system, which is transformed as a whole."""
-    label, show = "H(z)" if name == "H" else r"\bar{H}(z)", answers.show
-    with blaming("G1 and G2"):
-        pulse = pulse_of(first.then(second))
-        steps = [_product_step(pulse.plant, show), *pulse_steps(pulse, "G(s)", label, show, name)]
-        mistakes = _joined_mistakes(pulse, first, resampled)
-        follows = [Follow(solver="series-blocks", givens=_again(pulse, show), answer="H")]
-        found = answers.result(pulse.transfer, "transfer-function", "H", label, mistakes, follows)
-        results = {"G": _product_result(pulse.plant, answers), name: found}
-    if name != "H":
-        text = "The poles are those of $H(z)$, but the numerator is not: the transform of a product"
-        orders = first.ratio.order, second.ratio.order
-        if all(orders) and pulse.transfer.order == sum(orders) and not pulse.plant.delay.late:
-            steps.append(Step(f"{text} is not the product of the transforms.", check=True))
-    return steps, results, pulse.flaws
-
-
-def _again(pulse: Pulse, show: Printer) -> dict[str, str]:
-    plant = pulse.plant
-    hold = "yes" if plant.hold else "no"
-    return {"G1": "{G}", "G2": "1", "T": show.text(plant.delay.period), "hold": hold}
-
-
-def _whole(plant: Plant, show: Printer) -> Node:
-    return multiply(show.tree(plant.ratio), show.tree(sp.exp(-plant.delay.time * s)))
-
-
-def _product_step(plant: Plant, show: Printer) -> Step:
-    text = "With no sampler between them, the blocks are one continuous system. Multiply them first"
-    text += ", leaving any hold aside." if plant.hold else "."
-    line = chain("G(s)", r"G_{1}(s) \, G_{2}(s)", show.latex(_whole(plant, show)))
-    return Step(text, (line,), reaches=("G",))
-
-
-def _product_result(plant: Plant, answers: Answers) -> Result:
-    return answers.result(_whole(plant, answers.show), "expression", "G", "G(s)")
-
-
-def _joined_mistakes(pulse: Pulse, first: Plant, second: Plant) -> Iterator[Mistake]:
-    if pulse.plant.ratio.order <= _MOST_POLES_FOR_MISTAKES:
-        with suppress(Unworkable):
-            apart = series(pulse_of(first).transfer, pulse_of(second).transfer)
-            feedback = "The transform of a product is not the product of the transforms."
-            yield Mistake("transformed-apart", apart, feedback)
-    yield from pulse_mistakes(pulse)
-
-
-def confirm(texts: Texts, answers: Texts) -> None:
-    """Against state models, stepped exactly from one sample to the next."""
-    hold, sampler = texts["hold"], texts["sampler"]
-    if sampler != "no":
-        first = pulse_values(texts, ["G1"], hold != "no")
-        second = pulse_values(texts, ["G2"], hold == "yes")
-        for name, expected in (("H1", first), ("H2", second), ("H", first * second)):
-            require_transfer(answers, name, expected)
-    if sampler != "yes":
-        joined = pulse_values(texts, ["G1", "G2"], hold != "no")
-        require_transfer(answers, "H" if sampler == "no" else "joined", joined)
-        one, two = (Probe().over(without_hold(texts, n)[0], "s", POINTS) for n in ("G1", "G2"))
-        Probe().require("G", answers["G"], "s", POINTS, one * two, abs(one * two))
-
-
-_PLAIN = Solver(
-    title="Blocks in series in a sampled system",
-    givens=(
-        Given("G1", "the first block, a ratio in s; it may have a delay", "1/(s+1)"),
-        Given("G2", "the second block", "2/(s+2)"),
-        Given("T", "the sampling period, a number or a symbol", "0.5"),
-        Given("sampler", "whether a sampler lies between them", "yes", "no", ("no", "yes", "both")),
-        Given("hold", "zero-order holds: after each sampler, or the first", "no", "no", (*_HOLDS,)),
-    ),
-    answers={
-        "H1": "the pulse-transfer function of the first block, if a sampler follows it",
-        "H2": "that of the second block",
-        "G": "G1(s) G2(s) without any hold, if no sampler lies between them",
-        "joined": "for sampler=both, the pulse-transfer function without that sampler",
-        "H": "the pulse-transfer function of the whole; for sampler=both, with that sampler",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_gain_k(_PLAIN, "G1", "G2")
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        first, second, resampled = self.blocks
+        if answer in ("H1", "H2"):
+            yield from pulse_mistakes(self.apart[answer == "H2"])
+        elif answer == "H" and self.apart:
+            one, two = self.apart
+            if first.ratio.order + second.ratio.order > MOST_POLES_FOR_MISTAKES:
+                yield from pulse_mistakes(one, two.transfer)
+                return
+            with suppress(Unworkable):
+                text = (
+                    "The sampler between the blocks matters: transform each block, then multiply."
+                )
+                yield Mistake("sampler-ignored", first.then(second).sample(), text)
+            text = "Blocks in series multiply; they do not add."
+            yield Mistake("blocks-added", one.transfer + two.transfer, text)
+            yield from pulse_mistakes(two, one.transfer)
+        elif answer != "G" and self.together:
+            if self.together.plant.ratio.order <= MOST_POLES_FOR_MISTAKES:
+                with suppress(Unworkable):
+                    apart = series(first.sample(), resampled.sample())
+                    text = "The transform of a product is not the product of the transforms."
+                    yield Mistake("transformed-apart", apart, text)
+            yield from pulse_mistakes(self.together)

@@ -1,52 +1,27 @@
 """The poles and zeros of a pulse-transfer function, and what they say of its stability."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-
-from zgrade.errors import CheckError
-from zgrade.notation.tree import Node
-from zgrade.solvers.algebra.limits import blaming
-from zgrade.solvers.algebra.polynomials import degree
-from zgrade.solvers.algebra.roots import Root, all_values, zeros_of
+from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.algebra.roots import Root, all_values
 from zgrade.solvers.algebra.scalars import tidy
-from zgrade.solvers.algebra.symbols import s, z
-from zgrade.solvers.checks.numeric import Probe, Texts, require_close
-from zgrade.solvers.core.derivation import Derivation, Follow, Result, Step
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_givens import Givens
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.core.registry import Given, Solver
-from zgrade.solvers.restating.letters import with_gain_k
-from zgrade.solvers.sampling.confirming import (
-    digital_values,
-    pulse_values,
-    require_transfer,
-    require_word,
-    root_product,
-    verdict_on,
-)
-from zgrade.solvers.sampling.pulses import pulse_mistakes, pulse_steps, read_digital, read_plant
-from zgrade.solvers.sampling.reading import one_of, spelled_out
+from zgrade.solvers.checks.poles_zeros import confirm_poles_zeros
+from zgrade.solvers.core import given
+from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.systems.pulse_transfer import Pulse, pulse_of
 from zgrade.solvers.systems.stability import MARGINAL, STABLE, UNSTABLE, stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.decimals import DecimalAnswers, choice
+from zgrade.solvers.working import stability_steps as test
 from zgrade.solvers.working.flaws import cancellation, close_calls
 from zgrade.solvers.working.fraction_steps import describe_roots, root_lines
 from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer, chain
-from zgrade.solvers.working.stability_steps import (
-    CONVENTION,
-    magnitude_lines,
-    reason,
-    solving_lines,
-    stability_results,
-    stability_step,
-)
+from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
+from zgrade.solvers.working.pulse_steps import pulse_steps
 
 _INVERSE = (
     "The inverse is unstable if $1/H(z)$, delayed enough to be causal, is unstable in this sense."
@@ -55,196 +30,165 @@ _INVERSE_FEEDBACK = {
     "yes": "The poles of the inverse are the zeros of H(z); compare their magnitudes with 1.",
     "no": "The poles of the inverse are the zeros of H(z); look at each, and at its multiplicity.",
 }
+_INVERSE_ENDINGS = {
+    None: ": the inverse is unstable if a magnitude is greater than 1.",
+    UNSTABLE: ", so the inverse is unstable.",
+    MARGINAL: ", so the inverse is not unstable, though only marginally stable.",
+    STABLE: ", so the inverse is not unstable.",
+}
 
 
-@dataclass(frozen=True, slots=True)
-class _System:
-    transfer: TransferFunction
-    poles: tuple[Root, ...]
-    zeros: tuple[Root, ...]
-    pulse: Pulse | None  # if it comes from a continuous plant
+class PolesZeros(Method):
+    """Poles, zeros and stability."""
 
-
-def derive(texts: Texts) -> Derivation:
-    name, givens = one_of(texts, "H", "G"), Givens(spelled_out(texts, "G"))
-    typed, show = givens.tree(name, z if name == "H" else s), givens.printer(name, "T")
-    with blaming(name):
-        pulse = pulse_of(read_plant(texts, "G", hold=True)) if name == "G" else None
-        transfer = pulse.transfer if pulse else read_digital(texts, "H")
-        system = _System(transfer, transfer.poles, zeros_of(transfer.numerator), pulse)
-        flaws = pulse.flaws if pulse else cancellation(typed, transfer)
-        steps = pulse_steps(pulse, "G(s)", "H(z)", show, "H") if pulse else []
-        steps = (steps or [_form_step(typed, transfer, show)]) + _steps(system, show)
-        results = _results(system, DecimalAnswers(show, (typed,), (givens.positive("T"),)))
-    flaws += close_calls(system.poles + system.zeros)
-    shown = {"convention": CONVENTION, "inverse": _INVERSE}
-    return Derivation(_question(typed, pulse, show), tuple(steps), results, None, shown, flaws)
-
-
-def _question(typed: Node, pulse: Pulse | None, show: Printer) -> str:
-    opening = f"A system has the pulse-transfer function $$H(z) = {show.latex(typed)}.$$"
-    if pulse:
-        opening = (
-            f"The plant $$G(s) = {show.latex(typed)}$$ is driven through a zero-order hold and "
-            f"sampled with the period ${chain('T', show.latex(pulse.plant.delay.period))}$."
+    H_ = given.optional(
+        given.transfer_function(
+            "the pulse-transfer function, in powers of z or 1/z", "(z+2)/(z^2-z+0.5)"
         )
-    return (
-        f"{opening} Find the poles, the finite zeros and the order of $H(z)$ in lowest terms. Is "
-        f"it stable, and is its inverse unstable? {CONVENTION} {_INVERSE}"
     )
+    G = given.optional(given.plant("in place of H, a plant in s behind a zero-order hold", "1/s^3"))
+    T = given.period("1", "T", "the sampling period for G, a number or a symbol")
+    confirm = staticmethod(confirm_poles_zeros)
 
+    @value
+    def pulse(self) -> Pulse | None:
+        self.one_of("H", "G")
+        return pulse_of(self.G.driven(hold=True)) if self.G else None
 
-def _form_step(typed: Node, transfer: TransferFunction, show: Printer) -> Step:
-    text = "Poles and zeros are read from polynomials in positive powers of $z$."
-    if show.latex(typed) != show.latex(transfer):
-        text += " Write $H(z)$ in that form, with its denominator factored."
-    if cancellation(typed, transfer):
-        text += " A factor common to both cancels: it gives neither a pole nor a zero."
-    if transfer.relative_degree < 0:
-        text += " The numerator has the higher degree, so the system is not causal."
-    return Step(text, (chain("H(z)", show.latex(typed), show.latex(transfer)),), reaches=("H",))
+    @answer("the pulse-transfer function in lowest terms", "H(z)")
+    def H(self) -> TransferFunction | None:
+        return self.pulse.transfer if self.pulse else self.H_
 
+    @value
+    def system(self) -> TransferFunction:
+        if not self.H or not self.H.numerator:
+            raise Impossible("it must not be zero")
+        return self.H
 
-def _steps(system: _System, show: Printer) -> list[Step]:
-    transfer, poles, zeros = system.transfer, system.poles, system.zeros
-    numeric = not transfer.symbols and not all(c.is_Rational for c in transfer.coefficients)
-    work = show.rounded if numeric else show
-    exact = work if any(pole.paired for pole in poles) else show
-    mapped = " Each pole $p$ of the plant has become $e^{p T}$." * bool(system.pulse)
-    return [
-        Step(
-            f"Set the denominator to zero. {describe_roots(poles, z, exact)}{mapped}",
-            tuple(root_lines(transfer, poles, work)),
-            reaches=("poles",),
-        ),
-        Step(
-            f"Set the numerator to zero. {describe_roots(zeros, z, work, 'zero')}"
-            + _sampling_zeros(system),
-            solving_lines(transfer.numerator, zeros, work),
-            reaches=("zeros",),
-        ),
-        *map_steps("Crosses mark the poles, and rings the zeros.", poles, zeros),
-        Step(
-            "The order is the number of poles, counting repeated ones and those at the origin.",
-            (f"N = {transfer.order}",),
-            reaches=("order",),
-        ),
-        stability_step(poles, "system", show),
-        _inverse_step(zeros, show),
-    ]
+    @answer("the poles, each as often as it is repeated", r"\text{poles}")
+    def poles(self) -> tuple[Root, ...]:
+        return self.system.poles
 
+    @answer("the finite zeros, sampling zeros included", r"\text{zeros}")
+    def zeros(self) -> tuple[Root, ...]:
+        return self.system.zeros
 
-def _sampling_zeros(system: _System) -> str:
-    if system.pulse is None:
-        return ""
-    own = degree(system.pulse.plant.ratio.numerator)
-    added = degree(system.transfer.numerator) - own
-    if added <= 0:
-        return ""
-    made = "one is a sampling zero" if added == 1 else f"{added} are sampling zeros"
-    if not own:
-        made = "this is a sampling zero" if added == 1 else "these are sampling zeros"
-    return f" The plant has {own or 'no'} zero{'' if own == 1 else 's'}, so {made}."
+    @answer("the number of poles", "N", symbol="N")
+    def order(self) -> int:
+        return len(all_values(self.poles))
 
+    @answer(
+        "stable, marginally stable or unstable, unless that depends on symbols or H is not causal",
+        choices=test.VERDICTS,
+        wrong_choice="stability-test",
+    )
+    def stability(self) -> str | None:
+        return stability_of(self.poles) if self.system.is_causal else None
 
-def _inverse_step(zeros: Sequence[Root], show: Printer) -> Step:
-    verdict = stability_of(zeros)
-    text = f"The zeros of $H(z)$ are the poles of its inverse. {reason(zeros, 'zero', show)}"
-    text += {
-        None: ": the inverse is unstable if a magnitude is greater than 1.",
-        UNSTABLE: ", so the inverse is unstable.",
-        MARGINAL: ", so the inverse is not unstable, though only marginally stable.",
-        STABLE: ", so the inverse is not unstable.",
-    }[verdict]
-    reaches = ("unstable_inverse",) * bool(verdict)
-    return Step(text, magnitude_lines(zeros, show), reaches=reaches)
+    @answer(
+        "yes if a zero is outside the unit circle, or repeated on it; else no",
+        choices=_INVERSE_FEEDBACK,
+        wrong_choice="inverse-test",
+        subject="unstable",
+    )
+    def unstable_inverse(self) -> bool | None:
+        verdict = stability_of(self.zeros)
+        return verdict == UNSTABLE if verdict else None
 
-
-def _results(system: _System, answers: Answers) -> dict[str, Result]:
-    def follows(answer: str) -> list[Follow]:
-        return [Follow(solver="poles-zeros", givens={"H": "{H}"}, answer=answer)]
-
-    transfer, pulse = system.transfer, system.pulse
-    mistakes = pulse_mistakes(pulse) if pulse else ()
-    # Rewriting H(z) is all that is asked of that answer, so the given must not count as typed back.
-    rewritten = answers if pulse else replace(answers, given=(), names=answers.given)
-    results = {"H": rewritten.result(transfer, "transfer-function", "H", "H(z)", mistakes)}
-    for name, roots in (("poles", system.poles), ("zeros", system.zeros)):
-        mistakes = _root_mistakes(system, name)
-        results[name] = answers.result(
-            all_values(roots), "set", name, rf"\text{{{name}}}", mistakes, follows(name)
+    def question(self, show: Printer) -> str:
+        typed = show.latex(self.tree(self.blamed))
+        opening = f"A system has the pulse-transfer function $$H(z) = {typed}.$$"
+        if self.pulse:
+            opening = (
+                f"The plant $$G(s) = {typed}$$ is driven through a zero-order hold and sampled "
+                f"with the period ${chain('T', show.latex(self.T))}$."
+            )
+        return (
+            f"{opening} Find the poles, the finite zeros and the order of $H(z)$ in lowest terms. "
+            f"Is it stable, and is its inverse unstable? {test.CONVENTION} {_INVERSE}"
         )
-    order = answers.result(transfer.order, "expression", "N", "N", _order_mistakes(system))
-    results["order"] = replace(order, follows=tuple(follows("order")))
-    results |= stability_results(system.poles, follows("stability"))
-    if verdict := stability_of(system.zeros):
-        word, name = "yes" if verdict == UNSTABLE else "no", "unstable_inverse"
-        results[name] = choice(word, _INVERSE_FEEDBACK, "inverse-test", follows(name))
-    return results
 
+    def shown(self, show: Printer) -> dict[str, str]:
+        return {"convention": test.CONVENTION, "inverse": _INVERSE}
 
-def _root_mistakes(system: _System, name: str) -> Iterator[Mistake]:
-    roots, others = (system.poles, system.zeros)[:: 1 if name == "poles" else -1]
-    values = all_values(roots)
-    away = [value for value in values if value != 0]
-    wrong = [
-        *root_mistakes(roots),
-        Mistake(
-            "origin-missed", away, "Use positive powers of z: a factor z is a root at the origin."
-        ),
-        Mistake(
-            "swapped", all_values(others), "Poles belong to the denominator, and zeros to the top."
-        ),
-    ]
-    if system.pulse is None and all(value.is_number for value in away):
-        feedback = "These are values of 1/z; write H(z) in positive powers of z first."
-        wrong.append(Mistake("reciprocal", [tidy(1 / value) for value in away], feedback))
-    if system.pulse and name == "poles":
-        feedback = "These are the poles in s; sampling moves each pole p to exp(pT)."
-        wrong.append(Mistake("not-mapped", all_values(system.pulse.plant.ratio.poles), feedback))
-    for mistake in wrong:
-        if mistake.value and Counter(mistake.value) != Counter(values):
-            yield replace(mistake, feedback=mistake.feedback.replace("The poles", f"The {name}"))
+    def in_question(self, answer: str) -> Iterator[Value]:
+        # Rewriting a given H(z) is all that is asked of that answer, so it is not typed back.
+        if self.pulse or answer != "H":
+            yield from super().in_question(answer)
 
+    def explain(self, show: Printer) -> Iterator[Step]:
+        system, poles, zeros = self.system, self.poles, self.zeros
+        yield from pulse_steps(self.pulse, show, "H(z)", "H") if self.pulse else [self._form(show)]
+        exact = system.symbols or all(c.is_Rational for c in system.coefficients)
+        work = show if exact else show.rounded
+        text = describe_roots(
+            poles, system.variable, work if any(p.paired for p in poles) else show
+        )
+        text += " Each pole $p$ of the plant has become $e^{p T}$." if self.pulse else ""
+        lines = tuple(root_lines(system, poles, work))
+        yield Step(f"Set the denominator to zero. {text}", lines, reaches=("poles",))
+        text = describe_roots(zeros, system.variable, work, "zero") + self._sampling_zeros()
+        lines = test.solving_lines(system.numerator, zeros, work)
+        yield Step(f"Set the numerator to zero. {text}", lines, reaches=("zeros",))
+        yield from map_steps("Crosses mark the poles, and rings the zeros.", poles, zeros)
+        text = "The order is the number of poles, counting repeated ones and those at the origin."
+        yield Step(text, (f"N = {self.order}",), reaches=("order",))
+        if system.is_causal:
+            yield test.stability_step(poles, "system", show)
+        else:
+            yield Step(f"{test.NOT_CAUSAL} To test a characteristic polynomial $P$, give $1/P$.")
+        why = test.reason(zeros, "zero", show) + _INVERSE_ENDINGS[stability_of(zeros)]
+        text = f"The zeros of $H(z)$ are the poles of its inverse. {why}"
+        yield Step(text, test.magnitude_lines(zeros, show), reaches=("unstable_inverse",))
 
-def _order_mistakes(system: _System) -> Iterator[Mistake]:
-    transfer, distinct = system.transfer, len(set(all_values(system.poles)))
-    away = transfer.order - transfer.poles_at_origin
-    yield Mistake("origin-missed", away, "Poles at the origin count towards the order.")
-    yield Mistake("multiplicity", distinct, "A repeated pole counts as often as it is repeated.")
+    def _form(self, show: Printer) -> Step:
+        typed, factored = show.latex(self.tree("H")), show.latex(self.system)
+        text = "Poles and zeros are read from polynomials in positive powers of $z$."
+        if typed != factored:
+            text += " Write $H(z)$ in that form, with its denominator factored."
+        if cancellation(self.tree("H"), self.system):
+            text += " A factor common to both cancels: it gives neither a pole nor a zero."
+        return Step(text, (chain("H(z)", typed, factored),), reaches=("H",))
 
+    def _sampling_zeros(self) -> str:
+        own = len(self.G.ratio.numerator) - 1 if self.G else 0
+        if not self.G or (added := len(all_values(self.zeros)) - own) <= 0:
+            return ""
+        which = ("one", added) if own else ("this", "these")
+        made = f"{which[0]} is a sampling zero" if added == 1 else f"{which[1]} are sampling zeros"
+        return f" The plant has {own or 'no'} zero{'' if own == 1 else 's'}, so {made}."
 
-def confirm(texts: Texts, answers: Texts) -> None:
-    """The factors of the printed roots must rebuild H(z), up to a gain."""
-    probe = Probe()
-    values = pulse_values(texts, ["G"], hold=True) if texts["G"] else digital_values(texts, "H")
-    require_transfer(answers, "H", values)
-    poles, zeros = probe.items(answers["poles"]), probe.items(answers["zeros"])
-    gains = values * root_product(poles) / root_product(zeros)
-    require_close("the gain left by the poles and zeros", gains, np.full(len(gains), gains[0]))
-    if np.intersect1d(poles, zeros).size:
-        raise CheckError("a pole and a zero coincide")
-    require_close("the order", probe.number(answers["order"]), len(poles))
-    require_word(answers, "stability", verdict_on(poles))
-    require_word(answers, "unstable_inverse", "yes" if verdict_on(zeros) == "unstable" else "no")
+    def flaws(self) -> Iterator[str]:
+        yield from self.pulse.flaws if self.pulse else cancellation(self.tree("H"), self.system)
+        yield from close_calls(self.poles + self.zeros)
 
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if answer == "H" and self.pulse:
+            yield from pulse_mistakes(self.pulse)
+        elif answer == "order":
+            away = self.order - self.system.poles_at_origin
+            yield Mistake("origin-missed", away, "Poles at the origin count towards the order.")
+            text = "A repeated pole counts as often as it is repeated."
+            yield Mistake("multiplicity", len(set(all_values(self.poles))), text)
+        elif answer in ("poles", "zeros"):
+            right = Counter(all_values(self.value_of(answer)))
+            for slip in self._root_mistakes(answer == "poles"):
+                if slip.value and Counter(slip.value) != right:
+                    yield replace(
+                        slip, feedback=slip.feedback.replace("The poles", f"The {answer}")
+                    )
 
-_PLAIN = Solver(
-    title="Poles, zeros and stability",
-    givens=(
-        Given("H", "the pulse-transfer function, in powers of z or 1/z", "(z+2)/(z^2-z+0.5)", ""),
-        Given("G", "in place of H, a plant in s behind a zero-order hold", "1/s^3", ""),
-        Given("T", "the sampling period for G, a number or a symbol", "1", "T"),
-    ),
-    answers={
-        "H": "the pulse-transfer function in lowest terms",
-        "poles": "the poles, each as often as it is repeated",
-        "zeros": "the finite zeros, sampling zeros included",
-        "order": "the number of poles",
-        "stability": "stable, marginally stable or unstable, unless that depends on symbols",
-        "unstable_inverse": "yes if a zero is outside the unit circle, or repeated on it; else no",
-    },
-    derive=derive,
-    confirm=confirm,
-)
-SOLVER = with_gain_k(_PLAIN, "H", "G")
+    def _root_mistakes(self, of_poles: bool) -> Iterator[Mistake]:
+        roots, others = (self.poles, self.zeros) if of_poles else (self.zeros, self.poles)
+        yield from root_mistakes(roots)
+        away = [root for root in all_values(roots) if root != 0]
+        text = "Use positive powers of z: a factor z is a root at the origin."
+        yield Mistake("origin-missed", away, text)
+        text = "Poles belong to the denominator, and zeros to the top."
+        yield Mistake("swapped", all_values(others), text)
+        if not self.G and all(root.is_number for root in away):
+            text = "These are values of 1/z; write H(z) in positive powers of z first."
+            yield Mistake("reciprocal", [tidy(1 / root) for root in away], text)
+        if self.G and of_poles:
+            text = "These are the poles in s; sampling moves each pole p to exp(pT)."
+            yield Mistake("not-mapped", all_values(self.G.ratio.poles), text)

@@ -27,6 +27,10 @@ CONVENTION = (
     "Call a system stable if its free response dies out, marginally stable if that stays "
     "bounded without dying out, and unstable otherwise."
 )
+NOT_CAUSAL = (
+    "The numerator has the higher degree, so the system is not causal, and its poles give no "
+    "verdict on its stability."
+)
 # Each option, with what is said to one who picks it wrongly.
 VERDICTS = {
     STABLE: "Stability needs the magnitude of every pole, not its real part, to be less than 1.",

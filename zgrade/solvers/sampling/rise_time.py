@@ -1,7 +1,7 @@
 """The rise time of a plant, by either of the usual definitions."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +12,9 @@ from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
 from zgrade.solvers.algebra.precise import FLOAT_DIGITS, sign_of, value_of
 from zgrade.solvers.algebra.scalars import square_root, tidy
-from zgrade.solvers.algebra.symbols import ZERO
+from zgrade.solvers.algebra.symbols import ONE, ZERO, s
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.inversion_steps import laplace_steps
 from zgrade.solvers.working.printing import Printer
@@ -40,7 +40,14 @@ Curve = Callable[[Times], Times]
 @dataclass(frozen=True, slots=True)
 class Rise:
     time: sp.Expr
-    steps: tuple[Step, ...]
+    angle: sp.Expr | None = None  # phi, in the formula of a second-order plant
+    found: tuple[
+        float, ...
+    ] = ()  # by a search: the steepest instant and slope, or the two instants
+
+
+def standard_plant(speed: sp.Expr, damping: sp.Expr) -> TransferFunction:
+    return ratio_of(speed**2 / (s**2 + 2 * damping * speed * s + speed**2), s)
 
 
 def second_order(plant: TransferFunction) -> tuple[sp.Expr, sp.Expr] | None:
@@ -51,7 +58,7 @@ def second_order(plant: TransferFunction) -> tuple[sp.Expr, sp.Expr] | None:
     return speed, tidy(plant.denominator[1] / (2 * speed))
 
 
-def rise_of(plant: TransferFunction, definition: str, show: Printer) -> Rise:
+def rise_of(plant: TransferFunction, definition: str) -> Rise:
     if plant.relative_degree <= 0:
         raise Unworkable("its step response jumps, so it has no rise time; use rule=frequency")
     if plant.numerator[-1] == 0 or any(sign_of(pole.value) >= 0 for pole in plant.poles):
@@ -60,12 +67,23 @@ def rise_of(plant: TransferFunction, definition: str, show: Printer) -> Rise:
             "use rule=frequency"
         )
     if plant.order == 1:
-        return _first_order(tidy(1 / plant.denominator[1]), definition, show)
+        factor = ONE if definition == "slope" else sp.log(9, evaluate=False)
+        return Rise(tidy(1 / plant.denominator[1]) * factor)
     if (pair := second_order(plant)) and len(plant.numerator) == 1 and definition == "slope":
-        return _second_order(*pair, _is_overdamped(plant), show)
+        (speed, damping), over = pair, _is_overdamped(plant)
+        if damping == 1:
+            return Rise(sp.E / speed, ZERO)
+        angle = (sp.acosh if over else sp.acos)(damping)
+        exponent = angle * tidy(damping / sp.sqrt(tidy((damping**2 - 1) * (1 if over else -1))))
+        return Rise(sp.exp(exponent) / speed, angle)
     if plant.symbols:
         raise Unworkable("its rise time has no formula and is found numerically, so give numbers")
-    return _searched(plant, definition, show)
+    final, times = plant.at(ZERO), _times(plant)
+    if definition == "slope":
+        instant, slope = _highest(_curve(expand(plant), final), times)
+        return Rise(_number(1 / slope), found=(instant, slope * float(value_of(final))))
+    start, end = (_reaching(_curve(expand(plant.shifted(-1)), final), x, times) for x in (0.1, 0.9))
+    return Rise(_number(end - start), found=(end, start))
 
 
 def _is_overdamped(plant: TransferFunction) -> bool:
@@ -74,60 +92,46 @@ def _is_overdamped(plant: TransferFunction) -> bool:
     return len(plant.factors) == 2 or (tidy(b**2 / c).is_number and sign_of(b**2 - 4 * c) > 0)
 
 
-def _first_order(constant: sp.Expr, definition: str, show: Printer) -> Rise:
-    text = (
-        r"The step response is proportional to $1 - e^{-t/\tau}$, with the time constant "
-        rf"$\tau {equals(constant, show)}$."
-    )
-    if definition == "slope":
-        time, formula = constant, r"\tau"
-        text += r" It is steepest at the start, where the slope is $1/\tau$ of the final value."
-    else:
-        time, formula = constant * sp.log(9, evaluate=False), r"\tau \ln 9"
-        text += r" It reaches 10% at $t = \tau \ln \tfrac{10}{9}$ and 90% at $t = \tau \ln 10$."
-    line = f"T_{{r}} = {formula} {equals(time, show)}"
-    return Rise(time, (Step(text, (line,), reaches=("rise_time",)),))
-
-
-def _second_order(speed: sp.Expr, damping: sp.Expr, over: bool, show: Printer) -> Rise:
-    text = "The step response is steepest where its second derivative is first zero,"
-    if damping == 1:
-        exponent, formula, lines = sp.S.One, r"\frac{e}{\omega_{0}}", []
-        text += r" which for $\zeta = 1$ is at $t = 1/\omega_{0}$."
-    else:
-        angle, h = (sp.acosh if over else sp.acos)(damping), "h" * over
-        exponent = angle * tidy(damping / sp.sqrt(tidy((damping**2 - 1) * (1 if over else -1))))
-        formula = rf"\frac{{1}}{{\omega_{{0}}}} e^{{\varphi/\tan{h} \varphi}}"
-        lines = [rf"\varphi {equals(angle, show, 14)}"]
-        text += (
-            rf" at $\omega_{{0}} t = \varphi/\sin{h} \varphi$ with $\cos{h} \varphi = \zeta$. The "
-            rf"slope there is $\omega_{{0}} e^{{-\varphi/\tan{h} \varphi}}$ times the final value."
+def rise_steps(
+    plant: TransferFunction, definition: str, rise: Rise, show: Printer
+) -> Iterator[Step]:
+    lines, by_slope = [], definition == "slope"
+    if rise.found:
+        yield from laplace_steps(expand(plant.shifted(-1)), show, r"\frac{G(s)}{s}", "y(t)")
+        final, first, second = (brief(x, show) for x in (plant.at(ZERO), *map(_number, rise.found)))
+        text = f"The final value is ${final}$. " + (
+            rf"A numerical search finds the steepest slope at $t \approx {rise.found[0]:.4g}$."
+            if by_slope
+            else "Solve numerically for the instants at which $y(t)$ reaches 90% and 10% of it."
         )
-        text += "" if damping.is_number or over else r" We assume that $0 < \zeta < 1$."
-    time = sp.exp(exponent) / speed
-    lines.append(f"T_{{r}} = {formula} {equals(time, show, 12)}")
-    return Rise(time, (Step(text, tuple(lines), reaches=("rise_time",)),))
-
-
-def _searched(plant: TransferFunction, definition: str, show: Printer) -> Rise:
-    """From the step response, whose instants of interest have no closed form."""
-    expansion, final = expand(plant.shifted(-1)), plant.at(ZERO)
-    steps, times = laplace_steps(expansion, show, r"\frac{G(s)}{s}", "y(t)"), _times(plant)
-    text = f"The final value is ${brief(final, show)}$. "
-    if definition == "slope":
-        instant, slope = _highest(_curve(expand(plant), final), times)
-        time, steepest = _number(1 / slope), _number(slope * float(value_of(final)))
-        text += rf"A numerical search finds the steepest slope at $t \approx {instant:.4g}$."
-        middle = rf"\frac{{{brief(final, show)}}}{{{brief(steepest, show)}}}"
-    else:
-        start, end = (_reaching(_curve(expansion, final), x, times) for x in (0.1, 0.9))
-        time, middle = (
-            _number(end - start),
-            " - ".join(brief(_number(x), show) for x in (end, start)),
+        middle = rf"\frac{{{final}}}{{{second}}}" if by_slope else f"{first} - {second}"
+        ending = rf"\approx {middle} \approx {show.rounded.latex(rise.time)}"
+    elif rise.angle is None:
+        text = (
+            r"The step response is proportional to $1 - e^{-t/\tau}$, with the time constant "
+            rf"$\tau {equals(tidy(1 / plant.denominator[1]), show)}$. "
+        ) + (
+            r"It is steepest at the start, where the slope is $1/\tau$ of the final value."
+            if by_slope
+            else r"It reaches 10% at $t = \tau \ln \tfrac{10}{9}$ and 90% at $t = \tau \ln 10$."
         )
-        text += "Solve numerically for the instants at which $y(t)$ reaches 90% and 10% of it."
-    line = rf"T_{{r}} \approx {middle} \approx {show.rounded.latex(time)}"
-    return Rise(time, (*steps, Step(text, (line,), reaches=("rise_time",))))
+        ending = (r"= \tau " if by_slope else r"= \tau \ln 9 ") + equals(rise.time, show)
+    else:
+        text = "The step response is steepest where its second derivative is first zero,"
+        h, growth = "h" if _is_overdamped(plant) else "", "e"
+        if rise.angle == 0:
+            text += r" which for $\zeta = 1$ is at $t = 1/\omega_{0}$."
+        else:
+            lines = [rf"\varphi {equals(rise.angle, show, 14)}"]
+            growth = rf"e^{{\varphi/\tan{h} \varphi}}"
+            text += (
+                rf" at $\omega_{{0}} t = \varphi/\sin{h} \varphi$ with $\cos{h} \varphi = \zeta$."
+                rf" The slope there is $\omega_{{0}} e^{{-\varphi/\tan{h} \varphi}}$ times the"
+                " final value."
+            )
+            text += "" if rise.angle.is_number or h else r" We assume that $0 < \zeta < 1$."
+        ending = rf"= \frac{{{growth}}}{{\omega_{{0}}}} {equals(rise.time, show, 12)}"
+    yield Step(text, (*lines, f"T_{{r}} {ending}"), reaches=("rise_time",))
 
 
 def _number(value: float) -> sp.Expr:

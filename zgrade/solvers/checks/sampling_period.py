@@ -1,4 +1,4 @@
-"""Confirming a time scale: a rise time is measured on the step response of a state model."""
+"""The range of periods, from a simulated step response or from poles in floating point."""
 
 import itertools
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from zgrade.errors import InputError
 from zgrade.solvers.checks.delays import delayed_plant
 from zgrade.solvers.checks.numeric import TOLERANCE, Numbers, Probe, Texts, require_close, tree_of
+from zgrade.solvers.checks.pulse_transfer import require_word
 from zgrade.solvers.checks.systems import Fraction, held, state_space
 
 _DOUBLINGS = 10  # a sweep has two to this power of samples
@@ -18,17 +19,37 @@ _MOST_TRIALS = 250
 Sweep = NDArray[np.float64]
 
 
-def measured_scale(texts: Texts, answers: Texts) -> tuple[Probe, float]:
+def confirm_sampling_period(givens: Texts, answers: Texts) -> None:
+    probe = Probe()
+    by_frequency = givens["rule"] == "frequency" or (givens["omega0"] and not givens["zeta"])
+    if givens["rise_time"]:
+        scale = probe.number(givens["rise_time"]).real
+    elif by_frequency and givens["omega0"]:
+        scale = 1 / probe.number(givens["omega0"]).real
+    else:
+        probe, scale = _measured_scale(givens, answers)
+    ends = (0.2 * scale, 0.6 * scale) if by_frequency else (scale / 10, scale / 4)
+    for name, expected in zip(("shortest", "longest"), ends, strict=True):
+        require_close(f"the {name} period", probe.number(answers[name]), expected)
+    if "verdict" in answers:
+        period = probe.number(givens["T"]).real
+        short, long = period < ends[0] * (1 - 1e-9), period > ends[1] * (1 + 1e-9)
+        require_word(
+            answers, "verdict", "too short" if short else "too long" if long else "suitable"
+        )
+
+
+def _measured_scale(givens: Texts, answers: Texts) -> tuple[Probe, float]:
     """The rise time if it is an answer, or else one over the natural frequency, both confirmed."""
-    speed, damping = (f"({texts[name]})" for name in ("omega0", "zeta"))
-    typed = texts["G"] or f"1/(s^2+2*{damping}*{speed}*s+{speed}^2)"
+    speed, damping = (f"({givens[name]})" for name in ("omega0", "zeta"))
+    typed = givens["G"] or f"1/(s^2+2*{damping}*{speed}*s+{speed}^2)"
     probe = _fitting_probe(typed, answers["rise_time"]) if "rise_time" in answers else Probe()
     fraction = _lowest_terms(typed, probe)
     if "omega0" in answers:
         _confirm_frequency(fraction[1], answers, probe)
     if "rise_time" not in answers:
         return probe, 1 / probe.number(answers["omega0"]).real
-    rise = _measured_rise(fraction, texts["definition"])
+    rise = _measured_rise(fraction, givens["definition"])
     require_close("the rise time", probe.number(answers["rise_time"]), rise)
     return probe, rise
 
