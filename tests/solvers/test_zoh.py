@@ -78,7 +78,7 @@ def test_a_symbolic_delay(delay, whole, fifths):
     assert derivation.answers["whole"] == whole
     found = at(derivation.answers["H"], z=Z, h=0.5, tau=0.2)
     assert found == pytest.approx(simulated([1, 2], [1, 1], 0.5, fifths))
-    assert ("We assume" in derivation.steps[0].text) == (delay not in ("2*h", "1.4*h"))
+    assert ("We assume" in derivation.steps[1].text) == (delay not in ("2*h", "1.4*h"))
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,7 @@ def test_the_equivalent_follows_from_the_students_own_split():
     [
         ({"G": "s^2/(s+1)"}, "G: it is improper"),
         ({"G": "1/(z+1)"}, "G: it must be a function of s"),
-        ({"G": "(1-exp(-s))/s"}, "G: one delay must multiply"),
+        ({"G": "(1-exp(-0.3*s))/s"}, "G: one delay must multiply"),
         ({"G": "exp(s)/(s+1)"}, "G: the delay must not be negative"),
         ({"G": "exp(-s^2)"}, "G: an exponential in it must be a delay"),
         ({"G": "1/(s-1000)"}, "G: .*too large"),

@@ -64,7 +64,7 @@ def test_a_solution_is_well_made(index):
     [
         ("series-blocks", {"G1": "s/(s+1)", "G2": "1/s", "T": "1", "sampler": "yes"}, "G1: with"),
         ("series-blocks", {"G1": "1/s", "G2": "exp(-a*s)/s", "T": "1"}, "G2: its delay"),
-        ("series-blocks", {"G1": "t/s", "G2": "1/s", "T": "1"}, "G1: k and t"),
+        ("series-blocks", {"G1": "exp(-t)", "G2": "1/s", "T": "1"}, "G1: .* the time t"),
         ("closed-loop", {"G": "1/s", "controller": "z"}, "controller: it is not causal"),
         ("closed-loop", {"G": "1/z", "sensor": "1/(s+1)"}, "sensor: "),
         ("closed-loop", {"G": "-z/(z-2)"}, "no solution"),
@@ -95,6 +95,9 @@ def test_a_refusal_names_the_given_and_the_cause(solver, givens, message):
         ('G = "1/s"\nT = "0.5"', "closed-loop", ("plant", "3/(z-2)"), ("H", "3/(z+1)")),
         ('G = "1/s"\nT = "0.5"', "closed-loop", ("L", "5/(z-2)"), ("characteristic", "z+3")),
         ('G = "1/s"\nT = "0.5"', "closed-loop", ("H", "5/(z-2)"), ("poles", "2")),
+        ('G = "1/z"\nsensor = "2"', "closed-loop", ("L", "6/(z-2)"), ("H", "3/(z+4)")),
+        ('G = "1/z"\nsensor = "2"', "closed-loop", ("L", "6/(z-2)"), ("H", "(z-2)/(z(z+4))")),
+        ('G1 = "1/s"\nG2 = "2/s"\nT = "1"', "series-blocks", ("G", "3/s^2"), ("H", "3z/(z-1)^2")),
         ('G = "1/s^2"\nT = "1"', "poles-zeros", ("H", "(z+3)/(z-1)^2"), ("zeros", "{-3}")),
         ('s = "-1±2j"\nT = "1"', "pole-mapping", ("radius", "3"), ("z", "3e^(2j), 3e^(-2j)")),
         ('s = "-1±8j"\nT = "1"', "pole-mapping", ("omega_s", "5"), ("primary", "-1±3j")),

@@ -194,3 +194,23 @@ def test_what_does_not_exist_is_said_not_to():
     assert solve("frequency-response", H="1/(z-1)", omega="1").answers["output"] == "none"
     notch = solve("frequency-response", H="1+z^-2", omega="pi/2").answers
     assert (notch["magnitude"], notch["phase"], notch["output"]) == ("0", "none", "0")
+
+
+@pytest.mark.parametrize("transfer", ["z^2-z+0.5", "z^2/(z-0.5)"])
+def test_what_is_not_causal_is_not_called_stable(transfer):
+    found = solve("poles-zeros", H=transfer)
+    assert "stability" not in found.answers
+    for derivation in (found, solve("frequency-response", H=transfer, omega="1")):
+        text = " ".join(step.text for step in derivation.steps)
+        assert "not causal" in text
+        assert "is stable" not in text and "dies out" not in text
+
+
+def test_times_and_frequencies_may_have_units():
+    answers = solve("frequency-response", H="1/z", omega="2 Hz", T="100 ms").answers
+    assert at(answers["theta"]) == pytest.approx(0.4 * math.pi)
+    assert solve("sampling-period", rise_time="200 ms", T="30 ms").answers["verdict"] == "suitable"
+
+
+def test_a_time_constant_called_T_is_not_the_proposed_period():
+    assert solve("sampling-period", G="1/(T*s+1)", T="0.2").answers["rise_time"] == "T"

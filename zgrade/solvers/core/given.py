@@ -99,10 +99,18 @@ def delay(example: str) -> Given[sp.Expr]:
 
 
 def transfer_function(
-    description: str, example: str, variables: str = "z", *, label: str | None = None
+    description: str,
+    example: str,
+    variables: str = "z",
+    *,
+    label: str | None = None,
+    gain: bool = False,
 ) -> Given[TransferFunction]:
-    """A ratio of polynomials in lowest terms, in the first of the `variables` that it uses."""
-    syntax = Syntax(variables)
+    """A ratio of polynomials in lowest terms, in the first of the `variables` that it uses.
+
+    It may be a mere `gain`, such as k, if it is a block and not the transform of a sequence.
+    """
+    syntax = Syntax(variables, may_be_gain=gain)
     return Given(description, example, None, lambda x, _: ratio_in(x), syntax, label=label)
 
 
@@ -117,7 +125,7 @@ def plant(
     def read(source: Source, method: Any) -> Plant:
         return plant_of(source, method.T, response)
 
-    return Given(description, example, None, read, Syntax("st"), label=label)
+    return Given(description, example, None, read, Syntax("st", may_be_gain=True), label=label)
 
 
 def block(
@@ -128,7 +136,7 @@ def block(
     def read(source: Source, method: Any) -> Plant | TransferFunction:
         return ratio_in(source) if "z" in names_in(source.tree) else plant_of(source, method.T)
 
-    return Given(description, example, None, read, Syntax("zs"), label=label)
+    return Given(description, example, None, read, Syntax("zs", may_be_gain=True), label=label)
 
 
 def matrix(

@@ -48,6 +48,7 @@ class Syntax:
     expect: str = "value"  # as in notation's Context
     unit: str = ""  # "s" or "rad/s", to which a typed unit is converted
     is_period: bool = False
+    may_be_gain: bool = False  # so k in it is a constant even where its variable is absent
     respelled: Callable[[str], str] = str  # for a shorthand, such as "unit step"
     # For a graph, which has no tree: each branch's ends, such as "a -> b", and its gain.
     formulas: Callable[[str], Sequence[tuple[str, str]]] | None = None
@@ -134,7 +135,7 @@ def read_givens(
         with naming(name):
             source = _source(name, plain[name], syntaxes[name], formulas[name], letters, earlier)
             sources[name] = replace(source, typed=text)
-    return _with_letters_chosen(sources, period, spare)
+    return _with_letters_chosen(sources, period, spare, syntaxes)
 
 
 def period_name(text: str) -> str:
@@ -274,7 +275,9 @@ def _check_names(names: frozenset[str], variable: str) -> None:
         raise InputError(f"it has more symbols than the limit of {MOST_NAMES}")
 
 
-def _with_letters_chosen(sources: dict[str, Source], period: str, spare: str) -> Reading:
+def _with_letters_chosen(
+    sources: dict[str, Source], period: str, spare: str, syntaxes: Mapping[str, Syntax]
+) -> Reading:
     """The working needs k, t and T for itself, so a constant with such a letter gets an index."""
     taken = {name for source in sources.values() for name in names_in(source.tree)}
     values: dict[str, Node] = {}
@@ -288,7 +291,8 @@ def _with_letters_chosen(sources: dict[str, Source], period: str, spare: str) ->
     for name, source in sources.items():
         names, variable = names_in(source.tree), source.variable.name if source.variable else ""
         # 0.5^k typed for X(z) is a sequence in the wrong place, and no constant.
-        clashing = names & set(spare) - {variable} if variable in ("", *names) else set("T")
+        is_constant = variable in ("", *names) or syntaxes[name].may_be_gain
+        clashing = names & set(spare) - {variable} if is_constant else set("T")
         new = {x: _unused(x, taken) for x in sorted(clashing & names & set(spare))}
         renamed |= new
         tree = substitute(source.tree, values | {x: Name(other) for x, other in new.items()})

@@ -20,7 +20,7 @@ from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.sampling.sampled_loop import UNITY, SampledLoop, causal
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
 from zgrade.solvers.systems.stability import stability_of
-from zgrade.solvers.systems.transfer_function import TransferFunction, series
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, series
 from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.flaws import close_calls
 from zgrade.solvers.working.fraction_steps import describe_roots
@@ -50,6 +50,7 @@ class ClosedLoop(SampledLoop):
     )
     hold = given.word("whether a zero-order hold drives the plant", "yes", "yes", ("yes", "no"))
     last = ("L", "characteristic", "poles", "stability", "H")
+    direct = ("forward",)
     confirm = staticmethod(confirm_closed_loop)
 
     @property
@@ -84,7 +85,12 @@ class ClosedLoop(SampledLoop):
 
     @value
     def forward(self) -> TransferFunction:
-        return series(self.D, self.sampled) if self.sensor else self.L
+        """A student who has another L(z) may have taken the sensor out of that."""
+        if not self.sensor:
+            return self.L
+        if self.sensed or self.around == self.L:
+            return series(self.D, self.sampled)
+        return ratio_of(self.L.expression / self.path[-1].expression, z)
 
     @answer(
         "the monic numerator of 1 + L(z), with L(z) in lowest terms",
@@ -152,7 +158,8 @@ class ClosedLoop(SampledLoop):
 
     def question(self, show: Printer) -> str:
         blocks = r", \qquad ".join(
-            chain(label, show.latex(self.tree(name))) for name, label in self._labels().items()
+            chain(label, show.latex(self.source(name).as_read if self.pulse else self.tree(name)))
+            for name, label in self._labels().items()
         )
         drive = "through a zero-order hold" if self.is_held else "by impulses"
         sampling = (

@@ -33,7 +33,9 @@ _LEAST_PHASE = 0.1
 class FrequencyResponse(Method):
     """Frequency response."""
 
-    H = given.transfer_function("the pulse-transfer function, in powers of z or 1/z", "1/(z-1/2)")
+    H = given.transfer_function(
+        "the pulse-transfer function, in powers of z or 1/z", "1/(z-1/2)", gain=True
+    )
     T = given.period("1", "1", "the sampling period in seconds, a number or a symbol")
     omega = given.number("the frequency in radians per second", "pi/2", unit="rad/s", least_sign=0)
     amplitude = given.number("that of the input", "2", "1", label=r"\text{amplitude}")
@@ -71,7 +73,7 @@ class FrequencyResponse(Method):
         size = self.magnitude
         return as_float(20 * mp.log10(abs(value_of(size)))) if size.is_number and size else None
 
-    @answer("its magnitude, as a plain ratio", "M", symbol="M", unit="1", operations=("abs",))
+    @answer("its magnitude, as a plain ratio", "M", symbol="M", operations=("abs",))
     def magnitude(self) -> sp.Expr:
         return self.phasor.size
 

@@ -149,7 +149,7 @@ class PoleMapping(Method):
         subject="aliased",
     )
     def aliased(self) -> bool | None:
-        if self.turns is None:
+        if self.turns is None or self.omega_s is None:
             return None
         return any(turns_past(2 * sp.pi * x.angle / (self.omega_s * self.T)) for x in self.mapped)
 
@@ -161,7 +161,7 @@ class PoleMapping(Method):
         operations=("log",),
     )
     def primary(self) -> Points | None:
-        if self.turns is None:
+        if self.turns is None or self.omega_s is None:
             return None
         if self.z is not None and self.z != self.images:  # a student's own, to be mapped back
             return tuple(Pole.of_z(x, self.T).s for x in self.z)
@@ -190,7 +190,7 @@ class PoleMapping(Method):
     def omega0(self) -> sp.Expr | None:
         return self.leading.speed if self.leading else None
 
-    @answer("from z: its damping ratio", r"\zeta", operations=("abs", "arg"))
+    @answer("from z: its damping ratio", r"\zeta", unit="1", operations=("abs", "arg"))
     def zeta(self) -> sp.Expr | None:
         return self.leading.damping(self.omega0) if self.leading else None
 

@@ -30,7 +30,7 @@ class SampledLoop(Method):
     T = given.period("1", "T")
     controller = given.optional(
         given.transfer_function(
-            "the digital controller D(z), or a gain", "2*(z-0.5)/(z-1)", label="D"
+            "the digital controller D(z), or a gain", "2*(z-0.5)/(z-1)", label="D", gain=True
         )
     )
 

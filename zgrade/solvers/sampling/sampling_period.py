@@ -112,7 +112,7 @@ class SamplingPeriod(Method):
         fastest = max(moving, key=lambda pole: abs(value_of(pole.value)))
         return fastest.polar[0] if fastest.paired else fastest.value * sign_of(fastest.value)
 
-    @answer("the damping ratio of a second-order plant", r"\zeta")
+    @answer("the damping ratio of a second-order plant", r"\zeta", unit="1")
     def zeta(self) -> sp.Expr | None:
         if self.omega0 is None or not (self.plant and second_order(self.plant)):
             return None

@@ -108,7 +108,7 @@ class SeriesBlocks(Method):
         return self.together.transfer if self.together else None
 
     def question(self, show: Printer) -> str:
-        one, two, period = map(show.latex, (self.tree("G1"), self.tree("G2"), self.T))
+        one, two, period = (show.latex(self.source(name).as_read) for name in ("G1", "G2", "T"))
         again = (
             r", and $\bar{H}(z)$ when the sampler between the blocks is taken out, with any hold"
         )

@@ -108,10 +108,10 @@ class Zoh(Method):
         )
         delayed = "" if self.delay == 0 else f"has an input delay of ${time}$. It "
         source = self.source("G")
-        plant = f"$$G(s) = {show.latex(source.tree)}$$"
+        plant = f"$$G(s) = {show.latex(source.as_read)}$$"
         if source.variable == t:
             sort, name = ("impulse", "g") if source.label == "g" else ("step", "y")
-            plant = f"with the {sort} response $${name}(t) = {show.latex(source.tree)}$$"
+            plant = f"with the {sort} response $${name}(t) = {show.latex(source.as_read)}$$"
         drive = "includes" if self.G.hold else "is driven through"
         return (
             f"The plant {plant} {delayed}{drive} a zero-order hold "

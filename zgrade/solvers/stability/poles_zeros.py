@@ -43,7 +43,7 @@ class PolesZeros(Method):
 
     H_ = given.optional(
         given.transfer_function(
-            "the pulse-transfer function, in powers of z or 1/z", "(z+2)/(z^2-z+0.5)"
+            "the pulse-transfer function, in powers of z or 1/z", "(z+2)/(z^2-z+0.5)", gain=True
         )
     )
     G = given.optional(given.plant("in place of H, a plant in s behind a zero-order hold", "1/s^3"))
@@ -96,7 +96,7 @@ class PolesZeros(Method):
         return verdict == UNSTABLE if verdict else None
 
     def question(self, show: Printer) -> str:
-        typed = show.latex(self.tree(self.blamed))
+        typed = show.latex(self.source("G").as_read if self.G else self.tree("H"))
         opening = f"A system has the pulse-transfer function $$H(z) = {typed}.$$"
         if self.pulse:
             opening = (

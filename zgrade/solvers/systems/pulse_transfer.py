@@ -26,6 +26,7 @@ _MOST_EXACT_TERMS = 100
 _MOST_EXACT_MODES = 6
 _TRACE = 1e-8  # of the largest coefficient; a tenth of what the independent check allows
 _GONE = 1e-250  # what a stiff plant's fast mode keeps over one period; no float holds its square
+_LARGEST = 1e300
 _MOST_MIXED_MODES = 4  # with numeric poles and a symbolic period
 
 
@@ -63,7 +64,7 @@ def held_response(expansion: Expansion, response: Signal, delay: Delay) -> Hold:
     samples = sampled(response, delay.period, delay.offset)
     transform = handy_transform(samples)
     equivalent = held(transform, delay.late)
-    if not equivalent.symbols and _is_stiff(samples):
+    if not equivalent.symbols and any(abs(value_of(x.envelope)) < _GONE for x in samples.modes):
         equivalent = _without_traces(equivalent)
     return Hold(delay, expansion, response, samples, transform, equivalent)
 
@@ -87,6 +88,8 @@ def handy_transform(samples: Signal) -> TransferFunction:
     mixed = any(mode.envelope.has(sp.Float) for mode in symbolic)
     if len(symbolic) > (_MOST_MIXED_MODES if mixed else MOST_SYMBOLIC_POLES):
         raise Unworkable(TOO_LONG)
+    if numeric and any(abs(value_of(mode.envelope)) > _LARGEST for mode in samples.modes):
+        raise Unworkable("a number in the answer is too large to write")
     many = len(samples.modes) > _MOST_EXACT_MODES and not _is_rational(samples)
     if numeric and (many or _is_stiff(samples)):
         return z_transform(samples, approximate=True)
