@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import zgrade
+from zgrade.solvers.core.registry import solver_names
 
 
 def rows(*tables):
@@ -43,3 +44,15 @@ def test_an_answer_is_marked_for_the_question_that_was_asked(case):
     else:
         assert verdict.status in ("incorrect", "partial")
         assert verdict.score == 0 or case["expect"] == "wrong"
+
+
+DESIGNS = [row for row in rows("design-examples") if row["solver"] in solver_names()]
+
+
+@pytest.mark.parametrize("case", DESIGNS, ids=lambda case: case["solver"])
+def test_a_design_from_a_course_is_reproduced(case):
+    """Its figures have seven digits, so each is a rounding of ours."""
+    derivation = zgrade.solve(case["solver"], **case["givens"])
+    for name, expected in case["answers"].items():
+        ours, kind = derivation.answers[name], derivation.results[name].key.kind
+        assert zgrade.compare(ours, expected, kind, tolerance=1e-5).status == "correct", name

@@ -97,6 +97,7 @@ class ProblemFile(Schema):
     positive: list[str] = []
     largest: int | None = Field(default=None, gt=0)
     keep_flawed: bool = False
+    calculator: bool = False
     draw: dict[str, Any] = {}
     let: dict[str, Text] = {}
     given: dict[str, Text] = {}

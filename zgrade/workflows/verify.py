@@ -105,7 +105,7 @@ def _try_draws(problem: Problem, audit: Audit, seeds: int, engine: str | None) -
         usable.append(built)
         check_wording(problem, built)
         drawn = ", ".join(f"{name} = {text}" for name, text in draft.values.items())
-        for sort, detail in _faults(built, engine):
+        for sort, detail in _faults(built, engine, problem.file.calculator):
             faults.setdefault(sort, f"{sort}: {detail}" + (f" (with {drawn})" if drawn else ""))
     audit.skipped = dict(skipped.most_common())
     audit.faults += faults.values()
@@ -133,13 +133,13 @@ def _distinct(space: Space) -> Iterator[Draft]:
             yield draft
 
 
-def _faults(variant: Variant, engine: str | None) -> Iterator[tuple[str, str]]:
+def _faults(variant: Variant, engine: str | None, calculator: bool) -> Iterator[tuple[str, str]]:
     for name, text in variant.givens.items():
         if number := _ugly_number(text):
             yield f"ugly number in the given {name}", number
     for part in variant.parts:
         key = part.result.key
-        if number := _ugly_number(key.text):
+        if not calculator and (number := _ugly_number(key.text)):
             yield f"ugly number in the key of part {part.name}", number
         if not any(part.answer in step.reaches for step in variant.steps):
             yield f"no step reaches part {part.name}", part.answer
