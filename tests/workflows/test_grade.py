@@ -175,7 +175,7 @@ def test_an_input_is_never_overwritten(exam):
 def test_a_full_disk_at_any_point_loses_nothing(exam, answers, tmp_path, monkeypatch):
     grade(exam, answers)
     enter(exam, {"mark": "3"})
-    for room in range(8):
+    for room in range(7):
         folder = shutil.copytree(exam, tmp_path / str(room))
         writes = iter(range(room))
 

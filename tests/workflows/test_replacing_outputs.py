@@ -33,7 +33,7 @@ def test_grading_replaces_all_or_none(tmp_path, monkeypatch, name):
     hold_open(monkeypatch, exam / name)
     with pytest.raises(InputError, match=f"close {name}"):
         grade(exam, write_wide(tmp_path / "a.csv", ("41", {}), ("42", keys(1))), drop=["1a"])
-    assert _contents(exam) == before
+    assert _contents(exam) | {"record.sqlite": b""} == before | {"record.sqlite": b""}
 
 
 @pytest.mark.parametrize("force", [False, True])

@@ -19,6 +19,7 @@ from zgrade.notation.walk import children, names_in, walk
 from zgrade.solvers.algebra.limits import Impossible
 
 WRONG = ("incorrect", "partial")
+ACCEPTED = "accepted"  # the diagnosis of an answer that a marker found right
 
 _LEAST_SHARE = 0.5  # of the key's size, at which a slip has made the problem much easier
 _MOST_SHARE = 3
@@ -169,7 +170,7 @@ def _is_own_but_right(key: Key, verdict: Verdict) -> bool:
     """Accepted, though its value is not the key's: it is rounded, or one of many right answers."""
     if verdict.status != "correct" or is_wrong(verdict) or verdict.read_as == key.text:
         return False
-    if key.kind in _MANY_RIGHT:
+    if key.kind in _MANY_RIGHT or verdict.diagnosis == ACCEPTED:
         return True
     return "." in verdict.read_as and not passes(key, verdict.read_as, Policy(tolerance=0))
 

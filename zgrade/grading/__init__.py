@@ -1,1 +1,1 @@
-"""Marks for a class: batches, the instructor's decisions and statistics."""
+"""Marks for a class: its record, the instructor's decisions, points and statistics."""

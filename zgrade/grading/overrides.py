@@ -1,4 +1,4 @@
-"""The instructor's decisions, which `overrides.json` keeps from one run to the next."""
+"""The instructor's decisions, as `overrides.json` shows them and takes edits to them."""
 
 import json
 import math
@@ -37,12 +37,11 @@ class Overrides:
     points: dict[str, float] = field(default_factory=dict)  # by part; 0 drops it
     aliases: dict[str, str] = field(default_factory=dict)  # as the download has it -> roster id
     marks: tuple[Decision, ...] = ()
+    stamp: str = ""  # which writing of the file this is, so that edits can be told from age
 
 
 def load_overrides(folder: Path, parts: Mapping[str, float]) -> Overrides:
     path = folder / FILE_NAME
-    if not path.exists():
-        return Overrides()
     overrides = load_versioned(path, Overrides, FORMAT_VERSION)
     check_overrides(overrides, parts, f"{path}: ")
     return overrides

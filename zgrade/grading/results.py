@@ -26,10 +26,11 @@ class Mark:
     out_of: float
     feedback: str = ""
     diagnosis: str = ""
-    pending: bool = False  # counts zero until the instructor decides
+    pending: bool = False  # waits for the instructor, and counts zero unless `decided`
     decided: bool = False  # the points are the instructor's
     comment: str = ""
     right_for: str = ""  # another variant, to which this wrong answer is the right one
+    mended: str = ""  # what a marker took the answer to say; the verdict is on this text
 
     @property
     def outcome(self) -> Literal["full", "some", "none", "blank", "pending", "dropped"]:
@@ -53,6 +54,10 @@ class StudentResult:
     source: str = ""  # the file and row of the attempt that counts
     other_attempts: tuple[tuple[str, Mark], ...] = ()  # answers that can change which is best
     feedback_file: str = ""
+
+    @property
+    def all_marks(self) -> list[tuple[str, Mark]]:
+        return [*self.parts.items(), *self.other_attempts]
 
 
 @dataclass(frozen=True, slots=True)

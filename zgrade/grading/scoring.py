@@ -1,8 +1,8 @@
 """From verdicts to points: weights, the instructor's marks, and which attempt counts."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 from zgrade.equivalence.verdict import Verdict
 from zgrade.exams.exam import Student
@@ -11,37 +11,105 @@ from zgrade.grading.results import Mark, StudentResult
 from zgrade.grading.scripts import Answer, Script, answer_ref
 
 AttemptRule = Literal["best", "last", "first"]
-Texts = tuple[tuple[str, str], ...]  # (part letter, answer) for one problem
-Verdicts = Mapping[tuple[str, Texts], Mapping[str, Verdict]]  # by variant and answers
 
 _BLANK = Verdict("blank", 0, "", "No answer.")
-_NO_VARIANT = "The download does not show which variant of this problem the student was given."
+_NO_VARIANT = "It is not known which variant of this problem the student was given."
+
+
+class Task(NamedTuple):
+    """One problem of one script, as the grader is to see it."""
+
+    variant: str
+    texts: tuple[tuple[str, str], ...]  # (part letter, answer)
+    rulings: tuple[tuple[str, bool], ...] = ()  # (part letter, whether a marker found it right)
+
+
+Verdicts = Mapping[Task, Mapping[str, Verdict]]
+Judge = Callable[[Iterable[Task]], Verdicts]
 
 
 @dataclass(frozen=True)
 class Scheme:
+    """The last three are by ref."""
+
     points: dict[str, float]
-    decisions: dict[str, Decision]  # by ref
     rule: AttemptRule
+    decisions: dict[str, Decision] = field(default_factory=dict)
+    readings: dict[str, str] = field(default_factory=dict)
+    disputed: frozenset[str] = frozenset()
 
 
-def to_judge(script: Script) -> list[tuple[str, Texts]]:
-    """For each problem, the variant and the answers that the grader is to see."""
+@dataclass(frozen=True, slots=True)
+class _Sheet:
+    """A script with the markers' work on it."""
+
+    script: Script
+    refs: dict[str, str]  # by part; empty if the markers have done nothing
+    tasks: list[Task]  # one for each problem
+
+
+def score_class(
+    scripts: Mapping[Student, Sequence[Script]], scheme: Scheme, judge: Judge
+) -> list[StudentResult]:
+    """Each student's scripts are earliest first. A student with none is absent."""
+    sheets = {
+        student: [_sheet(student.id, each, scheme) for each in in_contention(theirs, scheme.rule)]
+        for student, theirs in scripts.items()
+    }
+    everyones = [sheet for theirs in sheets.values() for sheet in theirs]
+    verdicts = dict(judge(t for sheet in everyones for t in sheet.tasks if t.variant and t.texts))
+    for sheet in everyones:
+        sheet.tasks[:] = _with_rulings(sheet, verdicts, scheme)
+    verdicts |= judge(task for sheet in everyones for task in sheet.tasks if task.rulings)
+    return [
+        _score_student(student, scripts[student], theirs, verdicts, scheme)
+        for student, theirs in sheets.items()
+    ]
+
+
+def _sheet(student: str, script: Script, scheme: Scheme) -> _Sheet:
+    refs = {}
     texts: list[list[tuple[str, str]]] = [[] for _ in script.variants]
-    for part, answer in sorted(script.answers.items()):
-        if answer.usable and answer.text:
-            texts[int(part[:-1]) - 1].append((part[-1], answer.text))
-    return [(code, tuple(given)) for code, given in zip(script.variants, texts, strict=True)]
+    for part in scheme.points:
+        problem, answer = int(part[:-1]) - 1, script.answers.get(part, Answer(""))
+        if scheme.decisions or scheme.readings or scheme.disputed:
+            refs[part] = answer_ref(student, part, script.variants[problem], answer.text)
+        if text := scheme.readings.get(refs.get(part, ""), answer.text if answer.usable else ""):
+            texts[problem].append((part[-1], text))
+    problems = zip(script.variants, texts, strict=True)
+    return _Sheet(script, refs, [Task(code, tuple(given)) for code, given in problems])
 
 
-def score_student(
-    student: Student, scripts: Sequence[Script], verdicts: Verdicts, scheme: Scheme
+def _with_rulings(sheet: _Sheet, verdicts: Verdicts, scheme: Scheme) -> list[Task]:
+    """The tasks, with any of the markers' marks that could raise a later part."""
+    tasks = []
+    for number, task in enumerate(sheet.tasks, start=1):
+        judged, rulings = verdicts.get(task, {}), []
+        last_wrong = max((part for part, _ in task.texts if _is_short(judged, part)), default="")
+        for part, verdict in judged.items():
+            decision = scheme.decisions.get(sheet.refs.get(f"{number}{part}", ""))
+            if decision and decision.points is not None and verdict.read_as and part < last_wrong:
+                is_right = decision.points >= decision.out_of
+                if verdict.status == "review" or (is_right and verdict.score < 1):
+                    rulings.append((part, is_right))
+        tasks.append(task._replace(rulings=tuple(rulings)))
+    return tasks
+
+
+def _is_short(judged: Mapping[str, Verdict], part: str) -> bool:
+    return part in judged and judged[part].score < 1 and bool(judged[part].read_as)
+
+
+def _score_student(
+    student: Student,
+    scripts: Sequence[Script],
+    sheets: list[_Sheet],
+    verdicts: Verdicts,
+    scheme: Scheme,
 ) -> StudentResult:
-    """`scripts` are all the student's attempts, earliest first."""
     if not scripts:
         return StudentResult(student.id, student.name, "absent", None)
-    candidates = in_contention(scripts, scheme.rule)
-    marked = [_marks(student.id, script, verdicts, scheme) for script in candidates]
+    marked = [_marks(sheet, verdicts, scheme) for sheet in sheets]
     best = max(reversed(range(len(marked))), key=lambda index: _total(marked[index]))
     marks = marked[best]
     others = _could_overtake(marks, marked)
@@ -52,8 +120,8 @@ def score_student(
         "pending" if pending else "graded",
         _total(marks),
         marks,
-        len(scripts),
-        candidates[best].source,
+        len(scripts) + sum(script.lost_attempts for script in scripts),
+        sheets[best].script.source,
         others,
     )
 
@@ -80,19 +148,23 @@ def _could_overtake(
     return tuple(listed)
 
 
-def _marks(student: str, script: Script, verdicts: Verdicts, scheme: Scheme) -> dict[str, Mark]:
-    judged = [verdicts.get(problem, {}) for problem in to_judge(script)]
+def _marks(sheet: _Sheet, verdicts: Verdicts, scheme: Scheme) -> dict[str, Mark]:
+    judged = [verdicts.get(task, {}) for task in sheet.tasks]
     marks = {}
     for part, out_of in scheme.points.items():
-        problem = int(part[:-1]) - 1
-        variant, answer = script.variants[problem], script.answers.get(part, Answer(""))
+        problem, ref = int(part[:-1]) - 1, sheet.refs.get(part, "")
+        variant, answer = sheet.script.variants[problem], sheet.script.answers.get(part, Answer(""))
+        mended = scheme.readings.get(ref, "")
+        if mended:
+            answer = Answer(answer.text)
         if not variant and answer.text and answer.usable:
             answer = Answer(answer.text, _NO_VARIANT, usable=False)
         mark = _mark(variant, answer, judged[problem].get(part[-1], _BLANK), out_of)
-        if scheme.decisions:
-            decision = scheme.decisions.get(answer_ref(student, part, variant, answer.text))
-            mark = _decided(mark, decision) if decision else mark
-        marks[part] = mark
+        if mended:
+            mark = replace(mark, mended=mended)
+        if decision := scheme.decisions.get(ref):
+            mark = _decided(mark, decision)
+        marks[part] = replace(mark, pending=True) if ref in scheme.disputed and out_of else mark
     return marks
 
 
@@ -114,11 +186,18 @@ def _mark(variant: str, answer: Answer, verdict: Verdict, out_of: float) -> Mark
 
 
 def _decided(mark: Mark, decision: Decision) -> Mark:
-    if decision.points is None or not decision.out_of or not mark.out_of:
+    points = points_given(decision, mark.out_of)
+    if points is None:
         return replace(mark, comment=decision.comment)
-    unscaled = decision.out_of == mark.out_of
-    points = decision.points if unscaled else _share(decision.points / decision.out_of, mark.out_of)
     return replace(mark, points=points, pending=False, decided=True, comment=decision.comment)
+
+
+def points_given(decision: Decision, out_of: float) -> float | None:
+    """What a decision gives while its part is worth `out_of`."""
+    if decision.points is None or not decision.out_of or not out_of:
+        return None
+    unscaled = decision.out_of == out_of
+    return decision.points if unscaled else _share(decision.points / decision.out_of, out_of)
 
 
 def _share(score: float, out_of: float) -> float:

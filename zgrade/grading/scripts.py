@@ -18,6 +18,8 @@ class Script:
     variants: tuple[str, ...]  # a key of Exam.variants for each problem; "" if it is not known
     answers: dict[str, Answer]  # by part name, such as "1a"; a missing one is blank
     source: str  # the file and the row
+    time: float | None = None  # when it was handed in, in seconds since 1970, if that is sure
+    lost_attempts: int = 0  # further attempts, of which only the count is on record
 
 
 def answer_ref(student: str, part: str, variant: str, answer: str) -> str:

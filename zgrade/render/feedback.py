@@ -192,16 +192,18 @@ def _mark_blocks(mark: Mark, kind: str) -> list[Block]:
     if mark.answer:
         cut = " [cut short]" * (len(mark.answer) > _LONGEST_SHOWN)
         blocks += [Text("", lead="You typed"), Verbatim(mark.answer[:_LONGEST_SHOWN] + cut)]
+    if mark.mended:
+        blocks += [Text("", lead="Mended to"), Verbatim(mark.mended[:_LONGEST_SHOWN])]
     if mark.read_as:
-        blocks += [Text("", lead="Read as"), _reading(mark.read_as, kind)]
+        blocks += [Text("", lead="Read as"), reading_block(mark.read_as, kind)]
     if mark.feedback.rstrip(".") not in ("", "Correct") and mark.status != "blank":
-        blocks.append(Text(mark.feedback, lead="Automatic check:" * mark.decided))
+        blocks.append(Text(mark.feedback, lead="Automatic check:" if mark.decided else ""))
     if mark.comment:
         blocks.append(Text(mark.comment, lead="Instructor:"))
     return blocks
 
 
-def _reading(read_as: str, kind: str) -> Block:
+def reading_block(read_as: str, kind: str) -> Block:
     """Typeset from our own printed notation, never from what was typed."""
     traits = KINDS[kind or "expression"]
     if traits.is_words or len(read_as) > _LONGEST_SHOWN // 2:

@@ -8,7 +8,8 @@ from zgrade.exams.storage import FILE_NAME, load_exam
 from zgrade.files import bundled, write_atomically
 from zgrade.lms.students.roster import read_roster
 from zgrade.workflows.generate.run import generate
-from zgrade.workflows.grade.run import Graded, grade
+from zgrade.workflows.grade.publication import Graded
+from zgrade.workflows.grade.run import grade
 from zgrade.workflows.parallel import Progress
 
 RESPONSES = "responses.csv"

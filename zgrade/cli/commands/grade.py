@@ -11,7 +11,7 @@ from zgrade.cli.shared import AsJson, Jobs, print_json, progress_display, warn
 from zgrade.errors import InputError
 
 if TYPE_CHECKING:
-    from zgrade.workflows.grade.run import Graded
+    from zgrade.workflows.grade.publication import Graded
 
 _MOST_CHANGES_SHOWN = 200
 
@@ -35,12 +35,24 @@ def _repeatable(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
 def command(
     exam_dir: Annotated[Path, typer.Argument(help="The folder that `zgrade generate` wrote.")],
     responses: Annotated[
-        Path, typer.Argument(help="The download as it came, a folder, or - for standard input.")
-    ],
+        Path | None,
+        typer.Argument(
+            help="The download as it came, a folder, or - for standard input. It stands for the "
+            "whole class.  [default: what is on record]"
+        ),
+    ] = None,
+    add: Annotated[
+        bool, typer.Option("--add", help="Join RESPONSES to what is on record.")
+    ] = False,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="Where to write.  [default: EXAM_DIR]")
     ] = None,
-    attempt: Annotated[Attempt, typer.Option(help="Which of several counts.")] = Attempt.last,
+    attempt: Annotated[
+        Attempt | None,
+        typer.Option(
+            help="Which of several counts.  [default: last; with --add or no file, as before]"
+        ),
+    ] = None,
     mapping: Annotated[
         list[str] | None,
         _repeatable("--map", "COLUMN=PART", "PART is like 1a, 1, all, student, or - to skip."),
@@ -83,7 +95,8 @@ def command(
             exam_dir,
             responses,
             output,
-            attempt=attempt.value,
+            add=add,
+            attempt=attempt.value if attempt else None,
             mapping=parse_map(mapping or ()),
             encoding=encoding,
             gradebook=gradebook,
@@ -162,7 +175,8 @@ def _report(graded: "Graded") -> list[str]:
     if graded.pending:
         lines.append(
             f"Totals pending review: {len(graded.pending)}. Their unreadable or undecided answers "
-            f"count zero until you enter marks in {graded.files['review']} and run this again."
+            f"count zero until you mark them with `zgrade mark`, or enter marks in "
+            f"{graded.files['review']} and run this again."
         )
     return lines
 

@@ -10,7 +10,7 @@ from zgrade.grading.results import Results, StudentResult
 from zgrade.lms.students.class_list import some_of
 from zgrade.lms.students.people import Identity, people_columns, student_rows
 from zgrade.lms.tables.headers import squash
-from zgrade.lms.tables.sources import read_source
+from zgrade.lms.tables.sources import Source, read_source
 from zgrade.lms.tables.table import Row, Table, parse_table
 from zgrade.lms.vendors import blackboard, brightspace, canvas, moodle
 from zgrade.lms.vendors.shapes import with_vendor_keys
@@ -37,11 +37,11 @@ class Gradebook:
         return "gradebook-import.txt" if tabs else "gradebook-import.csv"
 
 
-def read_gradebook(path: str | Path, encoding: str | None = None) -> Gradebook:
+def read_gradebook(path: str | Path | Source, encoding: str | None = None) -> Gradebook:
     advice = (
         "--gradebook takes the gradebook exported from Canvas, Moodle, Blackboard or Brightspace"
     )
-    if not Path(path).exists():
+    if not isinstance(path, Source) and not Path(path).exists():
         raise InputError(f"{path}: no such file; {advice}")
     table = with_vendor_keys(parse_table(read_source(path, encoding)))
     template = next((found for recognise in _SYSTEMS if (found := recognise(table))), None)

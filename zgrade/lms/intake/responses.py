@@ -45,14 +45,14 @@ _LABELLED_LINE = re.compile(
 
 
 def read_responses(
-    path: str | Path,
+    path: str | Path | Source,
     people: ClassList,
     mapping: Mapping[str, str],
     encoding: str | None = None,
 ) -> list[Download]:
     """A file, a zip, a folder, or "-" for standard input. The last three may hold several."""
     recognise = partial(_with_keys, people, mapping)
-    if Path(path).is_dir():
+    if not isinstance(path, Source) and Path(path).is_dir():
         if (Path(path) / "exam.json").exists() or (Path(path) / "results.json").exists():
             raise InputError(f"{path}: holds an exam or its results; name the download itself")
         return _read_members(str(path), folder_members(Path(path), encoding), recognise)

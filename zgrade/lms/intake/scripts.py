@@ -188,4 +188,6 @@ def _script(exam: Exam, piece: _Piece) -> Script:
         piece.placed.variants.get(problem, code)
         for problem, code in zip(problems, own, strict=True)
     )
-    return Script(variants, piece.placed.answers, piece.attempt.place)
+    moments = set(piece.attempt.moments)
+    time = moments.pop() if len(moments) == 1 else None
+    return Script(variants, piece.placed.answers, piece.attempt.place, time)

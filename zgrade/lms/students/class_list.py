@@ -59,6 +59,12 @@ class ClassList:
         """The roster. The numbers of unnamed papers are not one."""
         return Directory() if self._numbered else self._roster
 
+    def admit(self, guest: Student, participant: str = "") -> None:
+        """Someone off the roster, whom an earlier download brought in."""
+        self.guests.append(guest)
+        self._newcomers.add(guest)
+        self._newcomers.learn(Identity(participant=participant), guest)
+
     def is_paper_code(self, text: str) -> bool:
         return squash(text) in self._codes
 

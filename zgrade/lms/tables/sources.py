@@ -54,8 +54,10 @@ class Decoded:
     warnings: tuple[str, ...]
 
 
-def read_source(path: str | Path, encoding: str | None = None) -> Source:
+def read_source(path: str | Path | Source, encoding: str | None = None) -> Source:
     """The contents of a file, or of standard input if `path` is "-"."""
+    if isinstance(path, Source):  # an upload
+        return path
     name = "standard input" if str(path) == "-" else str(path)
     try:
         if str(path) == "-":

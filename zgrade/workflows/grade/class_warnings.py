@@ -46,6 +46,15 @@ def _unaccounted(
             yield who.described
 
 
+def set_aside_warnings(students: list[str]) -> Iterator[str]:
+    if students:
+        yield (
+            "marked before, and absent from the file that now stands for the whole class: "
+            f"{some_of(students)}. Their answers, marks and feedback are kept; to count them as "
+            "well, grade that file again with --add"
+        )
+
+
 def class_warnings(results: Results, overrides: Overrides) -> Iterator[str]:
     present = results.present
     unknown = {row.student: row for row in reversed(results.unmatched)}.values()
@@ -81,7 +90,7 @@ def _lapsed(results: Results, overrides: Overrides) -> Iterator[str]:
     for decision in overrides.marks:
         result = by_id.get(decision.student)
         if result and decision.part in result.parts and not result.parts[decision.part].decided:
-            marks = (*result.parts.items(), *result.other_attempts)
+            marks = result.all_marks
             refs = {answer_ref(result.student, part, m.variant, m.answer) for part, m in marks}
             if decision.ref not in refs:
                 yield f"{decision.student} {decision.part}"

@@ -1,7 +1,8 @@
 """Writing each student's feedback file."""
 
+import hashlib
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,10 +12,11 @@ from typing import Literal, TypeVar
 from zgrade.bank.variant import Variant
 from zgrade.exams.exam import Exam, Heading
 from zgrade.files import safe_stem, write_atomically
+from zgrade.grading.record import cache
 from zgrade.grading.results import Results, StudentResult
 from zgrade.render.feedback import Worked, feedback_document, feedback_html, variants_of, worked
 from zgrade.render.pdf import to_pdf
-from zgrade.workflows.grade.verdicts import Workers
+from zgrade.workflows.grade.workers import CachedWorkers, Workers
 
 FeedbackFormat = Literal["html", "pdf", "none"]
 Each = TypeVar("Each")
@@ -46,11 +48,48 @@ def with_feedback_files(
 
 
 def write_feedback(
-    exam: Exam, results: Results, folder: Path, form: FeedbackFormat, workers: Workers
+    exam: Exam, results: Results, draft: Path, form: FeedbackFormat, cached: CachedWorkers
 ) -> list[str]:
-    """Returns the warnings, each once."""
-    students = results.present
-    variants = _reweighted(exam, results) if form != "none" else {}
+    """Write to `draft` the files that are not beside the record already. Returns the warnings."""
+    if form == "none":
+        return []
+    variants, folder = _reweighted(exam, results), cached.record.path.parent
+    sources = {code: cache.digest_of(variant) for code, variant in variants.items()}
+    students = {
+        cache.digest_of(exam.heading, result, _of_student(sources, result)): result
+        for result in results.present
+    }
+    written = cache.look_up(cached.record, students)
+    due = {
+        digest: result
+        for digest, result in students.items()
+        if written.get(digest) != _contents(folder / result.feedback_file)
+    }
+    used = {code for result in due.values() for code in variants_of(result).values()}
+    variants = {code: variant for code, variant in variants.items() if code in used}
+    warnings = _write(exam, list(due.values()), variants, draft, form, cached.workers)
+    if not warnings:  # or the next run would not repeat them
+        made = {digest: _contents(draft / result.feedback_file) for digest, result in due.items()}
+        cache.keep(cached.record, made)
+    return warnings
+
+
+def _contents(path: Path) -> str:
+    """A digest of a file; empty if it cannot be read."""
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    except OSError:
+        return ""
+
+
+def _write(
+    exam: Exam,
+    students: list[StudentResult],
+    variants: dict[str, Variant],
+    folder: Path,
+    form: FeedbackFormat,
+    workers: Workers,
+) -> list[str]:
     if form == "pdf":
         pages = [(result, _of_student(variants, result)) for result in students]
         printed = workers.map(partial(_write_pdf, exam.heading, folder), pages, 2, "Feedback")
@@ -94,10 +133,25 @@ def _write_pdf(
     return printed.warnings
 
 
-def remove_outdated_feedback(previous: Results, results: Results, folder: Path) -> None:
-    """Delete the files that the last run wrote and this one did not, lest old marks go out."""
+def feedback_format(results: Results | None) -> FeedbackFormat:
+    """The one that these results were written with."""
+    files = [result.feedback_file for result in results.present] if results else []
+    if files and not any(files):
+        return "none"
+    return "pdf" if any(file.endswith(".pdf") for file in files) else "html"
+
+
+def remove_outdated_feedback(
+    previous: Results, results: Results, folder: Path, set_aside: Collection[str]
+) -> None:
+    """Delete the files that the last run wrote and this one did not, lest old marks go out.
+
+    Those of students whose submissions are only `set_aside` stay, unless the format has changed.
+    """
     current = {result.feedback_file.casefold() for result in results.students}
+    spared = set_aside if feedback_format(previous) == feedback_format(results) else ()
     for result in previous.students:
-        if result.feedback_file and result.feedback_file.casefold() not in current:
+        is_outdated = result.feedback_file and result.feedback_file.casefold() not in current
+        if is_outdated and result.student not in spared:
             with suppress(OSError):
                 (folder / FOLDER / Path(result.feedback_file).name).unlink()

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from zgrade.errors import InputError
-from zgrade.exams.exam import Exam, Student
-from zgrade.files import draft_folder, moving_together, write_atomically
+from zgrade.exams.exam import Exam
+from zgrade.files import moving_together, write_atomically
 from zgrade.grading import overrides
 from zgrade.grading import results as results_file
-from zgrade.grading.overrides import Overrides, save_overrides
+from zgrade.grading.record import database
 from zgrade.grading.results import Results, StudentResult, save_results
 from zgrade.lms.intake import review
 from zgrade.lms.tables.table import csv_bytes
@@ -17,13 +17,8 @@ from zgrade.lms.tables.workbooks import is_own_workbook, workbook_bytes
 from zgrade.lms.vendors.moodle import write_feedback_zip
 from zgrade.lms.vendors.template import Cell
 from zgrade.render.report import report_html
-from zgrade.workflows.grade.feedback import (
-    FOLDER,
-    FeedbackFormat,
-    remove_outdated_feedback,
-    write_feedback,
-)
-from zgrade.workflows.grade.verdicts import Workers
+from zgrade.workflows.grade.feedback import FOLDER, FeedbackFormat, write_feedback
+from zgrade.workflows.grade.workers import CachedWorkers
 
 GRADES = "grades.csv"
 WORKBOOK = "grades.xlsx"
@@ -36,6 +31,7 @@ _WRITTEN = (
     results_file.FILE_NAME,
     review.FILE_NAME,
     overrides.FILE_NAME,
+    database.FILE_NAME,
 )
 
 
@@ -54,41 +50,34 @@ class Outputs:
     exam: Exam
     folder: Path
     feedback: FeedbackFormat
-    participants: Mapping[Student, str]  # Moodle's numbers
+    participants: Mapping[str, str]  # Moodle's numbers, by student
+    conflicts: Mapping[str, str]  # by ref
     gradebook: tuple[str, bytes] | None = None  # the import file's name and contents
-    overrides: Overrides | None = None  # if they have changed
 
     def write(
-        self, results: Results, previous: Results | None, workers: Workers
+        self, results: Results, previous: Results | None, draft: Path, workers: CachedWorkers
     ) -> tuple[Results, dict[str, Path]]:
-        """Returns the results with any further warnings, and where each file is."""
-        with draft_folder(self.folder) as draft:
-            warnings = write_feedback(self.exam, results, draft, self.feedback, workers)
-            warnings += self._outdated_uploads(results, previous)
-            contents = self._tables(results, warnings)
-            results = replace(results, warnings=(*results.warnings, *warnings))
-            contents["report"] = (REPORT, report_html(self.exam, results))
-            if self.gradebook:
-                contents["gradebook"] = self.gradebook
-            for name, content in contents.values():
-                write_atomically(draft / name, content)
-            if self.overrides:
-                save_overrides(self.overrides, draft)
-            save_results(results, draft)
-            names = {role: name for role, (name, _) in contents.items()}
-            names |= {"results": results_file.FILE_NAME} | self._feedback_files(results, draft)
-            self._publish(draft)
-        if previous and self.feedback != "none":
-            remove_outdated_feedback(previous, results, self.folder)
+        """Returns the results with any further warnings, and where each file is going to be."""
+        warnings = write_feedback(self.exam, results, draft, self.feedback, workers)
+        warnings += self._outdated_uploads(results, previous)
+        contents = self._tables(results, warnings)
+        results = replace(results, warnings=(*results.warnings, *warnings))
+        contents["report"] = (REPORT, report_html(self.exam, results))
+        if self.gradebook:
+            contents["gradebook"] = self.gradebook
+        for name, content in contents.values():
+            write_atomically(draft / name, content)
+        save_results(results, draft)
+        names = {role: name for role, (name, _) in contents.items()}
+        names |= {"results": results_file.FILE_NAME} | self._feedback_files(results, draft)
         return results, {role: self.folder / name for role, name in names.items()}
 
-    def _publish(self, draft: Path) -> None:
-        """The order is for a run that is killed here.
+    def move_into_place(self, draft: Path) -> None:
+        """The files that take edits go first, straight after they were last read.
 
-        The decisions go first, since review.csv is about to be replaced. results.json goes last,
-        so that the next run still reports the changes.
+        results.json goes last, so that after a kill the next run still reports the changes.
         """
-        ranks = {overrides.FILE_NAME: -1, results_file.FILE_NAME: 1}
+        ranks = {review.FILE_NAME: -2, overrides.FILE_NAME: -1, results_file.FILE_NAME: 1}
         files = sorted(path for path in draft.rglob("*") if path.is_file())
         with moving_together(self.folder) as move:
             for path in sorted(files, key=lambda path: ranks.get(path.name, 0)):
@@ -104,21 +93,22 @@ class Outputs:
             )
         else:
             tables["workbook"] = (WORKBOOK, workbook_bytes("Grades", rows))
-        return tables | {"review": (review.FILE_NAME, review.review_csv(self.exam, results))}
+        to_review = review.review_csv(self.exam, results, self.conflicts)
+        return tables | {"review": (review.FILE_NAME, to_review)}
 
     def _feedback_files(self, results: Results, draft: Path) -> dict[str, str]:
         if self.feedback == "none":
             return {}
         files = {"feedback": FOLDER}
-        numbers = {student.id: number for student, number in self.participants.items()}
         uploads = [
             (
                 result.name or result.student,
-                numbers[result.student],
-                draft / result.feedback_file,
+                self.participants[result.student],
+                (draft if (draft / result.feedback_file).exists() else self.folder)
+                / result.feedback_file,
             )
             for result in results.present
-            if result.student in numbers
+            if result.student in self.participants
         ]
         if uploads:
             files["moodle_feedback"] = MOODLE_ZIP

@@ -1,0 +1,1 @@
+"""The record of a class: one SQLite file of submissions, decisions and cached verdicts."""
