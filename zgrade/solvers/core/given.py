@@ -12,10 +12,11 @@ from typing import Any, TypeVar, cast
 import sympy as sp
 
 from zgrade.notation import tree as nodes
-from zgrade.notation.build import add, call, integer, multiply
+from zgrade.notation.build import add, call, integer, multiply, raise_to
 from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.expressions import checked, to_matrix, to_sympy
 from zgrade.solvers.algebra.limits import MOST_DELAY, Unworkable
+from zgrade.solvers.algebra.polynomials import Polynomial
 from zgrade.solvers.algebra.precise import is_real, sign_of
 from zgrade.solvers.algebra.roots import Root, gathered
 from zgrade.solvers.algebra.scalars import tidy
@@ -34,6 +35,7 @@ T = TypeVar("T")
 
 _SEQUENCES = {"step": "u(k)", "impulse": "delta(k)", "pulse": "delta(k)", "ramp": "k"}
 _ONE_SAMPLE = re.compile(r"[\[{]([^\[\]{},;\sk]+)[\]}]")
+_POLYNOMIAL_LABEL = re.compile(r"\s*(?![zq]\b)\\?[^\W\d][\w{}]*\s*(\(\s*[zq](\^\S+)?\s*\))?\s*")
 
 
 def optional(given: Given[T]) -> Given[T | None]:
@@ -112,6 +114,27 @@ def transfer_function(
     """
     syntax = Syntax(variables, may_be_gain=gain)
     return Given(description, example, None, lambda x, _: ratio_in(x), syntax, label=label)
+
+
+def polynomial(
+    description: str, example: str, default: str | None = None, *, label: str | None = None
+) -> Given[Polynomial]:
+    """Real coefficients in z, highest power first, and not scaled to be monic.
+
+    It may be `P(z) = ...`, an equation such as `1 + K/(z - 1) = 0`, or a list of coefficients.
+    Fractions and powers of 1/z are cleared, so its check takes the numerator of the text.
+    """
+
+    def read(source: Source, _: Any) -> Polynomial:
+        ratio = ratio_in(source)
+        if not ratio.numerator or not ratio.is_real:
+            raise Unworkable("it must have real coefficients, and not be zero")
+        if ratio.order > ratio.poles_at_origin and len(_sides(source.typed)) == 1:
+            raise Unworkable("it must be a polynomial in z, or an equation such as 1 + L(z) = 0")
+        return ratio.numerator
+
+    syntax = Syntax("z", may_be_gain=True, respelled=_one_side, normalised=_from_coefficients)
+    return Given(description, example, default, read, syntax, label=label)
 
 
 def plant(
@@ -296,6 +319,28 @@ def as_formula(tree: nodes.Node) -> nodes.Node:
     samples, index = listed_samples(tree), nodes.Name("k")
     terms = (multiply(x, call("delta", add(index, integer(-i)))) for i, x in enumerate(samples))
     return add(*terms) if samples else tree
+
+
+def _sides(equation: str) -> list[str]:
+    """Without a label such as `P(z) =`."""
+    first, *others = equation.split("=")
+    return others if others and _POLYNOMIAL_LABEL.fullmatch(first) else [first, *others]
+
+
+def _one_side(equation: str) -> str:
+    sides = [side.strip() for side in _sides(equation)]
+    if len(sides) > 2 or not all(sides):
+        raise Unworkable("it must be one polynomial, or one equation")
+    kept = [side for side in sides if side != "0"] or ["0"]
+    return f"{kept[0]} - ({kept[1]})" if kept[1:] else kept[0]
+
+
+def _from_coefficients(tree: nodes.Node) -> nodes.Node:
+    if not isinstance(tree, nodes.Matrix) or "z" in names_in(tree):
+        return tree
+    rising = list(enumerate(reversed(listed_samples(tree))))
+    terms = [multiply(c, raise_to(nodes.Name("z"), power)) for power, c in reversed(rising)]
+    return add(*terms) if terms else tree
 
 
 def _size(wanted: int | str | None, method: Any, axis: int) -> int | None:
