@@ -1,6 +1,7 @@
 """Follow-through within a realization or a flow graph, and on into later stages."""
 
 import json
+import math
 
 import pytest
 
@@ -132,3 +133,13 @@ given = {{ A = "{{form.A}}", B = "{{form.B}}", C = "{{form.C}}", D = "{{form.D}}
     assert variant.grade({"b": model.format(0.16, 0.5)})["b"].status == "correct"
     own = {"a": "0.75/(z-1)", "b": model.format(0.24, 0.75)}
     assert variant.grade(own)["b"].diagnosis == "follow-through"
+
+
+def test_the_decimals_of_an_earlier_stage_stay_decimals(tmp_path):
+    stages = """stage = [
+    { name = "plant", solver = "zoh", given = { G = "1/(s^3 + 2*s^2 + 3*s + 1)", T = "0.5" } },
+    { name = "form", solver = "controllable-form", given = { G = "{plant.H}" } },
+]"""
+    key = drawn(tmp_path, stages, ["form.A"]).key["a"]
+    assert "/" not in key
+    assert json.loads(key)[2][0] == pytest.approx(math.exp(-2 * 0.5))  # the product of the poles

@@ -109,6 +109,9 @@ def loses_a_term(typed: Node, raw: Coefficients) -> bool:
 
 def as_polynomials(typed: Node, lowest: TransferFunction) -> tuple[Coefficients, str]:
     """The ratio multiplied out with nothing cancelled, and the sentence that says how."""
+    if any(c.has(sp.Float) for c in lowest.coefficients):
+        # An earlier stage's decimals would turn into fractions of thirty digits.
+        return Coefficients(lowest.numerator, lowest.denominator), _MULTIPLY_OUT
     factors = [(ratio_of(to_sympy(node), z), power) for node, power in _factors(typed)]
     if any(factor != ORIGIN for ratio, _ in factors for factor, _ in ratio.factors):
         text = "Bring it over a common denominator, in lowest terms."
