@@ -58,12 +58,10 @@ def pulse_steps(
             else _abridged_steps(stages, transform, signal, show)
         )
         drive, sort = ("hold", "step") if plant.hold else ("sampler", "impulse")
-        of = "the plant" if source or name == "G(s)" else "this part"
-        of += " without its delay" if delay.late else ""
-        text = (
-            f"The {drive} puts out {sort}s, so find the {sort} response ${signal}(t)$ "
-            f"of {of}, whose transform is ${name}{'/s' if plant.hold else ''}$."
-        )
+        text = f"The {drive} puts out {sort}s, so find the {sort} response ${signal}(t)$ of "
+        if source:
+            text += f"the plant{' without its delay' if delay.late else ''}, whose transform is "
+        text += f"${name}/s$." if source else f"${name}$."
         steps += [replace(first, text=f"{text} {first.text}"), *others]
     return steps + equivalent_steps(stages, show, label, (answer,), signal, plant.hold, not source)
 
