@@ -13,7 +13,7 @@
   footer: context text(10pt, grid(
     columns: (30%, 70%),
     align: (left, right),
-    [Page #here().page() of #counter(page).final().first()],
+    << page_number >>,
     << footer >>,
   )),
 )

@@ -4,6 +4,7 @@ import pytest
 
 from tests.render.samples import awkward_variant, exam_of, part, variant
 from zgrade.equivalence.key import Key
+from zgrade.render.answer_rules import rounding_rule
 from zgrade.render.document import Answer, Formula
 from zgrade.render.latex import to_latex
 from zgrade.render.pages import (
@@ -11,7 +12,6 @@ from zgrade.render.pages import (
     derivation_document,
     paper_document,
     question_blocks,
-    rounding_rule,
     solution_blocks,
     variant_document,
 )

@@ -39,7 +39,7 @@ class Page:
         for field in self.soup.form.select("input[name], select"):
             if field.name == "select":
                 fields[field["name"]] = field.select_one("[selected]")["value"]
-            elif field["type"] != "radio" or field.has_attr("checked"):
+            elif field["type"] not in ("radio", "checkbox") or field.has_attr("checked"):
                 fields[field["name"]] = field["value"]
         return fields
 

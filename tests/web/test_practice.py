@@ -56,10 +56,27 @@ def test_only_the_problems_on_offer_can_be_opened(visitor, path):
 
 def test_the_keys_of_every_topic_are_correct_when_typed_into_the_page(visitor):
     for problem in {each.topic: each for each in zgrade.problems()}.values():
-        key = zgrade.draw(problem.id, 1).key
+        parts = zgrade.draw(problem.id, 1).parts
+        key = {x.name: x.result.key.text for x in parts if x.result.key.kind != "manual"}
         page = visitor.get(f"/practice/{problem.id}/1").press("Check", as_text(key))
         assert len(page.all(".verdict.correct")) == len(key), problem.id
         assert page.all("#status.solved")
+
+
+def test_several_options_are_ticked_and_stay_ticked(visitor):
+    letters = zgrade.draw("concepts/which-are-stable", 1).key["a"].split(", ")
+    page = visitor.get("/practice/concepts/which-are-stable/1")
+    assert len(page.all("input[type=checkbox]")) == len(page.all("#ask-a math")) == 5
+    page = page.press("Check", {f"a-{letter}": letter for letter in letters})
+    assert page.all(".verdict.correct")
+    assert [box["value"] for box in page.all("input[checked]")] == letters
+
+
+def test_a_manual_part_takes_prose_and_is_left_to_a_person(visitor):
+    page = visitor.get("/practice/plots/sketch-a-sampled-loop/1").press("Check", {"a": "So <b>"})
+    assert page.text("#answer-a") == "So <b>"
+    assert "marked by a person" in page.text("#verdict-a")
+    assert len(page.all(".statement svg")) == 1
 
 
 def test_a_preview_typesets_the_answer_and_does_not_mark_it(visitor):

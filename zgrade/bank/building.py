@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from zgrade.bank.assembly import assemble
 from zgrade.bank.basis import Stage
 from zgrade.bank.course_notation import Notation
+from zgrade.bank.options import PoorDraw
 from zgrade.bank.problem_file import Problem, StageEntry
 from zgrade.bank.space import Draft, faults_in
 from zgrade.bank.stages import Chain
+from zgrade.bank.translation import with_options_in
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import could_pass, judge
 from zgrade.equivalence.key import Key, Policy
@@ -31,6 +33,7 @@ class Recipe:
     problem: Problem
     notation: Notation
     policy: Policy
+    options: tuple[tuple[str, str], ...] = ()  # of a choice: each in English, and as printed
 
     def build(self, draft: Draft) -> Variant | Skipped:
         chain = Chain([self._stage(entry, draft) for entry in self.problem.file.stages], {})
@@ -48,9 +51,15 @@ class Recipe:
             except CheckError as error:
                 givens = _listed(stage.givens)
                 raise CheckError(f"{self.problem.place}: {place}with {givens}: {error}") from None
-        variant = assemble(self.problem, draft, chain, solved)
+        try:
+            variant = assemble(self.problem, draft, chain, solved)
+        except PoorDraw as flaw:
+            return Skipped(str(flaw))
         kept = self._screened(variant, tuple(x for one in solved.values() for x in one.flaws))
-        return kept if isinstance(kept, Skipped) else self.notation.applied_to(kept)
+        if isinstance(kept, Skipped):
+            return kept
+        with faults_in(self.problem, "in this exam"):
+            return with_options_in(self.notation.applied_to(kept), dict(self.options))
 
     def _stage(self, entry: StageEntry, draft: Draft) -> Stage:
         """The course's canonical form applies unless the problem names one."""
@@ -76,6 +85,8 @@ class Recipe:
                 self._check_key(key, variant)
                 # A seed keeps its numbers whatever the question adds to the key.
                 bare = Key(key.text, key.kind, key.symbol, key.names, (), key.given, key.choices)
+                if key.margin:
+                    bare = key
                 harmless = tuple(
                     m for m in key.mistakes if not could_pass(bare, m.answer, self.policy)
                 )
@@ -88,7 +99,7 @@ class Recipe:
 
     def _check_key(self, key: Key, variant: Variant) -> None:
         verdict = judge(key, key.text, self.policy)
-        if verdict.status != "correct":
+        if verdict.status != "correct" and key.kind != "manual":
             raise CheckError(
                 f"{self.problem.place}: with {_listed(variant.givens)}: the key {key.text} "
                 f"is marked {verdict.status}: {verdict.feedback}"

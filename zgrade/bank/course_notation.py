@@ -47,7 +47,8 @@ class Notation(Schema):
         # In a signal-flow graph these letters can name gains, nodes or the result.
         if variant.solver != "mason":
             in_use = set(re.findall(r"[A-Za-z]\w*", " ".join(variant.key.values())))
-            question = " ".join([variant.statement, *(part.ask for part in variant.parts)])
+            asked = (text for part in variant.parts for text in (part.ask, *part.options))
+            question = " ".join([variant.statement, *variant.options, *asked])
             in_use |= set(_TOKEN.findall(" ".join(mathematics_in(question))))
             wanted = {"k": self.index, "T": self.period}
             tokens |= {old: new for old, new in wanted.items() if new not in {old, *in_use}}
@@ -85,9 +86,7 @@ def _rewritten(variant: Variant, math: Rewrite) -> Variant:
     def markup(text: str) -> str:
         return _MATH.sub(lambda found: found[1] + math(found[2]) + found[1], text)
 
-    def figure(drawn: Figure | None) -> Figure | None:
-        if drawn is None:
-            return None
+    def figure(drawn: Figure) -> Figure:
         shapes = tuple(
             replace(shape, latex=math(shape.latex)) if isinstance(shape, Label) else shape
             for shape in drawn.shapes
@@ -96,16 +95,21 @@ def _rewritten(variant: Variant, math: Rewrite) -> Variant:
 
     def part(old: Part) -> Part:
         result = replace(old.result, label=math(old.result.label), latex=math(old.result.latex))
-        return replace(old, ask=markup(old.ask), result=result)
+        options, grid = tuple(map(markup, old.options)), old.grid and figure(old.grid)
+        return replace(old, ask=markup(old.ask), result=result, options=options, grid=grid)
 
     def step(old: Step) -> Step:
         lines = tuple(map(math, old.math))
-        return replace(old, text=markup(old.text), math=lines, figure=figure(old.figure))
+        return replace(
+            old, text=markup(old.text), math=lines, figure=old.figure and figure(old.figure)
+        )
 
     return replace(
         variant,
         statement=markup(variant.statement),
-        figure=figure(variant.figure),
+        figure=variant.figure and figure(variant.figure),
+        pictures={name: figure(drawn) for name, drawn in variant.pictures.items()},
+        options=tuple(map(markup, variant.options)),
         parts=tuple(map(part, variant.parts)),
         steps=tuple(map(step, variant.steps)),
     )

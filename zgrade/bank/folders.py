@@ -11,11 +11,25 @@ from zgrade.files import bundled
 
 Folders = Iterable[str | Path]
 
+TOPICS = (
+    *("transforms", "inverse-z", "difference-equations"),
+    *("sampling-effects", "zoh", "sampled-systems", "mason"),
+    *("controllable-form", "realizations", "transition-matrix", "state-equations"),
+    *("stability", "performance", "classical-design", "polynomial-design", "state-design"),
+    *("plots", "concepts", "plants"),
+)
+
 
 def problems(banks: Folders = ()) -> list[Problem]:
-    """Every problem, ours and those in the folders `banks`, by topic and then level."""
+    """Every problem, ours and those in the folders `banks`, in the order of a course."""
     found = [_open(path, problem_id) for problem_id, path in _files(banks).items()]
-    return sorted(found, key=lambda problem: (problem.topic, problem.level, problem.id))
+    return sorted(found, key=course_order)
+
+
+def course_order(problem: Problem) -> tuple[int, str, int, str]:
+    """By topic and then level. Topics that are not ours come last."""
+    place = TOPICS.index(problem.topic) if problem.topic in TOPICS else len(TOPICS)
+    return place, problem.topic, problem.level, problem.id
 
 
 def find_problem(name: str | Path, banks: Folders = (), beside: Path = Path()) -> Problem:
@@ -35,7 +49,7 @@ def select(candidates: list[Problem], topic: str = "", level: int | None = None)
     chosen = [problem for problem in candidates if topic in ("", problem.topic)]
     chosen = chosen or [problem for problem in candidates if problem.file.solver == topic]
     if not chosen:
-        topics = ", ".join(sorted({problem.topic for problem in candidates}))
+        topics = ", ".join(dict.fromkeys(problem.topic for problem in candidates))
         raise InputError(f"there is no topic {topic!r}; the topics are {topics}")
     chosen = [problem for problem in chosen if level in (None, problem.level)]
     if not chosen:
@@ -65,7 +79,8 @@ def _files(banks: Folders) -> dict[str, Path]:
 
 def _open(path: Path, problem_id: str) -> Problem:
     ours = _our_files().get(problem_id) == path
-    return _our_problem(problem_id) if ours else read_problem(path, problem_id)
+    bank = path.parents[problem_id.count("/")]
+    return _our_problem(problem_id) if ours else read_problem(path, problem_id, bank)
 
 
 @cache

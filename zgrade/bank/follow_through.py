@@ -170,7 +170,7 @@ def _is_own_but_right(key: Key, verdict: Verdict) -> bool:
     """Accepted, though its value is not the key's: it is rounded, or one of many right answers."""
     if verdict.status != "correct" or is_wrong(verdict) or verdict.read_as == key.text:
         return False
-    if key.kind in _MANY_RIGHT or verdict.diagnosis == ACCEPTED:
+    if key.kind in _MANY_RIGHT or key.margin or verdict.diagnosis == ACCEPTED:
         return True
     return "." in verdict.read_as and not passes(key, verdict.read_as, Policy(tolerance=0))
 

@@ -8,10 +8,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from zgrade.bank.plot_entries import PlotEntry
 from zgrade.bank.toml_files import Markup, Schema, Text, read_text, read_toml
 from zgrade.equivalence.key import FORMS, KINDS, OPERATIONS
+from zgrade.equivalence.kinds.table import LETTERED
 
 MOST_STAGES = 12
+MOST_OPTIONS = 12
 
 Words = Annotated[tuple[str, ...], Field(strict=False)]
 
@@ -20,6 +23,18 @@ class MistakeEntry(Schema):
     name: str = "typical-mistake"
     key: Text
     feedback: str
+
+
+class OptionEntry(Schema):
+    text: Markup = Field(min_length=1)
+    right_if: str = ""  # a condition on the drawn values
+    why: Markup = ""
+    last: bool = False  # not shuffled, as for "none of these"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _text_alone(cls, entry: object) -> object:
+        return {"text": str(entry)} if isinstance(entry, str | int | float) else entry
 
 
 class PartEntry(Schema):
@@ -37,11 +52,46 @@ class PartEntry(Schema):
     form: Words = ()
     operations: Words = ()
     subject: str = ""
+    tolerance: str = ""
+    options: list[OptionEntry] = Field(default=[], min_length=2, max_length=MOST_OPTIONS)
+    right: list[int] = []  # counted from 1, in the order of the file
+    grid: str = "lines"
+
+    @property
+    def has_options(self) -> bool:
+        """Its own, or the problem's."""
+        return bool(self.options or self.right)
+
+    @property
+    def is_the_solvers(self) -> bool:
+        return bool(self.answer) and not (self.key or self.has_options)
 
     @property
     def room(self) -> float:
         """Millimetres to work in: as the file says, else in proportion to the points."""
-        return min(max(12 * self.points, 30), 120) if self.space is None else self.space
+        if self.space is not None:
+            return self.space
+        return 0 if self.has_options else min(max(12 * self.points, 30), 120)
+
+    @field_validator("right", mode="before")
+    @classmethod
+    def _one_or_many(cls, right: object) -> object:
+        if isinstance(right, str):
+            raise ValueError("give the option's number, such as 2: its letter differs by variant")
+        return [right] if isinstance(right, int) else right
+
+    @field_validator("tolerance", mode="before")
+    @classmethod
+    def _share_or_margin(cls, tolerance: object) -> str:
+        """As "5%" or "±0.05"."""
+        text = re.sub(r"^\+/?-", "±", str(tolerance).strip())
+        if found := re.fullmatch(r"±?\s*(\d*\.?\d+)\s*%|(\d*\.?\d+)", text):
+            percent = float(found[1] or 100 * float(found[2]))
+            if 0 < percent <= 50:
+                return f"{percent:g}%"
+        elif text.startswith("±") and text[1:] and "%" not in text:
+            return text
+        raise ValueError('write a share up to a half, as "5%" or 0.05, or a margin, as "±0.05"')
 
     @field_validator("label")
     @classmethod
@@ -67,6 +117,20 @@ class PartEntry(Schema):
 
     @model_validator(mode="after")
     def _has_a_key(self) -> Self:
+        if self.kind == "manual":
+            if not (self.answer or self.key or self.solution):
+                raise ValueError("a manual part needs `answer`, `key` or `solution` as its model")
+            self._refuse("a manual part", "choices", "mistakes", "options", "right", "tolerance")
+            return self
+        if self.grid != "lines":
+            raise ValueError('`grid` goes with kind = "manual"')
+        if self.has_options or self.kind in LETTERED:
+            if not (self.right or any(option.right_if for option in self.options)):
+                raise ValueError("give `options`, and in `right` the number of each right one")
+            if "kind" in self.model_fields_set and self.kind not in LETTERED:
+                raise ValueError(f"with `options`, the kind is {' or '.join(LETTERED)}")
+            self._refuse("a multiple choice", "key", "choices", "mistakes", "tolerance", "unit")
+            return self
         if not (self.answer or self.key):
             raise ValueError("give `answer` (one of the solver's) or `key` (a formula)")
         stray = self.model_fields_set & {"kind", "solution", "choices", "mistakes"}
@@ -75,6 +139,10 @@ class PartEntry(Schema):
         if (self.kind == "choice") != bool(self.choices):
             raise ValueError('`choices` and kind = "choice" go together')
         return self
+
+    def _refuse(self, what: str, *fields: str) -> None:
+        if stray := self.model_fields_set.intersection(fields):
+            raise ValueError(f"{what} has no `{min(stray)}`")
 
 
 class StageEntry(Schema):
@@ -98,6 +166,9 @@ class ProblemFile(Schema):
     largest: int | None = Field(default=None, gt=0)
     keep_flawed: bool = False
     calculator: bool = False
+    concept: bool = False
+    options: list[OptionEntry] = Field(default=[], min_length=2, max_length=MOST_OPTIONS)
+    plot: dict[str, PlotEntry] = {}
     draw: dict[str, Any] = {}
     let: dict[str, Text] = {}
     given: dict[str, Text] = {}
@@ -115,6 +186,36 @@ class ProblemFile(Schema):
         """Those of every stage, as `plant.G`."""
         staged = {x.named(name): text for x in self.stage for name, text in x.given.items()}
         return self.given | staged
+
+    @property
+    def all_options(self) -> list[OptionEntry]:
+        return [*self.options, *(option for part in self.part for option in part.options)]
+
+    @property
+    def markups(self) -> list[str]:
+        """All that may name a figure."""
+        parts = (markup for part in self.part for markup in (part.ask, part.solution))
+        models = (part.key for part in self.part if part.kind == "manual")
+        options = (markup for option in self.all_options for markup in (option.text, option.why))
+        return [self.statement, *parts, *models, *options]
+
+    @property
+    def is_concept(self) -> bool:
+        """It asks for understanding and no calculation, so it need not have many variants."""
+        in_words = (x.has_options or x.kind in ("choice", "manual") for x in self.part)
+        return self.concept or (not self.stages and all(in_words))
+
+    @model_validator(mode="after")
+    def _right_options_exist(self) -> Self:
+        for number, part in enumerate(self.part, start=1):
+            count = len(part.options or self.options)
+            if part.right and not count:
+                raise ValueError(
+                    f"part {number}: `right` needs `options`, its own or the problem's"
+                )
+            if not all(1 <= right <= count for right in part.right):
+                raise ValueError(f"part {number}, right: the options are numbered 1 to {count}")
+        return self
 
     @field_validator("let")
     @classmethod
@@ -147,7 +248,7 @@ class ProblemFile(Schema):
         if not self.statement:
             raise ValueError("statement: required when there is no solver, or there are stages")
         for number, part in enumerate(self.part, start=1):
-            if not part.key and not self.stage:
+            if part.is_the_solvers and not self.stage:
                 raise ValueError(f"part {number}: with no `solver`, a part needs a `key`")
         return self
 
@@ -165,6 +266,7 @@ class Problem:
     path: Path
     file: ProblemFile
     changed_at: str = ""  # the entry of an exam file that fixes some of its givens
+    bank: Path | None = None  # the folder that it was found in
 
     @property
     def place(self) -> str:
@@ -196,5 +298,5 @@ class Problem:
         return f"Problem({self.id!r})"
 
 
-def read_problem(path: Path, problem_id: str) -> Problem:
-    return Problem(problem_id, path, read_toml(path, ProblemFile))
+def read_problem(path: Path, problem_id: str, bank: Path | None = None) -> Problem:
+    return Problem(problem_id, path, read_toml(path, ProblemFile), bank=bank)

@@ -20,6 +20,8 @@ from zgrade.solvers.core.reading import Syntax
 from zgrade.solvers.core.registry import find_solver
 
 MOST_TRIES = 20_000
+ENOUGH_VARIANTS = 200
+_MOST_ORDERS = 720
 _SYMBOLS = frozenset({"pi", "e", "i", "j", "z", "s", "k"})
 
 
@@ -30,6 +32,7 @@ class Draft:
     values: dict[str, str]
     givens: dict[str, str]
     identity: str  # equal for drafts that pose the same problem
+    order: int = 0  # decides how options are shuffled
 
 
 class Space:
@@ -45,7 +48,8 @@ class Space:
             with faults_in(problem, f"draw, {name}"):
                 self._axes.append(read_choices(name, entry))
         self.names = [name for axis in self._axes for name in axis[0]] + list(problem.file.let)
-        self.size = math.prod(map(len, self._axes))
+        draws = math.prod(map(len, self._axes))
+        self.size = draws * _orders(problem, draws)
         self.refusals: Counter[str] = Counter()  # why combinations failed `require`
         self._drafts: dict[int, Draft | None] = {}
         self._check_names()
@@ -97,7 +101,9 @@ class Space:
         except InputError as error:
             self.refusals[f"{place}: {error}"] += 1
             return None
-        return Draft(values.texts, givens, "|".join(map(signature, [*givens.values(), *shown])))
+        identity = "|".join(map(signature, [*givens.values(), *shown]))
+        order = digest(identity) + index if self.problem.file.all_options else 0
+        return Draft(values.texts, givens, f"{identity}|{index}" if index else identity, order)
 
     def _check_names(self) -> None:
         for name, count in Counter(self.names).items():
@@ -116,6 +122,16 @@ class Space:
                 read_condition(condition)
                 if unknown := words_of(condition) - _SYMBOLS - symbols - set(self.names):
                     raise ValueError(f"{min(unknown)} is not drawn")
+
+
+def _orders(problem: Problem, draws: int) -> int:
+    """Where there are few numbers to vary, each order of the options is a variant of its own."""
+    file = problem.file
+    if draws >= ENOUGH_VARIANTS or (file.draw and not file.is_concept):
+        return 1
+    lists = [file.options, *(part.options for part in file.part)]
+    longest = max(sum(not option.last for option in options) for options in lists)
+    return min(math.factorial(longest), _MOST_ORDERS)
 
 
 def _syntaxes(problem: Problem) -> Iterator[tuple[str, Syntax | None]]:
@@ -137,9 +153,15 @@ def _syntaxes(problem: Problem) -> Iterator[tuple[str, Syntax | None]]:
 def formulas_beyond_givens(problem: Problem) -> Iterator[str]:
     """Where drawn values can reach the paper other than through the givens."""
     file = problem.file
-    for markup in (file.statement, *(part.ask for part in file.part)):
+    labels = (element for plot in file.plot.values() for element in plot.elements)
+    options = (option.text for option in file.all_options)
+    for markup in (file.statement, *(part.ask for part in file.part), *options, *labels):
         yield from (formula for formula in placeholders(markup) if formula not in file.givens)
     yield from (part.key for part in file.part)
+    yield from (
+        x for plot in file.plot.values() for x in (plot.system, plot.T) if x not in file.givens
+    )
+    yield from (option.right_if for option in file.all_options)
 
 
 @contextmanager

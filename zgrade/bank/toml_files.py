@@ -152,6 +152,8 @@ def _fields_at(schema: type[Schema], location: tuple[str | int, ...]) -> list[st
     for step in location:
         if isinstance(step, int):
             inner = typing.get_args(inner)[0]
+        elif typing.get_origin(inner) is dict:
+            inner = typing.get_args(inner)[1]
         else:
             inner = inner.model_fields[step].annotation
     return list(inner.model_fields)

@@ -1,7 +1,7 @@
 """One drawn problem, complete in itself: wording, keys and worked solution."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from zgrade.bank.basis import Basis
 from zgrade.display import Typeset
@@ -20,6 +20,8 @@ class Part:
     result: Result
     space: float  # room to work on paper, in millimetres
     basis: Basis | None = None  # if it rests on an earlier part
+    options: tuple[str, ...] = ()  # markup, for the letters of a multiple choice
+    grid: Figure | None = None  # to write or sketch on, above the room
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Variant(Typeset):
     figure: Figure | None
     parts: tuple[Part, ...]
     steps: tuple[Step, ...]
+    pictures: dict[str, Figure] = field(default_factory=dict)  # what ![...](name) stands for
+    options: tuple[str, ...] = ()  # markup, for the multiple choices that have none of their own
 
     @property
     def key(self) -> dict[str, str]:

@@ -10,7 +10,9 @@ from zgrade.bank.stages import Chain
 from zgrade.bank.tidy import tidy
 from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.values import NAME, Values
+from zgrade.equivalence.kinds.readings import numbers_in
 from zgrade.errors import InputError
+from zgrade.notation.printing import to_text
 from zgrade.notation.reader import parse
 from zgrade.solvers.working.printing import Printer
 
@@ -40,6 +42,19 @@ class Wording:
             if name in self.givens or name in self.values.texts:
                 raise InputError(f"write << {name} >> for the value of {name}, with no braces")
         return _PLACEHOLDER.sub(self._replacement, markup).strip()
+
+    def printed(self, formula: str) -> str:
+        """A given, or a formula of drawn values and answers, in printed notation."""
+        if formula in self.givens and (read := self.chain.as_read(formula)) is not None:
+            return to_text(read)
+        formula = self.givens.get(formula, formula)
+        return evaluated(formula_of(formula, self.values, self.chain.has), self.chain.key)
+
+    def positive_number(self, formula: str) -> float:
+        rows = numbers_in(parse(self.printed(formula))) or [[]]
+        if list(map(len, rows)) != [1] or rows[0][0].imag or not 0 < rows[0][0].real < 1e100:
+            raise InputError(f"{formula} must be a positive number")
+        return rows[0][0].real
 
     def _replacement(self, found: re.Match[str]) -> str:
         formula = found[1] or found[2]

@@ -15,8 +15,10 @@ from zgrade.equivalence.feedback.partial_credit import (
 )
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.kinds.attempt import Finding
-from zgrade.equivalence.kinds.choices import is_chosen, read_choice
+from zgrade.equivalence.kinds.choices import in_english, is_chosen, read_choice
 from zgrade.equivalence.kinds.dispatch import attempt_at, check_key
+from zgrade.equivalence.kinds.letters import read_letters, wrong_letters
+from zgrade.equivalence.kinds.table import LETTERED
 from zgrade.equivalence.question.answer import Answer, Meaning, read_in_question
 from zgrade.equivalence.question.objections import objection, objection_to_any_value
 from zgrade.equivalence.verdict import Verdict
@@ -29,6 +31,7 @@ from zgrade.notation.tree import Name
 _USUAL_POLICY = Policy()
 _INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff"
 _BLANK = Verdict("blank", 0.0, "", "No answer was given.")
+_MANUAL = Verdict("review", 0.0, "", "This part is marked by a person.", "manual")
 _RETEST = "Go back to the test that decides it, and check each of its conditions."
 _FOR_REVIEW = "An instructor needs to look at this answer."
 
@@ -66,7 +69,7 @@ def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
     """Whether the text is right. Faster than `judge`, as it does not look for what is wrong."""
     check_tolerance(policy.tolerance)
     if key.traits.is_words:
-        return _judge_choice(key, text, Policy()).status == "correct"
+        return _judge_words(key, text, Policy()).status == "correct"
     expected = prepare_once(key)
     try:
         answer = read_in_question(text, expected)
@@ -98,8 +101,10 @@ def could_pass(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
 
 def read_answer(key: Key, answer: str) -> Reading:
     """How an answer to this key is read. Raises ReadError."""
+    if key.kind in LETTERED:
+        return Reading(Name(read_letters(key, answer)), (), "")
     if key.traits.is_words:
-        return Reading(Name(read_choice(key, answer)), (), "")
+        return Reading(Name(in_english(key, read_choice(key, answer))), (), "")
     read = read_in_question(answer, prepare_once(key))
     return Reading(read.tree, tuple(other.tree for other in read.meanings[1:]), read.label)
 
@@ -107,7 +112,7 @@ def read_answer(key: Key, answer: str) -> Reading:
 def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict:
     check_tolerance(policy.tolerance)
     if key.traits.is_words:
-        return _judge_choice(key, answer, policy)
+        return _judge_words(key, answer, policy)
     expected = prepare_once(key) if remember_key else prepare(key)
     read_as = ""
     try:
@@ -178,13 +183,33 @@ def _undecided(outcome: Outcome, read_as: str) -> Verdict:
 
 
 def _unreadable(answer: str, error: ReadError | Refusal) -> Verdict:
-    if not answer.strip().strip(_INVISIBLE).strip():
+    if _is_blank(answer):
         return _BLANK
     if isinstance(error, ReadError):
         position, too_large = error.position, error.too_large
     else:
         position, too_large = None, isinstance(error, TooLarge)
     return Verdict("unreadable", 0.0, "", str(error), "too-large" if too_large else "", position)
+
+
+def _is_blank(answer: str) -> bool:
+    return not answer.strip().strip(_INVISIBLE).strip()
+
+
+def _judge_words(key: Key, answer: str, policy: Policy) -> Verdict:
+    if key.kind == "manual":
+        return _BLANK if _is_blank(answer) else _MANUAL
+    return (_judge_letters if key.kind in LETTERED else _judge_choice)(key, answer, policy)
+
+
+def _judge_letters(key: Key, answer: str, policy: Policy) -> Verdict:
+    try:
+        chosen = read_letters(key, answer)
+    except ReadError as error:
+        return _unreadable(answer, error)
+    if finding := wrong_letters(key, chosen):
+        return verdict_for(finding, policy.credit.entries * finding.entries, chosen, policy)
+    return Verdict("correct", 1.0, chosen, "Correct.")
 
 
 def _judge_choice(key: Key, answer: str, policy: Policy) -> Verdict:

@@ -35,7 +35,7 @@ DIAGNOSES = (
     *("entries", "form", "too-few-digits", "typed-back", "follow-through", "inexact"),
     *("sign", "constant-factor", "shift", "first-samples", "missing-brackets"),
     *("transpose", "size", "multiplicity", "degrees", "quadrant"),
-    *("unworked", "unit", "open-or-closed", "interval-end", "complement"),
+    *("unworked", "unit", "open-or-closed", "interval-end", "complement", "manual"),
 )
 
 
@@ -74,6 +74,11 @@ class Key:
     # For `compare`, and for a key stored without the fields above. Nothing is then inferred from
     # the question: a choice is typed as listed, and `a` is not alpha.
     stands_alone: bool = False
+    # How far each number may be off, whether it is typed as a decimal or not. It takes the place
+    # of the policy's tolerance.
+    margin: float = 0.0
+    margin_is_share: bool = False
+    english: tuple[str, ...] = ()  # the solver's words for `choices`, if those are translated
 
     @property
     def traits(self) -> Kind:

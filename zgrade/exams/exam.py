@@ -11,6 +11,7 @@ from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
+from zgrade.exams.words import ENGLISH, Words
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,7 @@ class Heading:
     duration: str = ""
     instructions: str = ""
     page_size: Literal["a4", "letter"] = "a4"
+    words: Words = ENGLISH
 
 
 @dataclass(frozen=True, slots=True)

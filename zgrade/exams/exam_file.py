@@ -3,16 +3,18 @@
 import datetime
 import hashlib
 import json
+import string
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from zgrade.bank.building import Recipe
 from zgrade.bank.course_notation import Notation
 from zgrade.bank.folders import find_problem, problems, select
+from zgrade.bank.image_files import image_digests
 from zgrade.bank.problem_file import Problem
 from zgrade.bank.space import Space, digest, formulas_beyond_givens
 from zgrade.bank.toml_files import Markup, Schema, Text, read_toml
@@ -20,6 +22,7 @@ from zgrade.bank.values import NAME
 from zgrade.equivalence.key import Credit, Policy
 from zgrade.errors import InputError
 from zgrade.exams.exam import Heading
+from zgrade.exams.words_table import check_words, pairs_of, words_of
 from zgrade.files import bundled
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -73,13 +76,17 @@ class ProblemEntry(Schema):
     level: int | None = Field(default=None, ge=1, le=3)
     points: float | None = Field(default=None, gt=0, le=1000)
     given: dict[str, Text] = {}
+    title: Text = ""
+    statement: Markup = ""
+    ask: dict[str, Markup] = {}  # by the part's letter
 
     @model_validator(mode="after")
     def _names_one_way(self) -> Self:
         if bool(self.id) == bool(self.topic) or (self.id and self.level):
             raise ValueError("give either `id`, or `topic` with an optional `level`")
-        if self.given and not self.id:
-            raise ValueError("`given` needs the `id` of a problem")
+        for name in ("given", "title", "statement", "ask"):
+            if getattr(self, name) and not self.id:
+                raise ValueError(f"`{name}` needs the `id` of a problem")
         return self
 
 
@@ -96,7 +103,14 @@ class ExamFile(Schema):
     templates: str = ""
     notation: Notation = Notation()
     grading: GradingTable = GradingTable()
+    words: dict[str, Any] = {}
     problem: list[ProblemEntry] = Field(min_length=1, max_length=99)
+
+    @field_validator("words")
+    @classmethod
+    def _known_words(cls, words: dict[str, Any]) -> dict[str, Any]:
+        check_words(words)
+        return words
 
     @field_validator("date", mode="before")
     @classmethod
@@ -138,10 +152,10 @@ def read_plan(path: Path, fallback_secret: str, former: Collection[str] = ()) ->
     templates = path.parent / file.templates if file.templates else None
     if templates and not templates.is_dir():
         raise InputError(f"{path}: templates: there is no folder {templates}")
-    heading = Heading(
-        file.title, file.course, file.date, file.duration, file.instructions.strip(), file.page_size
-    )
-    recipes = tuple(Recipe(problem, file.notation, policy) for problem in chosen)
+    details = file.course, file.date, file.duration, file.instructions.strip(), file.page_size
+    heading = Heading(file.title, *details, words_of(file.words))
+    options = pairs_of(file.words, "options")
+    recipes = tuple(Recipe(problem, file.notation, policy, options) for problem in chosen)
     return Plan(heading, policy, secret, recipes, templates, _fingerprint(file, secret, chosen))
 
 
@@ -167,13 +181,25 @@ def _choose_problems(
                         digest(f"{secret} {one.id}"),
                     ),
                 )
-            if entry.given:
+            if entry.given or entry.statement or entry.ask:
                 problem = replace(problem, changed_at=f"{path}: problem {number} ({problem.id})")
+            problem = _reworded(problem, entry)
             chosen.append(_with_points(_with_givens(problem, entry.given), entry.points))
         except InputError as error:
             raise InputError(f"{path}: problem {number}: {error}") from None
         taken.add(problem.id)
     return chosen
+
+
+def _reworded(problem: Problem, entry: ProblemEntry) -> Problem:
+    parts = dict(zip(string.ascii_lowercase, problem.file.part, strict=False))
+    for letter, ask in entry.ask.items():
+        if letter not in parts:
+            raise InputError(f"ask: there is no part {letter!r}; the parts are {', '.join(parts)}")
+        parts[letter] = parts[letter].model_copy(update={"ask": ask})
+    changes = entry.model_dump(include={"title", "statement"}, exclude_defaults=True)
+    file = problem.file.model_copy(update=changes | {"part": list(parts.values())})
+    return replace(problem, file=file)
 
 
 def _with_givens(problem: Problem, givens: dict[str, str]) -> Problem:
@@ -230,4 +256,5 @@ def _content(problem: Problem) -> dict[str, object]:
     """A release may say more of what a part of ours demands; it is still the same problem."""
     ours = problem.path.is_relative_to(bundled("problem_bank"))
     demands = {"part": {"__all__": {"unit", "form", "operations", "subject"}}}
-    return problem.file.model_dump(exclude_defaults=True, exclude=demands if ours else None)
+    content = problem.file.model_dump(exclude_defaults=True, exclude=demands if ours else None)
+    return content | {"images": images} if (images := image_digests(problem)) else content

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from zgrade.bank.variant import Variant
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
+from zgrade.exams.stored_images import with_images, without_images
 from zgrade.files import write_atomically
 
 FILE_NAME = "exam.json"
@@ -27,8 +28,11 @@ def _variant_adapter() -> TypeAdapter[Variant]:
 
 
 def save_exam(exam: Exam, folder: Path) -> None:
-    fields = _adapter().dump_json(exam)
-    write_atomically(folder / FILE_NAME, b'{"format":%d,%b\n' % (FORMAT_VERSION, fields[1:]))
+    exam, images = without_images(exam)
+    fields = _adapter().dump_json(exam)[1:]
+    if images:
+        fields = b'"images":%b,%b' % (json.dumps(images).encode(), fields)
+    write_atomically(folder / FILE_NAME, b'{"format":%d,%b\n' % (FORMAT_VERSION, fields))
 
 
 def load_exam(location: str | Path) -> Exam:
@@ -56,12 +60,17 @@ def load_exam(location: str | Path) -> Exam:
         place = ".".join(map(str, first["loc"]))
         raise InputError(f"{path}: damaged at {place}: {first['msg']}") from None
     _check_papers(path, exam)
-    return exam
+    try:
+        return with_images(exam, stored.get("images", {}))
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(f"{path}: damaged: an image is missing from it") from None
 
 
 def _compacted(fields: dict[str, object]) -> object:
     """Each variant is built as soon as it is read: thousands held as dictionaries fill memory."""
-    if "mistakes" in fields and "unit" not in fields:  # a key stored without its question
+    if (
+        isinstance(fields.get("mistakes"), list) and "unit" not in fields
+    ):  # a key stored without its question
         fields["stands_alone"] = True
     if "statement" in fields and "parts" in fields:
         with suppress(ValidationError):  # reported later, with its place in the whole

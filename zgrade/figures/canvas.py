@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from zgrade.figures.geometry import Box, bounds, heading, moved
 from zgrade.figures.labels import label_size
-from zgrade.figures.shapes import Circle, Figure, Label, Line, Pen, Point, Polygon, Shape
+from zgrade.figures.shapes import Circle, Figure, Image, Label, Line, Pen, Point, Polygon, Shape
 
 ABOVE, BELOW, LEFT, RIGHT = (0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (1.0, 0.0)
 
@@ -75,7 +75,7 @@ def shifted(shape: Shape, dx: float, dy: float) -> Shape:
     def place(point: Point) -> Point:
         return round(point[0] + dx, 2), round(point[1] + dy, 2)
 
-    if isinstance(shape, Label):
+    if isinstance(shape, Label | Image):
         return replace(shape, centre=place(shape.centre))
     if isinstance(shape, Circle):
         return replace(shape, centre=place(shape.centre), radius=round(shape.radius, 2))

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from zgrade.figures.labels import label_size
-from zgrade.figures.shapes import Circle, Curve, Label, Point, Shape
+from zgrade.figures.shapes import Circle, Curve, Image, Label, Point, Shape
 
 
 class Box(NamedTuple):
@@ -61,6 +61,8 @@ def polyline_cuts(points: Sequence[Point], box: Box) -> bool:
 def bounds(shape: Shape) -> Box:
     if isinstance(shape, Label):
         return Box.around(shape.centre, *label_size(shape.latex, shape.small))
+    if isinstance(shape, Image):
+        return Box.around(shape.centre, shape.width, shape.height)
     if isinstance(shape, Circle):
         return Box.around(shape.centre, 2 * shape.radius, 2 * shape.radius)
     return Box.holding(flattened(shape.points) if isinstance(shape, Curve) else shape.points)
@@ -95,7 +97,9 @@ def thinned(points: Sequence[Point]) -> list[Point]:
         (dx, dy), (x, y) = heading(kept[-2], kept[-1]), kept[-1]
         aside = (point[0] - x) * dy - (point[1] - y) * dx
         ahead = (point[0] - x) * dx + (point[1] - y) * dy
-        if abs(aside) < 0.002 and ahead >= 0 and (dx or dy):
+        # Close points turn by little each, though the line that replaces them may be long.
+        is_straight = abs(aside) < 0.002 and abs(aside) * math.dist(*kept[-2:]) <= 0.1 * ahead
+        if is_straight and ahead >= 0 and (dx or dy):
             kept.pop()
         kept.append(point)
     return kept

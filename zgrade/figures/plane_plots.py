@@ -126,8 +126,8 @@ def _mark_roots(graph: Graph, poles: Sequence[complex], zeros: Sequence[complex]
 
 
 def _break_points(top: NDArray[np.float64], bottom: NDArray[np.float64]) -> list[complex]:
-    slope = np.polysub(np.polymul(np.polyder(bottom), top), np.polymul(bottom, np.polyder(top)))
-    real = (x.real for x in np.roots(slope) if abs(x.imag) < 1e-9)
+    halves = np.polymul(np.polyder(bottom), top), np.polymul(bottom, np.polyder(top))
+    real = (x.real for x in np.roots(np.polysub(*halves)) if abs(x.imag) < 1e-9)
     return [complex(x) for x in real if np.polyval(top, x) * np.polyval(bottom, x) < 0]
 
 

@@ -73,7 +73,9 @@ def bode_diagram(
     across = spanning(float(decades[0]), float(decades[-1]), width, 8, finest=1)
     most = 3 if small else 7
     gains = covering(np.maximum(gain, gain.max() - _DEEPEST_DECIBELS).tolist(), height, most)
-    phases = covering(phase.tolist(), height, most, _DEGREES)
+    # All of a long delay's phase would leave too little room to read a margin.
+    lowest = min(-270, phase[0] - 135) if phase.min() < -361 else -math.inf
+    phases = covering(np.maximum(phase, lowest).tolist(), height, most, _DEGREES)
     canvas = Canvas()
     upper, lower = Graph(across, gains, canvas, height + _BODE_GAP), Graph(across, phases, canvas)
     for graph, name, ys in (

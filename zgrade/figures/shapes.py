@@ -6,6 +6,7 @@ from typing import Literal
 Point = tuple[float, float]
 Pen = Literal["normal", "thin", "dashed", "grid", "faint", "accent", "stem", "mirror"]
 Fill = Literal["none", "white", "ink"]  # "ink" is the pen's own colour
+ImageFormat = Literal["png", "jpeg", "svg"]
 
 LABEL_POINTS = 10.0  # font size of a label
 SMALL_LABEL_POINTS = 8.0
@@ -58,7 +59,23 @@ class Label:
     shape: Literal["label"] = "label"
 
 
-Shape = Line | Curve | Polygon | Circle | Label
+@dataclass(frozen=True, slots=True)
+class Image:
+    """An author's own picture."""
+
+    centre: Point
+    width: float
+    height: float
+    format: ImageFormat
+    data: str  # base64
+    shape: Literal["image"] = "image"
+
+    @property
+    def address(self) -> str:
+        return f"data:image/{'svg+xml' if self.format == 'svg' else self.format};base64,{self.data}"
+
+
+Shape = Line | Curve | Polygon | Circle | Label | Image
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,7 +20,7 @@ _SAMPLES = (0, 1, 2, 5)
 def is_telling(key: Key) -> bool:
     """Whether hitting this key by chance is unlikely. It is not for "2" or "stable"."""
     trivial = re.fullmatch(r"-?\d[./]?\d?|none|-?inf|", key.text.strip("[]{}"))
-    return not key.traits.is_words and not trivial
+    return not key.traits.is_words and not trivial and not key.margin
 
 
 def signature(text: str, kind: str) -> float:

@@ -111,6 +111,11 @@ class Together:
     blocks: tuple["Block", ...]
 
 
+@dataclass(frozen=True, slots=True)
+class NewSheet:
+    """What follows starts on an odd page. Screens leave it out."""
+
+
 Block = (
     Heading
     | Prose
@@ -125,6 +130,7 @@ Block = (
     | Room
     | Item
     | Together
+    | NewSheet
 )
 
 
@@ -134,5 +140,6 @@ class Document:
     blocks: tuple[Block, ...]
     course: str = ""  # above the title
     subtitle: str = ""  # below it
-    footer: str = ""  # on every page, beside "Page i of n"
+    footer: str = ""  # on every page, beside its number
     page_size: Literal["a4", "letter"] = "a4"
+    page_number: str = "Page {page} of {pages}"

@@ -9,7 +9,7 @@ from zgrade.formulas.metrics import TEXT, node_widths, row_height, row_width, te
 from zgrade.formulas.parser import parse
 from zgrade.formulas.tree import Row
 from zgrade.render import document
-from zgrade.render.document import Block, Choices, Fields, Formula, Heading, Picture, Room
+from zgrade.render.document import Block, Choices, Fields, Formula, Heading, NewSheet, Picture, Room
 from zgrade.render.escaping import one_line, with_breaks
 from zgrade.render.formulas.breaking import TALLEST_DISPLAY, break_display
 from zgrade.render.markup import Paragraph, Span, paragraphs_of, split_markup
@@ -52,7 +52,19 @@ class Columns:
     has_header: bool
 
 
-Leaf = Heading | Paragraph | Display | Boxed | Typed | Picture | Columns | Fields | Choices | Room
+Leaf = (
+    Heading
+    | Paragraph
+    | Display
+    | Boxed
+    | Typed
+    | Picture
+    | Columns
+    | Fields
+    | Choices
+    | Room
+    | NewSheet
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +88,7 @@ def flow(blocks: Iterable[Block], indent: int = 0) -> list[Piece]:
 
 def _leads_into(leaf: Leaf, following: Leaf) -> bool:
     if isinstance(leaf, Paragraph):
-        return not isinstance(following, Heading | Paragraph)
+        return not isinstance(following, Heading | Paragraph | NewSheet)
     return isinstance(leaf, Heading) or (isinstance(leaf, Display) and isinstance(following, Boxed))
 
 
@@ -130,7 +142,7 @@ def _leaves(block: Block, width: float) -> Iterable[Leaf]:
         case Room():
             whole, rest = divmod(max(block.height, 0), _TALLEST_ROOM)
             return [*[Room(_TALLEST_ROOM)] * int(whole), replace(block, height=rest)]
-    assert isinstance(block, Heading | Picture | Fields | Choices)
+    assert isinstance(block, Heading | Picture | Fields | Choices | NewSheet)
     return [block]
 
 
@@ -193,7 +205,7 @@ def _longest_unbreakable(latex: str) -> float:
 def _columns(table: document.Table, width: float) -> Columns:
     header = [[[Span(name, bold=True)] for name in table.header]] if table.header else []
     rows = header + [[_cell_spans(cell) for cell in row] for row in table.rows]
-    wanted = [max(map(_natural_width, column)) for column in zip(*rows, strict=True)]
+    wanted = [max(map(natural_width, column)) for column in zip(*rows, strict=True)]
     widths = _shared_out(wanted, width - _CELL_PADDING * len(wanted))
     cells = tuple(
         tuple(tuple(_fitted(cell, room)) for cell, room in zip(row, widths, strict=True))
@@ -217,7 +229,7 @@ def _cell_spans(cell: document.Cell) -> list[Span]:
     return spans
 
 
-def _natural_width(spans: list[Span]) -> float:
+def natural_width(spans: list[Span]) -> float:
     return _EM * sum(
         row_width(parse(span.text), TEXT) / _SURELY_FITS + 0.1
         if span.kind == "math"

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from zgrade.exams.words import split_at
+from zgrade.figures.shapes import Image
 from zgrade.formulas.parser import parse
-from zgrade.render.document import Choices, Document, Fields, Heading, Picture, Room
+from zgrade.render.document import Choices, Document, Fields, Heading, NewSheet, Picture, Room
 from zgrade.render.escaping import escape_latex, with_breaks
 from zgrade.render.flow import Boxed, Columns, Display, Leaf, Piece, Typed, flow
 from zgrade.render.formulas.tex import write_tex
@@ -11,9 +13,12 @@ from zgrade.render.glyphs import unusual_characters, with_stand_ins
 from zgrade.render.markup import Paragraph, Span
 from zgrade.render.templating import fill_template
 from zgrade.render.tex_glyphs import definition, with_accent_commands
+from zgrade.render.tex_images import image_definition
 from zgrade.render.tikz import tikz_picture
 
 _CHARACTERS = "% (characters)\n"  # no text can look like this, since its % is escaped
+_COUNTERS = {"{page}": r"\thepage{}", "{pages}": r"\zgpages{}"}
+_NEW_SHEET = r"\clearpage\ifodd\value{page}\else\null\clearpage\fi"
 
 
 def to_latex(document: Document, templates: Path | None = None) -> str:
@@ -24,15 +29,19 @@ def to_latex(document: Document, templates: Path | None = None) -> str:
 def latex_source(document: Document, templates: Path | None) -> tuple[str, list[str]]:
     """The source, and the characters that the fonts lack."""
     pieces = flow(document.blocks)
+    figures = [piece.leaf.figure for piece in pieces if isinstance(piece.leaf, Picture)]
+    images = (image_definition(x) for one in figures for x in one.shapes if isinstance(x, Image))
+    page_number = split_at(document.page_number, _COUNTERS)
     values = {
         "title": _text(document.title),
         "course": _text(document.course),
         "subtitle": _text(document.subtitle),
         "footer": _text(document.footer),
         "page_size": document.page_size,
-        "has_figures": any(isinstance(piece.leaf, Picture) for piece in pieces),
+        "has_figures": bool(figures),
+        "page_number": "".join(_COUNTERS.get(x) or _text(x) for x in page_number),
         "characters": _CHARACTERS,
-        "body": "\n".join(map(_piece, pieces)),
+        "body": "".join(dict.fromkeys(images)) + "\n".join(map(_piece, pieces)),
     }
     source = with_accent_commands(fill_template("latex/document.tex", values, templates))
     definitions = {char: definition(char) for char in unusual_characters(source)}
@@ -56,6 +65,8 @@ def _command(name: str, *arguments: object) -> str:
 def _piece(piece: Piece) -> str:
     label, aside = _text(piece.label), _text(piece.aside)
     match piece.leaf:
+        case NewSheet():
+            return _NEW_SHEET
         case Paragraph() as paragraph:
             body = _command("zgparagraph", label, aside, _inline(paragraph))
         case Boxed(displays):

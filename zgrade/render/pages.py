@@ -1,17 +1,18 @@
 """What papers and solutions say, in which order."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Credit
 from zgrade.exams.exam import Exam, Paper
+from zgrade.exams.words import ENGLISH, Words, filled
 from zgrade.figures.shapes import Figure
 from zgrade.formulas.parser import parse
 from zgrade.formulas.symbols import SYMBOLS
 from zgrade.formulas.tree import Space, role_of
-from zgrade.render.answer_rules import ask_with_rules, unworked_rule
+from zgrade.render.answer_rules import rounding_rule, unworked_rule
 from zgrade.render.document import (
     Answer,
     Block,
@@ -28,36 +29,40 @@ from zgrade.render.document import (
     Together,
 )
 from zgrade.render.formulas.plain import write_plain
+from zgrade.render.question_blocks import ask_blocks, illustrated, statement_blocks
+from zgrade.render.sheets import on_one_sheet
 from zgrade.solvers.core.derivation import Derivation, Result, Step
 
 _MOST_PROBLEMS_IN_A_ROW = 12
-_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
 def paper_document(exam: Exam, paper: Paper) -> Document:
     """What one student is handed."""
-    variants = exam.problems(paper)
+    variants, words = exam.problems(paper), exam.heading.words
+    parts = [part for variant in variants for part in variant.parts]
     blocks: list[Block] = [
-        Fields((("Name", paper.student.name), ("ID", paper.student.id), ("Code", paper.code))),
-        Heading("Instructions", level=2),
+        Fields(_identity(paper, words)),
+        Heading(words.instructions, level=2),
         Prose(exam.heading.instructions),
-        Prose(rounding_rule(exam.policy.tolerance)),
-        *_rule_on_work([part for each in variants for part in each.parts], exam.policy.credit),
-        *_points_tables(variants),
+        Prose(rounding_rule(exam.policy.tolerance, words)),
+        *_rule_on_work(parts, exam.policy.credit, words),
+        *_points_tables(variants, words),
     ]
     for number, variant in enumerate(variants, start=1):
-        blocks += _posed(variant, [_problem_heading(number, variant)], answered_as=number)
+        posed = _posed(variant, [_problem_heading(number, variant, words)], words, number)
+        blocks += on_one_sheet(posed, exam.heading.page_size)
     return _exam_document(exam, paper, exam.heading.title, blocks)
 
 
 def solution_document(exam: Exam, paper: Paper) -> Document:
     """One student's problems, each with its worked solution."""
-    fields = (("Name", paper.student.name), ("ID", paper.student.id), ("Code", paper.code))
-    blocks: list[Block] = [Fields(tuple(field for field in fields if field[1]))]
+    words = exam.heading.words
+    blocks: list[Block] = [Fields(tuple(field for field in _identity(paper, words) if field[1]))]
     for number, variant in enumerate(exam.problems(paper), start=1):
-        blocks += _posed(variant, [_problem_heading(number, variant)])
-        blocks += [Heading("Solution", level=2), *solution_blocks(variant)]
-    return _exam_document(exam, paper, f"{exam.heading.title}: solutions", blocks)
+        blocks += _posed(variant, [_problem_heading(number, variant, words)], words)
+        blocks += [Heading(words.solution, level=2), *solution_blocks(variant, words)]
+    title = filled(words.solutions, {"title": exam.heading.title})
+    return _exam_document(exam, paper, title, blocks)
 
 
 def variant_document(variant: Variant, solution: bool) -> Document:
@@ -73,7 +78,7 @@ def derivation_document(derivation: Derivation) -> Document:
     """The solution to a user's own problem, with the results of each step in one box."""
     question = Together((Prose(derivation.question), *_pictures(derivation.figure)))
     steps = (
-        _step(number, step, _results_box(derivation, step))
+        _step(number, step, _results_box(derivation, step), {})
         for number, step in enumerate(derivation.steps, start=1)
     )
     return Document("Worked solution", (question, Heading("Solution", level=2), *steps))
@@ -84,15 +89,19 @@ def question_blocks(variant: Variant) -> tuple[Block, ...]:
     return (*_posed(variant, []), *_rule_on_work(variant.parts))
 
 
-def solution_blocks(variant: Variant) -> tuple[Block, ...]:
+def solution_blocks(variant: Variant, words: Words = ENGLISH) -> tuple[Block, ...]:
     """The numbered steps, with each part's answer after the step that reaches it."""
     waiting = list(variant.parts)
     blocks: list[Block] = []
     for number, step in enumerate(variant.steps, start=1):
-        reached = [_answer(variant, part) for part in waiting if part.answer in step.reaches]
+        reached = [part for part in waiting if part.answer in step.reaches]
         waiting = [part for part in waiting if part.answer not in step.reaches]
-        blocks.append(_step(number, step, reached))
-    return (*blocks, *(_answer(variant, part) for part in waiting))
+        if unboxed := [part for part in reached if not part.result.latex]:
+            lead = f"**{_letter(variant, unboxed[0])}** " if len(variant.parts) > 1 else ""
+            step = replace(step, text=lead + step.text)
+        answers = [_answer(variant, part, words) for part in reached if part.result.latex]
+        blocks.append(_step(number, step, answers, variant.pictures))
+    return (*blocks, *(_answer(variant, part, words) for part in waiting))
 
 
 def answer_latex(result: Result) -> str:
@@ -104,76 +113,70 @@ def answer_latex(result: Result) -> str:
     return f"{result.label if opens_with_relation else _prompt(result)} {result.latex}".strip()
 
 
-def rounding_rule(tolerance: float) -> str:
-    """Markup that tells students how exact their numbers must be."""
-    if tolerance <= 0:
-        return "Give exact answers, such as $1/3$ or $e^{-1}$. Rounded decimals are not accepted."
-    # Rounding to n significant digits moves a number by at most 5·10⁻ⁿ of itself.
-    digits = max(1, math.ceil(math.log10(5 / tolerance) - 1e-9))
-    count = _NUMBERS[digits - 1] if digits <= len(_NUMBERS) else str(digits)
-    enough = "one significant digit is" if digits == 1 else f"{count} significant digits are"
-    percent = f"{100 * tolerance:.14f}".rstrip("0").rstrip(".")
-    return (
-        f"Give exact answers or decimals. Each decimal in an answer must be within {percent}% of "
-        f"its exact value, for which {enough} enough. Integers and fractions are taken as exact."
-    )
-
-
 def points_text(points: float) -> str:
-    return f"{points:g} point" if points == 1 else f"{points:g} points"
+    return ENGLISH.worth(points)
+
+
+def _identity(paper: Paper, words: Words) -> tuple[tuple[str, str], ...]:
+    return (words.name, paper.student.name), (words.id, paper.student.id), (words.code, paper.code)
 
 
 def _exam_document(exam: Exam, paper: Paper, title: str, blocks: list[Block]) -> Document:
-    heading = exam.heading
-    details = (heading.date, heading.duration, points_text(_total(exam.problems(paper))))
+    heading, words = exam.heading, exam.heading.words
+    details = (heading.date, heading.duration, words.worth(_total(exam.problems(paper))))
     return Document(
         title,
         tuple(blocks),
         course=heading.course,
         subtitle=" · ".join(filter(None, details)),
-        footer=f"Code {paper.code}",
+        footer=f"{words.code} {paper.code}",
         page_size=heading.page_size,
+        page_number=words.page,
     )
 
 
-def _rule_on_work(parts: Sequence[Part], credit: Credit | None = None) -> list[Block]:
-    rule = unworked_rule(parts, credit)
+def _rule_on_work(
+    parts: Sequence[Part], credit: Credit | None = None, words: Words = ENGLISH
+) -> list[Block]:
+    rule = unworked_rule(parts, credit, words)
     return [Prose(rule)] if rule else []
 
 
 def _total(variants: Sequence[Variant]) -> float:
-    return sum(part.points for variant in variants for part in variant.parts)
+    return round(sum(part.points for variant in variants for part in variant.parts), 6)
 
 
-def _points_tables(variants: Sequence[Variant]) -> Iterator[Table]:
-    columns = [(str(at), f"{_total([variant]):g}") for at, variant in enumerate(variants, start=1)]
-    columns.append(("Total", f"{_total(variants):g}"))
+def _points_tables(variants: Sequence[Variant], words: Words) -> Iterator[Table]:
+    columns = [(str(at), words.number(_total([x]))) for at, x in enumerate(variants, start=1)]
+    columns.append((words.total, words.number(_total(variants))))
     for start in range(0, len(columns), _MOST_PROBLEMS_IN_A_ROW):
         names, points = zip(*columns[start : start + _MOST_PROBLEMS_IN_A_ROW], strict=True)
-        yield Table(("Problem", *names), (("Points", *points),))
+        yield Table((words.problem, *names), ((words.points, *points),))
 
 
-def _problem_heading(number: int, variant: Variant) -> Heading:
-    return Heading(f"Problem {number}. {variant.title}", aside=points_text(_total([variant])))
+def _problem_heading(number: int, variant: Variant, words: Words) -> Heading:
+    text = filled(words.heading, {"number": number, "title": variant.title})
+    return Heading(text, aside=words.worth(_total([variant])))
 
 
-def _posed(variant: Variant, heading: list[Block], answered_as: int = 0) -> tuple[Block, ...]:
+def _posed(
+    variant: Variant, heading: list[Block], words: Words = ENGLISH, answered_as: int = 0
+) -> tuple[Block, ...]:
     """With `answered_as`, the problem's number, each part has room and an answer line."""
-    parts = [_part(variant, part, answered_as) for part in variant.parts]
-    opening = (*heading, Prose(variant.statement), *_pictures(variant.figure), *parts[:1])
-    return (Together(opening), *parts[1:])
+    parts = [_part(variant, part, words, answered_as) for part in variant.parts]
+    return (Together((*heading, *statement_blocks(variant), *parts[:1])), *parts[1:])
 
 
-def _part(variant: Variant, part: Part, answered_as: int) -> Block:
-    blocks: list[Block] = [Prose(ask_with_rules(part))]
-    choices = part.result.key.choices
-    if choices:
-        blocks.append(Choices(choices))
-    letter = _letter(variant, part)
+def _part(variant: Variant, part: Part, words: Words, answered_as: int) -> Block:
+    key, letter = part.result.key, _letter(variant, part)
+    blocks = ask_blocks(variant, part, words)
+    if key.choices and (answered_as or key.kind == "choice"):
+        blocks.append(Choices(key.choices))
     if answered_as:
-        name = f"Answer {answered_as}{part.name if letter else ''}"
-        blocks.append(Room(part.space, None if choices else _prompt(part.result), name))
-    return Together((Item(letter, tuple(blocks), points_text(part.points) if letter else ""),))
+        name = f"{words.answer} {answered_as}{part.name if letter else ''}"
+        prompt = None if key.traits.is_words else _prompt(part.result)
+        blocks += [*_pictures(part.grid), Room(part.space, prompt, name)]
+    return Together((Item(letter, tuple(blocks), words.worth(part.points) if letter else ""),))
 
 
 def _letter(variant: Variant, part: Part) -> str:
@@ -191,8 +194,8 @@ def _pictures(figure: Figure | None) -> list[Block]:
     return [Picture(figure)] if figure else []
 
 
-def _answer(variant: Variant, part: Part) -> Answer:
-    return Answer(answer_latex(part.result), _letter(variant, part), points_text(part.points))
+def _answer(variant: Variant, part: Part, words: Words) -> Answer:
+    return Answer(answer_latex(part.result), _letter(variant, part), words.worth(part.points))
 
 
 def _results_box(derivation: Derivation, step: Step) -> list[Answer]:
@@ -207,11 +210,11 @@ def _results_box(derivation: Derivation, step: Step) -> list[Answer]:
     return [Answer(r", \quad ".join(kept))] if kept else []
 
 
-def _step(number: int, step: Step, answers: list[Answer]) -> Item:
+def _step(number: int, step: Step, answers: list[Answer], pictures: dict[str, Figure]) -> Item:
     lines = list(step.math)
     while lines and any(_say_the_same(lines[-1], answer.latex) for answer in answers):
         lines.pop()  # the box would only repeat it
-    work = (Prose(step.text), *map(Formula, lines), *_pictures(step.figure))
+    work = (*illustrated(step.text, pictures), *map(Formula, lines), *_pictures(step.figure))
     return Item(f"{number}.", (*work, *answers))
 
 

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from zgrade.errors import InputError
@@ -37,6 +38,7 @@ def to_pdf(document: Document, engine: str = "typst", templates: Path | None = N
     return Printed(pdf, glyph_warnings(document, lacking) + shaping_warnings(document, unshaped))
 
 
+@lru_cache(maxsize=32)  # an author's image is in every variant
 def figure_png(figure: Figure) -> bytes:
     """Black on white, at two pixels to each CSS pixel."""
     return run_typst(figure_page(figure), "png")[0]

@@ -7,7 +7,18 @@ from functools import lru_cache
 from html import escape
 
 from zgrade.figures.labels import MM_PER_POINT
-from zgrade.figures.shapes import Circle, Curve, Figure, Label, Line, Pen, Point, Polygon, Shape
+from zgrade.figures.shapes import (
+    Circle,
+    Curve,
+    Figure,
+    Image,
+    Label,
+    Line,
+    Pen,
+    Point,
+    Polygon,
+    Shape,
+)
 from zgrade.render.pens import DASH_POINTS, STROKES
 from zgrade.render.typst_engine import run_typst
 from zgrade.render.typst_figure import PAGE_MARGIN, label_page
@@ -52,6 +63,14 @@ def _shape(shape: Shape, height: float) -> str:
         (x, y), text = _placed(shape.centre, height), _lettering(shape.latex, shape.small)
         corner = f"{x - text.width / 2:.2f} {y - text.height / 2:.2f}"
         return f'<g transform="translate({corner})">{text.body}</g>'
+    if isinstance(shape, Image):
+        x, y = _placed(shape.centre, height)
+        wide, tall = shape.width / MM_PER_POINT, shape.height / MM_PER_POINT
+        box = (
+            f'x="{x - wide / 2:.2f}" y="{y - tall / 2:.2f}" width="{wide:.2f}" height="{tall:.2f}"'
+        )
+        # On white, as in print: black lines would vanish on a dark page.
+        return f'<rect {box} fill="#fff"/><image {box} href="{escape(shape.address)}"/>'
     if isinstance(shape, Circle):
         (x, y), radius = _placed(shape.centre, height), shape.radius / MM_PER_POINT
         return f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{radius:.2f}" {_paint(shape)}/>'

@@ -23,6 +23,7 @@ from zgrade.render.document import (
     Together,
     Verbatim,
 )
+from zgrade.render.figure_text import is_plot, plot_lines
 from zgrade.render.formulas.breaking import break_display
 from zgrade.render.formulas.plain import write_plain
 from zgrade.render.formulas.textart import columns, draw
@@ -90,7 +91,8 @@ def _block(block: Block, width: int) -> list[str]:
         case Together():
             return _blocks(block.blocks, width)
         case Picture():
-            return _wrapped(f"[Figure: {block.figure.description}]", width)
+            plot = plot_lines(block.figure, width) if is_plot(block.figure) else []
+            return [*_wrapped(f"[Figure: {block.figure.description}]", width), *plot]
         case Table():
             return _table(block)
         case Fields():

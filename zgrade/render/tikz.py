@@ -6,6 +6,7 @@ from zgrade.figures.shapes import (
     Circle,
     Curve,
     Figure,
+    Image,
     Label,
     Point,
     Polygon,
@@ -14,11 +15,14 @@ from zgrade.figures.shapes import (
 from zgrade.formulas.parser import parse
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.pens import STROKES
+from zgrade.render.tex_images import image_command
 
 
 def tikz_picture(figure: Figure) -> str:
     strokes = {
-        shape.pen: STROKES[shape.pen] for shape in figure.shapes if not isinstance(shape, Label)
+        shape.pen: STROKES[shape.pen]
+        for shape in figure.shapes
+        if not isinstance(shape, Label | Image)
     }
     colours = [f"\\definecolor{{zg{pen}}}{{HTML}}{{{strokes[pen].colour}}}" for pen in strokes]
     lines = [
@@ -36,6 +40,8 @@ def _point(point: Point) -> str:
 
 
 def _shape(shape: Shape) -> str:
+    if isinstance(shape, Image):
+        return f"\\node[inner sep=0] at {_point(shape.centre)} {{{image_command(shape)}}};"
     if isinstance(shape, Label):
         size = SMALL_LABEL_POINTS if shape.small else LABEL_POINTS
         font = f"\\fontsize{{{size:g}}}{{{size:g}}}\\selectfont"

@@ -32,7 +32,10 @@ _PICTURE_PPI = 192
 
 
 def run_typst(
-    source: str, format: Literal["pdf", "png", "svg"], templates: Path | None = None
+    source: str,
+    format: Literal["pdf", "png", "svg"],
+    templates: Path | None = None,
+    ppi: int = _PICTURE_PPI,
 ) -> tuple[bytes, list[str]]:
     """The output, and the characters that no font has.
 
@@ -54,7 +57,7 @@ def run_typst(
             output = compiler.compile(
                 with_stand_ins(source, lacking).encode(),
                 format=format,
-                ppi=_PICTURE_PPI,
+                ppi=ppi,
                 pdf_tags=False,
             )
         except typst.TypstError as error:

@@ -1,17 +1,21 @@
 """A figure as Typst code."""
 
+from base64 import b64decode
+
 from zgrade.figures.shapes import (
     LABEL_POINTS,
     SMALL_LABEL_POINTS,
     Circle,
     Curve,
     Figure,
+    Image,
     Label,
     Point,
     Polygon,
     Shape,
 )
 from zgrade.formulas.parser import parse
+from zgrade.render.escaping import typst_string
 from zgrade.render.formulas.typst import write_typst
 from zgrade.render.pens import DASH_POINTS, STROKES
 
@@ -52,7 +56,27 @@ def label_page(latex: str, small: bool) -> str:
     )
 
 
+def image_page(image: Image) -> str:
+    return f"#set page(width: auto, height: auto, margin: 0pt)\n#block({_image(image)})"
+
+
+def _image(image: Image) -> str:
+    """Typst reads no base64 of its own, but does inside an SVG."""
+    size = f'width="{image.width}" height="{image.height}"'
+    source = (
+        b64decode(image.data).decode()
+        if image.format == "svg"
+        else f'<svg xmlns="http://www.w3.org/2000/svg" {size}>'
+        f'<image {size} preserveAspectRatio="none" href="{image.address}"/></svg>'
+    )
+    sides = f'width: {image.width}mm, height: {image.height}mm, fit: "contain"'
+    return f'image(bytes({typst_string(source)}), format: "svg", {sides})'
+
+
 def _shape(shape: Shape, height: float) -> str:
+    if isinstance(shape, Image):
+        left, top = shape.centre[0] - shape.width / 2, height - shape.centre[1] - shape.height / 2
+        return f"place(top + left, dx: {left:.2f}mm, dy: {top:.2f}mm, {_image(shape)})"
     if isinstance(shape, Label):
         return _label(shape, height)
     style = f"stroke: {shape.pen}-pen"

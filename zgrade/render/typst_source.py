@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from zgrade.exams.words import split_at
 from zgrade.formulas.parser import parse
-from zgrade.render.document import Choices, Document, Fields, Heading, Picture, Room
+from zgrade.render.document import Choices, Document, Fields, Heading, NewSheet, Picture, Room
 from zgrade.render.escaping import typst_string, with_breaks
 from zgrade.render.flow import INDENT, TEXT_WIDTH, Boxed, Columns, Display, Leaf, Piece, Typed, flow
 from zgrade.render.formulas.typst import write_typst
@@ -12,10 +13,13 @@ from zgrade.render.templating import fill_template
 from zgrade.render.typst_figure import typst_figure
 
 _LONGEST_UNBROKEN = 1500  # characters of a paragraph that any page can hold
+_COUNTERS = {"{page}": "str(here().page())", "{pages}": "str(counter(page).final().first())"}
 
 
 def to_typst(document: Document, templates: Path | None = None) -> str:
+    page_number = split_at(document.page_number, _COUNTERS)
     values = {
+        "page_number": f"({' + '.join(_COUNTERS.get(x) or _text(x) for x in page_number)})",
         "title": _text(document.title),
         "course": _text(document.course),
         "subtitle": _text(document.subtitle),
@@ -36,6 +40,8 @@ def _array(items: list[str]) -> str:
 
 def _piece(piece: Piece) -> str:
     """Every function of the template takes the indent and whether to keep with the next."""
+    if isinstance(piece.leaf, NewSheet):
+        return 'pagebreak(weak: true, to: "odd")'
     name, *arguments = _call(piece)
     return f"zg-{name}({piece.indent}, {str(piece.keep).lower()}, {', '.join(arguments)})"
 

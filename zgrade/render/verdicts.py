@@ -30,7 +30,7 @@ _LONGEST_TYPESET = 3000  # characters
 def headline(verdict: Verdict) -> str:
     if verdict.diagnosis == "follow-through":
         return "Follows from an earlier slip"
-    return _HEADLINES[verdict.status]
+    return "Not marked here" if verdict.diagnosis == "manual" else _HEADLINES[verdict.status]
 
 
 def explanation(verdict: Verdict) -> str:

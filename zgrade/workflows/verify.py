@@ -13,7 +13,7 @@ from zgrade.bank.course_notation import Notation
 from zgrade.bank.drawing import MOST_SKIPS, no_variant
 from zgrade.bank.folders import Folders, files_in, find_problem, problems, select
 from zgrade.bank.problem_file import Problem, read_problem
-from zgrade.bank.space import MOST_TRIES, Draft, Space
+from zgrade.bank.space import ENOUGH_VARIANTS, MOST_TRIES, Draft, Space
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import judge
 from zgrade.equivalence.key import Policy
@@ -24,7 +24,6 @@ from zgrade.workflows.follow_through_check import follow_through_faults
 from zgrade.workflows.parallel import Progress, no_progress, parallel_map
 from zgrade.workflows.wording_check import check_answerable, check_wording
 
-ENOUGH_VARIANTS = 200
 COUNTED_UP_TO = 1000
 _MOST_DIGITS = 5  # of one number in a key or a given
 _LARGEST_DENOMINATOR = 2000
@@ -62,16 +61,16 @@ def _named(target: str, banks: Folders) -> Sequence[Problem | Audit]:
         files = files_in(Path(target))
         if not files:
             raise InputError(f"{target}: there are no problem files (.toml) in it")
-        return [_opened(path, problem_id) for problem_id, path in files.items()]
+        return [_opened(path, problem_id, Path(target)) for problem_id, path in files.items()]
     if "/" in target or target.endswith(".toml"):
         return [find_problem(target, banks)]
     return select(problems(banks), target)
 
 
-def _opened(path: Path, problem_id: str) -> Problem | Audit:
+def _opened(path: Path, problem_id: str, bank: Path) -> Problem | Audit:
     """One faulty file must not hide the state of the rest."""
     try:
-        return read_problem(path, problem_id)
+        return read_problem(path, problem_id, bank)
     except InputError as error:
         return Audit(problem_id, faults=[str(error)])
 
@@ -113,7 +112,7 @@ def _try_draws(problem: Problem, audit: Audit, seeds: int, engine: str | None) -
         raise no_variant(space, skipped)
     check_answerable(problem, usable)
     audit.variants = len(drafts) * audit.tried // (audit.tried + skipped.total())
-    if problem.file.draw and _too_few(len(drafts), audit):
+    if problem.file.draw and not problem.file.is_concept and _too_few(len(drafts), audit):
         audit.faults.append(f"too few variants: about {audit.variants}, not {ENOUGH_VARIANTS}")
     if skipped.total() > 3 * audit.tried + 20:
         audit.faults.append(f"most draws are skipped: {next(iter(audit.skipped))}")
@@ -139,7 +138,8 @@ def _faults(variant: Variant, engine: str | None, calculator: bool) -> Iterator[
             yield f"ugly number in the given {name}", number
     for part in variant.parts:
         key = part.result.key
-        if not calculator and (number := _ugly_number(key.text)):
+        # Nobody has to calculate a value that is read off a plot.
+        if not (calculator or key.margin) and (number := _ugly_number(key.text)):
             yield f"ugly number in the key of part {part.name}", number
         if not any(part.answer in step.reaches for step in variant.steps):
             yield f"no step reaches part {part.name}", part.answer

@@ -153,7 +153,7 @@ class Exercise {
     const saved = new URLSearchParams(draft);
     for (const part of this.form.querySelectorAll(".part")) {
       for (const field of part.querySelectorAll("[name]")) {
-        if (field.type === "radio") field.checked = field.value === saved.get(field.name);
+        if (["radio", "checkbox"].includes(field.type)) field.checked = field.value === saved.get(field.name);
         else field.value = saved.get(field.name) ?? field.value;
       }
       const boxes = [...part.querySelectorAll(".formula")];

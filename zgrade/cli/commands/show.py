@@ -21,6 +21,7 @@ def command(
     from zgrade.bank.drawing import draw
     from zgrade.bank.folders import find_problem
     from zgrade.cli.documents import present, steps_as_json
+    from zgrade.equivalence.kinds.table import LETTERED
     from zgrade.render.pages import variant_document
     from zgrade.workflows.wording_check import check_wording
 
@@ -47,6 +48,11 @@ def command(
                 "points": part.points,
                 "kind": part.result.key.kind,
             }
+            | (
+                {"options": part.options or variant.options}
+                if part.result.key.kind in LETTERED
+                else {}
+            )
             for part in variant.parts
         ],
     }

@@ -16,6 +16,8 @@ _LATEX_WORDS = re.compile(r"(?:\$+|\\\()?\\(?:text|mathrm)\{([^{}]*)\}(?:\$+|\\\
 def read_choice(key: Key, answer: str) -> str:
     """The option that was meant. It may be said in other words, and with a reason."""
     options = {_plain_words(option): option for option in key.choices or (key.text,)}
+    for english, option in zip(key.english, key.choices, strict=False):
+        options.setdefault(_plain_words(english), option)
     if _plain_words(key.text) not in options or not _plain_words(key.text):
         raise faulty_key(key, f"It is not one of the choices: {', '.join(key.choices)}.")
     if len(answer) > MAX_LENGTH:
@@ -26,7 +28,8 @@ def read_choice(key: Key, answer: str) -> str:
         return options[_plain_words(answer)]
     if not key.choices:
         return " ".join(answer.split())
-    if not key.stands_alone and len(answer) <= _LONGEST_SENTENCE:
+    # A sentence in another language could deny the option that it names.
+    if not key.stands_alone and not key.english and len(answer) <= _LONGEST_SENTENCE:
         sentence = unicodedata.normalize("NFKC", _LATEX_WORDS.sub(r"\1", answer)).casefold()
         meant = options_meant(sentence.strip(), list(options), _plain_words(key.subject))
         if len(meant) == 1 and len(options) == len(key.choices):
@@ -34,7 +37,14 @@ def read_choice(key: Key, answer: str) -> str:
     raise ReadError(f"Answer with one of: {', '.join(key.choices)}.")
 
 
+def in_english(key: Key, option: str) -> str:
+    """As a solver knows the option."""
+    return dict(zip(key.choices, key.english, strict=False)).get(option, option)
+
+
 def is_chosen(key: Key, option: str, wanted: str) -> bool:
+    if wanted in key.english and wanted not in key.choices:  # a key that follow-through computed
+        return in_english(key, option) == wanted
     return (
         option == wanted if wanted in key.choices else _plain_words(option) == _plain_words(wanted)
     )

@@ -7,6 +7,7 @@ from zgrade.equivalence.engine.limits import Budget, Refusal
 from zgrade.equivalence.expected import Expected, faulty_key
 from zgrade.equivalence.kinds.absent import Absent, is_absent
 from zgrade.equivalence.kinds.attempt import Attempt
+from zgrade.equivalence.kinds.readings import Readings
 from zgrade.equivalence.rounding.noise import may_hold_noise, without_noise
 from zgrade.notation.tree import Matrix, Node
 
@@ -15,6 +16,8 @@ def attempt_at(expected: Expected, tree: Node, tolerance: float, budget: Budget)
     kind = expected.key.traits
     if not kind.may_be_empty and (is_absent(tree) or is_absent(expected.tree)):
         return Absent(expected, tree, tolerance, budget)
+    if expected.key.margin:
+        return Readings(_attempt_named(kind.attempt)(expected, tree, 0, budget))
     attempt = _attempt_named(kind.attempt)(expected, tree, tolerance, budget)
     return _denoised(attempt) if tolerance and may_hold_noise(attempt.program.decimals) else attempt
 

@@ -14,7 +14,8 @@ class Kind:
     attempt: str  # the Attempt that compares them, as "module:Class"; empty if they are words
     expect: str = "value"  # the shape that is read and printed, as in notation's Context
     variable: Literal["any", "index", "transform"] = "any"  # what they are functions of
-    control: Literal["text", "choice", "model"] = "text"  # a matrix gets a grid in place of text
+    # A matrix gets a grid in place of text.
+    control: Literal["text", "choice", "ticks", "essay", "model"] = "text"
     advice: str = ""  # how to type one; shown on the page, in the terminal and in an LMS
     may_be_empty: bool = False  # `none` is the empty one, and not "does not exist"
 
@@ -23,6 +24,7 @@ class Kind:
         return not self.attempt
 
 
+LETTERED = ("multiple-choice", "multiple-answer")
 KINDS = {
     "expression": Kind("entries:Entries"),
     "transfer-function": Kind("entries:Entries", variable="transform"),
@@ -55,4 +57,7 @@ KINDS = {
         may_be_empty=True,
     ),
     "choice": Kind("", control="choice"),
+    "multiple-choice": Kind("", control="choice", advice="Type its letter."),
+    "multiple-answer": Kind("", control="ticks", advice="Type their letters, as in A, C."),
+    "manual": Kind("", control="essay", advice="A person will mark this answer."),
 }

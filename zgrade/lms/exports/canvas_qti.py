@@ -8,9 +8,16 @@ from xml.etree.ElementTree import Element
 
 from zgrade.exams.exam import Exam
 from zgrade.lms.exports.packing import zip_bytes
-from zgrade.lms.exports.questions import Pool, add, pools_of, question_html, tex_lines, xml_bytes
+from zgrade.lms.exports.questions import (
+    Pool,
+    add,
+    pools_of,
+    question_html,
+    question_pictures,
+    tex_lines,
+    xml_bytes,
+)
 from zgrade.render.html import markup_html
-from zgrade.render.pdf import figure_png
 
 _META_TYPE = "associatedcontent/imscc_xmlv1p1/learning-application-resource"
 
@@ -19,9 +26,9 @@ def canvas_qti(exam: Exam) -> bytes:
     # Canvas replaces a quiz that it has imported under the same identifier.
     quiz = "zgrade_" + hashlib.sha256(" ".join(sorted(exam.variants)).encode()).hexdigest()[:24]
     pictures = {
-        _picture_path(code): figure_png(variant.figure)
+        path: png
         for code, variant in exam.variants.items()
-        if variant.figure
+        for path, png in question_pictures(variant, _picture_path(code)).items()
     }
     documents = {
         "imsmanifest.xml": _manifest(quiz, pictures),

@@ -5,8 +5,15 @@ from html import escape
 from xml.etree.ElementTree import Element
 
 from zgrade.exams.exam import Exam
-from zgrade.lms.exports.questions import Pool, add, pools_of, question_html, tex_lines, xml_bytes
-from zgrade.render.pdf import figure_png
+from zgrade.lms.exports.questions import (
+    Pool,
+    add,
+    pools_of,
+    question_html,
+    question_pictures,
+    tex_lines,
+    xml_bytes,
+)
 
 _PICTURE = "figure.png"  # each question has a folder of its own
 
@@ -28,9 +35,9 @@ def _add_essay(quiz: Element, exam: Exam, pool: Pool, code: str) -> None:
     add(essay, "name/text", f"Problem {pool.number} ({code})")
     wording = add(essay, "questiontext", attributes={"format": "html"})
     add(wording, "text", question_html(exam, code, _mathjax, f"@@PLUGINFILE@@/{_PICTURE}"))
-    if variant.figure:
-        picture = b64encode(figure_png(variant.figure)).decode()
-        add(wording, "file", picture, {"name": _PICTURE, "path": "/", "encoding": "base64"})
+    for name, png in question_pictures(variant, _PICTURE).items():
+        attributes = {"name": name, "path": "/", "encoding": "base64"}
+        add(wording, "file", b64encode(png).decode(), attributes)
     settings = {
         "defaultgrade": f"{pool.points:g}",
         "penalty": "0",

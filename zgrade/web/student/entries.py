@@ -22,7 +22,7 @@ _MATRIX_ADVICE = "Commas between entries and semicolons between rows, as in [1, 
 class Control:
     """All that a page knows of a key."""
 
-    style: Literal["text", "choice", "matrix"]
+    style: Literal["text", "choice", "ticks", "essay", "matrix"]
     advice: str = ""
     choices: tuple[str, ...] = ()
     matrices: tuple[str, ...] = ()  # the name of each grid; "" for the only one
@@ -75,6 +75,9 @@ def control_for(key: Key) -> Control:
     kind = key.traits
     if kind.control == "choice" and key.choices:
         return Control("choice", choices=key.choices)
+    if kind.control in ("ticks", "essay"):
+        advice = kind.advice if kind.control == "essay" else ""
+        return Control(kind.control, advice, key.choices)
     if kind.control == "model":
         return Control("matrix", kind.advice, matrices=("A", "B", "C", "D"))
     # A plain box would tell that the matrix asked for does not exist.
@@ -86,6 +89,8 @@ def control_for(key: Key) -> Control:
 
 def read_entry(field: str, control: Control, form: Mapping[str, str]) -> Entry:
     line = form.get(field, "").strip()
+    if control.style == "ticks":
+        line = ", ".join(x for x in control.choices if form.get(f"{field}-{x}")) or line
     grids = tuple(_read_grid(f"{field}-{name or 'M'}", name, form) for name in control.matrices)
     mode = form.get(f"{field}-mode", "text" if line else "grid")
     return Entry(field, control, line, bool(grids) and mode == "grid", grids)

@@ -64,7 +64,7 @@ class Exercise:
 
     @property
     def summary(self) -> str:
-        return summary(self._counted)
+        return summary(self._counted or list(self._results.values()))
 
     @property
     def is_solved(self) -> bool:
@@ -86,7 +86,9 @@ class Exercise:
 
     @property
     def _counted(self) -> list[Checked]:
-        return [result for result in self._results.values() if result.typed or not self.is_own]
+        parts = (part for part in self.sheet.variant.parts if part.result.key.kind != "manual")
+        results = (self._results[part.name] for part in parts if part.name in self._results)
+        return [result for result in results if result.typed or not self.is_own]
 
     @property
     def _results(self) -> dict[str, Checked]:

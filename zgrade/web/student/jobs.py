@@ -19,10 +19,11 @@ from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.equivalence.worked_lines import Line, check_working
 from zgrade.figures.plots import stem_plot
-from zgrade.render.answer_rules import ask_with_rules, unworked_rule
-from zgrade.render.document import Block, Picture, Prose
+from zgrade.render.answer_rules import unworked_rule
+from zgrade.render.document import Block
 from zgrade.render.html import blocks_html, markup_html, math_html
 from zgrade.render.pages import solution_blocks
+from zgrade.render.question_blocks import ask_blocks, statement_blocks
 from zgrade.render.svg import figure_svg
 from zgrade.render.verdicts import reading_latex
 from zgrade.solvers.core.registry import find_solver, solve, solver_names
@@ -149,12 +150,10 @@ def mark_working(lines: Sequence[str], kind: str) -> list[tuple[Line, Echo]]:
 
 
 def _sheet(variant: Variant, solution: Sequence[Block]) -> Sheet:
-    opening: list[Block] = [Prose(variant.statement)]
-    opening += [Picture(variant.figure)] if variant.figure else []
     return Sheet(
         variant,
-        Markup(blocks_html(opening)),
-        tuple(map(_question, variant.parts)),
+        Markup(blocks_html(statement_blocks(variant))),
+        tuple(_question(variant, part) for part in variant.parts),
         tuple(Markup(blocks_html([block])) for block in solution),
         pickle.dumps(variant.parts),
         Markup(markup_html(unworked_rule(variant.parts))),
@@ -167,12 +166,12 @@ def _unpacked(packed_parts: bytes) -> Sequence[Part]:
     return parts
 
 
-def _question(part: Part) -> Question:
+def _question(variant: Variant, part: Part) -> Question:
     prompt = prompt_latex(part)
     return Question(
         part.name,
         part.answer,
-        Markup(markup_html(ask_with_rules(part))),
+        Markup(blocks_html(ask_blocks(variant, part))),
         Markup(math_html(prompt + "{}") if prompt else ""),
         part.points,
         control_for(part.result.key),

@@ -17,6 +17,7 @@ from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan, read_plan
 from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
 from zgrade.exams.succession import former_papers
+from zgrade.exams.words_table import MARKUP_PHRASES, left_in_english
 from zgrade.lms.students.roster import read_roster
 from zgrade.render.markup import check_markup
 from zgrade.workflows.generate import press
@@ -71,6 +72,8 @@ def generate(
     exam = assembled.exam
     _check_deal(exam, plan, warn)
     _check_named_credit(exam, warn)
+    if left := left_in_english(exam, dict(plan.recipes[0].options)):
+        warn(f"words, options: these are not replaced: {', '.join(left)}")
 
     wanted = [
         paper
@@ -130,10 +133,12 @@ def _existing(folder: Path, force: bool) -> Exam | None:
 def _plan(exam_file: Path, existing: Exam | None) -> Plan:
     former = [x.problem for x in existing.problems(existing.papers[0])] if existing else []
     plan = read_plan(exam_file, existing.secret if existing else secrets.token_hex(16), former)
-    try:
-        check_markup(plan.heading.instructions)
-    except InputError as error:
-        raise InputError(f"{exam_file}: instructions: {error}") from None
+    markups = {f"words, {name}": getattr(plan.heading.words, name) for name in MARKUP_PHRASES}
+    for place, markup in {"instructions": plan.heading.instructions, **markups}.items():
+        try:
+            check_markup(markup)
+        except InputError as error:
+            raise InputError(f"{exam_file}: {place}: {error}") from None
     return plan
 
 
@@ -180,7 +185,8 @@ def _check_deal(exam: Exam, plan: Plan, warn: Callable[[str], None]) -> None:
         check_answerable(recipe.problem, (exam.variants[code] for code in codes))
         if ids.index(ids[at]) < at and not recipe.problem.changed_at:
             warn(f"problems {ids.index(ids[at]) + 1} and {at + 1} are both {ids[at]}")
-        if recipe.problem.file.draw and (count := len(codes)) < len(exam.papers):
+        file = recipe.problem.file
+        if file.draw and not file.is_concept and (count := len(codes)) < len(exam.papers):
             warn(
                 f"problem {at + 1} ({ids[at]}) has only {count} variant{'s' * (count > 1)} "
                 f"for {len(exam.papers)} papers, so some are shared"

@@ -24,7 +24,9 @@ def judge_tasks(
     # Sorted, so that a chunk needs few variants and their keys stay in the grader's cache.
     distinct = sorted(set(tasks))
     codes = {task.variant for task in distinct}
-    bare = {code: replace(exam.variants[code], steps=(), figure=None) for code in codes}
+    bare = {
+        code: replace(exam.variants[code], steps=(), figure=None, pictures={}) for code in codes
+    }
     rules = {code: digest_of(variant.parts, policy) for code, variant in bare.items()}
     digests = {task: digest_of(rules[task.variant], task) for task in distinct}
     items = {digest: (bare[task.variant], task) for task, digest in digests.items()}

@@ -70,7 +70,9 @@ def prompt_latex(part: Part) -> str:
 
 def summary(results: Sequence[Checked]) -> str:
     """One sentence on all the parts."""
-    statuses = [result.verdict.status for result in results]
+    statuses = [result.verdict.status for result in results if result.verdict.diagnosis != "manual"]
+    if results and not statuses:
+        return "A person will mark this."
     right, blank = statuses.count("correct"), statuses.count("blank")
     if blank == len(statuses):
         return "Nothing is answered yet."

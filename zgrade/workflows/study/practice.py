@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby, takewhile
 from random import Random
 
-from zgrade.bank.folders import select
+from zgrade.bank.folders import course_order, select
 from zgrade.bank.problem_file import Problem
 from zgrade.bank.variant import Variant
 from zgrade.workflows.study.checking import Checked
@@ -35,7 +35,7 @@ def topic_title(name: str) -> str:
 
 
 def topics(problems: Sequence[Problem]) -> list[Topic]:
-    ordered = sorted(problems, key=lambda problem: (problem.topic, problem.level))
+    ordered = sorted(problems, key=course_order)
     groups = groupby(ordered, key=lambda problem: problem.topic)
     return [Topic(name, tuple(group)) for name, group in groups]
 

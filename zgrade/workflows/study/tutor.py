@@ -76,7 +76,7 @@ class _Round:
             self._results = self._checked()
             result = self._results[part.name]
             self._show([Item(" ", result_blocks(result))])
-            if result.verdict.status == "correct":
+            if result.verdict.status == "correct" or result.verdict.diagnosis == "manual":
                 return
 
     def _checked(self) -> dict[str, Checked]:

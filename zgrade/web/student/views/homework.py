@@ -6,8 +6,8 @@ from flask import Blueprint, Response, abort, request
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
+from zgrade.render.answer_rules import rounding_rule
 from zgrade.render.html import markup_html
-from zgrade.render.pages import rounding_rule
 from zgrade.web.student.exercise import Exercise
 from zgrade.web.student.replies import Notice, asked, carry_out, exercise_page, page, posted_form
 from zgrade.web.student.site import current_site

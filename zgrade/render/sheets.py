@@ -1,0 +1,45 @@
+"""Keeping a problem on one sheet, so that nobody turns a page to see what a part is about."""
+
+import math
+from collections.abc import Sequence
+
+from zgrade.formulas.metrics import row_height
+from zgrade.render.document import Block, NewSheet, Picture, Room, Together
+from zgrade.render.flow import INDENT, TEXT_WIDTH, Display, Piece, flow, natural_width
+from zgrade.render.markup import Paragraph
+
+# In millimetres, as in the templates.
+_TEXT_HEIGHT = {"a4": 249.0, "letter": 231.0}
+_LINE, _BETWEEN, _EM = 5.2, 2.2, 3.87
+
+
+def on_one_sheet(blocks: Sequence[Block], page_size: str) -> Sequence[Block]:
+    """On one page if they fit, or else on the two sides of a sheet. More run on as they come."""
+    room, pages, used, run = _TEXT_HEIGHT[page_size], 1, 0.0, 0.0
+    for piece in flow(blocks):
+        run += _height(piece)
+        if not piece.keep:
+            if used and used + run > room:
+                pages, used = pages + 1, 0.0
+            used, run = used + run, 0.0
+    if pages == 1 and used <= room:
+        return [Together(tuple(blocks))]
+    return [NewSheet(), *blocks] if pages == 2 and used <= room else blocks
+
+
+def _height(piece: Piece) -> float:
+    """An estimate."""
+    width = TEXT_WIDTH - piece.indent * INDENT
+    match leaf := piece.leaf:
+        case Room():
+            return leaf.height + (0 if leaf.latex is None else _LINE + _BETWEEN)
+        case Picture():
+            return leaf.figure.height * min(1, width / leaf.figure.width) + 2 * _BETWEEN
+        case Display():
+            return _EM * row_height(leaf.row) + 2 * _BETWEEN
+        case Paragraph():
+            width -= 22 if piece.aside else 0
+            # The natural width is that of a table's cell, which errs well on the large side.
+            lines = math.ceil(0.8 * natural_width(list(leaf.spans)) / width)
+            return _LINE * max(lines, 1) + _BETWEEN
+    return _LINE + _BETWEEN
