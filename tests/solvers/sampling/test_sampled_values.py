@@ -98,6 +98,7 @@ def test_the_closed_loop(seed):
 def test_a_cancelled_unstable_pole_leaves_the_loop_unstable():
     answers = solve("closed-loop", G="1/(z-2)", controller="(z-2)/(z-1)").answers
     assert (answers["poles"], answers["stability"]) == ("{0}", "unstable")
+    assert solve("closed-loop", G="(z-1)/((z-1)*(z-1.5))").answers["stability"] == "stable"
     assert "stability" not in solve("closed-loop", G="1/(s*(s+1))", T="1", sensor="s").answers
 
 

@@ -1,12 +1,11 @@
 """A feedback loop, closed point by point round state models of its continuous parts."""
 
-from functools import reduce
-
 import numpy as np
 
 from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, require_close
 from zgrade.solvers.checks.pulse_transfer import (
     block_values,
+    lowest_terms,
     pulse_values,
     require_transfer,
     require_word,
@@ -39,9 +38,12 @@ def confirm_closed_loop(givens: Texts, answers: Texts) -> None:
 
 def _cancelled(givens: Texts, answers: Texts, bottom: Numbers) -> Numbers:
     """The poles of the blocks that L(z) does not have."""
-    path = [answers.get("plant", givens["G"]), givens["sensor"]]
-    blocks = [givens["controller"], *([answers["sensed"]] if "sensed" in answers else path)]
-    every = reduce(np.convolve, (polynomials(x, "z", Probe())[1] for x in blocks if x))
+    path = ["sensed"] if "sensed" in answers else ["plant" if "plant" in answers else "G", "sensor"]
+    every = np.ones(1, dtype=complex)
+    for name in ("controller", *path):
+        block = polynomials(answers.get(name) or givens[name] or "1", "z", Probe())
+        # What cancels within a block as it was typed is no mode of the loop.
+        every = np.convolve(every, (block if name in answers else lowest_terms(block))[1])
     roots = np.roots(np.polydiv(every, bottom)[0])
     # Root-finding leaves errors, which a root on the unit circle must not show.
     return np.array([r / abs(r) if abs(abs(r) - 1) < 1e-7 else r for r in np.round(roots, 7)])

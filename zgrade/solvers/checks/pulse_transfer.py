@@ -10,7 +10,7 @@ from zgrade.errors import CheckError
 from zgrade.notation.walk import names_in
 from zgrade.solvers.checks.delays import delayed_plant, without_hold
 from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, tree_of
-from zgrade.solvers.checks.systems import hold_response, matrix_exponential, state_space
+from zgrade.solvers.checks.systems import Fraction, hold_response, matrix_exponential, state_space
 
 _WHOLE = 1e-9
 _SAME = 1e-13
@@ -43,6 +43,14 @@ def pulse_values(givens: Texts, names: Sequence[str], hold: bool) -> Numbers:
 
 def require_transfer(answers: Texts, name: str, expected: Numbers) -> None:
     Probe().require(name, answers[name], "z", POINTS, expected, np.abs(expected))
+
+
+def lowest_terms(fraction: Fraction) -> Fraction:
+    top, bottom = fraction
+    for root in np.roots(top):
+        if abs(np.polyval(bottom, root)) <= _SAME * np.polyval(np.abs(bottom), abs(root)):
+            top, bottom = (np.polydiv(x, [1, -root])[0].astype(complex) for x in (top, bottom))
+    return top, bottom
 
 
 def root_product(roots: Numbers) -> Numbers:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from zgrade.errors import InputError
 from zgrade.solvers.checks.delays import delayed_plant
 from zgrade.solvers.checks.numeric import TOLERANCE, Numbers, Probe, Texts, require_close, tree_of
-from zgrade.solvers.checks.pulse_transfer import require_word
+from zgrade.solvers.checks.pulse_transfer import lowest_terms, require_word
 from zgrade.solvers.checks.systems import Fraction, held, state_space
 
 _DOUBLINGS = 10  # a sweep has two to this power of samples
@@ -69,13 +69,7 @@ def _fitting_probe(typed: str, rise: str) -> Probe:
 
 
 def _lowest_terms(typed: str, probe: Probe) -> Fraction:
-    top, bottom = delayed_plant(typed, probe)[0]
-    for root in np.roots(top):
-        if abs(np.polyval(bottom, root)) <= 1e-13 * np.polyval(np.abs(bottom), abs(root)):
-            top, bottom = (
-                np.polydiv(part, [1, -root])[0].astype(complex) for part in (top, bottom)
-            )
-    return top, bottom
+    return lowest_terms(delayed_plant(typed, probe)[0])
 
 
 def _confirm_frequency(bottom: Numbers, answers: Texts, probe: Probe) -> None:
