@@ -76,7 +76,7 @@ def test_the_catalogue_is_current(cli):
 
 
 def test_the_layers_described_are_the_ones_enforced():
-    (contract,) = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["importlinter"]["contracts"]
+    contract, *_ = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["importlinter"]["contracts"]
     described = re.findall(r"(?m)^\| `(\w+)` \|", read(ROOT / "docs" / "architecture.md"))
     assert described == contract["layers"][::-1]
 

@@ -5,14 +5,14 @@ import pytest
 
 import zgrade
 from zgrade.bank.space import Space
-from zgrade.solvers.core.registry import solver_names, unconfirmed_answers
+from zgrade.solvers.core.registry import solver_names
 
 PROBLEMS = zgrade.problems()
 CORE = ("inverse-z", "zoh", "controllable-form", "transition-matrix", "mason")
 
 
 def test_the_bank_covers_every_solver_and_the_core_ones_from_easy_to_hard():
-    counts = Counter(problem.solver for problem in PROBLEMS)
+    counts = Counter(stage.solver for problem in PROBLEMS for stage in problem.file.stages)
     assert set(solver_names()) <= set(counts)
     assert len(PROBLEMS) >= 45
     for solver in CORE:
@@ -34,7 +34,6 @@ def test_a_problem_marks_right_wrong_and_unreadable_answers(problem):
     assert any(verdict.score < 1 for verdict in variant.grade(other).values())
     if problem.file.solver:
         answers = zgrade.solve(variant.solver, **variant.givens).answers
-        assert unconfirmed_answers(variant.solver, variant.givens)[0] == answers
         for part in variant.parts:
             assert answers.get(part.answer, part.result.key.text) == part.result.key.text
 

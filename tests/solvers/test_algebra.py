@@ -8,13 +8,16 @@ from scipy.signal import residue
 
 from tests.solvers.board import at, polynomial_text, samples
 from zgrade.errors import InputError
+from zgrade.notation.reader import Context, parse
+from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.partial_fractions import expand
 from zgrade.solvers.algebra.scalars import square_root, tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.symbols import k, s, z
-from zgrade.solvers.core.old_givens import Givens
+from zgrade.solvers.core.registry import set_to_work
 from zgrade.solvers.systems.inversion import invert_z
 from zgrade.solvers.systems.resolvent import resolvent_of
+from zgrade.solvers.systems.transfer_function import ratio_of
 from zgrade.solvers.systems.transform_table import z_transform
 from zgrade.solvers.working.decimals import exact_and_decimal
 from zgrade.solvers.working.printing import Printer, chain
@@ -24,7 +27,7 @@ ATOMS = "2 1/3 a b j pi sqrt(2) sqrt(6) sqrt(1+a) sin(b) cos(b) exp(-1) exp(1/2)
 
 
 def read(text, variable=None):
-    return Givens({"x": text}).expression("x", variable)
+    return to_sympy(parse(text, Context(variable=variable.name if variable else "")))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +76,7 @@ def test_squares_come_out_of_a_root(square, root):
 
 
 def test_styles_of_printing():
-    ratio = Givens({"G": "(z/2+1/3)/(z^2-z/4)"}).ratio("G", z)
+    ratio = ratio_of(to_sympy(parse("(z/2+1/3)/(z^2-z/4)")), z)
     assert SHOW.text(ratio) == "(3*z+2)/(6*z*(z-1/4))"
     assert SHOW.text(SHOW.expanded(ratio)) == "(1/2*z+1/3)/(z^2-1/4*z)"
     assert SHOW.text(SHOW.backward(ratio)) == "(1/2*z^(-1)+1/3*z^(-2))/(1-1/4*z^(-1))"
@@ -84,9 +87,11 @@ def test_styles_of_printing():
 
 
 def test_a_bare_list_is_a_column_where_one_is_wanted():
-    assert Givens({"B": "[1, 2]"}).matrix("B", rows=2, columns=1) == sp.Matrix([1, 2])
+    assert set_to_work("controllability", {"A": "eye(2)", "B": "[1, 2]"}).given("B") == sp.Matrix(
+        [1, 2]
+    )
     with pytest.raises(InputError, match="B: it must have 3 rows, but has 2"):
-        Givens({"B": "[1, 2]"}).matrix("B", rows=3, columns=1)
+        set_to_work("controllability", {"A": "eye(3)", "B": "[1, 2]"}).given("B")
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -95,7 +100,7 @@ def test_partial_fractions_agree_with_scipy(seed):
     top = [draw.randint(1, 9) for _ in range(draw.randint(1, 6))]
     bottom = [1, *(draw.randint(10, 30) for _ in range(draw.randint(1, 4)))]
     text = f"({polynomial_text(top, 's')})/({polynomial_text(bottom, 's')})"
-    expansion = expand(Givens({"F": text}).ratio("F", s))
+    expansion = expand(ratio_of(to_sympy(parse(text)), s))
     residues, poles, quotient = residue(top, bottom)
     np.testing.assert_allclose([float(c) for c in expansion.quotient], quotient)
     for term in expansion.terms:
@@ -141,7 +146,7 @@ def test_the_resolvent_in_s_gives_the_matrix_exponential(rows):
 
 @pytest.mark.parametrize("transform", ["z/(z^2+2*z+5)", "z^2/(z^2+z+2)^2", "z/((z-a)^2+b^2)"])
 def test_a_sequence_with_an_awkward_angle_has_exact_samples_and_transforms_back(transform):
-    ratio = Givens({"X": transform}).ratio("X", z)
+    ratio = ratio_of(to_sympy(parse(transform)), z)
     sequence = invert_z(ratio).sequence
     assert [sequence.at(i) for i in range(5)] == ratio.samples(5)
     assert z_transform(sequence) == ratio

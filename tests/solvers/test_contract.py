@@ -14,11 +14,11 @@ from zgrade.errors import CheckError, InputError
 from zgrade.notation import tree as nodes
 from zgrade.notation.printing import to_text
 from zgrade.solvers.core.own_values import own_value
-from zgrade.solvers.core.registry import find_solver, is_rebuilt, set_to_work, solver_names
+from zgrade.solvers.core.registry import find_solver, set_to_work, solver_names
 from zgrade.solvers.core.results import confirmed_answers, key_text, result_of
 from zgrade.workflows.study.own_problem import example_givens
 
-pytestmark = pytest.mark.parametrize("solver", list(filter(is_rebuilt, solver_names())))
+pytestmark = pytest.mark.parametrize("solver", solver_names())
 
 NUDGE = nodes.Number(Fraction(3, 100), "0.03")
 

@@ -42,10 +42,7 @@ class Recipe:
             place = f"stage {stage.name}: " if stage.name else ""
             asked = [x.answer.removeprefix(stage.named("")) for x in self.problem.file.part]
             try:
-                method = chain.method(stage)
-                solved[stage.name] = getattr(method, "derivation", None) or derivation_of(
-                    method, asked
-                )
+                solved[stage.name] = derivation_of(chain.method(stage), asked)
             except InputError as error:
                 return Skipped(f"{place}the solver refuses it: {error}")
             except CheckError as error:

@@ -58,13 +58,18 @@ def followed(
                 return credited(verdict, used, policy) if used else _right(verdict, route)
             doubt = f"It follows from the answer to {_named(route)} only if brackets are added."
         except Exception as error:  # whatever went wrong, the student must not pay for it
-            if not isinstance(error, InputError):
-                _log.exception("Could not follow %s through to %s", _named(route), part.answer)
-            doubt = (
-                f"Whether it follows from the answer to {_named(route)} could not be worked out."
-            )
-    if not doubt:
-        return verdict
+            doubt = failure(error, route)
+    return undecided(verdict, doubt) if doubt else verdict
+
+
+def failure(error: Exception, route: Sequence[Part]) -> str:
+    """What a marker is told of it. A fault that is no mere limit is logged too."""
+    if not isinstance(error, InputError):
+        _log.error("Could not follow %s through", _named(route), exc_info=error)
+    return f"Whether it follows from the answer to {_named(route)} could not be worked out."
+
+
+def undecided(verdict: Verdict, doubt: str) -> Verdict:
     feedback = f"An instructor needs to look at this answer. {doubt}"
     return Verdict("review", 0.0, verdict.read_as, feedback, "follow-through-undecided")
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from zgrade.bank.basis import Stage
 from zgrade.bank.stages import Chain
 from zgrade.solvers.core.derivation import Derivation, Step
-from zgrade.solvers.core.registry import is_rebuilt
 from zgrade.solvers.core.solution import given_latex, label_latex, remarks
 from zgrade.solvers.working.printing import listed
 
@@ -21,8 +20,6 @@ def solution_steps(
             replace(step, reaches=tuple(map(stage.named, step.reaches)))
             for step in solved[stage.name].steps
         )
-        if not is_rebuilt(stage.solver):
-            reading, working = Step(""), [reading, *working]
         if not stage.name:
             kept = _up_to(working, needed & answers)
             # The statement shows the givens, so only what it leaves unsaid is worth a step.

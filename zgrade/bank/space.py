@@ -147,7 +147,7 @@ def _syntaxes(problem: Problem) -> Iterator[tuple[str, Syntax | None]]:
             if name not in known:
                 place = f"{problem.place}: given, {stage.named(name)}"
                 raise InputError(f"{place}: {stage.solver} takes {', '.join(known)}")
-            yield stage.named(name), getattr(known[name], "syntax", None)
+            yield stage.named(name), known[name].syntax
 
 
 def formulas_beyond_givens(problem: Problem) -> Iterator[str]:

@@ -9,8 +9,8 @@ from zgrade.notation.tree import Assignments, Name, Node, Nothing
 from zgrade.solvers.algebra.limits import Impossible
 from zgrade.solvers.core.method import Method
 from zgrade.solvers.core.own_values import own_value
-from zgrade.solvers.core.reading import Passed, Reading
-from zgrade.solvers.core.registry import find_solver, is_rebuilt, set_to_work, solve
+from zgrade.solvers.core.reading import Passed
+from zgrade.solvers.core.registry import find_solver, set_to_work
 from zgrade.solvers.core.results import key_text, label_of, printer_for
 from zgrade.solvers.core.solution import period_of
 
@@ -32,8 +32,6 @@ class Chain:
         """In printed notation. Raises Impossible if these givens have no such answer."""
         if answer in self.formulas:
             return evaluated(self.formulas[answer], self.key)
-        if isinstance(old := self._found(answer)[0], NotRebuilt):
-            return old.derivation.answers[answer]
         return key_text(*self._found(answer))
 
     def passed(self, answer: str) -> Passed:
@@ -84,7 +82,7 @@ class Chain:
         return {period.name for period in periods if isinstance(period, Name)}
 
     def has_direct_values(self) -> bool:
-        return any(getattr(find_solver(x.solver), "direct", ()) for x in self.stages.values())
+        return any(find_solver(x.solver).direct for x in self.stages.values())
 
     def locate(self, answer: str) -> tuple[Stage, str]:
         stage, _, name = answer.rpartition(".")
@@ -98,8 +96,6 @@ class Chain:
 
     def _set_to_work(self, stage: Stage) -> Method:
         passed = {reference: self.passed(reference) for reference in stage.references()}
-        if not is_rebuilt(stage.solver):
-            return NotRebuilt(stage)  # type: ignore[return-value]
         return set_to_work(stage.solver, stage.givens, passed)
 
 
@@ -132,21 +128,3 @@ class OwnChain(Chain):
         method = super()._set_to_work(stage) if changed else right
         kept = {name: getattr(method, name) for name in method.direct} if self._direct else {}
         return method.instead(kept | own)
-
-
-class NotRebuilt:
-    """Stands in for a solver that still derives from texts."""
-
-    givens = ()
-
-    def __init__(self, stage: Stage) -> None:
-        self.derivation, self.reading = solve(stage.solver, **stage.givens), Reading({}, {}, False)
-
-    def candidates(self) -> list[tuple[str]]:
-        return [(name,) for name in self.derivation.results]
-
-    def value_of(self, name: str) -> object:
-        return self.derivation.results.get(name)
-
-    def rests_on(self, name: str) -> set[str]:
-        return set()

@@ -4,19 +4,28 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from zgrade.bank.follow_through import WRONG, comparable, credited, is_wrong, weight
+from zgrade.bank.follow_through import (
+    WRONG,
+    comparable,
+    credited,
+    failure,
+    is_wrong,
+    undecided,
+    weight,
+)
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import passes
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
-from zgrade.errors import ZgradeError
+from zgrade.errors import InputError, ZgradeError
 from zgrade.notation.build import is_zero
 from zgrade.notation.printing import to_text
 from zgrade.notation.reader import parse
 from zgrade.notation.tree import Matrix, Multiset, Name, Node
 from zgrade.notation.walk import children, substitute, walk
 from zgrade.solvers.core.derivation import Follow
-from zgrade.solvers.core.registry import unconfirmed_answers
+from zgrade.solvers.core.registry import set_to_work
+from zgrade.solvers.core.results import confirmed_answers, key_text
 
 _REFERENCE = re.compile(r"\{([A-Za-z]\w*)\}")
 
@@ -25,8 +34,11 @@ def followed(
     part: Part, earlier: Sequence[Part], typed: str, verdicts: Mapping[str, Verdict], policy: Policy
 ) -> Verdict:
     for follow, slips in _ways_to_follow(part, earlier, verdicts, policy):
-        if _agrees(follow, part.result.key, typed, policy):
-            return credited(verdicts[part.name], slips, policy)
+        try:
+            if _agrees(follow, part.result.key, typed, policy):
+                return credited(verdicts[part.name], slips, policy)
+        except Exception as error:  # a fault of ours must neither cost marks nor stop a batch
+            return undecided(verdicts[part.name], failure(error, slips))
     return verdicts[part.name]
 
 
@@ -77,10 +89,17 @@ def _is_slip(key: Key, verdict: Verdict) -> bool:
     return comparable(key, verdict.read_as, _size)
 
 
+def solved_key(follow: Follow) -> str:
+    method = set_to_work(follow.solver, follow.givens)
+    if follow.answer not in confirmed_answers(method):
+        raise InputError(f"{follow.solver} has no answer {follow.answer} for these givens")
+    return key_text(method, follow.answer)
+
+
 def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
     """Is `typed` the key of the problem that the student's own earlier answers pose?"""
     try:
-        text = follow.formula or unconfirmed_answers(follow.solver, follow.givens)[0][follow.answer]
+        text = follow.formula or solved_key(follow)
         if follow.at:
             values = {name: parse(value) for name, value in follow.at.items()}
             text = to_text(substitute(parse(text), values))
@@ -90,7 +109,7 @@ def _agrees(follow: Follow, key: Key, typed: str, policy: Policy) -> bool:
             and not passes(own_key, "0", policy)
             and (not follow.solver or key.kind == "choice" or comparable(key, text, _size))
         )
-    except (ZgradeError, KeyError):  # the rule does not apply to such an answer
+    except ZgradeError:  # the rule does not apply to such an answer
         return False
 
 

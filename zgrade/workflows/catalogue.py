@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from zgrade.bank.problem_file import Problem
-from zgrade.solvers.core.registry import Given, find_solver
+from zgrade.solvers.core.method import Given
+from zgrade.solvers.core.registry import find_solver
 
 
 def catalogue(problems: list[Problem]) -> str:
@@ -43,7 +44,7 @@ def _solver_table(name: str) -> Iterator[str]:
         yield _row("Answer", f"`{answer}`", meaning)
 
 
-def _described(given: Given) -> str:
+def _described(given: Given[object]) -> str:
     choices = ", ".join(f"`{choice}`" for choice in given.choices)
     notes = [given.description, choices or f"for example `{given.example}`"]
     if given.default is not None:

@@ -7,7 +7,7 @@ import pytest
 import zgrade
 from zgrade.equivalence.judge import passes, read_answer
 from zgrade.solvers.core.own_values import own_value
-from zgrade.solvers.core.registry import set_to_work, unconfirmed_answers
+from zgrade.solvers.core.registry import set_to_work
 from zgrade.solvers.core.results import key_text, result_of
 
 # For seed 1: the earlier answers, a later part, an answer that follows, and one that does not.
@@ -297,4 +297,4 @@ def test_answers_that_the_bank_does_not_ask_for_follow_too(solver, givens, own, 
     ],
 )
 def test_the_calls_in_the_rules_of_stored_exams(solver, givens, answer, expected):
-    assert unconfirmed_answers(solver, givens)[0][answer] == expected
+    assert zgrade.solve(solver, **givens).answers[answer] == expected

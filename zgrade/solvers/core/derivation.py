@@ -24,7 +24,7 @@ class Step:
 
 @dataclass(frozen=True, slots=True)
 class Follow:
-    """How an answer follows from earlier ones, each written `{name}` in the texts here.
+    """A rule for follow-through in an exam of format 1. `{name}` is an earlier answer.
 
     Either `formula` is the key, or `solver` is run on `givens` and its `answer` is the key.
     """
@@ -43,7 +43,7 @@ class Result:
     key: Key
     label: str  # LaTeX for the left side, such as "x[k]"; may be empty
     latex: str  # LaTeX for the value
-    follows: tuple[Follow, ...] = ()  # tried in order
+    follows: tuple[Follow, ...] = ()  # only in format 1; tried in order
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from itertools import groupby
 
 from zgrade.errors import InputError
 from zgrade.notation.greek import LETTER_NAMES, LETTERS
+from zgrade.notation.limits import MAX_WORD
 from zgrade.notation.tokens import words_in
 from zgrade.notation.vocabulary import is_command
 
@@ -155,7 +156,7 @@ class Letters:
         self, word: _Word, variable: str, formula: Formula, strict: bool = False
     ) -> list[_Piece]:
         text = word.text
-        if text in self._known or is_command(text) or len(text) == 1:
+        if text in self._known or is_command(text) or not 1 < len(text) <= MAX_WORD:
             return [_Piece(text)]
         if len(text) == 2 and text[0].isupper() and text[1] == variable and variable in word.beside:
             return [_Piece(text)]  # nobody writes T s s as Ts*s
@@ -280,7 +281,7 @@ def _after_subscript(letters: str, index: str, variable: str) -> str:
     return variable if is_split else ""
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _fewest(letters: str, variable: str, known: frozenset[str]) -> tuple[str, ...]:
     """The letters as the fewest names, of which the variable is one by itself."""
     if not letters:

@@ -1,16 +1,7 @@
 """Writing numbers as on a board: exact while that is short, and in decimals otherwise."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-
-from zgrade.equivalence.key import Key
-from zgrade.equivalence.key import Mistake as PrintedMistake
 from zgrade.notation.tree import Assignments, Call, Constant, Equation, Matrix, Node, Number
 from zgrade.notation.walk import names_in, walk
-from zgrade.solvers.core.derivation import Follow, Result
-from zgrade.solvers.core.method import Mistake
-from zgrade.solvers.core.old_results import Answers
-from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.printing import Printer, Value, is_too_wide, listed
 
 SHORT = 16  # characters of an exact number that is worth showing beside its decimals
@@ -83,31 +74,3 @@ def _is_rounded(node: Node) -> bool:
 
 def _is_irrational(node: Node) -> bool:
     return isinstance(node, Call) or node == Constant("pi")
-
-
-class DecimalAnswers(Answers):
-    """Keys stay exact, and are displayed with their decimals."""
-
-    def result(
-        self,
-        value: Value,
-        kind: str,
-        symbol: str,
-        label: str,
-        mistakes: Iterable[Mistake] = (),
-        follows: Iterable[Follow] = (),
-    ) -> Result:
-        result = super().result(value, kind, symbol, label, mistakes, follows)
-        number = kind in ("expression", "angle") and not isinstance(value, TransferFunction)
-        exact, near = _forms(value, self.show, SHORT if number else _LONGEST_EXACT)
-        both = exact and near and number
-        return replace(result, latex=rf"{exact} \approx {near}" if both else near or exact)
-
-
-def choice(
-    word: str, feedback: Mapping[str, str], name: str, follows: Iterable[Follow] = ()
-) -> Result:
-    """`feedback` has every option, with what is said to one who picks it wrongly."""
-    wrong = (PrintedMistake(name, other, text) for other, text in feedback.items() if other != word)
-    key = Key(word, "choice", mistakes=tuple(wrong), choices=tuple(feedback))
-    return Result(key, "", rf"\text{{{word}}}", tuple(follows))

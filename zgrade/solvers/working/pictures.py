@@ -16,7 +16,6 @@ from zgrade.solvers.algebra.symbols import k
 from zgrade.solvers.checks.numeric import Numbers
 from zgrade.solvers.checks.systems import long_division
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.keys_only import wants_keys_only
 from zgrade.solvers.systems.transfer_function import TransferFunction
 
 _STEMS = 10
@@ -62,9 +61,7 @@ def response_steps(function: Signal, period: float, delay: float, label: str) ->
 
 
 def drawable_values(function: Signal, instants: list[float]) -> list[float]:
-    """Empty unless all are real numbers of a size that can be drawn, and a figure is wanted."""
-    if wants_keys_only():
-        return []
+    """Empty unless all are real numbers of a size that can be drawn."""
     parts = [(mode.coefficient, mode.envelope, mode.frequency) for mode in function.modes]
     if not parts or not all(value.is_number for part in parts for value in part):
         return []

@@ -38,7 +38,6 @@ from zgrade.solvers.algebra.precise import Precise, mp, value_of
 from zgrade.solvers.algebra.roots import Root, all_values
 from zgrade.solvers.algebra.scalars import common_factor
 from zgrade.solvers.algebra.symbols import ONE, k, s, t, z
-from zgrade.solvers.keys_only import wants_keys_only
 from zgrade.solvers.systems.transfer_function import TransferFunction
 
 KEY_DIGITS = 15
@@ -78,8 +77,6 @@ class Printer:
 
     def latex(self, value: Value) -> str:
         """Numbers with no short exact form get four digits here, and fifteen in `text`."""
-        if wants_keys_only():
-            return "{}"
         node = self.lettered(value)
         latex = to_latex(node)
         return to_latex(transform(node, _shortened)) if _LONG_DECIMAL.search(latex) else latex

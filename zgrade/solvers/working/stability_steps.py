@@ -1,6 +1,6 @@
 """The working of the stability test: each root against the unit circle."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import sympy as sp
 
@@ -9,7 +9,7 @@ from zgrade.solvers.algebra.polynomials import Polynomial, degree
 from zgrade.solvers.algebra.precise import as_float, value_of
 from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.symbols import z
-from zgrade.solvers.core.derivation import Follow, Result, Step
+from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.systems.stability import (
     MARGINAL,
     STABLE,
@@ -19,7 +19,7 @@ from zgrade.solvers.systems.stability import (
     stability_of,
 )
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.decimals import choice, equals
+from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.fraction_steps import root_latex, root_lines
 from zgrade.solvers.working.printing import Printer, in_words
 
@@ -94,8 +94,3 @@ def stability_step(poles: Sequence[Root], subject: str, show: Printer) -> Step:
     if any(side_of(pole) and not pole.value.is_number for pole in poles):
         text += " The symbols in an exponent are taken to be positive."
     return Step(text, magnitude_lines(poles, show), reaches=("stability",) * bool(verdict))
-
-
-def stability_results(poles: Sequence[Root], follows: Iterable[Follow] = ()) -> dict[str, Result]:
-    verdict = stability_of(poles)
-    return {"stability": choice(verdict, VERDICTS, "stability-test", follows)} if verdict else {}

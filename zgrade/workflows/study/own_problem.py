@@ -1,13 +1,14 @@
 """A student's own exercise, posed as a variant so that it is checked and hinted like any other."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from string import ascii_lowercase
 
 from zgrade.bank.variant import Part, Variant
 from zgrade.render.document import Block, Item
 from zgrade.render.pages import derivation_document
-from zgrade.solvers.core.registry import Solver, find_solver, solve
+from zgrade.solvers.core.method import Method
+from zgrade.solvers.core.registry import find_solver, solve
 
 _MODEL = ("A", "B", "C", "D")
 
@@ -19,7 +20,7 @@ class OwnProblem:
     final: frozenset[str]  # the parts that are most likely to be wanted
 
 
-def example_givens(solver: Solver) -> dict[str, str]:
+def example_givens(solver: type[Method]) -> dict[str, str]:
     """Where even the first given may be absent, those that may be are alternatives to it."""
     first = solver.givens[0]
     return {
@@ -38,7 +39,7 @@ def pose(solver: str, givens: Mapping[str, str]) -> OwnProblem:
     names = [name for name in method.answers if name in results][-len(ascii_lowercase) :]
     # No marks are at stake, so nothing is gained by following a slip through.
     parts = tuple(
-        Part(letter, _ask(method.answers[name]), 1, name, replace(results[name], follows=()), 0)
+        Part(letter, _ask(method.answers[name]), 1, name, results[name], 0)
         for letter, name in zip(ascii_lowercase, names, strict=False)
     )
     variant = Variant(

@@ -1,1 +1,0 @@
-"""Posing a problem again in the terms that its solver works in."""
