@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from zgrade.solvers.algebra.precise import is_zero, sign_of, value_of
+from zgrade.solvers.algebra.precise import Precise, is_zero, mp, sign_of, value_of
 from zgrade.solvers.algebra.roots import Root
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import s, z
@@ -38,6 +38,17 @@ def stability_of(roots: Sequence[Root], variable: sp.Symbol = z) -> str | None:
     if any(grows(root, variable) for root in roots):
         return UNSTABLE
     return None if None in sides else MARGINAL if 0 in sides else STABLE
+
+
+def all_inside(coefficients: Sequence[Precise]) -> bool:
+    """Whether a real polynomial is stable in z, by Schur's reduction: no root need be found."""
+    row = list(coefficients)
+    while len(row) > 1:
+        if abs(row[-1]) >= abs(row[0]) * (1 - mp.mpf(_ON_THE_CIRCLE)):
+            return False
+        ratio = row[-1] / row[0]
+        row = [a - ratio * b for a, b in zip(row[:-1], reversed(row), strict=False)]
+    return True
 
 
 def grows(root: Root, variable: sp.Symbol = z) -> bool:
