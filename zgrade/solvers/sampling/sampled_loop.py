@@ -19,20 +19,11 @@ from zgrade.solvers.working.pulse_steps import pulse_steps
 UNITY = TransferFunction.polynomial((ONE,))
 
 
-class SampledLoop(Method):
-    """A plant in s behind a hold, or in z; a period; and perhaps a controller.
-
-    A solver goes on from `L`, and calls `super()` in `explain`, `mistakes` and `flaws`. Its check
-    has `block_values` for each block.
-    """
+class SampledPlant(Method):
+    """A plant in s behind a hold, or in z, and a period. A solver goes on from `sampled`."""
 
     G = given.block("the plant, a ratio in s that may have a delay, or one in z", "1/(s*(s+1))")
     T = given.period("1", "T")
-    controller = given.optional(
-        given.transfer_function(
-            "the digital controller D(z), or a gain", "2*(z-0.5)/(z-1)", label="D", gain=True
-        )
-    )
 
     @property
     def is_held(self) -> bool:
@@ -56,6 +47,30 @@ class SampledLoop(Method):
     def sampled(self) -> TransferFunction:
         """G(z), whether it was given or found."""
         return self.plant or causal("G", self.G)
+
+    def plant_steps(self, show: Printer) -> list[Step]:
+        return pulse_steps(self.pulse, show, "G(z)", "plant") if self.pulse else []
+
+    def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if answer == "plant" and self.pulse:
+            yield from pulse_mistakes(self.pulse)
+
+    def flaws(self) -> Iterator[str]:
+        yield from self.pulse.flaws if self.pulse else ()
+
+
+class SampledLoop(SampledPlant):
+    """A sampled plant, perhaps behind a controller.
+
+    A solver goes on from `L`, and calls `super()` in `explain`, `mistakes` and `flaws`. Its check
+    has `block_values` for each block.
+    """
+
+    controller = given.optional(
+        given.transfer_function(
+            "the digital controller D(z), or a gain", "2*(z-0.5)/(z-1)", label="D", gain=True
+        )
+    )
 
     @value
     def D(self) -> TransferFunction:
@@ -87,9 +102,6 @@ class SampledLoop(Method):
         yield from self.plant_steps(show)
         yield self.loop_step("G(z)", show)
 
-    def plant_steps(self, show: Printer) -> list[Step]:
-        return pulse_steps(self.pulse, show, "G(z)", "plant") if self.pulse else []
-
     def loop_step(self, path: str, show: Printer) -> Step:
         """`path` is LaTeX for what follows the controller."""
         ahead = r"D(z) \, " if self.controller else ""
@@ -98,14 +110,13 @@ class SampledLoop(Method):
         return Step(text, (line,), reaches=("L",))
 
     def mistakes(self, answer: str) -> Iterator[Mistake]:
-        if answer == "plant" and self.pulse:
-            yield from pulse_mistakes(self.pulse)
-        elif answer == "L":
+        yield from super().mistakes(answer)
+        if answer == "L":
             feedback = "The controller is a part of the loop."
             yield Mistake("controller-ignored", series(*self.path), feedback)
 
     def flaws(self) -> Iterator[str]:
-        yield from self.pulse.flaws if self.pulse else ()
+        yield from super().flaws()
         if self.hidden:
             yield "a pole cancels against a zero"
 
