@@ -46,6 +46,8 @@ def test_a_function_of_z(typed, meant):
         ("e^(-sTs)/s", "Ts", "e^(-s*Ts)/s"),
         ("exp(-sT)/s", "200 ms", "exp(-s*0.2)/s"),
         ("1/(mass*s+1)", "1", "1/(mass*s+1)"),
+        ("g(t) = Asin(wt)+acos(2t)", "1", "g(t) = A*sin(w*t)+a*cos(2*t)"),
+        ("acos(0.5)/s", "1", "acos(0.5)/s"),
         ("y(t) = 1-cos(wt)", "1", "y(t) = 1-cos(w*t)"),
     ],
 )
@@ -60,6 +62,7 @@ def test_a_plant(typed, period, meant):
         ("K/Js", ["K/J*s", "K/(J*s)"]),
         ("e^-Ts/s", ["e^(-T)*s/s", "e^(-T*s)/s"]),
         ("Ka/(s+a)", ["K_a", "K*a"]),
+        ("acos(wT)/(s+a)", ["arccos", "a*cos"]),
         ("1-e^(-t)", ["y(t)", "g(t)"]),
         ("h(t) = e^(-t)", ["y(t)", "g(t)"]),
     ],

@@ -19,7 +19,7 @@ from zgrade.notation.tree import FUNCTIONS, Call, Name, Node
 from zgrade.notation.vocabulary import is_command
 from zgrade.notation.walk import names_in, substitute, walk
 from zgrade.solvers.core.derivation import REFERENCE
-from zgrade.solvers.core.letters import (
+from zgrade.solvers.core.letters import ARC, (
     Factors,
     Formula,
     Letters,
@@ -196,7 +196,8 @@ def _parse(
 @lru_cache(maxsize=2048)
 def _factors(text: str, drawn: tuple[str, ...], syntax: Syntax | None) -> Factors:
     """Outside a given, only a word that holds a drawn name is taken apart."""
-    if all(len(word) == 1 or word in drawn or is_command(word) for word in _words(text, syntax)):
+    plain = (len(x) == 1 or x in drawn or is_command(x) for x in _words(text, syntax))
+    if all(plain) and not (syntax and ARC.search(text)):
         return ()
     known = {*drawn, "expand", *re.findall(r"Earlier\d+", text)}
     try:

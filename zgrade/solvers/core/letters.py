@@ -21,6 +21,7 @@ _CUSTOMARY = re.compile(
     r"|(?:w|ω|omega)[ndsco]|(?:τ|tau)[idf]"
 )
 _FUNCTIONS = ("exp", "sqrt", "sinh", "cosh", "sin", "cos", "tan", "ln", "log")
+ARC = re.compile("[aA](?:sin|cos)")
 _STAND_INS = {"k": "n", "z": "q"}
 _SIGNALS = "ruexy"
 # Before the letter of a signal, each of these is a coefficient: ay(k), a1y(k), Kpe(k), K_ie(k).
@@ -55,6 +56,7 @@ class _Word:
     beside: str  # the single letters that it is multiplied by, on either side
     indexed: bool = False  # that bracket holds an index
     weighs: bool = False  # a sample of a signal follows
+    argument: str = ""  # what the bracket after it holds, up to any inner one
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,6 +158,8 @@ class Letters:
         self, word: _Word, variable: str, formula: Formula, strict: bool = False
     ) -> list[_Piece]:
         text = word.text
+        if ARC.fullmatch(text) and self._is_amplitude(word, variable, strict):
+            return [_Piece(text[0]), _Piece(text[1:])]
         if text in self._known or is_command(text) or not 1 < len(text) <= MAX_WORD:
             return [_Piece(text)]
         if len(text) == 2 and text[0].isupper() and text[1] == variable and variable in word.beside:
@@ -179,6 +183,18 @@ class Letters:
             run[-1] = replace(run[-1], text=run[-1].text + index.removesuffix(late))
             pieces += [*run, _Piece(late)] if late else run
         return pieces
+
+    def _is_amplitude(self, word: _Word, variable: str, strict: bool) -> bool:
+        """Whether `asin` is a times a sine. No given has the arcsine of its variable."""
+        letter, wave = word.text[0], word.text[1:]
+        if letter == "A" or (variable and variable in word.argument):
+            return True
+        if strict and letter in self._alone and not self._explicit:
+            raise InputError(
+                f"{word.text} may be an inverse function or a product; write arc{wave} for the "
+                f"function, or a*{wave} for the product"
+            )
+        return False
 
     def _ending(self, word: _Word, variable: str, formula: Formula) -> str:
         """The e of `Ke^(-s)`, the u of `ku(k)`, or the signal of `ay(k-1)`."""
@@ -263,7 +279,8 @@ def _words(text: str) -> Iterator[_Word]:
         sample = re.match(r"\s*\*?\s*([^\W\d]\w*)(?=[(\[])", after)
         weighs = bool(sample and sample[1] != "u" and not is_command(sample[1]))
         exponential, indexed = bool(power and not power[1]), bool(_INDEX.match(after))
-        yield _Word(word, called, bool(power), exponential, beside, indexed, weighs)
+        argument = re.split(r"[()]", after)[1] if called and "(" in after else ""
+        yield _Word(word, called, bool(power), exponential, beside, indexed, weighs, argument)
 
 
 def before_brackets(text: str, factors: Factors) -> tuple[tuple[str, ...], tuple[str, ...]]:
