@@ -79,7 +79,7 @@ class _Assembly:
         else:
             result = self._own_result(entry, name, options if entry.options else self.shared)
         if entry.solution or not entry.is_the_solvers:
-            self.own_steps.append(Step(self._working(entry, options), reaches=(name,)))
+            self.own_steps.append(Step(self._working(entry, options, result), reaches=(name,)))
         ask = self._worded(entry.ask)
         question = "\n".join([self.statement, *(part.ask for part in self.parts), ask])
         if entry.key and entry.kind != "manual":
@@ -125,8 +125,10 @@ class _Assembly:
         self.results[name], self.chain.formulas[name] = result, formula
         return result
 
-    def _working(self, entry: PartEntry, options: Options) -> str:
+    def _working(self, entry: PartEntry, options: Options, result: Result) -> str:
         said = [entry.solution, *options.reasons()]
+        if entry.right and not entry.options:
+            said += self.shared.reasons(result.key.text)
         if entry.kind == "manual" and not is_formula(entry.key):
             said.append(entry.key)
         usual = "Test each option." if entry.has_options else "Put in the values given."

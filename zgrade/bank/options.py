@@ -55,9 +55,10 @@ class Options:
         text = ", ".join(right)
         return Result(Key(text, kind, choices=tuple(letters)), "", rf"\text{{{text}}}")
 
-    def reasons(self) -> list[str]:
-        """Markup with placeholders, by letter."""
-        lettered = zip(string.ascii_uppercase, self.places, strict=False)
+    def reasons(self, letters: str = string.ascii_uppercase) -> list[str]:
+        """Markup with placeholders, for those of the `letters` that have any."""
+        pairs = zip(string.ascii_uppercase, self.places, strict=False)
+        lettered = (pair for pair in pairs if pair[0] in letters)
         return [f"**{x}.** {self.entries[at].why}" for x, at in lettered if self.entries[at].why]
 
 

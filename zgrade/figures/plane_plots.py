@@ -19,7 +19,7 @@ from zgrade.figures.shapes import Circle, Figure, Point
 
 Roots = NDArray[np.complex128]
 
-_LARGE, _SMALL = (110.0, 66.0), (52.0, 36.0)
+_LARGE, _SMALL = (110.0, 66.0), (52.0, 31.0)
 _CIRCLE = (-1 - 1j, 1 + 1j)
 _ONE_MARK = 0.3  # millimetres; nearer marks cannot be told apart
 _MOST_GAINS = 3000

@@ -13,7 +13,7 @@ from zgrade.figures.canvas import Canvas
 from zgrade.figures.graph import Graph, between_ticks
 from zgrade.figures.shapes import Circle, Figure, Point
 
-_LARGE, _SMALL = (110.0, 56.0), (52.0, 30.0)
+_LARGE, _SMALL = (110.0, 56.0), (52.0, 25.0)
 _BODE_GAP = 13.0
 _DEEPEST_DECIBELS = 100  # below the peak: a zero on the unit circle has no bottom
 _DEGREES = (15, 30, 45, 90, 180, 360)

@@ -40,7 +40,7 @@ def run_typst(
     """The output, and the characters that no font has.
 
     The system's fonts are opened only for characters that the embedded fonts lack or cannot
-    shape, or for a user's own templates, which may name them.
+    shape, or for a user's own templates or SVG, which may name them.
     """
     import typst
 
@@ -52,7 +52,8 @@ def run_typst(
         source = "".join(rules) + source
         own = templates.resolve() / "typst" if templates else None
         own = own if own and own.is_dir() else None
-        compiler = _compiler(len(lacking) < len(foreign) or bool(families) or own is not None, own)
+        names_fonts = own is not None or "<text" in source  # as the words of an author's SVG do
+        compiler = _compiler(len(lacking) < len(foreign) or bool(families) or names_fonts, own)
         try:
             output = compiler.compile(
                 with_stand_ins(source, lacking).encode(),
