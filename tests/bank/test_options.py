@@ -97,13 +97,30 @@ def test_a_faulty_choice_is_named(tmp_path, lines, message):
         zgrade.draw(write(tmp_path, "one.toml", CONCEPT + lines))
 
 
-def test_letters_are_not_taken_for_the_labels_of_parts():
-    text = "a) B\nb) A, C\nc) D"
-    assert split_text(text, ["1a", "1b", "1c", "1d"]).answers == {
-        "1a": "B",
-        "1b": "A, C",
-        "1c": "D",
-    }
+@pytest.mark.parametrize(
+    ("text", "answers"),
+    [
+        ("a) B\nb) A, C\nc) D", ["B", "A, C", "D"]),
+        ("a) B)\nb) (a), (c)\nc) A.", ["B)", "(a), (c)", "A."]),
+        ("A) B\nB) (A) (C)\nC) A", ["B", "(A) (C)", "A"]),
+        ("a) A b) C c) B", ["A", "C", "B"]),
+        ("a) B)   b)   c) (A)", ["B)", "", "(A)"]),
+    ],
+)
+def test_letters_are_not_taken_for_the_labels_of_parts(text, answers):
+    split = split_text(text, ["1a", "1b", "1c"], lettered=True)
+    assert split.answers == dict(zip(["1a", "1b", "1c"], answers, strict=True))
+
+
+def test_a_letter_in_its_own_column_is_not_taken_for_the_parts_label(tmp_path):
+    out = tmp_path / "out"
+    path = exam_file(tmp_path, f"{CONCEPT}{OPTIONS}right = 1")
+    exam = zgrade.generate(path, variants=6, output=out, pdf=False)
+    rows = "".join(f"{x},({exam.key(x)['1a'].lower()})\n" for x in exam.students)
+    assert "(a)" in rows
+    zgrade.grade(out, write(tmp_path, "typed.csv", f"student,1a\n{rows}"))
+    (results,) = out.rglob("results.json")
+    assert len(re.findall(r'"status": ?"correct"', results.read_text("utf-8"))) == 6
 
 
 def pulse_response(values, name):

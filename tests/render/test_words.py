@@ -164,7 +164,7 @@ def test_a_template_with_a_footer_of_its_own_keeps_it(tmp_path, engine):
 
 def test_a_problem_stays_on_one_page_or_else_on_one_sheet(tmp_path, engine):
     top = ""
-    for number, count in enumerate((3, 5, 2, 2, 5), start=1):
+    for number, count in enumerate((2, 5, 3, 2, 5), start=1):
         parts = f"[[part]]\nask = 'Mark{number}'\nkey = '1'\npoints = 1\nspace = 50\n" * count
         write(tmp_path, f"{number}.toml", f"title = 'T'\nstatement = 'Mark{number}'\n{parts}")
         top += f"[[problem]]\nid = '{number}.toml'\n"

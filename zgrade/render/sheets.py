@@ -10,21 +10,36 @@ from zgrade.render.markup import Paragraph
 
 # In millimetres, as in the templates.
 _TEXT_HEIGHT = {"a4": 249.0, "letter": 231.0}
+_TITLE = 45.0  # with the name and the table of points, beyond a line each
 _LINE, _BETWEEN, _EM = 5.2, 2.2, 3.87
 
 
-def on_one_sheet(blocks: Sequence[Block], page_size: str) -> Sequence[Block]:
-    """On one page if they fit, or else on the two sides of a sheet. More run on as they come."""
-    room, pages, used, run = _TEXT_HEIGHT[page_size], 1, 0.0, 0.0
+def on_one_sheet(
+    blocks: Sequence[Block], page_size: str, front: Sequence[Block] = ()
+) -> Sequence[Block]:
+    """On one page if they fit, or else on the two sides of a sheet. More run on as they come.
+
+    The first problem may share the first sheet with the `front` matter.
+    """
+    room = _TEXT_HEIGHT[page_size]
+    if front and _pages([*front, *blocks], room, _TITLE) <= 2:
+        return blocks
+    pages = _pages(blocks, room)
+    if pages == 1:
+        return [Together(tuple(blocks))]
+    return [NewSheet(), *blocks] if pages == 2 else blocks
+
+
+def _pages(blocks: Sequence[Block], room: float, used: float = 0.0) -> int:
+    pages, run = 1, 0.0
     for piece in flow(blocks):
         run += _height(piece)
         if not piece.keep:
             if used and used + run > room:
                 pages, used = pages + 1, 0.0
-            used, run = used + run, 0.0
-    if pages == 1 and used <= room:
-        return [Together(tuple(blocks))]
-    return [NewSheet(), *blocks] if pages == 2 and used <= room else blocks
+            more, used = divmod(used + run, room)
+            pages, run = pages + int(more), 0.0
+    return pages
 
 
 def _height(piece: Piece) -> float:

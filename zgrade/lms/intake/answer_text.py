@@ -58,12 +58,12 @@ def split_answers(text: str, part_names: Iterable[str]) -> dict[str, str]:
     return split_text(text, part_names).answers
 
 
-def split_text(text: str, part_names: Iterable[str]) -> Split:
-    """`split_answers`, and what it could not place."""
+def split_text(text: str, part_names: Iterable[str], lettered: bool = False) -> Split:
+    """`split_answers`, and what it could not place. `lettered` if (B) may be an option."""
     names = list(part_names)
     lines = text.replace("\xa0", " ").replace("\ufeff", "").splitlines()
     text = "\n".join(line.strip() for line in lines)
-    labels = [_Label(0, 0, _only_problem(names) or "", ""), *_labels(text, names)]
+    labels = [_Label(0, 0, _only_problem(names) or "", ""), *_labels(text, names, lettered)]
     split = Split()
     for label, following in zip(labels, [*labels[1:], None], strict=True):
         body = text[label.end : following.start if following else None].strip().rstrip(";,").strip()
@@ -84,7 +84,7 @@ def _only_problem(names: list[str]) -> str | None:
     return problems.pop() if len(problems) == 1 else None
 
 
-def _labels(text: str, names: list[str]) -> Iterator[_Label]:
+def _labels(text: str, names: list[str], lettered: bool) -> Iterator[_Label]:
     problem = _only_problem(names) or ""
     numbered = _only_problem(names) != ""
     seen = depth = 0
@@ -99,6 +99,8 @@ def _labels(text: str, names: list[str]) -> Iterator[_Label]:
             problem_of(name) == number for name in names if not letter
         )
         gap = text[heading_end : found.start()] if 0 <= found.start() - heading_end < 3 else "?"
+        if lettered and _is_option(found, bracketed):
+            continue
         if _is_label(found, known, depth, bracketed, after_heading=not gap.strip()):
             heading_end = -3 if letter else found.end()
             problem, seen, depth = number or problem, found.end(), 0
@@ -111,6 +113,20 @@ def _depth(text: str, depth: int) -> int:
     for bracket in re.findall(r"[][(){}]", text):
         depth = depth + 1 if bracket in "([{" else max(0, depth - 1)
     return depth
+
+
+def _is_option(found: re.Match[str], bracketed: bool) -> bool:
+    """As the B of "a) B)" is, and both letters of "(A), (C)"."""
+    if not found["alone"] or found["word"]:
+        return False
+    before = found.string[: found.start()].rpartition("\n")[2]
+    after = found.string[found.end() : found.end() + 40].partition("\n")[0]
+    if re.match(r" *(,|&|and\b)", after):
+        return True
+    if not before or before.endswith(("   ", "\t")):
+        return False
+    is_unlike_a_label = found["alone"].isupper() or ("(" in found[0]) != bracketed
+    return is_unlike_a_label and bool(re.match(r" *($|;|  |\(?[A-Za-z]\))", after))
 
 
 def _is_label(

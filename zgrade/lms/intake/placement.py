@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from zgrade.equivalence.kinds.table import LETTERED
 from zgrade.exams.exam import Exam
 from zgrade.grading.scripts import Answer
 from zgrade.lms.intake.answer_text import problem_of, split_text
@@ -23,6 +24,7 @@ from zgrade.lms.vendors.download import (
 )
 
 _CODE_LINE = re.compile(rf"(?:question code:? *)?{QUESTION_CODE.pattern}[.:]?", re.IGNORECASE)
+_OPTIONS = re.compile(r"(?:\([a-z]\)(?:[ ,&]|and)*+)+|(?:[a-z]\)(?:[ ,&]|and)*+)+")  # and no label
 _UNLABELLED = "The text does not say which part it answers; labels such as a) are missing."
 _TWO_ANSWERS = "There are two different answers to this part."
 
@@ -64,6 +66,7 @@ class Placer:
         self._ranges = {
             name for name, key in keys.items() if key.kind == "interval" or "<" in key.text
         }
+        self._lettered = {name for name, key in keys.items() if key.kind in LETTERED}
 
     def place(self, attempt: Attempt) -> Placed:
         placed = Placed()
@@ -126,8 +129,10 @@ class Placer:
         text = unwrap_equations(_CODE_LINE.sub("", entry.text))
         text = html_to_text(text) if looks_like_html(text) else text.strip()
         if len(parts) == 1 and len(entry.blanks) != 1:
-            return {parts[0]: self._restored(parts[0], _without_label(text, parts[0]))}
-        split = split_text(text, parts)
+            is_options = parts[0] in self._lettered and _OPTIONS.fullmatch(text)
+            bare = text if is_options else _without_label(text, parts[0])
+            return {parts[0]: self._restored(parts[0], bare)}
+        split = split_text(text, parts, lettered=not self._lettered.isdisjoint(parts))
         if len(entry.blanks) == len(parts) and (len(parts) == 1 or not split.answers):
             return self._from_blanks(entry, parts)
         answers = {part: self._restored(part, given) for part, given in split.answers.items()}

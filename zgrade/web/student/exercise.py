@@ -64,7 +64,8 @@ class Exercise:
 
     @property
     def summary(self) -> str:
-        return summary(self._counted or list(self._results.values()))
+        manual = [x for x in self._results.values() if x.verdict.diagnosis == "manual"]
+        return summary(self._counted + manual)
 
     @property
     def is_solved(self) -> bool:

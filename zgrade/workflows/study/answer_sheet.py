@@ -9,6 +9,7 @@ from zgrade.bank.drawing import draw
 from zgrade.bank.folders import Folders
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
+from zgrade.equivalence.kinds.table import LETTERED
 from zgrade.errors import InputError
 from zgrade.exams.storage import FILE_NAME, load_exam
 from zgrade.lms.intake.answer_text import split_text
@@ -72,7 +73,8 @@ class AnswerSheet:
         source = read_source(file)
         # Lines may also be written as the arguments are.
         text = re.sub(rf"(?m)^({'|'.join(self.names)}) ?=", r"\1) ", decode(source).text)
-        split = split_text(text, self.names)
+        kinds = {part.result.key.kind for each in self.variants.values() for part in each.parts}
+        split = split_text(text, self.names, lettered=not kinds.isdisjoint(LETTERED))
         if not split.answers:
             raise InputError(
                 f'{source.name}: no answers found; begin each with its part, as "{self.names[0]})"'

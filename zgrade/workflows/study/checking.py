@@ -71,8 +71,8 @@ def prompt_latex(part: Part) -> str:
 def summary(results: Sequence[Checked]) -> str:
     """One sentence on all the parts."""
     statuses = [result.verdict.status for result in results if result.verdict.diagnosis != "manual"]
-    if results and not statuses:
-        return "A person will mark this."
+    if len(statuses) < len(results) and set(statuses) <= {"blank"}:
+        return "What you have written is for a person to mark."
     right, blank = statuses.count("correct"), statuses.count("blank")
     if blank == len(statuses):
         return "Nothing is answered yet."
