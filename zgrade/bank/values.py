@@ -19,7 +19,8 @@ from zgrade.notation.tree import FUNCTIONS, Call, Name, Node
 from zgrade.notation.vocabulary import is_command
 from zgrade.notation.walk import names_in, substitute, walk
 from zgrade.solvers.core.derivation import REFERENCE
-from zgrade.solvers.core.letters import ARC, (
+from zgrade.solvers.core.letters import (
+    ARC,
     Factors,
     Formula,
     Letters,
