@@ -41,7 +41,14 @@ def nudged(tree):
             return nodes.Assignments((*others, (name, nudged(value))))
         case nodes.Equation(left, right):
             return nodes.Equation(left, nodes.Product((nudged(NUDGE), right)))
-        case nodes.Nothing():
+        case nodes.Intervals(variable, (*others, last)):
+            ends = nudged(last.low), nudged(last.high)
+            is_open = last.high == nodes.Infinity()
+            piece = (
+                nodes.Interval(ends[0], last.high) if is_open else nodes.Interval(last.low, ends[1])
+            )
+            return nodes.Intervals(variable, (*others, piece))
+        case nodes.Nothing() | nodes.Infinity():
             return NUDGE
     return nodes.Sum((nodes.Product((nodes.Number(Fraction(1017, 1000), "1.017"), tree)), NUDGE))
 

@@ -127,6 +127,8 @@ def _handy(factor: Polynomial) -> Polynomial:
 def handy_factors(coefficients: Polynomial) -> Factors:
     """The monic factors, with decimals in those whose roots are unwieldy."""
     if any(c.has(sp.Float) for c in coefficients):
-        monic = scaled(coefficients, 1 / coefficients[0])
-        return ((_handy(monic), 1),) if degree(monic) > 0 else ()
+        monic, origin = scaled(coefficients, 1 / coefficients[0]), 0
+        while monic[-1] == 0:
+            monic, origin = monic[:-1], origin + 1
+        return tuple((f, n) for f, n in ((ORIGIN, origin), (_handy(monic), 1)) if n and degree(f))
     return tuple((_handy(factor), power) for factor, power in factors_of(coefficients, z))

@@ -5,6 +5,7 @@ from typing import Any
 import sympy as sp
 
 from zgrade.notation import tree as nodes
+from zgrade.notation.build import unsigned
 from zgrade.notation.tree import Name, Node
 from zgrade.notation.walk import substitute
 from zgrade.solvers.algebra.expressions import to_sympy, to_value
@@ -44,6 +45,8 @@ def like(right: Any, tree: Node) -> Any:
         if right and not isinstance(right[0], Root):
             return type(right)(like(right[0], item) for item in items)
         return gathered(_constant(to_sympy(item)) for item in items)
+    if isinstance(right, sp.Expr) and unsigned(tree)[1] == nodes.Infinity():
+        return -sp.oo if unsigned(tree)[0] else sp.oo
     if isinstance(tree, nodes.Nothing | nodes.Multiset | nodes.Equation | nodes.Assignments):
         raise Impossible(_ANOTHER_SORT)
     return _converted(right, to_value(tree))

@@ -5,8 +5,11 @@ from typing import Any
 
 import sympy as sp
 
+from zgrade.errors import InputError
 from zgrade.figures.blocks import Block, Element, Sampler, block_diagram
 from zgrade.figures.shapes import Figure
+from zgrade.notation.reader import Context, parse
+from zgrade.notation.tree import Name
 from zgrade.solvers.algebra.factors import Factors
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, divided, product_of, value_at
 from zgrade.solvers.algebra.precise import as_float, value_of
@@ -16,10 +19,11 @@ from zgrade.solvers.algebra.symbols import ONE, z
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Given, Mistake, answer, value
+from zgrade.solvers.core.reading import naming
 from zgrade.solvers.sampling.sampled_loop import SampledLoop
 from zgrade.solvers.systems.stability import STABLE, stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over, series
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printing import Printer, chain, in_words, listed
 
 INTEGRATOR: Polynomial = (ONE, -ONE)
 ROUNDING = 2e-3  # how far a student's rounding may move a root from z = 1
@@ -60,6 +64,34 @@ class PosedLoop(SampledLoop):
         if start != "G":
             self.one_of(start, "controller")
         return start
+
+    def free_constant(self) -> sp.Symbol:
+        """K if it is there, or else the only symbol, or else a new gain K."""
+        if sp.Symbol("K") in self.constants or not self.constants:
+            return sp.Symbol("K")
+        if len(self.constants) > 1:
+            names = in_words(sorted(map(self.own_letter, self.constants)))
+            raise InputError(f"parameter: say which of {names} varies, or K for a gain in series")
+        return min(self.constants)
+
+    def symbol_named(self, given: str, text: str) -> sp.Symbol:
+        with naming(given):
+            tree = parse(text, Context(names=(text.replace("_", ""),)))
+            if not isinstance(tree, Name) or tree.name in ("z", "s"):
+                raise InputError("it must be the name of one constant, such as K")
+            if tree.name == "T" and self.T.is_number:
+                raise InputError("the period cannot vary, since T is given as a number")
+            if tree.name == "T" and self.T.is_Symbol and "T" not in self.reading.renamed:
+                return self.T
+            symbol = sp.Symbol(self.reading.renamed.get(tree.name, tree.name))
+            is_known = symbol in self.constants | self.T.free_symbols
+            if not is_known and self.constants and tree.name != "K":
+                raise InputError(f"there is no {text} in the givens; write K for a gain in series")
+            return symbol if is_known or tree.name not in "kt" else sp.Symbol("K")
+
+    def own_letter(self, symbol: sp.Symbol) -> str:
+        letters = {new: own for own, new in self.reading.renamed.items()}
+        return str(letters.get(symbol.name, symbol.name))
 
     @value
     def around(self) -> TransferFunction:

@@ -223,6 +223,8 @@ def _expression(value: sp.Expr, show: Printer) -> Node:
         return _rational(value, show)
     if value.is_Symbol:
         return Name(value.name)
+    if value in (sp.oo, -sp.oo):
+        return nodes.Infinity() if value > 0 else negate(nodes.Infinity())
     if value.is_Float or (show.approximate and value.is_number and value is not sp.I):
         return _complex(value_of(value), SHOWN_DIGITS if show.approximate else KEY_DIGITS)
     if value in _CONSTANTS:
