@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
@@ -38,6 +39,7 @@ from zgrade.solvers.working.printing import Printer, in_words, listed
 class GainRange(EndValues):
     """Range of a gain, a parameter or the period for stability."""
 
+    P = replace(EndValues.P, example="z^2+(K-1.5)*z+0.5*K+0.5")
     parameter = given.word(
         "what varies: a symbol, T, or a new gain in series; by default K, or the only symbol",
         "a",

@@ -100,12 +100,15 @@ class PosedLoop(SampledLoop):
 
     @value
     def loop(self) -> TransferFunction:
-        """L(z), with an integrator put back where a student's rounding has moved it."""
+        return self.restored(self.L)
+
+    def restored(self, ratio: TransferFunction) -> TransferFunction:
+        """With an integrator put back, where a student's rounding has moved it."""
         is_own = self.around != self.L or (self.pulse and self.plant != self.pulse.transfer)
         if not (is_own or self.passed):
-            return self.L
-        factors = tuple((x, n) for factor, n in self.L.factors for x in _with_integrator(factor))
-        return self.L if factors == self.L.factors else ratio_over(self.L.numerator, factors, z)
+            return ratio
+        factors = tuple((x, n) for factor, n in ratio.factors for x in _with_integrator(factor))
+        return ratio if factors == ratio.factors else ratio_over(ratio.numerator, factors, z)
 
     @value
     def lasting(self) -> Factors:
