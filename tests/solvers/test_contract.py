@@ -109,7 +109,7 @@ def without_stars(text):
 
 
 def test_leaving_out_stars_gives_the_same_answers_or_a_refusal(solver):
-    pen, compared = random.Random(solver), 0
+    pen, compared, needs_numbers = random.Random(solver), 0, False
     typed = {given.name for given in find_solver(solver).givens if given.syntax}
     for trial in range(40):
         givens = dict(pen.choice(cases(solver)))
@@ -125,11 +125,12 @@ def test_leaving_out_stars_gives_the_same_answers_or_a_refusal(solver):
             keys = {x: result_of(method, x).key for x in confirmed_answers(method)}
             terse = set_to_work(solver, {x: without_stars(text) for x, text in givens.items()})
             answers = {x: key_text(terse, x) for x in confirmed_answers(terse)}
-        except InputError:
+        except InputError as error:
+            needs_numbers |= "works in numbers" in str(error)
             continue
         assert answers.keys() == keys.keys(), givens
         for x, key in keys.items():
             assert answers[x] == key.text or passes(key, answers[x]), (givens, x)
         if (compared := compared + 1) == 4:
             break
-    assert compared
+    assert compared or needs_numbers

@@ -16,10 +16,9 @@ from zgrade.figures.plane_plots import pole_zero_plot, root_locus_plot
 from zgrade.figures.references import references
 from zgrade.figures.shapes import Figure
 from zgrade.figures.system_plots import System
-from zgrade.solvers.algebra.precise import value_of
-from zgrade.solvers.algebra.roots import all_values
 from zgrade.solvers.core import given
 from zgrade.solvers.core.method import Method
+from zgrade.solvers.working.pictures import system_of
 
 _GRIDS: dict[str, Callable[[], Figure]] = {
     "axes": panels.blank_axes,
@@ -129,10 +128,4 @@ def read_system(text: str, period: float | None = None) -> System:
         raise InputError(f"{min(map(str, ratio.symbols))} has no value, so it cannot be plotted")
     if not ratio.numerator or not ratio.is_real:
         raise InputError("the system must have real coefficients, and not be zero")
-    top, bottom = (
-        tuple(complex(value_of(c)).real for c in p) for p in (ratio.numerator, ratio.denominator)
-    )
-    poles, zeros = (
-        tuple(complex(value_of(x)) for x in all_values(r)) for r in (ratio.poles, ratio.zeros)
-    )
-    return System(top, bottom, poles, zeros, ratio.variable.name, period)
+    return system_of(ratio, period)

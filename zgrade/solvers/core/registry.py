@@ -21,7 +21,7 @@ _TOPICS = {
     "mason": "mason",
     "state_space": "transfer-function transition-matrix state-response time-varying similarity "
     "diagonalisation controllability matrix-exponential continuous-response zoh-state-space",
-    "stability": "poles-zeros lyapunov jury routh gain-range steady-state-error step-specs",
+    "stability": "poles-zeros lyapunov jury routh margins gain-range steady-state-error step-specs",
     "design": "discretize-controller",
 }
 _FOLDERS = {name: folder for folder, names in _TOPICS.items() for name in names.split()}

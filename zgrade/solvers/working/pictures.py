@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from zgrade.figures.plots import pole_zero_map, sampled_response, stem_plot
+from zgrade.figures.system_plots import System
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.polynomials import Polynomial, padded
 from zgrade.solvers.algebra.precise import value_of
@@ -117,3 +118,12 @@ def ratio_map_steps(ratio: TransferFunction, text: str) -> list[Step]:
         return map_steps(text, ratio.poles, ratio.zeros)
     except Unworkable:
         return []
+
+
+def system_of(ratio: TransferFunction, period: float | None = None) -> System:
+    """A real ratio with no symbols, ready to be plotted."""
+    top, bottom = (tuple(_floats(p).real.tolist()) for p in (ratio.numerator, ratio.denominator))
+    poles, zeros = (
+        tuple(complex(value_of(x)) for x in all_values(r)) for r in (ratio.poles, ratio.zeros)
+    )
+    return System(top, bottom, poles, zeros, ratio.variable.name, period)
