@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from zgrade.errors import CheckError
+from zgrade.notation.build import NOUGHT
 from zgrade.notation.numeric import evaluate_number
 from zgrade.notation.tree import Call, Name, Negation, Node, Sample, Sum
 from zgrade.notation.walk import children, transform, walk
@@ -18,8 +19,14 @@ _LARGEST = 1e100
 class Balance:
     """The left side of an equation minus its right side, with the weights of its samples."""
 
-    def __init__(self, text: str, output: str, probe: Probe, has_input: bool = True) -> None:
-        tree = tree_of(text, "k", "equation")
+    def __init__(
+        self, text: str, output: str, probe: Probe, has_input: bool = True, silent: str = ""
+    ) -> None:
+        """Of two inputs, the `silent` one is zero."""
+        tree = transform(
+            tree_of(text, "k", "equation"),
+            lambda x: NOUGHT if isinstance(x, Sample) and x.signal == silent else x,
+        )
         others = {x.signal for x in walk(tree) if isinstance(x, Sample)} - {output}
         step = "u" if "u" in others and (len(others) > 1 or not has_input) else ""
         places = {}

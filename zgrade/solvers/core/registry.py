@@ -22,7 +22,8 @@ _TOPICS = {
     "state_space": "transfer-function transition-matrix state-response time-varying similarity "
     "diagonalisation controllability matrix-exponential continuous-response zoh-state-space",
     "stability": "poles-zeros lyapunov jury routh margins gain-range steady-state-error step-specs",
-    "design": "discretize-controller",
+    "design": "rst deadbeat direct-design "
+    "discretize-controller",
 }
 _FOLDERS = {name: folder for folder, names in _TOPICS.items() for name in names.split()}
 

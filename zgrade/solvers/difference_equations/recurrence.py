@@ -62,6 +62,8 @@ class Side:
         return Side(self.name, {shift + samples: c for shift, c in self.weights.items()})
 
     def scaled(self, factor: sp.Expr) -> Side:
+        if factor == 1:
+            return self
         return Side(self.name, {shift: tidy(factor * c) for shift, c in self.weights.items()})
 
     def terms(self, show: Printer) -> Iterator[Node]:
