@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-NAMES = ("comparing", "solving", "starting", "generating", "grading", "web_load")
+NAMES = ("comparing", "solving", "starting", "generating", "grading", "web_load", "marking_page")
 
 
 def main(names: list[str]) -> None:

@@ -18,7 +18,7 @@ from zgrade.equivalence.key import Key
 
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
-        small, large = (_sit(Path(scratch) / str(count), count) for count in (10_000, 100_000))
+        small, large = (sit(Path(scratch) / str(count), count) for count in (10_000, 100_000))
         usages = _grade(small, jobs=2), _grade(large, jobs=2), _grade(large, jobs=1)
     yield from scaling_rows("`grade`, 100,000 answers", *usages)
 
@@ -28,7 +28,7 @@ def _grade(folder: Path, jobs: int) -> Usage:
     return run_zgrade("grade", folder, folder / "responses.csv", "-o", output, "--jobs", jobs)
 
 
-def _sit(folder: Path, answers: int) -> Path:
+def sit(folder: Path, answers: int) -> Path:
     parts = len(zgrade.generate(MIDTERM, variants=1, output=folder / "one", pdf=False).points)
     students = math.ceil(answers / parts)
     run_zgrade("generate", MIDTERM, "--variants", students, "-o", folder, "--no-pdf")

@@ -43,7 +43,7 @@ def run_page(page, cli):
             assert not doctest.DocTestRunner().run(example).failed
             ran += 1
         elif language == "sh":
-            for line in re.findall(r"(?m)^zgrade (?!serve|practice)(.*)", text):
+            for line in re.findall(r"(?m)^zgrade (?!serve|practice|mark)(.*)", text):
                 run = cli(*shlex.split(line, comments=True))
                 assert run.code == (1 if "exits with 1" in line else 0), (line, run.out, run.err)
                 ran += 1

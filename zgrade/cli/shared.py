@@ -39,6 +39,11 @@ def print_json(value: object) -> None:
     print(json.dumps(value, ensure_ascii=False, indent=2, default=str))
 
 
+def printable(text: str) -> str:
+    """Ids and headers come from a download, and must not control the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
+
+
 def warn(message: str) -> None:
     print(f"zgrade: warning: {message}", file=sys.stderr)
 

@@ -35,4 +35,5 @@ def command(
     width = max(len(str(path)) for path in files)
     for path, meaning in files.items():
         print(f"  {path!s:{width}}  {meaning}")
-    print("\nStart an exam of your own with: zgrade init my-exam")
+    print(f"\nMark what is left to review with: zgrade mark {output}")
+    print("Start an exam of your own with: zgrade init my-exam")

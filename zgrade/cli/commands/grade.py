@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from zgrade.cli.shared import AsJson, Jobs, print_json, progress_display, warn
+from zgrade.cli.shared import AsJson, Jobs, print_json, printable, progress_display, warn
 from zgrade.errors import InputError
 
 if TYPE_CHECKING:
@@ -86,7 +86,6 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Mark responses, and write grades, feedback, a class report and a list to review."""
-    from zgrade.exams.exam_file import read_share
     from zgrade.lms.intake.mapping import parse_map
     from zgrade.workflows.grade.run import grade
 
@@ -103,7 +102,7 @@ def command(
             item=item,
             hold_pending=hold_pending,
             feedback=feedback.value,
-            tolerance=None if tolerance is None else read_share(tolerance),
+            tolerance=None if tolerance is None else _share(tolerance),
             points=_points(points or []),
             drop=[part.strip() for parts in drop or () for part in parts.split(",")],
             aliases=_pairs("--alias", alias or []),
@@ -113,9 +112,15 @@ def command(
     if as_json:
         print_json(_summary(graded))
     else:
-        print(_printable("\n".join(_report(graded))))
+        print(printable("\n".join(_report(graded))))
     for warning in graded.results.warnings:
-        warn(_printable(warning))
+        warn(printable(warning))
+
+
+def _share(text: str) -> float:
+    from zgrade.exams.exam_file import read_share  # brings in SymPy, which regrading seldom needs
+
+    return read_share(text)
 
 
 def _pairs(option: str, given: list[str]) -> dict[str, str]:
@@ -134,11 +139,6 @@ def _points(given: list[str]) -> dict[str, float]:
         return {part: float(worth) for part, worth in pairs.items()}
     except ValueError:
         raise InputError(f"--points {' '.join(given)}: expected a number, as in 1a=2.5") from None
-
-
-def _printable(text: str) -> str:
-    """Ids and headers come from a download, and must not control the terminal."""
-    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
 
 
 def _summary(graded: "Graded") -> dict[str, object]:

@@ -47,6 +47,13 @@ def add_download(
     add_submissions(db, download.action, submissions, added.lastrowid)
 
 
+def decided_since(db: Connection, action: int) -> set[str]:
+    """The names of the subjects."""
+    return {
+        name for (name,) in db.execute("SELECT name FROM decisions WHERE action > ?", (action,))
+    }
+
+
 def original_of(db: Connection, download: StoredDownload) -> bytes:
     query = "SELECT original FROM downloads WHERE id = ?"
     return bytes(db.execute(query, (download.id,)).fetchone()[0])

@@ -63,6 +63,11 @@ def claims_of_others(db: Connection, seat: str) -> dict[str, str]:
     return dict(db.execute(query, (seat, time.time())).fetchall())
 
 
+def has_just_claimed(db: Connection, seat: str, ref: str) -> bool:
+    query = "SELECT 1 FROM claims WHERE seat = ? AND ref = ? AND until > ?"
+    return bool(db.execute(query, (seat, ref, time.time() + 0.9 * CLAIM_SECONDS)).fetchone())
+
+
 def claim(db: Connection, seat: str, marker: str, ref: str | None) -> None:
     """A seat holds one answer at a time, or with None, none."""
     db.execute("DELETE FROM claims WHERE seat = ? OR until <= ?", (seat, time.time()))

@@ -1,17 +1,11 @@
 """The Flask application: its pages, its headers and its errors."""
 
-import mimetypes
-
 from flask import Flask, Response, jsonify, request
-from flask.typing import ResponseReturnValue
-from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 
-from zgrade import __version__
-from zgrade.files import bundled
 from zgrade.render import verdicts
-from zgrade.render.html import stylesheet
 from zgrade.render.pages import points_text
+from zgrade.web.application import new_application
 from zgrade.web.student.entries import LONGEST_SIDE
 from zgrade.web.student.replies import Notice, page
 from zgrade.web.student.site import Site
@@ -22,15 +16,6 @@ from zgrade.workflows.study.workers import Overload
 
 LARGEST_REQUEST = 128 * 1024  # bytes
 
-_STATIC_SECONDS = 3600
-_HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
-        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-    ),
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
-}
 _EXPLANATIONS = {
     413: f"This is too much to send at once: the limit is {LARGEST_REQUEST // 1024} KiB.",
     # An error's own text could quote a key, so it goes to the log alone.
@@ -39,17 +24,11 @@ _EXPLANATIONS = {
 
 
 def create_app(site: Site) -> Flask:
-    # Some Windows registries call scripts plain text, which a browser then refuses to run.
-    mimetypes.add_type("text/javascript", ".js")
-    folder = bundled("templates") / "web"
-    app = Flask(__name__, template_folder=folder / "student", static_folder=folder / "static")
+    app = new_application("student", LARGEST_REQUEST)
     app.extensions["zgrade"] = site
-    app.config.update(MAX_CONTENT_LENGTH=LARGEST_REQUEST, SEND_FILE_MAX_AGE_DEFAULT=_STATIC_SECONDS)
-    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.jinja_env.globals.update(
         has_homework=site.homework is not None,
         has_solvers=bool(site.solvers),
-        version=__version__,
         LEVELS=LEVELS,
         MARKS=verdicts.MARKS,
         SIDES=range(1, LONGEST_SIDE + 1),
@@ -59,24 +38,11 @@ def create_app(site: Site) -> Flask:
         samples_text=samples_text,
     )
     app.add_url_rule("/", "home", lambda: page("home.html", {}))
-    app.add_url_rule("/static/mathematics.css", "mathematics", _mathematics_css)
     for view in (practice, own, working, homework, api):
         app.register_blueprint(view.pages)
-    app.after_request(_with_headers)
     app.register_error_handler(HTTPException, _refused)
     app.register_error_handler(Overload, lambda error: _error_reply("Not now", Notice.of(error)))
     return app
-
-
-def _mathematics_css() -> ResponseReturnValue:
-    caching = {"Cache-Control": f"max-age={_STATIC_SECONDS}"}
-    return Response(stylesheet(), mimetype="text/css", headers=caching)
-
-
-def _with_headers(response: Response) -> Response:
-    response.headers.update(_HEADERS)
-    response.headers.setdefault("Cache-Control", "private, no-cache")
-    return response
 
 
 def _refused(error: HTTPException) -> Response:

@@ -5,7 +5,7 @@ from pathlib import Path
 from sqlite3 import Connection
 
 from zgrade.errors import InputError
-from zgrade.exams.storage import load_exam
+from zgrade.exams import storage
 from zgrade.grading import overrides
 from zgrade.grading import results as results_file
 from zgrade.grading.record import log
@@ -23,11 +23,23 @@ from zgrade.workflows.grade.downloads import arrival_from_results, class_list, p
 
 class ExamFolder:
     def __init__(self, exam_dir: str | Path, output: str | Path | None = None) -> None:
-        self.exam = load_exam(exam_dir)
-        self.path = Path(
-            output or (Path(exam_dir).parent if Path(exam_dir).is_file() else exam_dir)
-        )
+        given = Path(exam_dir)
+        self._exam_file = given if given.is_file() else given / storage.FILE_NAME
+        self._exam_time = self._time_of_exam()
+        self.exam = storage.load_exam(exam_dir)
+        self.path = Path(output or self._exam_file.parent)
         self.record = Record(self.path)
+
+    def _time_of_exam(self) -> int | None:
+        try:
+            return self._exam_file.stat().st_mtime_ns
+        except OSError:
+            return None
+
+    def reload_exam(self) -> None:
+        """If `generate` has added students, or made the papers again."""
+        if (time := self._time_of_exam()) not in (None, self._exam_time):
+            self.exam, self._exam_time = storage.load_exam(self._exam_file), time
 
     def previous_results(self, warnings: list[str] | None = None) -> Results | None:
         """What the last run wrote."""

@@ -19,6 +19,7 @@ from zgrade.workflows.grade.downloads import class_list, match_again, participan
 from zgrade.workflows.grade.exam_folder import ExamFolder
 from zgrade.workflows.grade.feedback import (
     FeedbackFormat,
+    feedback_format,
     remove_outdated_feedback,
     with_feedback_files,
 )
@@ -101,6 +102,16 @@ def publish(
     if previous and feedback != "none":
         remove_outdated_feedback(previous, results, folder.path, set(set_aside(state, results)))
     return Graded(results, changes_between(previous, results) if previous else None, files)
+
+
+def publish_if_behind(
+    folder: ExamFolder, wanted: ImportFile | None, workers: Workers
+) -> Graded | None:
+    """With feedback in the format of the last run. None if there was nothing to write."""
+    with folder.record.reading() as db:
+        if is_published(db) or not folder.record.state(db).submissions:
+            return None
+    return publish(folder, feedback_format(folder.previous_results()), wanted, workers)
 
 
 def _prepare(

@@ -1,0 +1,47 @@
+"""What both pages share: templates, styles and the headers of every reply."""
+
+import mimetypes
+
+from flask import Flask, Response
+from flask.typing import ResponseReturnValue
+from jinja2 import StrictUndefined
+
+from zgrade import __version__
+from zgrade.files import bundled
+from zgrade.render.html import stylesheet
+
+_STATIC_SECONDS = 3600
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "private, no-cache",
+}
+
+
+def new_application(templates: str, largest_request: int) -> Flask:
+    """`templates` is a folder in templates/web."""
+    # Some Windows registries call scripts plain text, which a browser then refuses to run.
+    mimetypes.add_type("text/javascript", ".js")
+    folder = bundled("templates") / "web"
+    app = Flask(__name__, template_folder=folder / templates, static_folder=folder / "static")
+    app.config.update(MAX_CONTENT_LENGTH=largest_request, SEND_FILE_MAX_AGE_DEFAULT=_STATIC_SECONDS)
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
+    app.jinja_env.globals["version"] = __version__
+    app.add_url_rule("/static/mathematics.css", "mathematics", _mathematics_css)
+    app.after_request(_with_headers)
+    return app
+
+
+def _mathematics_css() -> ResponseReturnValue:
+    caching = {"Cache-Control": f"max-age={_STATIC_SECONDS}"}
+    return Response(stylesheet(), mimetype="text/css", headers=caching)
+
+
+def _with_headers(response: Response) -> Response:
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
+    return response
