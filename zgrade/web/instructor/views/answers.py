@@ -79,7 +79,7 @@ def answer(ref: str, fault: str = "") -> str:
         holder=queues.hold(office().desk.folder.record, g.seat, ref),
         seen=version_of(state, ref),
         posed=variant and typeset.posed(variant, case.part),
-        is_prose=case.mark.diagnosis == "manual",
+        is_prose=variant and typeset.part_of(variant, case.part).result.key.kind == "manual",
         fails_at=_place_of_fault(case),
         reading=typeset.reading(variant, case.part, case.mark.read_as),
         items=[
