@@ -3,6 +3,7 @@
 Never regenerate these fixtures. A new format version gets a folder of its own beside them.
 """
 
+import shutil
 from pathlib import Path
 
 import zgrade
@@ -21,6 +22,17 @@ def test_a_frozen_exam_gets_the_same_marks(tmp_path):
         for path in (tmp_path / "grades.csv", frozen / "expected.csv")
     )
     assert marks == expected
+
+
+def test_a_record_of_the_first_schema_gives_the_same_marks(tmp_path):
+    """It has two downloads, a hand-in, each kind of decision, an undo and a marker's link."""
+    shutil.copy(FORMAT_1 / "reviewed" / "exam.json", tmp_path)
+    shutil.copy(FORMAT_1.with_name("record-1") / "record.sqlite", tmp_path)
+    graded = zgrade.grade(tmp_path, feedback="none")
+    assert graded.totals == {"0041": 25, "0042": 19.5, "0043": 24, "0044": 5}
+    assert graded.pending == ["0043"]
+    assert graded.results.students[1].parts["1b"].comment == "Check the sign."
+    assert zgrade.grade(tmp_path, aliases={"typo": "44"}).results.students[3].attempts == 2
 
 
 def test_a_frozen_exam_has_every_kind_of_key_and_still_prints():

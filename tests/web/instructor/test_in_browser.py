@@ -128,6 +128,8 @@ def test_a_dropped_file_and_every_screen_for_accessibility(browser, server, tmp_
     late = write_wide(tmp_path / "late.csv", ("44", keys(3)), ("typo", keys(0)))
     browser.execute_script(_DROP, late.read_text("utf-8"))
     browser.shows(".saved", "Marked: 4 of 4")
+    if not os.environ.get("CI"):
+        pytest.importorskip("selenium_axe_python")
     axe = (resources.files("selenium_axe_python") / "axe-core" / "axe.min.js").read_text("utf-8")
     screens = "part/1a part/1b?show=sign part/2a rubric/1a students scheme files markers history"
     for path in ("", *screens.split(), "report", "part/none"):
