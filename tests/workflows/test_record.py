@@ -28,13 +28,14 @@ from tests.workflows.test_grade import VERSION_1, enter
 from zgrade import Exam, InputError, grade
 from zgrade.exams.exam import Student
 from zgrade.exams.storage import save_exam
+from zgrade.grading import overruled
 from zgrade.grading.overrides import Decision
 from zgrade.grading.record import cache, log, schema
 from zgrade.grading.record.entries import Author, GivenMark, Subject, Submission
 from zgrade.grading.record.state import Record
 from zgrade.grading.scripts import Answer, Script, answer_ref
 from zgrade.lms.tables.workbooks import workbook_bytes
-from zgrade.workflows.grade import outputs, verdicts
+from zgrade.workflows.grade import outputs
 
 REF = answer_ref("0042", "1a", code(1, 1), "z/*")
 
@@ -164,8 +165,8 @@ def test_answers_to_replaced_papers_wait_for_a_person(exam, first):
 
 def test_only_what_is_new_is_judged(exam, first, late, monkeypatch):
     grade(exam, first)
-    judged, judge = [], verdicts.grade_overruled
-    monkeypatch.setattr(verdicts, "grade_overruled", lambda *a: judged.append(a) or judge(*a))
+    judged, judge = [], overruled.grade_overruled
+    monkeypatch.setattr(overruled, "grade_overruled", lambda *a: judged.append(a) or judge(*a))
     page = exam / "feedback" / "paper-0.html"
     written = page.stat().st_mtime_ns
     grade(exam, late, add=True)

@@ -10,7 +10,6 @@ from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.exams.exam import Exam
-from zgrade.grading.overruled import grade_overruled
 from zgrade.grading.record.cache import digest_of
 from zgrade.grading.scoring import Task, Verdicts
 from zgrade.workflows.grade.workers import CachedWorkers
@@ -35,5 +34,7 @@ def judge_tasks(
 
 
 def _judge(policy: Policy, item: tuple[Variant, Task]) -> dict[str, Verdict]:
+    from zgrade.grading.overruled import grade_overruled  # and SymPy, which a cached run can spare
+
     variant, task = item
     return grade_overruled(variant, dict(task.texts), dict(task.rulings), policy)
