@@ -24,6 +24,7 @@ FORMS = {
     "closed": "as a formula, not as a list of samples",
     "ordered": "in the order and scale that the question prescribes",  # eigenvectors, or a set
     "rectangular": "as a real part plus an imaginary part",
+    "plain": "as a plain ratio, not in decibels",
     "expanded": "multiplied out",  # a polynomial, or both halves of a ratio
     "factored": "in factors",  # the same
     "ratio": "as one ratio of polynomials",  # so not G/(1 + G) with G put in

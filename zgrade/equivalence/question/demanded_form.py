@@ -30,6 +30,8 @@ from zgrade.notation.tree import (
 from zgrade.notation.walk import children, names_in, walk
 
 _VARIABLES = frozenset("zqsw")
+_DECIBELS = re.compile("db|decibel", re.IGNORECASE)
+_RESTATED = re.compile(r"[=≈]| \((?=[-\d])| or ")
 # An impulse or a step that was typed as such, and not made by the reader from a list.
 _SWITCH = re.compile(
     rf"(?:δ|delta|dirac|imp\w*|kron\w*|\w*step|heavi\w*|(?<![a-z])[du]|\b1)[ {BREAK}]*[(\[{{_]",
@@ -86,6 +88,14 @@ def _is_rectangular(case: _Case) -> bool:
         elif isinstance(node, Product) and sum(map(is_complex, node.factors)) > 1:
             return False
     return not any(map(is_complex, inner))
+
+
+def _is_plain(case: _Case) -> bool:
+    """Decibels may stand beside the ratio, as in `2 (6.02 dB)`."""
+    sides = [side for side in _RESTATED.split(case.text) if re.search(r"\d", side)]
+    return not _DECIBELS.search(case.text) or any(
+        not _DECIBELS.search(side) and "log" not in side for side in sides
+    )
 
 
 def _is_expanded(case: _Case) -> bool:
@@ -163,6 +173,7 @@ _TESTS: dict[str, Callable[[_Case], bool]] = {
     "closed": _is_closed,
     "ordered": _is_ordered,
     "rectangular": _is_rectangular,
+    "plain": _is_plain,
     "expanded": _is_expanded,
     "factored": _is_factored,
     "ratio": lambda case: _is_one_ratio(case.tree),

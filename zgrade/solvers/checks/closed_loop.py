@@ -24,6 +24,9 @@ def confirm_closed_loop(givens: Texts, answers: Texts) -> None:
         path = plant * block_values(givens, "sensor")
     around = controller * path
     expected = {"plant": plant, "sensed": path, "L": around, "H": controller * plant / (1 + around)}
+    through = plant if givens["disturbance"] == "input" else 1
+    for name, ahead in (("error", 1), ("control", controller), ("disturbance", through)):
+        expected[name] = ahead / (1 + around)
     for name in expected.keys() & answers.keys():
         require_transfer(answers, name, expected[name])
     top, bottom = polynomials(answers["L"], "z", probe)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from zgrade.errors import InputError
-from zgrade.figures.blocks import Block, Element, Sampler, block_diagram
+from zgrade.figures.blocks import Block, Disturbance, Element, Sampler, block_diagram
 from zgrade.figures.shapes import Figure
 from zgrade.solvers.algebra.limits import Impossible, Unworkable, blaming
 from zgrade.solvers.algebra.polynomials import Polynomial, scaled
@@ -17,7 +17,7 @@ from zgrade.solvers.checks.closed_loop import confirm_closed_loop
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.sampling.sampled_loop import UNITY, SampledLoop, causal
+from zgrade.solvers.sampling.sampled_loop import UNITY, SampledLoop, causal, disturbance_transfer
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
 from zgrade.solvers.systems.stability import stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, series
@@ -49,7 +49,14 @@ class ClosedLoop(SampledLoop):
         given.block("the feedback path F: a gain, or a ratio in s or in z", "5/(s+5)", label="F")
     )
     hold = given.word("whether a zero-order hold drives the plant", "yes", "yes", ("yes", "no"))
-    last = ("L", "characteristic", "poles", "stability", "H")
+    signals = given.word("whether to find the error and the control too", "no", "no", ("no", "yes"))
+    disturbance = given.word(
+        "where one is added to the plant; the error and the control are then found too",
+        "none",
+        "none",
+        ("none", "input", "output"),
+    )
+    last = ("L", "characteristic", "poles", "stability", "H", "error", "control", "disturbance")
     direct = ("forward",)
     confirm = staticmethod(confirm_closed_loop)
 
@@ -102,11 +109,15 @@ class ClosedLoop(SampledLoop):
         return _polynomial(self.L.characteristic)
 
     @value
-    def closed(self) -> TransferFunction:
+    def below(self) -> Polynomial:
         own = self.characteristic.numerator
         if self.characteristic.factors or not own:
             raise Impossible("it is not a polynomial")
-        return self.forward.closed_by(self.L, own if own[0] == 1 else scaled(own, 1 / own[0]))
+        return own if own[0] == 1 else scaled(own, 1 / own[0])
+
+    @value
+    def closed(self) -> TransferFunction:
+        return self.forward.closed_by(self.L, self.below)
 
     @answer(
         "its roots; left out past the first order if there are symbols, or past a limit",
@@ -141,6 +152,37 @@ class ClosedLoop(SampledLoop):
     def H(self) -> TransferFunction:
         return self.closed
 
+    @value
+    def sensitivity(self) -> TransferFunction:
+        return UNITY.closed_by(self.L, self.below)
+
+    @answer("E(z)/R(z), for the signal that leaves the summing junction", "E(z)/R(z)", symbol="E/R")
+    def error(self) -> TransferFunction | None:
+        if self.signals == "no" and self.disturbance == "none":
+            return None
+        # A student who has another H(z) may have taken that from 1.
+        return self.sensitivity if self.sensor or self.closed == self.H else UNITY - self.H
+
+    @answer("U(z)/R(z), for the controller's output", "U(z)/R(z)", symbol="U/R")
+    def control(self) -> TransferFunction | None:
+        if self.error is None:
+            return None
+        is_right = self.error == self.sensitivity
+        return self.D.closed_by(self.L, self.below) if is_right else series(self.D, self.error)
+
+    @answer("Y(z)/V(z), for the disturbance v", "Y(z)/V(z)", "disturbance", symbol="Y/V")
+    def disturbed(self) -> TransferFunction | None:
+        if self.disturbance == "none" or self.error is None:
+            return None
+        if self.disturbance == "output" and self.sensed:
+            raise InputError(
+                "disturbance: at the output it passes the continuous sensor before any sampler, "
+                "so it has no pulse-transfer function; the solver sampled-graph finds Y(z)"
+            )
+        if self.error == self.sensitivity:
+            return disturbance_transfer(self.disturbance, self.sampled, self.L, self.below)
+        return series(self.sampled, self.error) if self.disturbance == "input" else self.error
+
     def _is_masked(self) -> bool:
         """Whether a mode that may not die out cancels between the plant and a continuous sensor."""
         if not (self.pulse and self.sensed_pulse and self.continuous_sensor):
@@ -171,8 +213,20 @@ class ClosedLoop(SampledLoop):
             f"{sampling if self.pulse else ''}Find the open-loop pulse-transfer function $L(z)$, "
             "the characteristic polynomial $P(z)$, which is the numerator of $1 + L(z)$ with the "
             "leading coefficient 1, and the closed-loop pulse-transfer function "
-            f"$H(z) = Y(z)/R(z)$. {CONVENTION}"
+            f"$H(z) = Y(z)/R(z)$. {CONVENTION}{self._further_question()}"
         )
+
+    def _further_question(self) -> str:
+        if self.error is None:
+            return ""
+        text = " Find also $E(z)/R(z)$ for the signal $e$ that leaves the summing junction, and "
+        text += "$U(z)/R(z)$ for the control signal $u$."
+        if self.disturbed is None:
+            return text
+        sort = "is constant over each period" if self.is_held else "is a train of impulses"
+        sort = f", and {sort}" if self.pulse and self.disturbance == "input" else ""
+        added = f"A disturbance $v$ is added to the plant's {self.disturbance}{sort}"
+        return f"{text} {added}. Find $Y(z)/V(z)$."
 
     def shown(self, show: Printer) -> dict[str, str]:
         return {"convention": CONVENTION}
@@ -180,13 +234,16 @@ class ClosedLoop(SampledLoop):
     def figure(self, show: Printer) -> Figure:
         ahead: list[Element] = [Block("D(z)")] if self.controller else []
         back: list[Element] = [Block(self._labels()["sensor"])] if self.sensor else []
+        plant: list[Element] = [Block(self._labels()["G"])]
+        if self.disturbance != "none":
+            plant.insert(int(self.disturbance == "output"), Disturbance("v"))
         if not self.pulse:
-            return block_diagram([*ahead, Block("G(z)")], back, "r[k]", "y[k]")
+            return block_diagram([*ahead, *plant], back, "r[k]", "y[k]")
         if isinstance(self.sensor, TransferFunction):
             back.insert(0, Sampler())
         if ahead or self.is_held:
             ahead.append(Block(r"\text{ZOH}") if self.is_held else Sampler())
-        return block_diagram([Sampler(), *ahead, Block("G(s)")], back, "r(t)", "y(t)")
+        return block_diagram([Sampler(), *ahead, *plant], back, "r(t)", "y(t)")
 
     def explain(self, show: Printer) -> Iterator[Step]:
         yield from self.plant_steps(show)
@@ -215,6 +272,24 @@ class ClosedLoop(SampledLoop):
         )
         if self.poles is not None:
             yield from self._pole_steps(self.poles, show)
+        if self.error is not None:
+            yield from self._signal_steps(show)
+
+    def _signal_steps(self, show: Printer) -> Iterator[Step]:
+        def over_loop(label: str, ahead: str, result: TransferFunction | None) -> tuple[str]:
+            return (rf"{label} = \frac{{{ahead}}}{{1 + L(z)}} {equals(result, show, longest=45)}",)
+
+        text = "Solve $E(z) = R(z) - L(z) E(z)$ for the error."
+        yield Step(text, over_loop(r"\frac{E(z)}{R(z)}", "1", self.error), reaches=("error",))
+        ahead = "D(z)" if self.controller else "1"
+        text = "The control signal is " + ("$D(z) E(z)$." if self.controller else "the error.")
+        yield Step(text, over_loop(r"\frac{U(z)}{R(z)}", ahead, self.control), reaches=("control",))
+        if self.disturbed is not None:
+            ahead = "G(z)" if self.disturbance == "input" else "1"
+            way = "through the plant" if self.disturbance == "input" else "directly"
+            text = f"Put $r = 0$. The disturbance reaches the output {way}, in the same loop."
+            line = over_loop(r"\frac{Y(z)}{V(z)}", ahead, self.disturbed)
+            yield Step(text, line, reaches=("disturbance",))
 
     def _pole_steps(self, poles: tuple[Root, ...], show: Printer) -> Iterator[Step]:
         below = self.characteristic.numerator
@@ -274,6 +349,15 @@ class ClosedLoop(SampledLoop):
             for wrong in (*self.mistakes("L"), Mistake("positive-feedback", -loop, _POSITIVE)):
                 ahead = self.sampled if wrong.name == "controller-ignored" else forward
                 yield replace(wrong, value=ahead.closed_by(wrong.value))
+        elif answer in ("error", "control", "disturbance"):
+            through = self.sampled if self.disturbance == "input" else UNITY
+            ahead = {"error": UNITY, "control": self.D}.get(answer, through)
+            feedback = "This is Y(z)/R(z); only the blocks between the two signals go on top."
+            yield Mistake("reference-transfer", self.H, feedback)
+            if loop.order <= _MOST_POLES_FOR_MISTAKES:
+                feedback = "The blocks between the two signals belong in the numerator."
+                yield Mistake("error-transfer", self.sensitivity, feedback)
+                yield Mistake("positive-feedback", ahead.closed_by(-loop), _POSITIVE)
 
     def _apart(self, *others: TransferFunction) -> Iterator[Mistake]:
         if self.pulse and self.continuous_sensor:

@@ -23,7 +23,10 @@ from zgrade.solvers.working.flaws import cancellation, close_calls
 from zgrade.solvers.working.printing import Printer, chain
 from zgrade.solvers.working.stability_steps import NOT_CAUSAL, magnitude_lines, reason
 
-_UNITS = "Give the magnitude as a plain ratio, and the phase in radians or with a degree sign."
+_UNITS = (
+    "Give the magnitude as a plain ratio or with the unit dB, and the phase in radians or with a "
+    "degree sign."
+)
 _VALUE, _OMEGA, _OUTPUT = r"H\left(e^{j \theta}\right)", r"\omega", r"y_{\mathrm{ss}}[k]"
 _MOST_POLES_FOR_MISTAKES = 6
 _LONGEST_SHOWN = 30  # characters of an exact answer
@@ -73,7 +76,7 @@ class FrequencyResponse(Method):
         size = self.magnitude
         return as_float(20 * mp.log10(abs(value_of(size)))) if size.is_number and size else None
 
-    @answer("its magnitude, as a plain ratio", "M", symbol="M", operations=("abs",))
+    @answer("its magnitude, as a plain ratio", "M", symbol="M", unit="1", operations=("abs",))
     def magnitude(self) -> sp.Expr:
         return self.phasor.size
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from zgrade.solvers.algebra.factors import Factors, handy_factors
 from zgrade.solvers.algebra.limits import Unworkable, blaming
-from zgrade.solvers.algebra.polynomials import divided, product_of
+from zgrade.solvers.algebra.polynomials import Polynomial, divided, product_of
 from zgrade.solvers.algebra.symbols import ONE
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
@@ -119,6 +119,16 @@ class SampledLoop(SampledPlant):
         yield from super().flaws()
         if self.hidden:
             yield "a pole cancels against a zero"
+
+
+def disturbance_transfer(
+    place: str, plant: TransferFunction, loop: TransferFunction, below: Polynomial = ()
+) -> TransferFunction:
+    """From a disturbance at the plant's "input", where it is held, or "output", to the output.
+
+    `below` takes the place of the loop's characteristic polynomial.
+    """
+    return (plant if place == "input" else UNITY).closed_by(loop, below)
 
 
 def causal(name: str, block: Plant | TransferFunction) -> TransferFunction:
