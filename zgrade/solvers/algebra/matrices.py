@@ -4,7 +4,7 @@ from functools import reduce
 
 import sympy as sp
 
-from zgrade.solvers.algebra.limits import Unworkable
+from zgrade.solvers.algebra.limits import Impossible, Unworkable
 from zgrade.solvers.algebra.precise import is_zero
 from zgrade.solvers.algebra.scalars import sum_of_products
 from zgrade.solvers.algebra.symbols import ONE, ZERO
@@ -39,6 +39,12 @@ def determinant(matrix: sp.Matrix) -> sp.Expr:
 def adjugate(matrix: sp.Matrix) -> sp.Matrix:
     rows, span = matrix.tolist(), range(matrix.rows)
     return sp.Matrix([[_cofactor(rows, m, i) for m in span] for i in span])
+
+
+def inverse(matrix: sp.Matrix) -> sp.Matrix:
+    if (size := determinant(matrix)) == 0:
+        raise Impossible("a singular matrix has no inverse")
+    return over(adjugate(matrix), size)
 
 
 def row_reduced(matrix: sp.Matrix) -> tuple[sp.Matrix, list[int]]:

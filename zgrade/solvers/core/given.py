@@ -43,6 +43,11 @@ def optional(given: Given[T]) -> Given[T | None]:
     return cast(Given[T | None], replace(given, default=""))
 
 
+def alternative(given: Given[T]) -> Given[T | None]:
+    """An optional one that poses another kind of problem, so the solver's example leaves it out."""
+    return replace(optional(given), in_example=False)
+
+
 def word(
     description: str, example: str, default: str | None = None, choices: tuple[str, ...] = ()
 ) -> Given[str]:

@@ -50,6 +50,7 @@ class Given(Generic[T]):
     choices: tuple[str, ...] = ()
     label: str | None = None  # LaTeX, if not its name; "" keeps it out of the solution's opening
     name: str = ""
+    in_example: bool = True  # False if its example does not go with those of the others
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name.rstrip("_")  # `s_` and `input_` leave their plain names free

@@ -20,10 +20,10 @@ _TOPICS = {
     "diagram-equations",
     "mason": "mason",
     "state_space": "transfer-function transition-matrix state-response time-varying similarity "
-    "diagonalisation controllability matrix-exponential continuous-response zoh-state-space",
+    "diagonalisation controllability matrix-exponential continuous-response zoh-state-space "
+    "input-sequence",
     "stability": "poles-zeros lyapunov jury routh margins gain-range steady-state-error step-specs",
-    "design": "rst deadbeat direct-design "
-    "discretize-controller",
+    "design": "rst deadbeat direct-design discretize-controller state-feedback observer lqr",
 }
 _FOLDERS = {name: folder for folder, names in _TOPICS.items() for name in names.split()}
 

@@ -28,7 +28,7 @@ def example_givens(solver: type[Method]) -> dict[str, str]:
         for given in solver.givens
         if given is first
         or given.default is None
-        or (first.default is None and not given.default and not given.choices)
+        or (first.default is None and not given.default and not given.choices and given.in_example)
     }
 
 
