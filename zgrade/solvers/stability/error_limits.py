@@ -7,11 +7,8 @@ import sympy as sp
 from zgrade.solvers.algebra.polynomials import Polynomial, divided, value_at
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO
-from zgrade.solvers.stability.posed_loop import INTEGRATOR, in_decimals
+from zgrade.solvers.stability.posed_loop import INTEGRATOR, handy
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer
-
-_LONGEST_EXACT = 30
 
 
 class NearOne(NamedTuple):
@@ -41,9 +38,3 @@ def _split(coefficients: Polynomial) -> tuple[int, sp.Expr]:
 
 def reciprocal(constant: sp.Expr) -> sp.Expr:
     return ZERO if constant.is_infinite else sp.oo if constant == 0 else handy(1 / constant)
-
-
-def handy(number: sp.Expr) -> sp.Expr:
-    """Exact while that is short."""
-    number = tidy(number)
-    return in_decimals(number) if Printer().width(number) > _LONGEST_EXACT else number

@@ -25,7 +25,7 @@ from zgrade.solvers.stability.conditions import (
     jury_conditions,
     routh_conditions,
 )
-from zgrade.solvers.stability.posed_loop import INTEGRATOR, ROUNDING, in_decimals
+from zgrade.solvers.stability.posed_loop import INTEGRATOR, ROUNDING, handy, in_decimals
 from zgrade.solvers.stability.ranges import Point, Range, evaluated
 from zgrade.solvers.stability.routh import map_in_words, map_step
 from zgrade.solvers.stability.routh_array import USUAL_MAP, map_halves, mapped, w
@@ -138,7 +138,7 @@ class GainRange(EndValues):
             met = all(evaluated(part, point).real > 0 for part in parts)
             return met and (not whole or degree(self.row) <= MOST_DEGREE or self._is_stable(point))
 
-        ends = list(map(_handy, ends))
+        ends = list(map(handy, ends))
         pieces = ranges.pieces_where(holds, self.varied, ends, self.others, self.is_positive)
         return Range(self.own_letter(self.varied), pieces)
 
@@ -203,11 +203,11 @@ class GainRange(EndValues):
         period = self.T.xreplace({self.varied: self.critical})
         if period == 0 or not (period.is_number or self.pulse):
             return None
-        return _handy(tidy(self.angle / period))
+        return handy(self.angle / period)
 
     @answer("its period", r"T_{\text{osc}}", unit="s")
     def oscillation_period(self) -> sp.Expr | None:
-        return _handy(tidy(2 * sp.pi / self.frequency)) if self.frequency else None
+        return handy(2 * sp.pi / self.frequency) if self.frequency else None
 
     def display(self, answer: str, show: Printer) -> str:
         return _range_latex(self.K, show) if answer == "K" else ""
@@ -318,11 +318,6 @@ class GainRange(EndValues):
             rest = [each for each in self.conditions if each != ends[1]]
             feedback = "A root may also leave the circle through z = -1."
             yield Mistake("minus-one-missed", self._range(rest), feedback)
-
-
-def _handy(number: sp.Expr) -> sp.Expr:
-    """In decimals, unless its exact form is short."""
-    return in_decimals(number) if number.is_number and Printer().width(number) > 20 else number
 
 
 def _range_latex(found: Range, show: Printer) -> str:

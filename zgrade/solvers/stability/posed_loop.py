@@ -26,6 +26,7 @@ from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_ove
 from zgrade.solvers.working.printing import Printer, chain, in_words, listed
 
 INTEGRATOR: Polynomial = (ONE, -ONE)
+_LONGEST_EXACT = 20
 ROUNDING = 2e-3  # how far a student's rounding may move a root from z = 1
 
 
@@ -166,6 +167,14 @@ def in_decimals(number: sp.Expr) -> sp.Expr:
         return number if number.is_Rational else as_float(value_of(number))
     is_long = any(x.is_number for x in number.atoms(sp.Function, sp.NumberSymbol))
     return tidy(sp.Float(1, 100) * number) if is_long else number
+
+
+def handy(number: sp.Expr) -> sp.Expr:
+    """Exact while that is short."""
+    number = tidy(number)
+    if Printer().width(number) <= _LONGEST_EXACT:
+        return number
+    return as_float(value_of(number)) if number.is_number else in_decimals(number)
 
 
 def _with_integrator(factor: Polynomial) -> list[Polynomial]:

@@ -19,8 +19,8 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.sampling.sampled_loop import SampledLoop
-from zgrade.solvers.stability.error_limits import NearOne, handy, near_one, reciprocal
-from zgrade.solvers.stability.posed_loop import PosedLoop, in_decimals
+from zgrade.solvers.stability.error_limits import NearOne, near_one, reciprocal
+from zgrade.solvers.stability.posed_loop import PosedLoop, handy, in_decimals
 from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import brief, equals

@@ -20,8 +20,7 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.sampling.sampled_loop import causal
 from zgrade.solvers.stability.dominant_poles import DominantPoles
-from zgrade.solvers.stability.error_limits import handy
-from zgrade.solvers.stability.posed_loop import in_decimals
+from zgrade.solvers.stability.posed_loop import handy, in_decimals
 from zgrade.solvers.stability.tables import array_latex
 from zgrade.solvers.systems.stability import STABLE, all_inside, stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction
