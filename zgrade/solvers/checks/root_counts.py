@@ -40,7 +40,10 @@ def require_end_values(text: str, answers: Texts) -> Numbers:
         coefficients = -coefficients
     for name, point in (("at_one", 1), ("at_minus_one", -1)):
         require_number(
-            answers, name, np.polyval(coefficients, point), 1e-4 * np.abs(coefficients).sum()
+            answers,
+            name,
+            complex(np.polyval(coefficients, point)),
+            1e-4 * np.abs(coefficients).sum(),
         )
     return coefficients
 
@@ -74,7 +77,7 @@ def _first_column(coefficients: Numbers) -> Numbers:
     column, size = [above[0]], np.abs(coefficients)[1:]
     while len(below):
         if (np.abs(below) <= _NOISE * size * (len(column) > 1)).all():
-            below = np.polyder(above)
+            below = np.polyder(above).astype(complex)
         column.append(below[0])
         size = np.abs(above)[2:]
         above, below = below, (above - above[0] / below[0] * np.append(below, 0))[2:]

@@ -45,7 +45,7 @@ def require_characteristic(givens: Texts, answers: Texts) -> str:
     kept = np.polydiv(found, closed)[0]
     require_close("the characteristic polynomial", found, np.convolve(kept / kept[0], closed))
     hidden = cancelled(givens, answers, probe)
-    dropped = np.polydiv(hidden, kept)[0]
+    dropped = np.polydiv(hidden, kept)[0].astype(complex)
     require_close("the product of the cancelled poles", np.convolve(dropped, kept), hidden)
     if (np.abs(roots_of(dropped)) > 1 - _ON_THE_CIRCLE).any():
         raise CheckError("a cancelled pole that does not die out is missing")
@@ -58,7 +58,7 @@ def numerator(text: str, probe: Probe) -> Numbers:
     top = np.trim_zeros(top, "f")
     for root in roots_of(bottom):
         if root and abs(np.polyval(top, root)) < 1e-11 * np.polyval(np.abs(top), abs(root)):
-            top = np.polydiv(top, np.array([1, -root]))[0]
+            top = np.polydiv(top, np.array([1, -root]))[0].astype(complex)
     return top
 
 

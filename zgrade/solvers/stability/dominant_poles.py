@@ -63,8 +63,8 @@ class DominantPoles(PosedLoop, _TransferFirst):
         return found if len(found) == 1 and found[0].multiplicity == 1 else None
 
     @value
-    def exponent(self) -> Precise | None:
-        """The logarithm of the dominant pole, which is s T."""
+    def exponent(self) -> Precise:
+        """The logarithm of the dominant pole, which is s T. None if there is no such pole."""
         if not self.dominant:
             return None
         pole = value_of(self.dominant[0].value)

@@ -38,7 +38,7 @@ class Range:
     pieces: tuple[Piece, ...]
 
     def tree(self, show: Printer) -> nodes.Node:
-        pieces = tuple(nodes.Interval(*map(show.tree, piece)) for piece in self.pieces)
+        pieces = tuple(nodes.Interval(show.tree(a), show.tree(b)) for a, b in self.pieces)
         return nodes.Intervals(self.name, pieces) if pieces else nodes.Nothing()
 
     def like(self, tree: nodes.Node) -> "Range":

@@ -164,7 +164,7 @@ class SteadyStateError(PosedLoop):
         lambda self: self.printer.latex(sp.Symbol(self.own_letter(self.free))),
     )
     def gain(self) -> sp.Expr | None:
-        if self.free is None:
+        if self.free is None or self.target is None:
             return None
         name, reached = self.specification, getattr(self, self.specification)
         if reached is None:
@@ -257,8 +257,6 @@ class SteadyStateError(PosedLoop):
                 (line,),
                 reaches=("error",),
             )
-        if self.disturbance:
-            yield self._disturbance_step(show)
         if self.free:
             yield from self._gain_steps(show)
 
@@ -269,8 +267,7 @@ class SteadyStateError(PosedLoop):
             if self.type < i:
                 text = f"${label}$ is zero, since a factor $z - 1$ remains."
             elif self.type == i:
-                text = "Cancel the poles at $z = 1$, and put" if i else "Put"
-                text += " $z = 1$ in $L(z)$." if not i else " $z = 1$ in the rest."
+                text = "Cancel the poles at $z = 1$, and put $z = 1$." if i else "Put $z = 1$."
                 if i and self.T != 1:
                     below = brief(handy(self.T**i), show)
                     limit += rf" = \frac{{{brief(handy(self.low.gain), show)}}}{{{below}}}"
@@ -279,6 +276,8 @@ class SteadyStateError(PosedLoop):
             text = f"For the unit {error.removesuffix('_error')}, $E = R/(1 + L)$ leaves"
             line = rf"{_LABELS[error]} = \frac{{1}}{{{'' if i else '1 + '}{label}}}"
             yield Step(text, (f"{line} {equals(getattr(self, error), show)}",), reaches=(error,))
+            if self.disturbance and i == min(self.type, len(_CONSTANTS) - 1):
+                yield self._disturbance_step(show)
 
     def _disturbance_step(self, show: Printer) -> Step:
         path = "G(z)" if self.disturbance == "input" else "1"
@@ -295,6 +294,9 @@ class SteadyStateError(PosedLoop):
             over[order],
         ]
         limit = r" \, ".join(filter(None, factors))
+        if self.type == order == 0 and near_one(self.sampled).poles == 0:
+            top = handy(self.sampled.at(ONE) * size) if self.disturbance == "input" else size
+            limit += rf" = -\frac{{{brief(top, show)}}}{{1 + {show.grouped(self.Kp)}}}"
         line = rf"e_{{d}} = -\lim_{{z \to 1}} {limit} {equals(self.disturbance_error, show)}"
         return Step(text, (line,), reaches=("disturbance_error",))
 

@@ -241,11 +241,11 @@ class StepSpecs(DominantPoles):
             yield Step("Close the loop.", (line,), reaches=("H",))
         if self.system:
             text = "The poles are inside the unit circle" if self.response else "If it is stable"
-            ends = (
+            top, bottom = (
                 in_decimals(value_at(x, ONE))
                 for x in (self.system.numerator, self.system.denominator)
             )
-            line = rf"y[\infty] = H(1) {quotient(*ends, self.final, show)}"
+            line = rf"y[\infty] = H(1) {quotient(top, bottom, self.final, show)}"
             yield Step(
                 f"{text}, {'so ' if self.response else ''}the final-value theorem applies.",
                 (line,),
