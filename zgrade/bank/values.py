@@ -75,6 +75,8 @@ class Values:
         text = text.strip()
         if text in self.texts:
             return self._without(text).fill_given(self.texts[text], syntax)
+        if syntax is None and re.fullmatch(r"[A-Za-z]+([- ][A-Za-z]+)+", text):
+            return text  # a word such as ripple-free is no difference of products
         references = REFERENCE.findall(text)
         marked = REFERENCE.sub(lambda found: f"(Earlier{references.index(found[1])})", text)
         label = unit = ""

@@ -1,7 +1,6 @@
-"""A digital controller from an analog one, by the forward, backward or Tustin rule."""
+"""A digital controller from an analog one, by a rule that replaces s or by matching."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -9,17 +8,22 @@ from zgrade.notation.build import add, divide, multiply, raise_to
 from zgrade.notation.tree import Node, Product, Sum
 from zgrade.notation.walk import names_in, substitute
 from zgrade.solvers.algebra.expressions import to_sympy
-from zgrade.solvers.algebra.limits import Unworkable
+from zgrade.solvers.algebra.limits import Impossible, Unworkable, blaming
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, padded
+from zgrade.solvers.algebra.precise import sign_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, s, z
 from zgrade.solvers.checks.discretize_controller import confirm_discretization
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.difference_equations.operators import RATIO, WithEquation, Written
+from zgrade.solvers.design.coefficients import in_decimals
+from zgrade.solvers.design.matched import MATCHED, Matching
+from zgrade.solvers.design.rules import RULES
+from zgrade.solvers.difference_equations.operators import RATIO, Written
 from zgrade.solvers.systems.stability import side_of
-from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
+from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.flaws import cancellation
 from zgrade.solvers.working.pictures import ratio_map_steps
 from zgrade.solvers.working.printing import Printer, chain
@@ -28,47 +32,52 @@ _MOST_ORDER = 8
 _MOST_SYMBOLIC_ORDER = 4
 
 
-@dataclass(frozen=True, slots=True)
-class Rule:
-    """s is replaced by (z - 1)/(T below(z))."""
-
-    title: str
-    below: sp.Expr
-    latex: str
-
-    def applied_to(self, function: sp.Expr, period: sp.Expr) -> TransferFunction:
-        return ratio_of(function.xreplace({s: (z - 1) / (period * self.below)}), z)
-
-
-_RULES = {
-    "forward": Rule("the forward-difference rule", ONE, r"\frac{z - 1}{T}"),
-    "backward": Rule("the backward-difference rule", z, r"\frac{z - 1}{T z}"),
-    "tustin": Rule("Tustin's rule", (z + 1) / 2, r"\frac{2}{T} \, \frac{z - 1}{z + 1}"),
-}
-
-
-class DiscretizeController(WithEquation):
+class DiscretizeController(Matching):
     """Discretizing a controller."""
 
     last = ("equation",)
 
-    C = given.transfer_function(
-        "the analog controller, a ratio or a sum of ratios in s", "2*(1 + 1/(0.5*s))", "s"
-    )
-    T = given.period("0.1")
-    rule = given.word("what replaces s", "backward", "tustin", tuple(_RULES))
     input = given.word("the name of the controller's input", "r", "e")
     output = given.word("the name of its output", "u", "m")
+    prewarp = given.number(
+        "the frequency at which Tustin's rule is to be exact",
+        "5",
+        "0",
+        label=r"\omega_{0}",
+        unit="rad/s",
+        least_sign=0,
+    )
     confirm = staticmethod(confirm_discretization)
 
     @property
     def order(self) -> int:
         return max(self.C.order, degree(self.C.numerator))
 
+    @answer("with prewarping, the factor c of s = c (z - 1)/(z + 1)", "c", symbol="c")
+    def scale(self) -> sp.Expr | None:
+        if self.prewarp == 0:
+            return None
+        angle = tidy(self.prewarp * self.T / 2)
+        with blaming("prewarp"):
+            if self.rule != "tustin":
+                raise Impossible("only Tustin's rule can be prewarped")
+            if angle.is_number and sign_of(sp.pi / 2 - angle) <= 0:
+                raise Impossible("it must lie below the Nyquist frequency, pi/T")
+        return in_decimals((tidy(self.prewarp * sp.cos(angle) / sp.sin(angle)),))[0]
+
+    @value
+    def period(self) -> sp.Expr:
+        """What the rule takes for T."""
+        if self.scale == 0:
+            raise Impossible("s cannot be replaced by zero")
+        return self.T if self.scale is None else tidy(2 / self.scale)
+
     @value
     def termwise(self) -> Node | None:
         """Each action on its own, if the controller is typed as a sum or as a gain times one."""
-        typed, rule = self.tree("C"), _RULES[self.rule]
+        if self.rule in MATCHED or self.prewarp != 0:
+            return None
+        typed, rule = self.tree("C"), RULES[self.rule]
         *gains, body = typed.factors if isinstance(typed, Product) else (typed,)
         if not isinstance(body, Sum) or any("s" in names_in(gain) for gain in gains):
             return None
@@ -82,26 +91,36 @@ class DiscretizeController(WithEquation):
         )
         if self.order > most:
             raise Unworkable(f"its order is past the limit of {most}{kind}")
-        digital = _RULES[self.rule].applied_to(self.C.expression, self.T)
+        if self.rule in MATCHED:
+            return Written(self.matched, self.matched)
+        digital = RULES[self.rule].applied_to(self.C.expression, self.period)
         return Written(digital, self.termwise if digital.symbols and self.termwise else digital)
 
     def sides(self) -> tuple[Polynomial, Polynomial]:
         return self.D.as_given.denominator, self.D.as_given.numerator
 
     def shown(self, show: Printer) -> dict[str, str]:
-        return {"rule": _RULES[self.rule].title}
+        if self.rule in MATCHED:
+            return {"rule": "pole-zero matching", "convention": self.matching_convention()}
+        if self.prewarp == 0:
+            return {"rule": RULES[self.rule].title}
+        frequency = chain(r"\omega_{0}", show.latex(self.prewarp))
+        return {"rule": f"Tustin's rule, prewarped at ${frequency}$ rad/s"}
 
     def question(self, show: Printer) -> str:
+        words = self.shown(show)
+        convention = f"{words['convention']} " if "convention" in words else ""
         return (
             f"Approximate the analog controller $$C(s) = {show.latex(self.tree('C'))}$$ by "
-            f"{_RULES[self.rule].title}, with the period ${chain('T', show.latex(self.T))}$. Find "
-            "$D(z)$, and the difference equation that gives the output "
+            f"{words['rule']}, with the period ${chain('T', show.latex(self.T))}$. {convention}"
+            "Find $D(z)$, and the difference equation that gives the output "
             f"${self.equation.output.latex}[k]$ from the input ${self.equation.input.latex}[k]$."
         )
 
     def explain(self, show: Printer) -> Iterator[Step]:
         digital, equation = self.D.as_given, self.equation
-        yield from self._substitution_steps(show)
+        is_matched = self.rule in MATCHED
+        yield from self.matching_steps(show) if is_matched else self._substitution_steps(show)
         label = rf"\frac{{{equation.output.capital}(z)}}{{{equation.input.capital}(z)}}"
         line = chain("D(z)", label, show.latex(show.backward(digital)))
         yield Step("Multiply out, and write $D(z)$ in powers of $z^{-1}$.", (line,))
@@ -111,12 +130,15 @@ class DiscretizeController(WithEquation):
         yield from () if digital.symbols else ratio_map_steps(digital, self._caption())
 
     def _substitution_steps(self, show: Printer) -> Iterator[Step]:
-        rule, termwise = _RULES[self.rule], self.termwise
+        rule, termwise = RULES[self.rule], self.termwise
         above, below = show.tree(z - 1), show.term(self.T, show.tree(rule.below))
         if self.rule == "tustin":
-            above, below = show.term(tidy(2 / self.T), above), show.tree(z + 1)
+            above, below = show.term(tidy(2 / self.period), above), show.tree(z + 1)
         general = "" if show.latex(self.T) == "T" else rule.latex
         text = f"{rule.title[0].upper()}{rule.title[1:]} replaces $s$ by a function of $z$."
+        if self.prewarp != 0:
+            general = r"c \, \frac{z - 1}{z + 1}"
+            yield self._prewarp_step(show)
         yield Step(text, (rf"s \to {chain(general, show.latex(divide(above, below)))}",))
         put_in = show.latex(substitute(self.tree("C"), {"s": divide(above, below)}))
         line = chain("D(z)", put_in, show.latex(termwise) if termwise else "")
@@ -133,6 +155,18 @@ class DiscretizeController(WithEquation):
             text = "Clear the inner fractions."
             working = show.latex(divide(cleared(self.C.numerator), cleared(self.C.denominator)))
         yield Step(text, (chain("D(z)", working, show.latex(self.D.as_given)),), reaches=("D",))
+
+    def _prewarp_step(self, show: Printer) -> Step:
+        text = (
+            r"On the unit circle $(z - 1)/(z + 1) = j \tan(\omega T/2)$. In place of $2/T$, take "
+            r"the factor that makes this $j \omega_{0}$ at $\omega_{0}$."
+        )
+        frequency, angle = (show.latex(x) for x in (self.prewarp, tidy(self.prewarp * self.T / 2)))
+        line = (
+            r"c = \frac{\omega_{0}}{\tan\left(\omega_{0} T/2\right)} = "
+            rf"\frac{{{frequency}}}{{\tan\left({angle}\right)}} {equals(self.scale, show)}"
+        )
+        return Step(text, (line,), reaches=("scale",))
 
     def _caption(self) -> str:
         """For the map of D(z). It says what the rule has done to the poles."""
@@ -154,11 +188,17 @@ class DiscretizeController(WithEquation):
             yield "a coefficient vanishes"
 
     def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if self.rule in MATCHED and answer in ("zeros", "poles", "gain", "D"):
+            yield from self.matching_mistakes(answer)
+            return
+        if self.prewarp != 0 and answer in ("scale", "D"):
+            yield from self._prewarp_mistakes(answer)
+            return
         if answer != "D":
             yield from super().mistakes(answer)
             return
-        rule, analog = _RULES[self.rule], self.C.expression
-        for name, other in _RULES.items():
+        rule, analog = RULES[self.rule], self.C.expression
+        for name, other in RULES.items():
             if other is not rule:
                 feedback = f"This is what {other.title} gives, not the rule asked for."
                 yield Mistake(f"{name}-rule", other.applied_to(analog, self.T), feedback)
@@ -169,6 +209,16 @@ class DiscretizeController(WithEquation):
         if self.rule == "tustin":
             feedback = "Tustin's rule has the factor 2/T; the 2 is missing."
             yield Mistake("missing-factor-2", rule.applied_to(analog, 2 * self.T), feedback)
+
+    def _prewarp_mistakes(self, answer: str) -> Iterator[Mistake]:
+        frequency = self.prewarp
+        unhalved = frequency * sp.cos(frequency * self.T) / sp.sin(frequency * self.T)
+        for name, scale, feedback in (
+            ("not-prewarped", 2 / self.T, "This is Tustin's rule without prewarping."),
+            ("angle-not-halved", unhalved, "The angle is half of the frequency times T."),
+        ):
+            if (scale := in_decimals((tidy(scale),))[0]) != 0:
+                yield Mistake(name, getattr(self.instead({"scale": scale}), answer), feedback)
 
 
 def _action(term: TransferFunction, show: Printer) -> Node:
