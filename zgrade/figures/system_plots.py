@@ -1,4 +1,4 @@
-"""The plots of a transfer function in z or s, over ranges that show what matters in it."""
+"""The plots of a transfer function in z, s or w, over ranges that show what matters in it."""
 
 import math
 from dataclasses import dataclass
@@ -51,9 +51,10 @@ class System:
 
     def bode(self, label: str, small: bool = False) -> Figure:
         omega, values = self._frequency_response(1)
-        axis = r"\omega" if self.period or self.variable == "s" else r"\omega T"
+        axis = r"\omega" if self.period or self.variable != "z" else r"\omega T"
         unit = r"\mathrm{rad/s}" if axis == r"\omega" else r"\mathrm{rad}"
-        origin = 0 if self.variable == "s" else 1
+        axis = r"\nu" if self.variable == "w" else axis
+        origin = 0 if self.variable != "z" else 1
         poles, zeros = (sum(abs(x - origin) < 1e-9 for x in r) for r in (self.poles, self.zeros))
         first = 90 * (zeros - poles) - 45  # so that a negative gain lags by half a turn
         axis = axis if small else rf"{axis}\ ({unit})"
@@ -64,11 +65,11 @@ class System:
 
     def _frequency_response(self, spare_decades: int) -> tuple[list[float], list[complex]]:
         roots = [x for x in (*self.poles, *self.zeros) if x]
-        corners = np.abs(np.array(roots) if self.variable == "s" else np.log(np.array(roots) + 0j))
+        corners = np.abs(np.array(roots) if self.variable != "z" else np.log(np.array(roots) + 0j))
         corners = corners[corners > 1e-9]
-        period = 1.0 if self.variable == "s" else self.period or 1.0
+        period = 1.0 if self.variable != "z" else self.period or 1.0
         low = math.floor(math.log10(corners.min(initial=1.0) / period)) - spare_decades
-        if self.variable == "s":
+        if self.variable != "z":
             high = math.ceil(math.log10(corners.max(initial=1.0))) + spare_decades
             omega = np.logspace(low, high, _POINTS * spare_decades)
             points = 1j * omega

@@ -23,7 +23,7 @@ _TOPICS = {
     "diagonalisation controllability matrix-exponential continuous-response zoh-state-space "
     "input-sequence",
     "stability": "poles-zeros lyapunov jury routh margins gain-range steady-state-error step-specs",
-    "design": "two-input-controller "
+    "design": "root-locus root-locus-design w-plane two-input-controller "
     "rst deadbeat direct-design discretize-controller state-feedback observer lqr",
 }
 _FOLDERS = {name: folder for folder, names in _TOPICS.items() for name in names.split()}

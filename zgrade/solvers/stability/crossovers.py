@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import flint
 import sympy as sp
 
+from zgrade.solvers.algebra.factors import handy_factors
 from zgrade.solvers.algebra.limits import Impossible
-from zgrade.solvers.algebra.polynomials import degree, product_of, scaled
+from zgrade.solvers.algebra.polynomials import degree, padded, product_of, scaled
 from zgrade.solvers.algebra.precise import Precise, mp, value_of
-from zgrade.solvers.algebra.symbols import ONE
+from zgrade.solvers.algebra.symbols import ONE, z
 from zgrade.solvers.stability.routh_array import map_halves, mapped, w
-from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over
 
 Values = list[Precise]  # of a polynomial's coefficients, highest power first
 
@@ -87,6 +88,18 @@ def in_w_plane(ratio: TransferFunction, period: sp.Expr) -> TransferFunction:
     lead = sp.Mul(*(factor[0] ** power for factor, power in below))
     factors = tuple((scaled(f, ONE / f[0]), power) for f, power in below if degree(f))
     return TransferFunction(w, scaled(above, 1 / lead), factors)
+
+
+def in_z_plane(ratio: TransferFunction, period: sp.Expr) -> TransferFunction:
+    """The way back, with w = (2/T) (z - 1)/(z + 1)."""
+    halves, length = (
+        (ratio.numerator, ratio.denominator),
+        max(ratio.order + 1, len(ratio.numerator)),
+    )
+    top, bottom = (
+        mapped(padded(x, length), scaled((ONE, -ONE), 2 / period), (ONE, ONE)) for x in halves
+    )
+    return ratio_over(scaled(top, 1 / bottom[0]), handy_factors(bottom), z)
 
 
 @dataclass(frozen=True)

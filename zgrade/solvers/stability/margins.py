@@ -25,7 +25,13 @@ from zgrade.solvers.stability.crossovers import (
     nearest_in_phase,
     phase_of,
 )
-from zgrade.solvers.stability.numeric_loop import NumericLoop, about, in_degrees, real_number
+from zgrade.solvers.stability.numeric_loop import (
+    NumericLoop,
+    about,
+    in_degrees,
+    positive_number,
+    real_number,
+)
 from zgrade.solvers.stability.routh_array import mapped
 from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.working.pictures import system_of
@@ -110,9 +116,7 @@ class Margins(NumericLoop):
     def decibels(self) -> Quantity:
         if isinstance(self.gain_margin, Infinity):
             return Infinity()
-        if (factor := real_number(self.gain_margin)) <= 0:
-            raise Impossible("a gain margin is positive")
-        return as_float(20 * mp.log10(factor))
+        return as_float(20 * mp.log10(positive_number(self.gain_margin)))
 
     @value
     def is_stable(self) -> bool:

@@ -32,13 +32,19 @@ _INFINITE = {nodes.Infinity(): sp.oo, nodes.Negation(nodes.Infinity()): -sp.oo}
 
 @dataclass(frozen=True, slots=True)
 class Range:
-    """Open intervals from left to right."""
+    """Intervals from left to right."""
 
     name: str
     pieces: tuple[Piece, ...]
+    closed: bool = False  # whether the finite ends belong to them
 
     def tree(self, show: Printer) -> nodes.Node:
-        pieces = tuple(nodes.Interval(show.tree(a), show.tree(b)) for a, b in self.pieces)
+        pieces = tuple(
+            nodes.Interval(
+                show.tree(a), show.tree(b), self.closed and a != -sp.oo, self.closed and b != sp.oo
+            )
+            for a, b in self.pieces
+        )
         return nodes.Intervals(self.name, pieces) if pieces else nodes.Nothing()
 
     def like(self, tree: nodes.Node) -> "Range":
