@@ -88,8 +88,7 @@ def _with_rulings(sheet: _Sheet, verdicts: Verdicts, scheme: Scheme) -> list[Tas
         last_wrong = max((part for part, _ in task.texts if _is_short(judged, part)), default="")
         for part, verdict in judged.items():
             decision = scheme.decisions.get(sheet.refs.get(f"{number}{part}", ""))
-            has_value = verdict.read_as and verdict.diagnosis != "manual"
-            if decision and decision.points is not None and has_value and part < last_wrong:
+            if decision and decision.points is not None and verdict.read_as and part < last_wrong:
                 is_right = decision.points >= decision.out_of
                 if verdict.status == "review" or (is_right and verdict.score < 1):
                     rulings.append((part, is_right))

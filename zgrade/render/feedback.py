@@ -196,7 +196,8 @@ def _mark_blocks(mark: Mark, kind: str) -> list[Block]:
         blocks += [Text("", lead="Mended to"), Verbatim(mark.mended[:_LONGEST_SHOWN])]
     if mark.read_as:
         blocks += [Text("", lead="Read as"), reading_block(mark.read_as, kind)]
-    if mark.feedback.rstrip(".") not in ("", "Correct") and mark.status != "blank":
+    says_nothing = mark.status == "blank" or (mark.decided and mark.diagnosis == "manual")
+    if mark.feedback.rstrip(".") not in ("", "Correct") and not says_nothing:
         blocks.append(Text(mark.feedback, lead="Automatic check:" if mark.decided else ""))
     if mark.comment:
         blocks.append(Text(mark.comment, lead="Instructor:"))

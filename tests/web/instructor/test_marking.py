@@ -110,6 +110,19 @@ def test_later_parts_follow_from_a_decision(tmp_path, first, second, form, field
     assert points(folder, "1b") == [after]
 
 
+def test_a_manual_part_waits_beside_its_model_answer(tmp_path):
+    part = '{ask = "Why?", kind = "manual", key = "The pole is outside $|z| = 1$.", points = 2},'
+    folder, source = tmp_path / "out", exam_file(tmp_path, CHAIN.replace("\n]", f"\n{part}\n]"))
+    zgrade.generate(source, variants=1, output=folder, pdf=False, warn=print)
+    zgrade.grade(folder, write_table(tmp_path / "a.csv", [["student", "1c"], ["1", "It grows."]]))
+    owner = Person.opening(folder).get("/part/1c")
+    assert owner.text("#answer") == "Answer It grows."
+    assert owner.text("#key").startswith("Model answer The pole is outside")
+    assert owner.one("#key math") and not owner.one("#mend")
+    owner.submit(".decide", choice="half")
+    assert points(folder, "1c") == [1]
+
+
 def test_a_rubric_item_changes_every_mark_that_used_it(owner, folder):
     owner.open_answer("0041", "1a")
     assert owner.text(".item") == "1 missing z The factor z is missing. 1"

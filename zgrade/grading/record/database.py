@@ -17,6 +17,7 @@ _PATIENCE = 120  # seconds to wait for another writer, which may be moving thous
 _DAMAGED = "it is damaged; put back a copy, or move it away to start again from results.json"
 _CAUSES = {
     "SQLITE_FULL": "No space left on the disk; what it held before is safe",
+    "SQLITE_IOERR_WRITE": "writing failed, as on a full disk; what it held before is safe",
     "SQLITE_BUSY": "another program keeps it locked; close that, and try again",
     "SQLITE_NOTADB": _DAMAGED,
     "SQLITE_CORRUPT": _DAMAGED,

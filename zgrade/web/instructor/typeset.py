@@ -35,7 +35,7 @@ def posed(variant: Variant, name: str) -> Posed:
         variant.title,
         _html(Prose(variant.statement), *([Picture(figure)] if figure else [])),
         _html(Prose(ask_with_rules(part)), *([Choices(key.choices)] if key.choices else [])),
-        _html(Formula(answer_latex(part.result))),
+        _html(Formula(answer_latex(part.result)) if part.result.latex else Prose(key.text)),
         "" if key.traits.is_words else key.text,
         _html(*solution_blocks(variant)),
     )

@@ -150,12 +150,17 @@ def _put_in_place(
     """False, with nothing moved, if the drafts would overwrite an edit or newer marks."""
     with folder.record.writing() as db:
         newest = recall(db, "published", 0) if may_lag else revision_of(db)
-        if newest > state.revision or folder.has_edits(db):
+        if newest > state.revision:
             return False
+        db.execute("SAVEPOINT drafted")
         if state.overrides != overrides.Overrides() or recall(db, "writings"):
             file_edits.write_overrides(db, state, draft)
-        remember(db, "files", recall(db, "files", {}) | file_edits.contents_of(draft))
+        written = file_edits.contents_of(draft)
+        if folder.has_edits(db):  # asked last, as an editor takes no notice of the lock
+            db.execute("ROLLBACK TO drafted")
+            return False
+        outputs.move_into_place(draft)
+        remember(db, "files", recall(db, "files", {}) | written)
         remember(db, review.FILE_NAME, {})
         remember(db, "published", state.revision)
-        outputs.move_into_place(draft)
     return True
