@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from zgrade.bank.variant import Part, Variant
-from zgrade.render.answer_rules import ask_with_rules
-from zgrade.render.document import Block, Choices, Formula, Picture, Prose
+from zgrade.render.document import Block, Choices, Formula, Prose
 from zgrade.render.feedback import reading_block
 from zgrade.render.html import blocks_html
 from zgrade.render.pages import answer_latex, solution_blocks
+from zgrade.render.question_blocks import ask_blocks, statement_blocks
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,11 +30,13 @@ def part_of(variant: Variant, name: str) -> Part:
 
 def posed(variant: Variant, name: str) -> Posed:
     part = part_of(variant, name)
-    key, figure = part.result.key, variant.figure
+    key = part.result.key
     return Posed(
         variant.title,
-        _html(Prose(variant.statement), *([Picture(figure)] if figure else [])),
-        _html(Prose(ask_with_rules(part)), *([Choices(key.choices)] if key.choices else [])),
+        _html(*statement_blocks(variant)),
+        _html(
+            *ask_blocks(variant, part), *([Choices(key.choices)] if key.kind == "choice" else [])
+        ),
         _html(Formula(answer_latex(part.result)) if part.result.latex else Prose(key.text)),
         "" if key.traits.is_words else key.text,
         _html(*solution_blocks(variant)),
