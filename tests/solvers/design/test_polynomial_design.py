@@ -140,7 +140,7 @@ LEAD = {"C": "(s+1)/(s+4)", "T": "0.1"}
     ("solver", "givens", "slip", "later", "expected"),
     [
         # z^3 - (z - 1)^2 (z + 0.5) = 1.5 z^2 + 0 z - 0.5, and B = z + 1
-        ("rst", INTEGRATOR, ("R", "z + 0.5"), "S", "1.5*z - 1.5"),
+        ("rst", INTEGRATOR, ("R", "z + 0.5"), "S", "1.5*z - 0.5"),
         ("rst", INTEGRATOR, ("t0", "2"), "T", "2*z"),
         ("rst", INTEGRATOR, ("degR", "2"), "degAo", "2"),
         ("deadbeat", {"G": "2/(z*(z-0.5))"}, ("H", "z^-3"), "controller", "z*(z-0.5)/(2*(z^3-1))"),

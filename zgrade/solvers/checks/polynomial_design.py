@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from zgrade.errors import CheckError
 from zgrade.solvers.checks.difference_equations import Balance
@@ -31,7 +32,7 @@ def confirm_rst(givens: Texts, answers: Texts) -> None:
     least = 2 * len(A) + count - 1 - len(wanted) - len(gone)
     observer = _monic(givens["Ao"]) if givens["Ao"] else _poly(np.zeros(max(least, 0)))
     both = np.convolve(wanted, observer)
-    require_transfer(answers, "characteristic", np.polyval(both, _POINTS))
+    probe.require("Ac Ao", answers["characteristic"], "z", POINTS, np.polyval(both, _POINTS))
     R, S, T = (_coefficients(answers[name]) for name in "RST")
     degrees = [probe.number(answers[name]) for name in ("degR", "degS", "degAo")]
     require_close("the degrees", degrees, [len(R) - 1, len(A) + count - 2, len(observer) - 1])
@@ -89,7 +90,7 @@ def confirm_deadbeat(givens: Texts, answers: Texts) -> None:
 def confirm_direct_design(givens: Texts, answers: Texts) -> None:
     B, A = _sampled(givens, answers, "G", "plant")
     top, whole = _sampled(givens, answers, "H", "wanted")
-    rest = np.polysub(whole, top)
+    rest = np.polysub(whole, top).astype(complex)
     rest = rest[np.flatnonzero(np.abs(rest) > _NOISE)[0] :]
     misses = [*_misses(top, _split(B)[1]), *_misses(rest, _split(A)[1], whole)]
     stable = max(misses, default=0) <= _ROUNDING and not len(_split(whole)[1])
@@ -98,7 +99,7 @@ def confirm_direct_design(givens: Texts, answers: Texts) -> None:
     above, below = (np.polyval(np.convolve(*x), _POINTS) for x in ((top, A), (rest, B)))
     # What rounding has left of a factor is dropped when that factor is cancelled.
     dropped = sum(miss for miss in misses if miss <= _ROUNDING)
-    _require_controller(answers, above / below, 1 + 10 * dropped / TOLERANCE)
+    _require_controller(answers, (above / below).astype(complex), 1 + 10 * dropped / TOLERANCE)
 
 
 def _require_controller(answers: Texts, expected: Numbers, slack: float = 1) -> None:
@@ -125,8 +126,8 @@ def _monic(text: str) -> Numbers:
     return np.asarray(top / top[0], dtype=complex)
 
 
-def _poly(roots: Numbers) -> Numbers:
-    return np.atleast_1d(np.poly(roots)).astype(complex)
+def _poly(roots: ArrayLike) -> Numbers:
+    return np.atleast_1d(np.poly(np.asarray(roots))).astype(complex)
 
 
 def _split(coefficients: Numbers) -> tuple[Numbers, Numbers]:
@@ -159,8 +160,8 @@ def _misses(own: Numbers, roots: Numbers, whole: Numbers | None = None) -> list[
     """By how much, relatively, the polynomial fails to have each root in turn."""
     misses = []
     for root in roots:
-        size = np.polyval(np.abs(own), abs(root))
-        size = size if whole is None else min(size, abs(np.polyval(whole, root)))
+        size = float(np.polyval(np.abs(own), abs(root)))
+        size = size if whole is None else min(size, float(abs(np.polyval(whole, root))))
         misses.append(float(abs(np.polyval(own, root)) / max(size, _NOISE)))
         own = _deflated(own, root) if misses[-1] <= _ROUNDING and len(own) > 1 else own
     return misses

@@ -92,7 +92,8 @@ def _factors(coefficients: Polynomial) -> Factors:
     """With decimals, only z and z - 1 are set apart."""
     if not any(c.has(sp.Float) for c in coefficients):
         return factors_of(coefficients, z)
-    rest, factors = scaled(coefficients, 1 / coefficients[0]), []
+    rest = scaled(coefficients, 1 / coefficients[0])
+    factors: list[Polynomial] = []
     for factor in (ORIGIN, INTEGRATOR):
         while value_at(rest, -factor[1]) == 0:
             rest, factors = divided(rest, factor)[0], [*factors, factor]

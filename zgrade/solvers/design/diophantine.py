@@ -73,7 +73,7 @@ class Diophantine:
         yield Step(text, (listed(found),))
 
     def _names(self) -> list[Node]:
-        x, y = self.letters
+        x, y = self.letters[0], self.letters[1]
         own = [f"{x}{i + 1}" for i in range(self.free)]
         return [Name(name) for name in own + [f"{y}{i}" for i in range(degree(self.a))]]
 

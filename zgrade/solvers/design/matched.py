@@ -149,13 +149,13 @@ class Matching(WithEquation):
             text = f"The controller {cause}. Match the slopes at low frequencies instead, where "
             text += "$s$ is close to $(z - 1)/T$."
         top, bottom = self.at_one
-        above = tidy(analog * self.T**power * bottom)
+        above, below = short((tidy(analog * self.T**power * bottom), top))
         scale = raise_to(show.tree(self.T), power if self.T != 1 else 0)
         left = multiply(Name("K_d"), divide(show.tree(top), multiply(scale, show.tree(bottom))))
         lines = (
             f"{' = '.join(reversed(self._limits()))} {equals(analog, show)}",
             f"{show.latex(left)} {equals(analog, show)}",
-            f"K_{{d}} {quotient(*short((above, top)), self.gain, show)}",
+            f"K_{{d}} {quotient(above, below, self.gain, show)}",
         )
         yield Step(text, lines, reaches=("gain",))
         yield Step("Put the gain in.", (f"D(z) {equals(self.matched, show)}",), reaches=("D",))

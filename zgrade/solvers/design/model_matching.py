@@ -1,6 +1,7 @@
 """The controller D = H/(G (1 - H)) that gives a unity loop the closed loop H."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 import sympy as sp
 
@@ -31,7 +32,7 @@ ROUNDING = 1e-3  # by which an H in decimals may miss a condition
 
 
 class ModelMatching(PlantDesign):
-    last = ("controller", "equation")
+    last: ClassVar[tuple[str, ...]] = ("controller", "equation")
 
     def closed_loop(self) -> TransferFunction:
         raise NotImplementedError

@@ -12,9 +12,11 @@ from zgrade.solvers.algebra.polynomials import (
     Polynomial,
     degree,
     divided,
+    padded,
     polynomial,
     product_of,
     scaled,
+    series_quotient,
     sum_of,
     value_at,
 )
@@ -161,11 +163,15 @@ class Rst(PlantDesign):
 
     @answer("the polynomial S", "S(z)")
     def S(self) -> TransferFunction:
-        """From R, by the equations that have one new coefficient of S each."""
+        """From R, by the equations of the highest and lowest powers, which are the shortest."""
         own = divided(coefficients_in(self.R), self.cancelled)[0]
         rest = sum_of([self.balance.c, scaled(product_of([self.A, own]), -ONE)])
-        rest = polynomial(rest[-degree(self.balance.a) - degree(self.kept) :])
-        return polynomial_answer(divided(rest, self.kept)[0])
+        count = degree(self.balance.a)
+        rest = padded(rest, count + degree(self.kept))[-count - degree(self.kept) :]
+        low = count // 2 if self.kept[-1] != 0 else 0
+        rising = series_quotient(rest[::-1], self.kept[::-1], low)
+        found = series_quotient(rest, self.kept, count - low) + rising[::-1]
+        return polynomial_answer(polynomial(found))
 
     @answer("the gain t0 that makes the static gain 1", "t_{0}")
     def t0(self) -> sp.Expr:
