@@ -16,6 +16,7 @@ _MATH = re.compile(r"(?<!\\)(\$\$?)(.+?)(?<!\\)\1", re.DOTALL)
 _TOKEN = re.compile(
     r"\\(?:text|mathrm|operatorname|begin|end)\{[^{}]*\}"
     r"|\\mathbf\{[A-Z]\}(?:_c|_\{c\})?"
+    r"|T\([zq]\)"  # the polynomial of an RST controller
     r"|(?<!e)\^(?:T|\{T\})"  # a transpose
     r"|\\(?:left|right|[bB]igg?[lr]?|sqrt|\\)\s*[\[\]]"
     r"|\\[A-Za-z]+|\\.|.",

@@ -8,6 +8,7 @@ from scipy import signal
 
 import zgrade
 from tests.solvers.board import at, polynomial_text
+from zgrade.bank.course_notation import Notation
 from zgrade.bank.values import Values
 from zgrade.equivalence.judge import read_answer
 from zgrade.errors import InputError
@@ -162,6 +163,12 @@ def test_a_slip_is_followed(solver, givens, slip, later, expected):
     own = own_value(method, name, read_answer(result_of(method, name).key, typed).tree)
     found = key_text(method.instead({name: own}), later)
     assert at(found, z=POINT) == pytest.approx(at(expected, z=POINT))
+
+
+def test_the_polynomial_T_keeps_its_letter_where_the_period_is_h():
+    variant = Notation(period="h").applied_to(zgrade.draw("polynomial-design/two-input-pid", 1))
+    assert "T(z) r" in variant.statement
+    assert "$h = " in variant.statement
 
 
 def test_drawn_letters_stay_out_of_a_word():

@@ -13,7 +13,6 @@ from zgrade.solvers.algebra.polynomials import (
     degree,
     divided,
     product_of,
-    scaled,
     value_at,
 )
 from zgrade.solvers.algebra.roots import Root
@@ -71,11 +70,10 @@ class Deadbeat(ModelMatching):
 
     @value
     def zeros(self) -> Polynomial:
-        """The monic factor of B that stays in H."""
+        """The factor of B that stays in H."""
         if self.kind == "minimal":
             return lasting_part(self.B)
-        B = self.B[: max(i for i, c in enumerate(self.B) if c != 0) + 1]
-        return scaled(B, 1 / B[0])
+        return self.B[: max(i for i, c in enumerate(self.B) if c != 0) + 1]
 
     @value
     def integrators(self) -> int:

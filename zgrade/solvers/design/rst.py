@@ -211,7 +211,7 @@ class Rst(PlantDesign):
         factor = "B^{+} " if degree(self.cancelled) else ""
         return {
             "convention": (
-                f"The control law is $R u = T r - S y$, where $R(z)$ is monic{zeros}. "
+                f"The control law is $R(z) u = T(z) r - S(z) y$, where $R$ is monic{zeros}. "
                 f"For the plant $B/A$, the closed loop has $A R + B S = {factor}A_{{c}} A_{{o}}$"
                 + (", where $B^{+}$ is the monic factor that is cancelled" if factor else "")
                 + f", and $T(z) = {self._form_of_T}$ gives it a static gain of 1."
@@ -259,7 +259,7 @@ class Rst(PlantDesign):
         ending = quotient(above, below, self.t0, show)
         gain = rf"t_{{0}} = \frac{{A_{{c}}(1)}}{{{kept}(1)}} {ending}"
         yield Step(text, (gain, f"T(z) {equals(self.forward, show)}"), reaches=("t0", "T"))
-        line = rf"H(z) = \frac{{B T}}{{A R + B S}} {equals(self.H, show)}"
+        line = rf"H(z) = \frac{{B(z) T(z)}}{{A(z) R(z) + B(z) S(z)}} {equals(self.H, show)}"
         yield Step("Close the loop.", (line,), reaches=("H",))
         step = TransferFunction(z, (*self.H.numerator, ZERO), (*self.H.factors, (INTEGRATOR, 1)))
         yield from series_steps(step, "y[k]", "The step response settles at 1.")

@@ -178,7 +178,7 @@ class TwoInputController(Method):
 
     def question(self, show: Printer) -> str:
         u, r, y = self.names.split()
-        paths, form = f"{u} = F_{{r}} {r} - F_{{y}} {y}", f"R {u} = T {r} - S {y}"
+        paths, form = f"{u} = F_{{r}} {r} - F_{{y}} {y}", f"R(z) {u} = T(z) {r} - S(z) {y}"
         aim = f"Write it as ${form}$, with polynomials in $z$ of least degree and $R(z)$ monic"
         if self.typed_law:
             equation = show.latex(self.tree("equation"))
@@ -223,7 +223,8 @@ class TwoInputController(Method):
                 line = f"{label}(z) = {working} {result}"
                 text = f"Do so in ${label}(s)$, and bring the terms over a common denominator."
                 yield Step(text, (line,), reaches=(name,))
-        text = "$R$ is the least common denominator of the paths; $S = F_{y} R$ and $T = F_{r} R$."
+        text = "$R(z)$ is the least common denominator of the paths. "
+        text += "Then $S(z) = F_{y}(z) R(z)$ and $T(z) = F_{r}(z) R(z)$."
         yield Step(text, lines, reaches=("R", "S", "T"))
         yield from self.law.steps(show) if self.law else ()
 

@@ -51,7 +51,7 @@ class ControlLaw:
 
     def steps(self, show: Printer) -> Iterator[Step]:
         u, r, y = (side.latex for side in (self.control, self.reference, self.measurement))
-        text = f"In $R {u} = T {r} - S {y}$, each power of $z$ is an advance of one sample."
+        text = f"In $R(z) {u} = T(z) {r} - S(z) {y}$, each factor $z$ advances by one sample."
         if self.newest:
             yield Step(text, (show.latex(self.arranged(show)),))
             text = f"Replace $k$ by $k - {self.newest}$, and solve for ${u}[k]$."
