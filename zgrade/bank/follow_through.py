@@ -14,6 +14,7 @@ from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.build import has_matrix, is_zero
 from zgrade.notation.errors import ReadError
+from zgrade.notation.starred import transforms_in
 from zgrade.notation.tree import Matrix, Multiset, Name, Node, Product, Quotient
 from zgrade.notation.walk import children, names_in, walk
 from zgrade.solvers.algebra.limits import Impossible
@@ -139,7 +140,8 @@ def comparable(key: Key, text: str, size: Callable[[Node], float]) -> bool:
         right, other = read_answer(key, key.text).tree, read_answer(key, text).tree
     except ReadError:
         return False
-    if not set(names_in(other)) <= {*names_in(right), *key.names}:
+    transforms = transforms_in(text, key.blocks)
+    if not set(names_in(other)) <= {*names_in(right), *key.names, *transforms}:
         return False
     return _LEAST_SHARE * size(right) < size(other) <= _MOST_SHARE * size(right) + 6
 

@@ -33,6 +33,7 @@ from zgrade.solvers.core.units import without_unit
 
 NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 _LABEL = re.compile(r"[\w\s()\[\]/]{1,40}=\s*")
+_OF_Z = re.compile(r"(?<![A-Za-z\d_])([A-Z]_?(?:\d+|[a-z])?)\(z\)")
 _ARROW = re.compile("->|→|⟶")
 _MOST_NODES = 5000
 
@@ -106,7 +107,10 @@ class Values:
             return item
         if colon and self.syntax and self.syntax.formulas:
             formula = self.syntax.formulas(item)[0][1]
-        return f"{branch}{colon} {to_text(self.tree(formula))}".strip()
+        filled = to_text(self.tree(formula))
+        for name in _OF_Z.findall(item) if colon else ():  # it marks a block as digital
+            filled = re.sub(rf"\b{name.replace('_', '')}\b(?!\(z)", r"\g<0>(z)", filled)
+        return f"{branch}{colon} {filled}".strip()
 
     def _value(self, name: str) -> Node:
         if name not in self._trees:

@@ -15,6 +15,7 @@ from zgrade.errors import InputError
 from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
 from zgrade.notation.reader import parse
+from zgrade.notation.starred import transforms_in
 from zgrade.notation.tree import Intervals, Matrix, Multiset, Node, Sample
 from zgrade.notation.unknown_functions import with_functions_of
 from zgrade.notation.walk import names_in, walk
@@ -52,6 +53,9 @@ def bare_context(key: Key) -> Context:
     names = (*key.names, "i", "j") if {"i", "j"} <= words else key.names
     if variable == INDEX and {"k", "n"} <= words:
         names = (*names, "n")
+    if key.blocks:
+        texts = " ".join([key.text, *(mistake.answer for mistake in key.mistakes)])
+        names = (*names, *key.blocks, *transforms_in(texts, key.blocks))
     context = Context(names=names, variable=variable, expect=key.traits.expect)
     return with_functions_of(key.text, context) if key.kind == "expression" else context
 

@@ -79,6 +79,7 @@ class Key:
     # of the policy's tolerance.
     margin: float = 0.0
     margin_is_share: bool = False
+    blocks: tuple[str, ...] = ()  # continuous ones, whose names side by side are one transform
     english: tuple[str, ...] = ()  # the solver's words for `choices`, if those are translated
 
     @property

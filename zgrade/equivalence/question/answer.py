@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from zgrade.equivalence.expected import Expected
@@ -12,6 +12,7 @@ from zgrade.notation.errors import ReadError
 from zgrade.notation.quantities import Quantity, read_quantity
 from zgrade.notation.reader import plain_source
 from zgrade.notation.source import BREAK, Source
+from zgrade.notation.starred import transforms_in, with_transforms
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in
 
@@ -43,6 +44,10 @@ class Answer:
 def read_in_question(typed: str, expected: Expected) -> Answer:
     """Raises ReadError."""
     source = plain_source(typed)
+    if blocks := expected.key.blocks:
+        source = with_transforms(source, blocks)
+        names = tuple(sorted({*expected.context.names, *transforms_in(source.text, blocks)}))
+        expected = replace(expected, context=replace(expected.context, names=names))
     if {"abs", "arg"} & set(expected.key.operations):  # so that they are unworked, not unreadable
         source = source.rewritten(_ANGLE_OF, "arg").rewritten(_MAGNITUDE_OF, "abs")
     answer = _read(source, expected)

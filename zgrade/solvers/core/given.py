@@ -48,6 +48,11 @@ def alternative(given: Given[T]) -> Given[T | None]:
     return replace(optional(given), in_example=False)
 
 
+def in_example(given: Given[T]) -> Given[T]:
+    """It is in the solver's example, though it may be left out."""
+    return replace(given, in_example=True)
+
+
 def word(
     description: str, example: str, default: str | None = None, choices: tuple[str, ...] = ()
 ) -> Given[str]:

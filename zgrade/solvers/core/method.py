@@ -50,7 +50,7 @@ class Given(Generic[T]):
     choices: tuple[str, ...] = ()
     label: str | None = None  # LaTeX, if not its name; "" keeps it out of the solution's opening
     name: str = ""
-    in_example: bool = True  # False if its example does not go with those of the others
+    in_example: bool | None = None  # whether its example goes with those of the others, if known
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name.rstrip("_")  # `s_` and `input_` leave their plain names free
@@ -95,6 +95,7 @@ class answer:
     operations: Words = ()
     form: Words = ()
     subject: str = ""
+    blocks: Words = ()
 
     def __call__(self, compute: Callable[[Any], T]) -> Answer[T]:
         return Answer(compute, self)

@@ -15,7 +15,8 @@ from zgrade.solvers.core.solution import derivation_of, only_answers_reached
 _TOPICS = {
     "transforms": "z-transform inverse-z limit-values convolution sampled-transform modified-z",
     "difference_equations": "difference-equation pulse-transfer-operator operator-to-equation",
-    "sampling": "zoh series-blocks closed-loop pole-mapping frequency-response sampling-period",
+    "sampling": "zoh series-blocks closed-loop pole-mapping frequency-response sampling-period "
+    "hold-response aliasing anti-aliasing quantisation sampled-graph",
     "realizations": "controllable-form observable-form parallel-form cascade-form "
     "diagram-equations",
     "mason": "mason",

@@ -78,6 +78,7 @@ def result_of(method: Method, name: str) -> Result:
             unit=str(about.unit),
             operations=cast(tuple[str, ...], about.operations),
             form=cast(tuple[str, ...], about.form),
+            blocks=cast(tuple[str, ...], about.blocks),
         )
         return Result(key, label, method.display(name, show) or displayed(value, show))
 
@@ -98,6 +99,7 @@ def _declared(method: Method, name: str) -> answer:
         unit=settled(about.unit),
         operations=settled(about.operations),
         form=settled(about.form),
+        blocks=settled(about.blocks),
     )
 
 

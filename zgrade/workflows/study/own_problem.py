@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from string import ascii_lowercase
+from typing import Any
 
 from zgrade.bank.variant import Part, Variant
 from zgrade.render.document import Block, Item
 from zgrade.render.pages import derivation_document
-from zgrade.solvers.core.method import Method
+from zgrade.solvers.core.method import Given, Method
 from zgrade.solvers.core.registry import find_solver, solve
 
 _MODEL = ("A", "B", "C", "D")
@@ -23,12 +24,15 @@ class OwnProblem:
 def example_givens(solver: type[Method]) -> dict[str, str]:
     """Where even the first given may be absent, those that may be are alternatives to it."""
     first = solver.givens[0]
+
+    def is_usual(given: Given[Any]) -> bool:
+        is_extra = first.default is None and not given.default and not given.choices
+        return given is first or given.default is None or is_extra
+
     return {
         given.name: given.example
         for given in solver.givens
-        if given is first
-        or given.default is None
-        or (first.default is None and not given.default and not given.choices and given.in_example)
+        if (is_usual(given) if given.in_example is None else given.in_example)
     }
 
 
