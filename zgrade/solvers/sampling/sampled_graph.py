@@ -60,7 +60,7 @@ class SampledGraph(Method):
 
     edges = given.custom(
         "the branches, as for mason; a gain may be the word sampler or zoh",
-        "R -> E: 1; E -> E*: sampler; E* -> Y: G; Y -> E: -H",
+        "R -> E: 1; E -> U: sampler; U -> Y: G; Y -> E: -H",
         lambda source, method: graph_of(source.parts, method.source_, method.sink),
         Syntax("z", formulas=sampled_branches),
     )

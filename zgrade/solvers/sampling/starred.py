@@ -133,6 +133,8 @@ class Diagram:
                 f"edges: 1 to {_MOST_SAMPLERS} branches must be samplers and nothing else, "
                 "as in 'E -> E*: sampler'"
             )
+        if any(edge.start == edge.end for edge in self.samplers):
+            raise InputError("edges: a sampler must lead to another node, as from E to E*")
         for name in named:
             if name == "s":
                 raise InputError("edges: name each block in s, and give its formula in blocks")
