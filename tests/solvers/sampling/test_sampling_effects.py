@@ -100,3 +100,39 @@ def test_a_magnitude_may_be_in_decibels_unless_a_plain_ratio_is_asked_for():
     verdict = variant.grade({"b": decibels})["b"]
     assert (verdict.diagnosis, "decibels" in verdict.feedback) == ("form", True)
     assert variant.grade({"b": f"{ratio:.4f} ({decibels})"})["b"].status == "correct"
+
+
+# Worked by hand for seed 1: the slips, a later part, what follows from them, and what does not.
+FOLLOWED = [
+    ("hold-droop-and-lag", {"a": "0.8415"}, "b", "-1.499", "-0.75"),
+    ("hold-droop-and-lag", {"c": "-1"}, "d", "0.1", "0.2"),
+    ("three-tones", {"a": "500"}, "b", "100, 350, 300", "100, 350, 700"),
+    ("three-tones", {"a": "500"}, "d", "900, 1100", "1100, 2100"),
+    ("rebuilt-signal", {"a": "120, 190"}, "b", "10, 80", "10, 70"),
+    ("rebuilt-signal", {"b": "30, 40"}, "c", "3cos(80 pi t) - 5sin(60 pi t)", "3cos(60 pi t)"),
+    ("anti-alias-filter", {"b": "2"}, "c", "33.81", "30"),
+    ("converting-a-sample", {"a": "0.625"}, "c", "10", "11"),
+    ("converting-a-sample", {"c": "6"}, "d", "-2.5", "7.5"),
+    ("word-length", {"a": "9"}, "b", "19.53 mV", "0.039"),
+    ("word-length", {"b": "0.02"}, "c", "0.005774", "0.01"),
+    ("word-length", {"c": "0.004"}, "d", "56.99", "50"),
+    ("where-the-samplers-are", {"a": "1+5G2H1(z)+5G1G2H2(z)"}, "b",
+     "G1G2(z)R(z)/(1+5G2H1(z)+5H2G1G2(z))", "G1(z)G2(z)R(z)/(1+5G2H1(z)+5G1G2H2(z))"),
+    ("where-the-samplers-are", {"b": "RG1G2(z)/(1+5G2H1(z)+5G1G2(z)H2(z))"}, "c", "no", None),
+    ("sampler-in-the-feedback", {"c": "2/(z-0.5)"}, "d",
+     "1.991z(z-0.5)/((z-1)(z-0.7788)(z-0.1))", "1.991z/((z-1)(z-0.1))"),
+    ("sampler-in-the-feedback", {"a": "RG(z)/(1-0.2GhG(z))"}, "d",
+     "1.991z/((z-1)(z-1.177))", "1.991z/((z-1)(z-1.5))"),
+    ("performance/error-control-and-load", {"a": "(z-1)(z-0.7)/(z^2-0.5z+0.2)"}, "c",
+     "0.2(z-1)/(z^2-0.5z+0.2)", "0.2z/(z^2-0.5z+0.2)"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("problem", "slips", "part", "follows", "other"), FOLLOWED)
+def test_a_slip_is_followed_through(problem, slips, part, follows, other):
+    variant = zgrade.draw(problem if "/" in problem else f"sampling-effects/{problem}", 1)
+    assert variant.grade(slips | {part: follows})[part].diagnosis == "follow-through"
+    assert not other or variant.grade(slips | {part: other})[part].status in (
+        "incorrect",
+        "partial",
+    )

@@ -211,6 +211,11 @@ class Method:
         return ""
 
     @property
+    def block_names(self) -> Iterable[str]:
+        """The names in the givens that are no constants."""
+        return ()
+
+    @property
     def blamed(self) -> str:
         """The given that is named when the algebra cannot go on."""
         return next(name for name, text in self.typed.items() if text)

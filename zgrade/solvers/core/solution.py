@@ -92,6 +92,7 @@ def remarks(method: Method) -> Iterator[str]:
         for name in source.names
         if Name(name) != period and not (source.variable and name == source.variable.name)
     }
+    constants -= set(method.block_names)
     letters = [f"${to_latex(Name(name))}$" for name in sorted(constants)]
     if letters:
         yield f"{in_words(letters)} {'are constants' if letters[1:] else 'is a constant'}."

@@ -270,10 +270,10 @@ class ClosedLoop(SampledLoop):
             (rf"H(z) = \frac{{{ahead}}}{{1 + L(z)}} {equals(self.H, show, longest=45)}",),
             reaches=("H",),
         )
-        if self.poles is not None:
-            yield from self._pole_steps(self.poles, show)
         if self.error is not None:
             yield from self._signal_steps(show)
+        if self.poles is not None:
+            yield from self._pole_steps(self.poles, show)
 
     def _signal_steps(self, show: Printer) -> Iterator[Step]:
         def over_loop(label: str, ahead: str, result: TransferFunction | None) -> tuple[str]:

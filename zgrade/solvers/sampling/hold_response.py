@@ -56,7 +56,13 @@ class HoldResponse(Method):
         """Symbols are taken to put the frequency below the sampling frequency."""
         return self.order == "zero" and self.sinc.is_number and sign_of(self.sinc) < 0
 
-    @answer("the magnitude over T, which is 1 at low frequencies", "M/T", symbol="M/T", unit="1")
+    @answer(
+        "the magnitude over T, which is 1 at low frequencies",
+        "M/T",
+        symbol="M/T",
+        unit="1",
+        operations=("abs",),
+    )
     def gain(self) -> sp.Expr:
         if self.order == "first":
             gain = sp.sqrt(1 + self.theta**2) * self.sinc**2

@@ -271,6 +271,8 @@ class Quantisation(Method):
             (rf"e_{{\max}} = {largest} {self._is(self.largest_error, show)}",),
             reaches=("largest_error",),
         )
+        if self.code is not None:
+            yield from self._sample_steps(self.code, show)
         mean = "= 0" if self._rounds else f"= -Q/2 {self._is(self.mean_error, show)}"
         root = rf"\sqrt{{\sigma^{{2}} + \bar{{e}}^{{2}}}} = Q/\sqrt{{{self._noise_divisor}}}"
         lines = (
@@ -288,8 +290,6 @@ class Quantisation(Method):
             line = rf"\mathrm{{SNR}} = 20 \log_{{10}} {ratio} {decibels} \, \text{{dB}}"
             text = r"The RMS value of a sinusoid is its amplitude over $\sqrt{2}$."
             yield Step(text, (line,), reaches=("snr",))
-        if self.code is not None:
-            yield from self._sample_steps(self.code, show)
 
     def _bits_step(self, show: Printer) -> Step:
         text = "The step may be no more than the resolution."

@@ -39,8 +39,8 @@ from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
 _DIGITAL = re.compile(r"(?<![A-Za-z\d_])([A-Z]_?(?:\d+|[a-z])?)\(\s*z\s*\)")
 _FORMULA = re.compile(r"\s*([A-Za-z]\w*)\s*(?:\(\s*[sz]\s*\))?\s*[=:](.+)")
 _NOTATION = (
-    "Names side by side are one transform: $GH(z)$ is that of $G(s) H(s)$, and is typed `GH(z)`. "
-    r"The product $G(z) \, H(z)$ is typed `G(z)*H(z)`."
+    "Names side by side, in any order, are one transform: $GH(z)$ is that of $G(s) H(s)$, "
+    r"and is typed `GH(z)`. The product $G(z) \, H(z)$ is typed `G(z)*H(z)`."
 )
 _APART = "Blocks with no sampler between them have one transform, that of their product."
 _INPUT = "The input is not sampled, so it shares a transform with the blocks that it meets first."
@@ -123,6 +123,10 @@ class SampledGraph(Method):
     @property
     def write(self) -> Writer:
         return Writer(self.printer, None, False, False)
+
+    @property
+    def block_names(self) -> tuple[str, ...]:
+        return (SAMPLER, *self.diagram.blocks, *self.diagram.digital)
 
     def _blocks(self) -> tuple[str, ...]:
         return tuple(self.diagram.blocks)
@@ -236,7 +240,7 @@ class SampledGraph(Method):
     def question(self, show: Printer) -> str:
         shown = self.shown(show)
         text = (
-            "The samplers in the graph are ideal, and close together with the period "
+            "The samplers in the graph are ideal, and all close at once, with the period "
             f"${chain('T', show.latex(self.T))}$. Find the transform ${self.sampled_output}$ of "
             f"the output's samples, and ${self.ratio_label}$ if it exists. {shown['notation']}"
         )

@@ -76,4 +76,8 @@ def transform_steps(diagram: Diagram, name: str, pulse: Pulse, show: Printer) ->
     members = diagram.members(name)
     others = [x for x in members if x != HOLD or not pulse.plant.hold]
     product = r" \, ".join(f"{to_latex(Name(x))}(s)" for x in others) or "1"
-    return pulse_steps(pulse, show, diagram.latex(Name(name)), name, product)
+    index = f"_{{({diagram.transforms.index(name) + 1})}}"  # so that no signal has a block's name
+    first, *rest = pulse_steps(pulse, show, diagram.latex(Name(name)), name, product, index)
+    if diagram.input in members:  # no sampler drives it
+        first = replace(first, text=re.sub(r"^The sampler[^,]*, so find", "Find", first.text))
+    return [first, *rest]
