@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.algebra.limits import Impossible, Unworkable, blaming
 from zgrade.solvers.algebra.matrices import determinant, krylov_blocks, product, rank, row_reduced
+from zgrade.solvers.algebra.roots import gathered
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.checks.controllability import confirm_controllability
+from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.state_space import model
+from zgrade.solvers.state_space import lost_rank, model
 from zgrade.solvers.state_space.matrix_latex import A, B, C, determinant_line, side_by_side
+from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.printing import Printer, chain
 
 _FEEDBACK = {
@@ -24,6 +28,12 @@ _FEEDBACK = {
     "one-power-more": "The powers of A start at 0, so the first block has no A in it.",
     "transposed": "Rows and columns are swapped: B and AB stand side by side, C and CA in rows.",
 }
+
+
+_LOST = (
+    "with a parameter: the values at which {} is lost; "
+    "the least positive one if it stands in a sine, as a period does"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +71,9 @@ class Controllability(model.StateModel):
     A = model.system_matrix("[[0,1],[-0.4,-1.3]]")
     B = model.input_matrix("[[0],[1]]", "")
     C = model.output_matrix("[[0.8,1]]", "")
+    parameter = given.alternative(
+        given.word("the symbol whose critical values are wanted, if there are several", "T")
+    )
     confirm = staticmethod(confirm_controllability)
 
     @value
@@ -120,10 +133,68 @@ class Controllability(model.StateModel):
     def observable(self) -> bool | None:
         return _is_full(self.rank_o, self.A.rows)
 
+    @value
+    def varied(self) -> sp.Symbol | None:
+        """The parameter that is named, or else the only one."""
+        system = self.system
+        symbols = {x.name: x for each in (system.A, system.B, system.C) for x in each.free_symbols}
+        if self.parameter is None:
+            return next(iter(symbols.values())) if len(symbols) == 1 else None
+        if (name := self.reading.renamed.get(self.parameter, self.parameter)) not in symbols:
+            raise InputError(f"parameter: the matrices have no symbol {self.parameter}")
+        return symbols[name]
+
+    def _plant(self, test: Property) -> sp.Matrix:
+        return self.A.row_join(test.turned(self.given(test.given)))
+
+    def _is_periodic(self, test: Property) -> bool:
+        return lost_rank.is_periodic(self._plant(test), self.varied)
+
+    def _minor(self, test: Property) -> sp.Expr | None:
+        """What vanishes where the rank is lost. None if it is never full."""
+        matrix, size = (getattr(self, x + test.letter) for x in ("W", "det_"))
+        if size is not None:
+            return None if size == 0 else size
+        full = rank(matrix) == self.A.rows
+        return lost_rank.first_minor(test.turned(matrix)) if full else None
+
+    def _lost(self, test: Property) -> Any:
+        symbol = self.varied
+        if symbol is None or test not in self.tests or (minor := self._minor(test)) is None:
+            return None
+        matrix, periodic = test.turned(getattr(self, f"W{test.letter}")), self._is_periodic(test)
+        with blaming("parameter"):
+            try:
+                zeros = lost_rank.positive_zeros if periodic else lost_rank.real_zeros
+                kept = (
+                    x
+                    for x in zeros(minor, symbol)
+                    if lost_rank.is_defined(self._plant(test), symbol, x)
+                    and (matrix.is_square or lost_rank.loses_rank(matrix, symbol, x))
+                )
+                return next(kept, None) if periodic else gathered(kept)
+            except Unworkable:
+                if self.parameter:
+                    raise
+                return None  # nobody asked for them
+
+    @answer(_LOST.format(_REACH.noun), lambda self: self.printer.latex(self.varied), symbol="value")
+    def lost_c(self) -> Any:
+        return self._lost(_REACH)
+
+    @answer(_LOST.format(_SIGHT.noun), lambda self: self.printer.latex(self.varied), symbol="value")
+    def lost_o(self) -> Any:
+        return self._lost(_SIGHT)
+
     def question(self, show: Printer) -> str:
         asked = " and ".join(test.adjective for test in self.tests)
         symbolic = any(source.names for source in self.reading.sources.values())
         advice = " Answer for general values of the symbols." if symbolic else ""
+        for test in self.tests:
+            if getattr(self, f"lost_{test.letter}") is not None:
+                which = "least positive value" if self._is_periodic(test) else "real values"
+                letter = show.latex(self.varied)
+                advice += f" Find the {which} of ${letter}$ at which {test.noun} is lost."
         return f"{self.posed(show)} Is it {asked}?{advice}"
 
     def explain(self, show: Printer) -> Iterator[Step]:
@@ -139,8 +210,29 @@ class Controllability(model.StateModel):
                 yield Step(text, (line,), reaches=(f"det_{test.letter}",))
             yield _rank_step(test, matrix, size, found, show)
             yield _conclusion_step(test, found, self.A.rows)
+            if (lost := getattr(self, f"lost_{test.letter}")) is not None:
+                yield self._lost_step(test, lost, show)
+
+    def _lost_step(self, test: Property, lost: Any, show: Printer) -> Step:
+        letter = show.latex(self.varied)
+        text = f"The system loses {test.noun} where the determinant is 0."
+        if getattr(self, f"det_{test.letter}") is None:
+            text = (
+                f"The system loses {test.noun} where every minor of order {self.A.rows} is 0. "
+                "Take the zeros of one, and keep those at which the rank does fall."
+            )
+        if self._is_periodic(test):
+            text += f" Take the least positive ${letter}$."
+        elif not lost:
+            text += f" No real ${letter}$ for which the model is defined does that."
+        lines = (f"{show.latex(self._minor(test))} = 0", f"{letter} {equals(lost, show)}")
+        return Step(text, () if lost == () else lines, reaches=(f"lost_{test.letter}",))
 
     def mistakes(self, answer: str) -> Iterator[Mistake]:
+        if answer.startswith("lost") and isinstance(lost := self.value_of(answer), sp.Expr):
+            yield Mistake(
+                "whole-turn", tidy(2 * lost), "A smaller positive value has the same effect."
+            )
         if answer not in ("Wc", "Wo"):
             return
         test = _REACH if answer == "Wc" else _SIGHT
