@@ -32,8 +32,9 @@ from zgrade.solvers.working.pictures import map_steps
 from zgrade.solvers.working.printing import Printer, Value, chain, listed
 
 _MOST_HORIZON = 12
+_SHORT = 30  # characters of an exact number
 _R, _S, _CLOSED = r"\mathbf{R}", r"\mathbf{S}", f"{A}_{{cl}}"
-_WORKED = (*model.WORKED, "sum", "transpose")
+
 _LISTED, _MORE = range(4), "; and so on, up to the horizon"
 _FEEDBACK = {
     "positive-feedback": "The control law has a minus sign: u = -Kx.",
@@ -44,6 +45,10 @@ _FEEDBACK = {
     "open-loop": "This is the cost with no input; the optimal gain lowers it.",
     "halved": "This cost has no factor 1/2.",
 }
+
+
+def _undone(solver: "Regulator") -> tuple[str, ...]:
+    return () if solver.is_scalar else (*model.WORKED, "sum", "transpose")
 
 
 def _weight(declared: Given[sp.Matrix]) -> Given[sp.Matrix]:
@@ -85,7 +90,9 @@ class Regulator(ControlledModel):
 
     def _result(self, matrix: sp.Matrix) -> Any:
         """The root of a quadratic stays exact, and so does what follows from it."""
-        is_surd = self.is_scalar and not matrix[0].is_Rational and self.printer.width(matrix) < 30
+        is_surd = (
+            self.is_scalar and not matrix[0].is_Rational and self.printer.width(matrix) < _SHORT
+        )
         return single(tidy_matrix(matrix)) if is_surd else self.packed(matrix)
 
     def _gain(self, later: Any) -> Any:
@@ -98,7 +105,7 @@ class Regulator(ControlledModel):
     def _later(self, i: int) -> sp.Matrix:
         return self.numbers(self.final) if i + 1 == self.horizon else as_matrix(self.cost(i + 1))
 
-    @answer("the steady solution of the Riccati equation", _S, operations=_WORKED)
+    @answer("the steady solution of the Riccati equation", _S, operations=_undone)
     def S(self) -> Any:
         if self.horizon:
             return None
@@ -111,11 +118,11 @@ class Regulator(ControlledModel):
             )
         return self.packed(riccati.matrix_solution(*self.problem))
 
-    @answer("the steady gain in u = -Kx", K, operations=_WORKED)
+    @answer("the steady gain in u = -Kx", K, operations=_undone)
     def K(self) -> Any:
         return None if self.horizon else self._gain(self.S)
 
-    @answer("the steady closed-loop matrix A - BK", _CLOSED, operations=_WORKED)
+    @answer("the steady closed-loop matrix A - BK", _CLOSED, operations=_undone)
     def closed(self) -> Any:
         if self.horizon:
             return None
@@ -127,7 +134,7 @@ class Regulator(ControlledModel):
             return None
         return roots_of(handy_factors(characteristic_of(as_matrix(self.closed))))
 
-    @answer("with a horizon: the gain at k = #", f"{K}_{{#}}", "K#", operations=_WORKED).numbered(
+    @answer("with a horizon: the gain at k = #", f"{K}_{{#}}", "K#", operations=_undone).numbered(
         _instants, _LISTED, _MORE
     )
     def gain(self, i: int) -> Any:
@@ -137,7 +144,7 @@ class Regulator(ControlledModel):
         "with a horizon: the weight of the cost to go at k = #",
         f"{_S}_{{#}}",
         "S#",
-        operations=_WORKED,
+        operations=_undone,
     ).numbered(_instants, _LISTED, _MORE)
     def cost(self, i: int) -> Any:
         a, b, q, _ = self.problem
@@ -149,14 +156,14 @@ class Regulator(ControlledModel):
     def _state(self, i: int) -> sp.Matrix:
         return as_matrix(self.state(i)) if i else self.x0
 
-    @answer("with a horizon and x0: the input at k = #", "u[#]", "u#", operations=_WORKED).numbered(
+    @answer("with a horizon and x0: the input at k = #", "u[#]", "u#", operations=_undone).numbered(
         _applied, _LISTED, _MORE
     )
     def control(self, i: int) -> Any:
         return self.packed(-product(as_matrix(self.gain(i)), self._state(i)))
 
     @answer(
-        "with a horizon and x0: the state at k = #", f"{X}[#]", "x#", operations=_WORKED
+        "with a horizon and x0: the state at k = #", f"{X}[#]", "x#", operations=_undone
     ).numbered(lambda self: [i + 1 for i in self._applied()], range(1, 5), _MORE)
     def state(self, i: int) -> Any:
         pushed = product(self.plant.B, as_matrix(self.control(i - 1)))
@@ -166,7 +173,7 @@ class Regulator(ControlledModel):
     def _first_cost(self) -> sp.Matrix:
         return as_matrix(self.cost(0) if self.horizon else self.S)
 
-    @answer("with x0: the least cost", r"J_{\min}", operations=_WORKED)
+    @answer("with x0: the least cost", r"J_{\min}", operations=_undone)
     def J(self) -> sp.Expr | None:
         return (
             None if self.x0 is None else self._result(product(self.x0.T, self._first_cost, self.x0))
@@ -199,6 +206,10 @@ class Regulator(ControlledModel):
 
     def explain(self, show: Printer) -> Iterator[Step]:
         yield from self.decimal_steps(show)
+        if self.is_scalar:
+            pairs = zip((A, B, Q, _R), map(single, self.problem), strict=True)
+            line = listed(worked(show, x, name) for name, x in pairs)
+            yield Step("With one state and one input, every matrix is a number.", (line,))
         yield from self._finite_steps(show) if self.horizon else self._steady_steps(show)
         if self.x0 is not None:
             letters = rf"{X}[0]^{{\top}} {_S}{'_0' if self.horizon else ''} {X}[0]"
@@ -225,7 +236,11 @@ class Regulator(ControlledModel):
         working = rf"\frac{{{above}}}{{{below}}}" if self.is_scalar else f"{below}^{{-1}} {above}"
         if len(r) == 1 and not self.is_scalar:
             working = rf"\frac{{1}}{{{below}}} {above}"
-        return worked(show, found, label, *([working] if below != "1" else []))
+        sides = [working] if below != "1" else []
+        if self.is_scalar and any(later) and show.width(later) < _SHORT:
+            weighed = f"{show.latex(r[0])} + {times(show, b, later, b)}"
+            sides.insert(0, rf"\frac{{{times(show, b, later, a)}}}{{{weighed}}}")
+        return worked(show, found, label, *sides)
 
     def _finite_steps(self, show: Printer) -> Iterator[Step]:
         a, b, q, _ = self.problem
@@ -259,7 +274,12 @@ class Regulator(ControlledModel):
             unknown, quadratic = sp.Symbol("S"), riccati.scalar_equation(*map(single, self.problem))
             line = f"{show.latex(show.polynomial([*map(self.number, quadratic)], unknown))} = 0"
             text = "Put in the numbers and clear the fraction. Take the root that is not negative."
-            yield Step(text, (line, worked(show, self.S, _S)), reaches=("S",))
+            free, cross, weight = (
+                self.number(x) * unknown for x in (a[0] ** 2, a[0] ** 2 * b[0] ** 2, b[0] ** 2)
+            )
+            saved = rf"\frac{{{show.latex(cross * unknown)}}}{{{show.latex(r[0] + weight)}}}"
+            put_in = f"S = {show.latex(q[0] + free)} - {saved}"
+            yield Step(text, (put_in, line, worked(show, self.S, _S)), reaches=("S",))
         else:
             yield from self._entry_steps(show)
             lines, cost = [], q

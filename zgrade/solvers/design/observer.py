@@ -250,7 +250,10 @@ class Observer(Placement):
         text = "The plant's equation less the observer's shows that each sample multiplies"
         if self.kind == "reduced":
             names = ", ".join(f"x_{{{i + 1}}}" for i in self.states[1])
-            text = f"Only ${names}$ must be estimated. Each sample multiplies"
+            text = (
+                f"Only ${names}$ must be estimated. Split the matrices, with $a$ for what is "
+                "measured and $b$ for the rest. Each sample multiplies"
+            )
         text += f" the estimation error by ${_ERROR} = {system} - {_L} {output}$."
         if self.has("mix"):
             text += f" Write ${_L} = {self.letters[2]} {_MIX}$, and design as for one output."

@@ -122,17 +122,21 @@ class Placement(DesiredPoles):
         return inverse(self.turned(as_matrix(getattr(self, self._matrix_name))))[-1, :]
 
     @value
+    def equations(self) -> sp.Matrix:
+        """For each power of z, what the gains must make 0."""
+        own = self.characteristic
+        if own is None or own.factors or len(found := own.numerator) != len(self.wanted):
+            raise Impossible("it is not a polynomial of the degree that the design needs")
+        return sp.Matrix(scaled(found, 1 / found[0])[1:]) - sp.Matrix(self.wanted[1:])
+
+    @value
     def gains(self) -> sp.Matrix:
         if self.characteristic is None:
             return product(self.last_row, self.turned(as_matrix(self.PA)))
-        found = self.characteristic.numerator
-        if self.characteristic.factors or len(found) != len(self.wanted):
-            raise Impossible("it is not a polynomial of the degree that the design needs")
-        excess = sp.Matrix(scaled(found, 1 / found[0])[1:]) - sp.Matrix(self.wanted[1:])
-        slopes = tidy_matrix(excess.jacobian(self.unknowns))
+        slopes = tidy_matrix(self.equations.jacobian(self.unknowns))
         if slopes.has(*self.unknowns):
             raise Unworkable("the equations for the gains are not linear")
-        rest = tidy_matrix(-excess.xreplace(dict.fromkeys(self.unknowns, ZERO)))
+        rest = tidy_matrix(-self.equations.xreplace(dict.fromkeys(self.unknowns, ZERO)))
         return product(inverse(slopes), rest).T
 
     def gains_for(self, polynomial: Polynomial, row: int = -1) -> sp.Matrix:

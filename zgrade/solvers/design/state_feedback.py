@@ -134,7 +134,15 @@ class StateFeedback(Placement):
 
     @answer("with integral action: the gain in u = -Kx + Ki v", "K_i", operations=model.WORKED)
     def Ki(self) -> Any:
-        return self.packed(-self.weights * self.gains[-1]) if self.integrates else None
+        if not self.integrates:
+            return None
+        if self.characteristic is None or self.has("mix"):
+            return self.packed(-self.weights * self.gains[-1])
+        # In matching coefficients it comes last, from the lowest power that has it.
+        *others, last = self.unknowns
+        known = dict(zip(others, as_matrix(self.K), strict=True))
+        excess = next(x for x in self.equations[::-1] if x.has(last)).xreplace(known)
+        return self.number(excess.xreplace({last: ZERO}) / excess.diff(last))
 
     @value
     def law(self) -> sp.Matrix:

@@ -11,7 +11,7 @@ from zgrade.errors import InputError
 from zgrade.solvers.algebra.limits import Impossible, Unworkable, blaming
 from zgrade.solvers.algebra.matrices import determinant, krylov_blocks, product, rank, row_reduced
 from zgrade.solvers.algebra.roots import gathered
-from zgrade.solvers.algebra.scalars import tidy
+from zgrade.solvers.algebra.scalars import common_factor, tidy
 from zgrade.solvers.checks.controllability import confirm_controllability
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
@@ -225,7 +225,9 @@ class Controllability(model.StateModel):
             text += f" Take the least positive ${letter}$."
         elif not lost:
             text += f" No real ${letter}$ for which the model is defined does that."
-        lines = (f"{show.latex(self._minor(test))} = 0", f"{letter} {equals(lost, show)}")
+        factor, rest = common_factor(sp.Add.make_args(self._minor(test)))
+        factored = show.latex(show.term(factor, show.tree(sp.Add(*rest))))
+        lines = (f"{factored} = 0", f"{letter} {equals(lost, show)}")
         return Step(text, () if lost == () else lines, reaches=(f"lost_{test.letter}",))
 
     def mistakes(self, answer: str) -> Iterator[Mistake]:

@@ -19,7 +19,7 @@ from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.printing import Printer, Value, chain, listed
 
 K = r"\mathbf{K}"
-_LARGEST_DENOMINATOR = 2000
+_LARGEST_DENOMINATOR, _LARGEST_AMONG_DECIMALS = 2000, 12
 _MOST_PLACES = 6
 
 
@@ -36,7 +36,8 @@ class ControlledModel(model.StateModel):
         if not (self.is_numeric and exact.is_number):
             return exact
         near = exact if exact.is_Rational else as_float(value_of(exact))
-        long = near.is_Rational and near.q > _LARGEST_DENOMINATOR and 10**_MOST_PLACES % near.q
+        largest = _LARGEST_AMONG_DECIMALS if self.printer.decimals else _LARGEST_DENOMINATOR
+        long = near.is_Rational and near.q > largest and 10**_MOST_PLACES % near.q
         return sp.Float(near, FLOAT_DIGITS) if long else near
 
     def numbers(self, matrix: sp.Matrix) -> sp.Matrix:
