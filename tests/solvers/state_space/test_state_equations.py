@@ -54,7 +54,7 @@ def close(found, expected):
 
 
 def example(name):
-    givens = find_solver(name).givens
+    givens = [given for given in find_solver(name).givens if given.in_example]
     return {given.name: "" if given.name == "transform" else given.example for given in givens}
 
 

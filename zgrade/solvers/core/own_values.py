@@ -20,7 +20,9 @@ from zgrade.solvers.core.method import Method
 from zgrade.solvers.core.results import printer_for
 from zgrade.solvers.systems.laplace import drive_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
+from zgrade.solvers.working.printing import KEY_DIGITS
 
+_KEY_ERROR = 10.0 ** (1 - KEY_DIGITS)
 _ANOTHER_SORT = "it is not the sort of thing that was asked for"
 
 
@@ -72,7 +74,10 @@ def _converted(right: Any, value: Any) -> Any:
             if not tidy(value).is_Integer:
                 raise Impossible("it is not a whole number")
             return int(tidy(value))
-    return tidy(_only_of(value, *right.free_symbols))
+    own = tidy(_only_of(value, *right.free_symbols))
+    # A key's own decimals stand for its full value, or deadbeat poles would scatter round 0.
+    is_key = right.is_Float and own.is_Rational and abs(own - right) <= _KEY_ERROR * abs(right)
+    return right if is_key else own
 
 
 def _shaped(value: Any, rows: int, columns: int) -> sp.Matrix:

@@ -81,7 +81,7 @@ class DesiredPoles(ControlledModel):
 
     @value
     def s_poles(self) -> list[sp.Expr]:
-        zeta, wn = self.zeta, self.wn
+        zeta, wn = self.given("zeta"), self.given("wn")
         real = zeta.is_number and sign_of(zeta - 1) >= 0
         spread = wn * sp.sqrt(zeta**2 - 1 if real else 1 - zeta**2)
         if not real and (turn := spread * self.T).is_number and sign_of(turn - sp.pi) >= 0:
@@ -169,7 +169,8 @@ class DesiredPoles(ControlledModel):
             points = [*map(self.number, self.s_poles), *self.listed_poles]
             yield Mistake("s-plane", points, "These poles are in the s-plane; map them by exp(sT).")
         if answer == "poles" and self.s_poles[0].has(sp.I):
-            undamped = ((-self.zeta + sign * sp.I) * self.wn for sign in (1, -1))
+            zeta, wn = self.given("zeta"), self.given("wn")
+            undamped = ((sign * sp.I - zeta) * wn for sign in (1, -1))
             feedback = "The angle of the pair comes from the damped frequency, not the natural one."
             yield Mistake("undamped", [*map(self._mapped, undamped), *self.listed_poles], feedback)
 
