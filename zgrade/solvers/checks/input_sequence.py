@@ -18,7 +18,7 @@ def confirm_input_sequence(givens: Texts, answers: Texts) -> None:
         """W, and the least inputs that reach the target, the last on top."""
         powers = [np.linalg.matrix_power(a, i) for i in range(count + 1)]
         matrix, gap = np.hstack([x @ b for x in powers[:-1]]), target - powers[-1] @ start
-        stack = np.linalg.lstsq(matrix, gap, rcond=_NOISE / 10)[0]
+        stack = np.linalg.lstsq(matrix, gap, rcond=_NOISE / 10)[0].astype(np.complex128)
         size = np.abs(target) + np.abs(powers[-1]) @ np.abs(start) + np.abs(matrix) @ np.abs(stack)
         return matrix, stack if np.abs(matrix @ stack - gap).max() <= _NOISE * size.max() else None
 
