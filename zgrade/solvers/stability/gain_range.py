@@ -241,6 +241,9 @@ class GainRange(EndValues):
                 f"$P(z)$ and $P(1/z)$ share a root. Find those values of ${name}$ numerically, and "
                 "test one value between each two by Jury's table."
             )
+            ordered = sorted(self.crossings, key=value_of)
+            if found := list(dict.fromkeys(f"${show.rounded.latex(x)}$" for x in ordered)):
+                text += f" With those of the real roots, the values are {in_words(found)}."
         text += "" if self.K.pieces else f" No value of ${name}$ makes the system stable."
         yield Step(text, (_range_latex(self.K, show),) if self.K.pieces else (), reaches=("K",))
         yield from self._locus_steps()

@@ -23,12 +23,13 @@ from zgrade.solvers.stability.dominant_poles import DominantPoles
 from zgrade.solvers.stability.posed_loop import handy, in_decimals
 from zgrade.solvers.stability.tables import array_latex
 from zgrade.solvers.systems.stability import STABLE, all_inside, stability_of
-from zgrade.solvers.systems.transfer_function import TransferFunction
+from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over
 from zgrade.solvers.working.decimals import brief, equals, quotient
 from zgrade.solvers.working.printing import Printer, listed
 
 _NUMBERED = 6
 _MOST_SAMPLES = 50_000
+_LONGEST_EXACT = 120  # characters
 _MOST_DRAWN = 80
 _GONE = 1e-10  # of the largest sample: the transient is over
 _TIE = 1e-9  # of the final value: a sample on a threshold has reached it
@@ -47,7 +48,12 @@ class StepSpecs(DominantPoles):
 
     @answer("for a loop, the closed-loop function L/(1 + L)", "H(z)")
     def H(self) -> TransferFunction | None:
-        return self.loop.feedback() if self.in_place_of_loop("H", "poles") == "G" else None
+        if self.in_place_of_loop("H", "poles") != "G":
+            return None
+        if self.loop.symbols or Printer().width(self.loop) <= _LONGEST_EXACT:
+            return self.loop.feedback()
+        near = self.loop.in_decimals()  # in which a very fast pole joins those at the origin
+        return ratio_over(near.numerator, near.factors, near.variable).feedback()
 
     @value
     def system(self) -> TransferFunction | None:
