@@ -71,6 +71,13 @@ def test_a_loop_with_an_unsampled_input_has_the_simulated_output():
         assert at(found["Yz"], z=2) == pytest.approx(np.polyval(samples[::-1], 0.5), rel=2e-3)
 
 
+def test_a_formula_on_a_branch_is_a_block():
+    edges = SAMPLED + "E* -> Y: zoh*2/(s(s+1)); Y -> E: -5/(s+5)"
+    found = zgrade.solve("sampled-graph", edges=edges, T="0.5").answers
+    loop = zgrade.solve("closed-loop", G="2/(s(s+1))", sensor="5/(s+5)", T="0.5").answers
+    assert at(found["transfer"], z=POINT) == pytest.approx(at(loop["H"], z=POINT))
+
+
 def test_the_other_transfer_functions_of_a_loop_are_python_controls():
     pen = random.Random(5)
     for place in ("input", "output"):
@@ -100,7 +107,7 @@ def test_the_error_that_a_load_leaves_is_the_limit_of_its_transfer_function():
     ("givens", "cause"),
     [
         ({"edges": "R -> Y: G"}, "samplers"),
-        ({"edges": SAMPLED + "E* -> Y: 1/(s+1)"}, "name each block"),
+        ({"edges": SAMPLED + "E* -> Y: G/(s+1)"}, "not both"),
         ({"edges": SAMPLED + "E* -> Y: GH"}, "no name for one block"),
         ({"edges": "R -> E: D(z); E -> Y: sampler"}, "put a sampler before it"),
         ({"edges": SAMPLED + "E* -> Y: G; Y -> E: -H", "blocks": "G = 1/s"}, "H is missing"),

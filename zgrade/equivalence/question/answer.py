@@ -46,8 +46,8 @@ def read_in_question(typed: str, expected: Expected) -> Answer:
     source = plain_source(typed)
     if blocks := expected.key.blocks:
         source = with_transforms(source, blocks)
-        names = tuple(sorted({*expected.context.names, *transforms_in(source.text, blocks)}))
-        expected = replace(expected, context=replace(expected.context, names=names))
+        known = tuple(sorted({*expected.context.names, *transforms_in(source.text, blocks)}))
+        expected = replace(expected, context=replace(expected.context, names=known))
     if {"abs", "arg"} & set(expected.key.operations):  # so that they are unworked, not unreadable
         source = source.rewritten(_ANGLE_OF, "arg").rewritten(_MAGNITUDE_OF, "abs")
     answer = _read(source, expected)

@@ -32,7 +32,7 @@ def confirm_sampled_graph(givens: Texts, answers: Texts) -> None:
     require_word(answers, "exists", "yes" if exists else "no")
     if (answers["gain"] == "none") == exists:
         raise CheckError("it is wrong about whether there is a pulse-transfer function")
-    expected = {"Delta": determinant, "output": gains @ input_}
+    expected: dict[str, complex] = {"Delta": determinant, "output": complex(gains @ input_)}
     for name, value in (expected | ({"gain": gains.sum()} if exists else {})).items():
         tree = _tree(answers[name])
         values = Probe().values(tree)

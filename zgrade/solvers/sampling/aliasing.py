@@ -135,7 +135,7 @@ class Aliasing(Frequencies):
     def rebuilt(self) -> sp.Expr | None:
         if self.signal is None or self.aliases is None:
             return None
-        right = [self.alias(number) for number in self._numbers()]
+        right = [self.alias(number) or ZERO for number in self._numbers()]
         if any(is_zero(x - self.nyquist) for x in right):
             return None
         own = dict(zip(_ascending(map(self._tone, self.signal)), range(_MOST_TONES), strict=False))
@@ -147,7 +147,7 @@ class Aliasing(Frequencies):
         total = ZERO
         for wave in self.signal:
             at = own[self._tone(wave)]
-            side = sign_of(self.tones[at] - 2 * self.nyquist * self.multiple(self.tones[at]))
+            side = sign_of(self.tones[at] - self.twice_nyquist * self.multiple(self.tones[at]))
             omega = tidy(aliases[at] * 2 * sp.pi / self.turn)
             total += wave.amplitude * wave.function((side or 1) * omega * t + wave.phase)
         return total
@@ -180,10 +180,11 @@ class Aliasing(Frequencies):
                 raise Unworkable("it must be a known share of the sampling frequency")
             if sign_of(self.seen - self.nyquist) > 0:
                 raise Impossible("samples show no frequency above the Nyquist frequency")
-        return self._around(2 * self.nyquist, (-1, 1))
+        return self._around(self.twice_nyquist, (-1, 1))
 
     def _around(self, rate: sp.Expr, sides: tuple[int, ...]) -> Tones:
-        every = (tidy(n * rate + x * self.seen) for n in range(1, self.count + 2) for x in sides)
+        seen = self.seen or ZERO
+        every = (tidy(n * rate + x * seen) for n in range(1, self.count + 2) for x in sides)
         return _ascending(x for x in every if sign_of(x - self.nyquist) > 0)[: self.count]
 
     def _posed(self, show: Printer) -> str:
@@ -251,7 +252,8 @@ class Aliasing(Frequencies):
             tuple(self.fold_line(tone, self.letter(f"a{i}"), show) for i, tone in numbered),
             reaches=(*(f"alias{i}" for i, _ in numbered), "aliases"),
         )
-        if self.nyquist.is_number and 0 < max(map(self.multiple, self.tones)) <= _MOST_FOLDS_DRAWN:
+        folds = max(self.multiple(tone) or 0 for tone in self.tones)
+        if self.twice_nyquist.is_number and 0 < folds <= _MOST_FOLDS_DRAWN:
             nyquist, *tones = (float(value_of(x)) for x in (self.nyquist, *self.tones))
             figure = folding_diagram(nyquist, tones, self.letter(), self.unit)
             yield Step("The frequency axis folds at the Nyquist frequency.", (), figure, check=True)
@@ -278,16 +280,17 @@ class Aliasing(Frequencies):
         if answer.removeprefix("alias").isdigit():
             yield from self.fold_mistakes(self.tones[int(answer.removeprefix("alias")) - 1])
         elif answer == "aliases":
-            left = [tidy(x - int(value_of(x / self.sampling)) * self.sampling) for x in self.tones]
+            rate = self.twice_nyquist
+            left = [tidy(x - int(value_of(x / rate)) * rate) for x in self.tones]
             text = "An alias lies between 0 and the Nyquist frequency; take the nearest multiple."
             yield Mistake("not-folded", left, text)
         elif answer == "components":
             other = [tidy(x * 2 * sp.pi / self.turn**2) for x in self.tones]
             yield Mistake("other-unit", other, "A frequency in rad/s is 2 pi times that in Hz.")
-        elif answer == "least_rate":
+        elif answer == "least_rate" and self.least_rate:
             text = "The rate must exceed twice the highest frequency."
             yield Mistake("not-doubled", tidy(self.least_rate / 2), text)
-        elif answer == "longest_period":
+        elif answer == "longest_period" and self.longest_period:
             text = "Each cycle of the highest frequency needs more than two samples."
             yield Mistake("not-doubled", tidy(2 * self.longest_period), text)
         elif answer == "sources":

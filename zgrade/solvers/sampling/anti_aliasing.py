@@ -67,7 +67,7 @@ class AntiAliasing(Frequencies):
     @value
     def excess(self) -> sp.Expr:
         """What (frequency/cutoff)^(2 order) must reach."""
-        if not self.wanted.is_number or self.wanted > 1000:
+        if not (self.wanted and self.wanted.is_number and self.wanted <= 1000):
             raise InputError("wanted: it must be a number of decibels, up to 1000")
         return as_float(10 ** (value_of(self.wanted) / 10) - 1)
 
@@ -159,7 +159,7 @@ class AntiAliasing(Frequencies):
         if self.wanted is not None:
             yield self._design_step(show)
         if self.filter_ is None:
-            power = 2 * (self.order or self.least_order)
+            power = 2 * (self.order or self.least_order or 1)
             cutoff = brief(self.cutoff or self.highest_cutoff, show)
             text = "Put in the frequency."
             worked = (
@@ -201,12 +201,12 @@ class AntiAliasing(Frequencies):
         yield from super().mistakes(answer)
         if answer == "alias":
             yield from self.fold_mistakes(self.tone)
-        elif answer == "least_order" and self.least_order > 1:
+        elif answer == "least_order" and self.least_order and self.least_order > 1:
             text = "That order falls short; round up."
             yield Mistake("rounded-down", self.least_order - 1, text)
         elif answer == "gain":
             yield Mistake("squared", _number(1 / self.loss), "This is the square of the gain.")
-        elif answer == "attenuation":
+        elif answer == "attenuation" and self.attenuation:
             text = "An attenuation is -20 log10 M, so it is positive where the gain is below 1."
             yield Mistake("gain-in-decibels", -self.attenuation, text)
             yield Mistake("power-decibels", self.attenuation / 2, text)

@@ -10,7 +10,7 @@ from zgrade.errors import InputError
 from zgrade.notation.printing import to_text
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.scalars import tidy
-from zgrade.solvers.algebra.symbols import ONE
+from zgrade.solvers.algebra.symbols import ONE, ZERO
 from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
@@ -80,18 +80,23 @@ class Frequencies(Method):
     def nyquist(self) -> sp.Expr | None:
         return None if self.sampling is None else tidy(self.sampling / 2)
 
+    @property
+    def twice_nyquist(self) -> sp.Expr:
+        """The sampling frequency, for one who goes on from the Nyquist frequency."""
+        return 2 * (self.nyquist or ZERO)
+
     def multiple(self, tone: sp.Expr) -> int | None:
         """Which multiple of the sampling frequency is nearest. None if symbols decide."""
-        if self.nyquist is None or self.nyquist == 0:
+        if not self.nyquist:
             return None
-        ratio = tidy(tone / (2 * self.nyquist))
+        ratio = tidy(tone / self.twice_nyquist)
         return int(value_of(ratio).real + 0.5) if ratio.is_number else None
 
     def folded(self, tone: sp.Expr) -> sp.Expr | None:
         """Its alias, from 0 to the Nyquist frequency."""
         if (count := self.multiple(tone)) is None:
             return None
-        gap = tidy(tone - 2 * count * self.nyquist)
+        gap = tidy(tone - count * self.twice_nyquist)
         return -gap if value_of(gap).real < 0 else gap
 
     def fold_line(self, tone: sp.Expr, label: str, show: Printer) -> str:
@@ -137,7 +142,7 @@ class Frequencies(Method):
             text = "Subtract a multiple of the sampling frequency, not the Nyquist frequency."
             yield Mistake("nyquist-subtracted", tidy(self.nyquist - alias), text)
             text = "An alias lies between 0 and the Nyquist frequency; take the nearest multiple."
-            yield Mistake("not-folded", tidy(2 * self.nyquist - alias), text)
+            yield Mistake("not-folded", tidy(self.twice_nyquist - alias), text)
 
 
 def several(one: Given[sp.Expr | None]) -> Given[tuple[sp.Expr, ...] | None]:

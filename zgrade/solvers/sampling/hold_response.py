@@ -200,7 +200,7 @@ class HoldResponse(Method):
         theta, halved = self.theta, "The hold's formula has half the angle omega T."
         if answer == "theta":
             yield Mistake("period-ignored", self.omega, "The angle per sample is omega T.")
-        elif answer == "decibels":
+        elif answer == "decibels" and self.decibels is not None:
             yield Mistake("power-decibels", self.decibels / 2, "A gain in decibels is 20 log10.")
         elif answer in ("gain", "magnitude"):
             scale, other = (ONE, self.magnitude) if answer == "gain" else (self.T, self.gain)
@@ -208,7 +208,7 @@ class HoldResponse(Method):
             if self.order == "zero" and theta and not is_zero(sp.sin(theta)):
                 whole = sp.sin(theta) / theta
                 yield Mistake("not-halved", scale * sign_of(whole) * whole, halved)
-        elif answer == "phase" and self.order == "zero" and self.sinc:
+        elif answer == "phase" and self.order == "zero" and isinstance(self.phase, sp.Expr):
             slips = [Mistake("not-halved", -theta, halved)]
             slips.append(Mistake("phase-sign", -self.phase, "The hold lags: its phase falls."))
             if self.is_reversed:

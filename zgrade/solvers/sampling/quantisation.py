@@ -128,7 +128,7 @@ class Quantisation(Method):
             return self.resolution
         if self.accuracy is not None:
             return self.accuracy * (2 if self._rounds else 1)
-        if not self.wanted_snr.is_number:
+        if self.wanted_snr is None or not self.wanted_snr.is_number:
             raise InputError("wanted_snr: it must be a number of decibels")
         ratio = mp.mpf(10) ** (value_of(self.wanted_snr) / 10)
         return self.peak * as_float(mp.sqrt(self._noise_divisor / (2 * ratio)))
@@ -151,7 +151,7 @@ class Quantisation(Method):
     @answer("the number of levels", "N", symbol="N")
     def levels(self) -> int:
         bits = self.bits if self.needed is None else self.needed
-        if not 0 < bits <= 2 * MOST_BITS:
+        if bits is None or not 0 < bits <= 2 * MOST_BITS:
             raise Impossible("there is no such converter")
         return int(2**bits)
 
@@ -198,7 +198,8 @@ class Quantisation(Method):
         return -(self.levels // 2) if self.coding == "signed" else 0
 
     def _level(self, rounds: bool) -> int:
-        return int(sp.floor(as_float(value_of(self.place + (_HALF if rounds else 0)))))
+        lift = _HALF if rounds else ZERO
+        return int(sp.floor(as_float(value_of(lift + self.place))))
 
     def _code(self, rounds: bool) -> int:
         return min(max(self._level(rounds), 0), self.levels - 1) + self.first_code
@@ -338,7 +339,7 @@ class Quantisation(Method):
         other = (
             f"The samples are {'rounded, not truncated' if rounds else 'truncated, not rounded'}."
         )
-        if answer == "bits" and self.needed > 1:
+        if answer == "bits" and self.needed and self.needed > 1:
             yield Mistake("rounded-down", self.needed - 1, "That falls short; round up.")
         elif answer == "step" and self.low != 0 and self.high != 0:
             text = "The range runs from the bottom to the top, not from 0."
@@ -357,5 +358,5 @@ class Quantisation(Method):
         elif answer == "value" and self.low != 0:
             text = "The levels start from the bottom of the range."
             yield Mistake("offset-ignored", tidy(self.quantised - self.low), text)
-        elif answer == "error":
+        elif answer == "error" and self.error:
             yield Mistake("error-sign", -self.error, "Take the sample from the quantised value.")

@@ -1,7 +1,7 @@
 """The output of a block diagram or flow graph with samplers anywhere in it."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -19,17 +19,26 @@ from zgrade.notation.walk import names_in, substitute
 from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.limits import Impossible, blaming
 from zgrade.solvers.algebra.symbols import s, z
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.checks.sampled_graph import confirm_sampled_graph
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
+from zgrade.solvers.core.reading import Passed, Source, Syntax
 from zgrade.solvers.mason.answers import Gain
 from zgrade.solvers.mason.gains import Formula, Writer, vanishes
 from zgrade.solvers.mason.graph import graph_of
 from zgrade.solvers.mason.topology import topology_of
 from zgrade.solvers.sampling import starred_steps
-from zgrade.solvers.sampling.starred import HOLD, SAMPLER, Diagram, mason_formula, sampled_branches
+from zgrade.solvers.sampling.starred import (
+    HOLD,
+    HOLD_FORMULA,
+    SAMPLER,
+    Diagram,
+    mason_formula,
+    sampled_branches,
+    with_blocks_named,
+)
 from zgrade.solvers.systems.pulse_transfer import Pulse, pulse_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.working.decimals import equals
@@ -80,10 +89,17 @@ class SampledGraph(Method):
     spare_letters = ""
     confirm = staticmethod(confirm_sampled_graph)
 
+    def __init__(self, name: str, texts: Texts, passed: Mapping[str, Passed] | None = None) -> None:
+        edges, formulas = with_blocks_named(str(texts.get("edges") or ""))
+        if formulas:
+            blocks = "; ".join([*formulas, str(texts.get("blocks") or "")])
+            texts = {**texts, "edges": edges, "blocks": blocks}
+        super().__init__(name, texts, passed)
+
     @value
     def formulas(self) -> dict[str, Node]:
         """Of the blocks, with the period put in."""
-        formulas = {HOLD: parse("(1 - exp(-T*s))/s")} | (self.blocks or {})
+        formulas = {HOLD: parse(HOLD_FORMULA)} | (self.blocks or {})
         return {name: substitute(x, {"T": self.tree("T")}) for name, x in formulas.items()}
 
     @value
@@ -118,7 +134,10 @@ class SampledGraph(Method):
     @value
     def formula(self) -> Formula:
         """Mason's, for the graph of the sampled signals."""
-        return mason_formula(self.diagram.links, 0, len(self.diagram.feeds))
+        formula = mason_formula(self.diagram.links, 0, len(self.diagram.feeds))
+        if vanishes(formula.numerator):
+            raise Impossible("the paths cancel, so every sample of the output is 0")
+        return formula
 
     @property
     def write(self) -> Writer:

@@ -6,6 +6,7 @@ A transform is a symbol that joins the names of its blocks, so GH is not G times
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 
 import networkx as nx
 import sympy as sp
@@ -23,7 +24,12 @@ from zgrade.solvers.mason.graph import Edge, Graph, branches_in
 from zgrade.solvers.mason.topology import topology_of
 
 SAMPLER, HOLD = "Sampler", "Gh"
+HOLD_FORMULA = "(1 - exp(-T*s))/s"
 _MOST_SAMPLERS = 6
+_ZOH = re.compile(rf"\b(?:(?i:zoh|hold)|{HOLD})\b(?:\(s\))?")
+_IN_S = re.compile(r"(?<![a-z_])(?<![A-Z\d]\()s(?![a-z])|s\s*[-+^]")
+_NEGATED_PRODUCT = re.compile(r"\s*-((?:[^-+()]|\((?:[^()]|\([^()]*\))*\))+)")
+_NAMED = re.compile(r"(?<![A-Za-z])[F-H]|[A-Z]\w*\([sz]\)")
 
 Link = tuple[int, int, sp.Expr]  # start, end and gain
 
@@ -33,9 +39,29 @@ def sampled_branches(text: str) -> list[tuple[str, str]]:
 
     def named(gain: str) -> str:
         gain = re.sub(r"(?i)\bsampler\b", SAMPLER, gain)
-        return re.sub(r"(?i)\b(?:zoh|hold)\b", HOLD, gain)
+        return _ZOH.sub(HOLD, gain)
 
     return [(ends, named(gain)) for ends, gain in branches_in(text)]
+
+
+def with_blocks_named(edges: str) -> tuple[str, list[str]]:
+    """The branches with a name for each gain that is a formula in s, and those formulas."""
+    free = (name for i in count(1) if (name := f"G{i}") not in edges.replace("_", ""))
+    lines, formulas = [], []
+    for line in re.split(r"[;\n]", edges):
+        ends, colon, gain = line.rpartition(":")
+        gain = _ZOH.sub(f"({HOLD_FORMULA})", gain)
+        # A formula that also holds the name of a block is left to be refused.
+        if (
+            colon
+            and _IN_S.search(_ZOH.sub("", line.rpartition(":")[2]))
+            and not _NAMED.search(gain)
+        ):
+            name, minus = next(free), _NEGATED_PRODUCT.fullmatch(gain)
+            formulas.append(f"{name} = {minus[1] if minus else gain}")
+            line = f"{ends}: {'-' if minus else ''}{name}"
+        lines.append(line)
+    return "; ".join(lines), formulas
 
 
 def _in_order(names: Iterable[str]) -> list[str]:
@@ -137,7 +163,9 @@ class Diagram:
             raise InputError("edges: a sampler must lead to another node, as from E to E*")
         for name in named:
             if name == "s":
-                raise InputError("edges: name each block in s, and give its formula in blocks")
+                raise InputError(
+                    "edges: a gain is either names of blocks or a formula in s, not both"
+                )
             if name != SAMPLER and name[0].isupper() and not re.fullmatch(BLOCK, name):
                 raise InputError(
                     f"edges: {name} is no name for one block; use one like G, G1 or Gp"
