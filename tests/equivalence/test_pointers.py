@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from zgrade.equivalence.design.specifications import Design
 from zgrade.equivalence.judge import judge
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.kinds.table import KINDS
@@ -50,6 +51,8 @@ CASES = [
     (Key("[[1,1],[1,2]]", "eigenvectors"), "[1 1;1 3]", "Some columns are right. Multiply the sec"),
     (Key("0<K<3", "interval"), "0<K<4", "Its lower end is right, but its upper end is not"),
     (Key("yes", "choice", choices=("yes", "no")), "no", "the test that decides it"),
+    (Key("1", "design", design=Design("gain", (("G", "1/z"),))), "z", "A gain is asked for"),
+    (Key("2", "free-choice", allowed="1<T<3"), "4", "It is too large"),
 ]
 
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from zgrade.bank.authored_keys import authored_result, refuse_unseen_names
 from zgrade.bank.basis import Basis, Formula
 from zgrade.bank.manual_parts import for_a_person, is_formula, model_answer
+from zgrade.bank.model_values import refuse_shown_model_values, shows_a_model_value
+from zgrade.bank.open_parts import ask_of, conditions_of, mistakes_of, opened, remarks_on
 from zgrade.bank.options import Options
 from zgrade.bank.pictures import Pictures
 from zgrade.bank.problem_file import PartEntry, Problem
@@ -17,6 +19,7 @@ from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.values import Values
 from zgrade.bank.variant import Part, Variant
 from zgrade.bank.wording import Wording
+from zgrade.equivalence.kinds.table import OPEN
 from zgrade.errors import InputError
 from zgrade.figures.panels import ruled_lines
 from zgrade.figures.shapes import Figure, Label
@@ -35,14 +38,19 @@ def assemble(
     for entry in file.part:
         with faults_in(problem, f"part {len(assembly.parts) + 1}"):
             assembly.add(entry)
+    with faults_in(problem, "wording"):
+        refuse_shown_model_values(file, chain)
     drawn = file.figure if isinstance(file.figure, str) else stages[0].name if stages else ""
+    has_figure = (
+        file.figure and stages and not shows_a_model_value(file, chain, chain.stages[drawn])
+    )
     return Variant(
         problem.id,
         file.title,
         problem.solver,
         dict(assembly.wording.givens),
         assembly.statement,
-        solved[drawn].figure if file.figure and stages else None,
+        solved[drawn].figure if has_figure else None,
         tuple(assembly.parts),
         assembly.steps(),
         assembly.pictures.named,
@@ -78,9 +86,12 @@ class _Assembly:
             result = self._solvers_result(name)
         else:
             result = self._own_result(entry, name, options if entry.options else self.shared)
+        if entry.kind in OPEN:
+            result = opened(result, entry, self.wording)
         if entry.solution or not entry.is_the_solvers:
             self.own_steps.append(Step(self._working(entry, options, result), reaches=(name,)))
-        ask = self._worded(entry.ask)
+        self.own_steps += remarks_on(result.key, letter)
+        ask = self._worded(ask_of(entry, result.key))
         question = "\n".join([self.statement, *(part.ask for part in self.parts), ask])
         if entry.key and entry.kind != "manual":
             drawn = (x.shapes for x in self.pictures.named.values())
@@ -92,7 +103,7 @@ class _Assembly:
         )
         if entry.tolerance:
             result = with_margin(result, entry, self.wording)
-        basis, grid = self._basis(name), None
+        basis, grid = self._basis(name, entry), None
         if entry.kind == "manual":
             result, basis, grid = for_a_person(result), None, self._grid(entry)
         room = max(entry.room - grid.height, 0) if grid else entry.room
@@ -100,8 +111,8 @@ class _Assembly:
         self.parts.append(part)
 
     def steps(self) -> tuple[Step, ...]:
-        steps = solution_steps(self.chain, self.solved, [part.answer for part in self.parts])
-        return (*steps, *self.own_steps)
+        asked = [part.answer for part in self.parts]
+        return tuple(solution_steps(self.chain, self.solved, asked, self.own_steps))
 
     def _worded(self, markup: str) -> str:
         return self.pictures.collect(self.wording.fill(markup))
@@ -114,7 +125,8 @@ class _Assembly:
         return self.results[name]
 
     def _own_result(self, entry: PartEntry, name: str, options: Options) -> Result:
-        if self.chain.has(name):
+        is_given = any(name in stage.authored for stage in self.chain.stages.values())
+        if name in self.results or (self.chain.has(name) and not is_given):
             raise InputError(f"there is already an answer named {name!r}")
         if entry.has_options:
             result, formula = options.result(entry, self.wording.values), Formula("")
@@ -139,14 +151,19 @@ class _Assembly:
             return ruled_lines(entry.room) if entry.room else None
         return None if entry.grid == "none" else self.pictures.grid(entry.grid)
 
-    def _basis(self, answer: str) -> Basis | None:
+    def _basis(self, answer: str, entry: PartEntry) -> Basis | None:
         """What is needed to compute this key again, if it rests on an earlier part."""
         chain = self.chain
-        upstream = chain.rests_on(answer) if self.parts else set()
+        conditions = conditions_of(entry, self.wording)
+        named = [name for formula in conditions.values() for name in formula.references]
+        upstream = set(named).union(*map(chain.rests_on, [answer, *named] if self.parts else []))
         marked = (part.answer for part in self.parts if part.result.key.kind != "manual")
         if not (sources := tuple(name for name in marked if name in upstream)):
             return None
-        used = upstream | {answer}
+        if any(part.answer in sources and part.result.key.kind in OPEN for part in self.parts):
+            conditions |= mistakes_of(entry, self.wording)
+            named = [name for formula in conditions.values() for name in formula.references]
+        used = upstream.union([answer], named, *map(chain.rests_on, named))
         formulas = {name: formula for name, formula in chain.formulas.items() if name in used}
         stages = tuple(chain.stages.values()) if used - formulas.keys() else ()
-        return Basis(stages, formulas, sources)
+        return Basis(stages, formulas, sources, conditions)

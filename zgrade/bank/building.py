@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from zgrade.bank.assembly import assemble
 from zgrade.bank.basis import Stage
 from zgrade.bank.course_notation import Notation
+from zgrade.bank.given_answers import define_given_answers
 from zgrade.bank.options import PoorDraw
 from zgrade.bank.problem_file import Problem, StageEntry
 from zgrade.bank.space import Draft, faults_in
 from zgrade.bank.stages import Chain
 from zgrade.bank.translation import with_options_in
+from zgrade.bank.values import Values
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import could_pass, judge
 from zgrade.equivalence.key import Key, Policy
@@ -41,6 +43,8 @@ class Recipe:
         for stage in chain.stages.values():
             place = f"stage {stage.name}: " if stage.name else ""
             asked = [x.answer.removeprefix(stage.named("")) for x in self.problem.file.part]
+            with faults_in(self.problem, f"{place}given"):
+                define_given_answers(self.problem.file, stage, chain, Values(draft.values))
             try:
                 solved[stage.name] = derivation_of(chain.method(stage), asked)
             except InputError as error:
@@ -65,7 +69,10 @@ class Recipe:
         form, convention = self.notation.canonical_form, known.get("convention")
         if convention and form in convention.choices and form != convention.default:
             givens = {"convention": form} | givens
-        return Stage(entry.name, entry.solver, givens)
+        authored = (
+            x for x in self.problem.file.authored if f"{{{x}}}" in " ".join(givens.values())
+        )
+        return Stage(entry.name, entry.solver, givens, tuple(authored))
 
     def _screened(self, variant: Variant, flaws: tuple[str, ...]) -> Variant | Skipped:
         file = self.problem.file

@@ -2,15 +2,21 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations, islice, product
+from typing import TypeVar
 
+from zgrade.bank.basis import Formula
+from zgrade.bank.formulas import evaluated
+from zgrade.bank.open_keys import with_conditions
 from zgrade.bank.stages import Chain, OwnChain
 from zgrade.bank.variant import Part
-from zgrade.equivalence.judge import passes, read_answer
-from zgrade.equivalence.key import Key, Policy
-from zgrade.equivalence.verdict import Verdict
+from zgrade.equivalence.judge import judge, passes, read_answer
+from zgrade.equivalence.key import Key, Mistake, Policy
+from zgrade.equivalence.kinds.table import OPEN
+from zgrade.equivalence.verdict import FOR_REVIEW, Verdict
 from zgrade.errors import InputError
 from zgrade.notation.build import has_matrix, is_zero
 from zgrade.notation.errors import ReadError
@@ -18,6 +24,7 @@ from zgrade.notation.starred import transforms_in
 from zgrade.notation.tree import Matrix, Multiset, Name, Node, Product, Quotient
 from zgrade.notation.walk import children, names_in, walk
 from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.core.results import result_of
 
 WRONG = ("incorrect", "partial")
 ACCEPTED = "accepted"  # the diagnosis of an answer that a marker found right
@@ -28,6 +35,8 @@ _MOST_ROUTES = 15  # every choice from four earlier answers
 _NO_ATTEMPT = ("typed-back", "unworked")
 _FUNCTIONS = ("transfer-function", "partial-fractions", "sequence")
 _MANY_RIGHT = ("eigenvectors", "realization")  # kinds whose right answers differ in value
+
+Computed = TypeVar("Computed")
 
 _log = logging.getLogger(__name__)
 
@@ -40,38 +49,51 @@ def followed(
     accepted, slips = own_answers(part, earlier, verdicts, policy)
     if not (part.basis and (accepted or slips)):
         return verdict
-    right, doubt, tried = Chain(part.basis.stages, part.basis.formulas), "", {part.result.key.text}
+    right, doubt, tried = Chain(part.basis.stages, part.basis.formulas), "", {part.result.key}
     ways = (False, True) if right.has_direct_values() else (False,)
+    chosen = chosen_among(part, earlier, verdicts)
     for route, direct in product(_routes(accepted, slips), ways):
         used = [before for before in route if before in slips]
         try:
             if any(_is_trivial(right, x, verdicts[x.name]) for x in used):
                 continue
-            own = [(x, verdicts[x.name].read_as) for x in route]
-            text = own_key(right, part.answer, own, direct)
-            if text is None or text in tried:
+            own = [(x, verdicts[x.name].read_as) for x in (*chosen, *route)]
+            key = own_question(right, part, own, direct)
+            if key is None or key in tried:
                 continue
-            tried.add(text)
-            key = replace(part.result.key, text=text, mistakes=())
-            if not passes(key, typed, replace(policy, accept_ambiguous=True)):
-                continue
-            if passes(key, typed, policy):
-                return credited(verdict, used, policy) if used else _right(verdict, route)
-            doubt = f"It follows from the answer to {_named(route)} only if brackets are added."
+            tried.add(key)
+            found = _for_own_key(key, typed, verdict, policy)
+            if found.status == "correct":
+                return credited(found, used, policy) if used else going_on_from(found, route)
+            if found.status == "review":
+                how = "it is read leniently" if key.design else "brackets are added"
+                doubt = f"It follows from the answer to {named(route)} only if {how}."
+            elif (score := found.score * (weight(policy) if used else 1)) > verdict.score:
+                said = f"It is judged for your own answer to {named(route)}."
+                verdict = replace(found, score=score, feedback=f"{found.feedback} {said}")
         except Exception as error:  # whatever went wrong, the student must not pay for it
             doubt = failure(error, route)
     return undecided(verdict, doubt) if doubt else verdict
 
 
+def _for_own_key(key: Key, typed: str, verdict: Verdict, policy: Policy) -> Verdict:
+    """Only a design is judged in full, as it may meet some of its specifications."""
+    if key.design:
+        return judge(key, typed, policy)
+    if not passes(key, typed, replace(policy, accept_ambiguous=True)):
+        return replace(verdict, status="incorrect", score=0.0)
+    return replace(verdict, status="correct" if passes(key, typed, policy) else "review")
+
+
 def failure(error: Exception, route: Sequence[Part]) -> str:
     """What a marker is told of it. A fault that is no mere limit is logged too."""
     if not isinstance(error, InputError):
-        _log.error("Could not follow %s through", _named(route), exc_info=error)
-    return f"Whether it follows from the answer to {_named(route)} could not be worked out."
+        _log.error("Could not follow %s through", named(route), exc_info=error)
+    return f"Whether it follows from the answer to {named(route)} could not be worked out."
 
 
 def undecided(verdict: Verdict, doubt: str) -> Verdict:
-    feedback = f"An instructor needs to look at this answer. {doubt}"
+    feedback = f"{FOR_REVIEW} {doubt}"
     return Verdict("review", 0.0, verdict.read_as, feedback, "follow-through-undecided")
 
 
@@ -89,13 +111,65 @@ def own_answers(
     return accepted, [x for x in sources if is_honest_slip(x.result.key, verdicts[x.name])]
 
 
+def chosen_among(
+    part: Part, earlier: Sequence[Part], verdicts: Mapping[str, Verdict]
+) -> list[Part]:
+    """The accepted designs and free choices that it rests on. They stand in for the model ones."""
+    sources = part.basis.sources if part.basis else ()
+    return [
+        x
+        for x in earlier
+        if x.answer in sources and x.result.key.kind in OPEN
+        if verdicts[x.name].status == "correct" and not is_wrong(verdicts[x.name])
+    ]
+
+
 def own_key(
     right: Chain, answer: str, earlier: Sequence[tuple[Part, str]], direct: bool = False
 ) -> str | None:
     """A key, given these answers to earlier parts. None if nothing follows from them."""
+    return _if_possible(partial(_own_chain(right, earlier, direct).key, answer))
+
+
+def own_question(
+    right: Chain,
+    part: Part,
+    earlier: Sequence[tuple[Part, str]],
+    direct: bool = False,
+    with_mistakes: bool = False,
+) -> Key | None:
+    """As `own_key`, with all else in the key that rests on those answers."""
+    assert part.basis
+    chain, key = _own_chain(right, earlier, direct), part.result.key
+    if key.kind in OPEN:
+        with suppress(InputError):  # other answers may be right where the model's method fails
+            key = replace(key, text=chain.key(part.answer))
+        return _if_possible(partial(with_conditions, key, part.basis.conditions, chain.key))
+    if (text := _if_possible(partial(chain.key, part.answer))) is None:
+        return None
+    own = replace(key, text=text, mistakes=())
+    if with_mistakes and key.mistakes and key.kind != "choice":
+        with suppress(InputError):
+            own = replace(own, mistakes=_own_mistakes(chain, part, part.basis.conditions))
+    return own
+
+
+def _own_mistakes(chain: Chain, part: Part, formulas: Mapping[str, Formula]) -> tuple[Mistake, ...]:
+    if part.answer not in chain.formulas:
+        stage, name = chain.locate(part.answer)
+        return result_of(chain.method(stage), name).key.mistakes
+    mistakes = part.result.key.mistakes
+    return tuple(replace(x, answer=evaluated(formulas[x.feedback], chain.key)) for x in mistakes)
+
+
+def _own_chain(right: Chain, earlier: Sequence[tuple[Part, str]], direct: bool) -> OwnChain:
     own = {part.answer: read_answer(part.result.key, text).tree for part, text in earlier}
+    return OwnChain(right, own, direct)
+
+
+def _if_possible(compute: Callable[[], Computed]) -> Computed | None:
     try:
-        return OwnChain(right, own, direct).key(answer)
+        return compute()
     except InputError as error:
         if isinstance(error, Impossible) or isinstance(error.__cause__, Impossible):
             return None
@@ -114,8 +188,8 @@ def credited(verdict: Verdict, slips: Sequence[Part], policy: Policy) -> Verdict
         score=score,
         diagnosis="follow-through",
         feedback=(
-            f"This follows correctly from your answer to {_named(slips)}, so it earns credit "
-            "although that answer is wrong."
+            f"This follows correctly from your answer to {named(slips)}, so it earns credit "
+            f"although that answer is wrong.{_report(verdict)}"
         ),
     )
 
@@ -128,6 +202,8 @@ def is_honest_slip(key: Key, verdict: Verdict) -> bool:
     """A wrong answer of the right sort, not a simple one chosen to make the next part easy."""
     if not is_wrong(verdict) or verdict.diagnosis in _NO_ATTEMPT:
         return False
+    if key.design and verdict.score:  # a stable loop is an attempt, whatever its order
+        return True
     return (
         key.kind == "choice" or _is_typical(key, verdict) or comparable(key, verdict.read_as, _size)
     )
@@ -177,17 +253,25 @@ def _is_own_but_right(key: Key, verdict: Verdict) -> bool:
     """Accepted, though its value is not the key's: it is rounded, or one of many right answers."""
     if verdict.status != "correct" or is_wrong(verdict) or verdict.read_as == key.text:
         return False
+    if key.kind in OPEN:  # `chosen_among` has it, on every route
+        return False
     if key.kind in _MANY_RIGHT or key.margin or verdict.diagnosis == ACCEPTED:
         return True
     return "." in verdict.read_as and not passes(key, verdict.read_as, Policy(tolerance=0))
 
 
-def _right(verdict: Verdict, route: Sequence[Part]) -> Verdict:
-    feedback = f"Correct, going on from your own answer to {_named(route)}."
-    return Verdict("correct", 1.0, verdict.read_as, feedback)
+def going_on_from(verdict: Verdict, route: Sequence[Part]) -> Verdict:
+    feedback = f"Correct, going on from your own answer to {named(route)}.{_report(verdict)}"
+    return Verdict("correct", 1.0, verdict.read_as, feedback, response=verdict.response)
 
 
-def _named(parts: Sequence[Part]) -> str:
+def _report(verdict: Verdict) -> str:
+    """What is said of a right design."""
+    said = verdict.feedback
+    return said.removeprefix("Correct.") if said.startswith("Correct. ") else ""
+
+
+def named(parts: Sequence[Part]) -> str:
     return " and ".join(f"({part.name})" for part in parts)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from zgrade.bank import stored_rules
 from zgrade.bank.follow_through import followed, own_answers
+from zgrade.bank.own_choices import for_own_choices, open_sources, unless_choice_unknown
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import judge
 from zgrade.equivalence.key import Policy
@@ -33,9 +34,14 @@ def follow_through(
 ) -> dict[str, Verdict]:
     """The second half: credit for answers that follow from the student's own earlier ones."""
     verdicts = dict(judged)
-    for at, part in enumerate(parts):
+    earlier: list[Part] = []  # with their keys for the student's own choices
+    for posed in parts:
+        typed = _typed(posed, answers)
+        part, verdicts[posed.name] = for_own_choices(posed, earlier, typed, verdicts, policy)
         follow = stored_rules.followed if part.result.follows else followed
-        verdicts[part.name] = follow(part, parts[:at], _typed(part, answers), verdicts, policy)
+        verdicts[part.name] = follow(part, earlier, typed, verdicts, policy)
+        verdicts[part.name] = unless_choice_unknown(part, earlier, verdicts, policy)
+        earlier.append(part)
     return verdicts
 
 
@@ -43,6 +49,7 @@ def needs_solving(parts: Sequence[Part], judged: Mapping[str, Verdict], policy: 
     """Whether `follow_through` is likely to run a solver, which takes as long as several checks."""
     return any(
         stored_rules.needs_solving(part, parts[:at], judged, policy)
+        or (judged[part.name].read_as and open_sources(part, parts[:at]))
         or (part.basis and part.basis.stages and any(own_answers(part, parts[:at], judged, policy)))
         for at, part in enumerate(parts)
     )

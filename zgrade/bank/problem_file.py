@@ -8,10 +8,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from zgrade.bank.design_entry import DesignEntry
 from zgrade.bank.plot_entries import PlotEntry
 from zgrade.bank.toml_files import Markup, Schema, Text, read_text, read_toml
 from zgrade.equivalence.key import FORMS, KINDS, OPERATIONS
-from zgrade.equivalence.kinds.table import LETTERED
+from zgrade.equivalence.kinds.table import LETTERED, OPEN
 
 MOST_STAGES = 12
 MOST_OPTIONS = 12
@@ -56,6 +57,8 @@ class PartEntry(Schema):
     options: list[OptionEntry] = Field(default=[], min_length=2, max_length=MOST_OPTIONS)
     right: list[int] = []  # counted from 1, in the order of the file
     grid: str = "lines"
+    design: DesignEntry | None = None
+    range: str = ""  # of a free choice
 
     @property
     def has_options(self) -> bool:
@@ -117,6 +120,18 @@ class PartEntry(Schema):
 
     @model_validator(mode="after")
     def _has_a_key(self) -> Self:
+        if (self.kind == "design") != bool(self.design):
+            raise ValueError('a [part.design] table and kind = "design" go together')
+        if (self.kind == "free-choice") != bool(self.range):
+            raise ValueError('`range` and kind = "free-choice" go together')
+        if self.kind in OPEN:
+            if not (self.key or (self.design and self.answer)):
+                raise ValueError(
+                    "give a model answer in `key`, or for a design a solver's `answer`"
+                )
+            unused = ("choices", "mistakes", "options", "right", "tolerance", "form", "grid")
+            self._refuse(f"a {self.kind} part", *unused)
+            return self
         if self.kind == "manual":
             if not (self.answer or self.key or self.solution):
                 raise ValueError("a manual part needs `answer`, `key` or `solution` as its model")
@@ -186,6 +201,11 @@ class ProblemFile(Schema):
         """Those of every stage, as `plant.G`."""
         staged = {x.named(name): text for x in self.stage for name, text in x.given.items()}
         return self.given | staged
+
+    @property
+    def authored(self) -> list[str]:
+        """The names of the answers that are given as formulas."""
+        return [x.answer for x in self.part if x.answer and x.key and x.kind != "manual"]
 
     @property
     def all_options(self) -> list[OptionEntry]:

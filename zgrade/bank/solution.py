@@ -11,22 +11,27 @@ from zgrade.solvers.working.printing import listed
 
 
 def solution_steps(
-    chain: Chain, solved: Mapping[str, Derivation], asked: Sequence[str]
+    chain: Chain, solved: Mapping[str, Derivation], asked: Sequence[str], own: Sequence[Step]
 ) -> list[Step]:
+    """`own` is the author's working. It comes last, but for what a stage goes on from."""
     needed = set(asked).union(*map(chain.rests_on, asked))
-    answers, steps = set(chain.answers()), []
+    answers, steps, waiting = {*chain.answers(), *chain.formulas}, [], list(own)
     for stage in chain.stages.values():
         reading, *working = (
             replace(step, reaches=tuple(map(stage.named, step.reaches)))
             for step in solved[stage.name].steps
         )
+        wanted = set(stage.references()).union(*map(chain.rests_on, stage.references()))
+        early = list(_leading_to(waiting, wanted & chain.formulas.keys()))
+        steps, waiting = steps + early, [x for x in waiting if x not in early]
         if not stage.name:
             kept = _up_to(working, needed & answers)
             # The statement shows the givens, so only what it leaves unsaid is worth a step.
             steps += [reading, *kept] if kept and any(remarks(chain.method(stage))) else kept
         elif kept := list(_leading_to(working, needed)):
             steps += [_opening(chain, stage), *kept]
-    return [replace(x, reaches=tuple(name for name in x.reaches if name in answers)) for x in steps]
+    steps = [replace(x, reaches=tuple(filter(answers.__contains__, x.reaches))) for x in steps]
+    return steps + waiting
 
 
 def _up_to(steps: list[Step], needed: Collection[str]) -> list[Step]:

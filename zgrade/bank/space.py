@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from zgrade.bank.basis import AUTHORED, marked
 from zgrade.bank.choices import Choice, read_choices
 from zgrade.bank.conditions import read_condition, words_of
 from zgrade.bank.problem_file import Problem
@@ -93,7 +94,10 @@ class Space:
             givens = {}
             for name, text in self.problem.file.givens.items():
                 place = f"given, {name}"
-                givens[name] = values.fill_given(text, self._syntaxes.get(name))
+                text = marked(text, self.problem.file.authored)
+                givens[name] = values.fill_given(text, self._syntaxes.get(name)).replace(
+                    AUTHORED, ""
+                )
             place = "let"
             shown = [values.fill(name) for name in values.mentioned_in(self._worded)]
         except (UnreadableFormula, RecursionError) as error:
@@ -158,6 +162,9 @@ def formulas_beyond_givens(problem: Problem) -> Iterator[str]:
     for markup in (file.statement, *(part.ask for part in file.part), *options, *labels):
         yield from (formula for formula in placeholders(markup) if formula not in file.givens)
     yield from (part.key for part in file.part)
+    yield from (part.range for part in file.part)
+    for design in (part.design for part in file.part if part.design):
+        yield from (design.structure, *design.system.values(), *design.limits.values())
     yield from (
         x for plot in file.plot.values() for x in (plot.system, plot.T) if x not in file.givens
     )

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from zgrade.bank.basis import Formula, Stage
+from zgrade.bank.basis import AUTHORED, Formula, Stage, marked
 from zgrade.bank.formulas import evaluated
 from zgrade.notation.printing import to_text
+from zgrade.notation.reader import parse
 from zgrade.notation.tree import Assignments, Name, Node, Nothing
 from zgrade.solvers.algebra.limits import Impossible
 from zgrade.solvers.core.method import Method
@@ -35,6 +36,9 @@ class Chain:
         return key_text(*self._found(answer))
 
     def passed(self, answer: str) -> Passed:
+        if answer in self.formulas:
+            text = self.key(answer)
+            return Passed(parse(text), None, "", "." in text)
         method, name = self._found(answer)
         value, show = method.value_of(name), printer_for(method, name)
         if isinstance(value, str | bool):
@@ -95,8 +99,12 @@ class Chain:
         return self.method(stage), name
 
     def _set_to_work(self, stage: Stage) -> Method:
-        passed = {reference: self.passed(reference) for reference in stage.references()}
-        return set_to_work(stage.solver, stage.givens, passed)
+        givens = {name: marked(text, stage.authored) for name, text in stage.givens.items()}
+        passed = {
+            AUTHORED + name if name in stage.authored else name: self.passed(name)
+            for name in stage.references()
+        }
+        return set_to_work(stage.solver, givens, passed)
 
 
 class OwnChain(Chain):

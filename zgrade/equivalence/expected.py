@@ -10,7 +10,7 @@ from zgrade.equivalence.forms.expressions import Expressions
 from zgrade.equivalence.forms.sequences import INDEX, Sequences
 from zgrade.equivalence.forms.transfer_functions import TransferFunctions
 from zgrade.equivalence.key import FORMS, OPERATIONS, Key
-from zgrade.equivalence.kinds.table import KINDS
+from zgrade.equivalence.kinds.table import KINDS, OPEN
 from zgrade.errors import InputError
 from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
@@ -63,6 +63,8 @@ def bare_context(key: Key) -> Context:
 def prepare(key: Key) -> Expected:
     """Raises InputError if the key or its kind is faulty."""
     context = bare_context(key)
+    if key.kind in OPEN and not (key.design or key.allowed):
+        raise faulty_key(key, "What an answer must meet comes from a problem file.")
     for word, known in (
         *((w, OPERATIONS) for w in key.operations),
         *((w, FORMS) for w in key.form),

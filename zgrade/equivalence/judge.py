@@ -21,7 +21,7 @@ from zgrade.equivalence.kinds.letters import read_letters, wrong_letters
 from zgrade.equivalence.kinds.table import LETTERED
 from zgrade.equivalence.question.answer import Answer, Meaning, read_in_question
 from zgrade.equivalence.question.objections import objection, objection_to_any_value
-from zgrade.equivalence.verdict import Verdict
+from zgrade.equivalence.verdict import FOR_REVIEW, Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printing import to_text
@@ -33,7 +33,6 @@ _INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff"
 _BLANK = Verdict("blank", 0.0, "", "No answer was given.")
 _MANUAL = Verdict("review", 0.0, "", "This part is marked by a person.", "manual")
 _RETEST = "Go back to the test that decides it, and check each of its conditions."
-_FOR_REVIEW = "An instructor needs to look at this answer."
 
 _log = logging.getLogger(__name__)
 
@@ -124,7 +123,7 @@ def _judge(key: Key, answer: str, policy: Policy, remember_key: bool) -> Verdict
         return _unreadable(answer, error)
     except Exception:  # a fault of ours must neither cost a student marks nor stop a batch
         _log.exception("Could not judge %r against %r", answer[:200], key.text[:200])
-        return Verdict("review", 0.0, read_as, _FOR_REVIEW, "internal-error")
+        return Verdict("review", 0.0, read_as, FOR_REVIEW, "internal-error")
 
 
 def _judge_reading(expected: Expected, answer: Answer, read_as: str, policy: Policy) -> Verdict:
@@ -143,9 +142,11 @@ def _judge_reading(expected: Expected, answer: Answer, read_as: str, policy: Pol
     if outcome.same:
         if finding := objection(answer, plain, expected, policy.tolerance):
             return mark_objection(finding, read_as, policy)
-        return Verdict("correct", 1.0, read_as, "Correct.")
+        return attempt.verdict(read_as, policy) or Verdict("correct", 1.0, read_as, "Correct.")
     if meant := _first_right(expected, others, policy.tolerance):
         return _right_if_reread(expected, answer, meant, policy)
+    if verdict := attempt.verdict(read_as, policy):
+        return verdict
     if outcome.result == "unsure":
         return _undecided(outcome, read_as)
     return mark_wrong(attempt, read_as, policy)
@@ -179,7 +180,7 @@ def _ambiguous(read_as: str, meant: str, policy: Policy) -> Verdict:
 
 
 def _undecided(outcome: Outcome, read_as: str) -> Verdict:
-    return Verdict("review", 0.0, read_as, f"{_FOR_REVIEW} {outcome.reason}", "undecided")
+    return Verdict("review", 0.0, read_as, f"{FOR_REVIEW} {outcome.reason}", "undecided")
 
 
 def _unreadable(answer: str, error: ReadError | Refusal) -> Verdict:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from zgrade.equivalence.design.specifications import Design
 from zgrade.equivalence.kinds.table import KINDS, Kind
 from zgrade.errors import InputError
 
@@ -37,6 +38,7 @@ DIAGNOSES = (
     *("sign", "constant-factor", "shift", "first-samples", "missing-brackets"),
     *("transpose", "size", "multiplicity", "degrees", "quadrant"),
     *("unworked", "unit", "open-or-closed", "interval-end", "complement", "manual"),
+    *("specifications", "unstable", "not-causal", "structure", "out-of-range"),
 )
 
 
@@ -81,6 +83,8 @@ class Key:
     margin_is_share: bool = False
     blocks: tuple[str, ...] = ()  # continuous ones, whose names side by side are one transform
     english: tuple[str, ...] = ()  # the solver's words for `choices`, if those are translated
+    design: Design | None = None  # what a design must meet; `text` is then a model answer
+    allowed: str = ""  # the range of a free choice; `text` is then a model value
 
     @property
     def traits(self) -> Kind:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from zgrade.equivalence.key import Key
+from zgrade.equivalence.kinds.table import OPEN
 from zgrade.errors import InputError
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.reader import Context, parse
@@ -20,7 +21,7 @@ _SAMPLES = (0, 1, 2, 5)
 def is_telling(key: Key) -> bool:
     """Whether hitting this key by chance is unlikely. It is not for "2" or "stable"."""
     trivial = re.fullmatch(r"-?\d[./]?\d?|none|-?inf|", key.text.strip("[]{}"))
-    return not key.traits.is_words and not trivial and not key.margin
+    return not key.traits.is_words and not trivial and not key.margin and key.kind not in OPEN
 
 
 def signature(text: str, kind: str) -> float:

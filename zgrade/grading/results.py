@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
 from zgrade.equivalence.verdict import Status
 from zgrade.files import replacing
@@ -31,6 +31,7 @@ class Mark:
     comment: str = ""
     right_for: str = ""  # another variant, to which this wrong answer is the right one
     mended: str = ""  # what a marker took the answer to say; the verdict is on this text
+    response: Annotated[tuple[float, ...], Field(exclude=True)] = ()  # for the feedback's plot
 
     @property
     def outcome(self) -> Literal["full", "some", "none", "blank", "pending", "dropped"]:

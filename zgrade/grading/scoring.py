@@ -182,6 +182,7 @@ def _mark(variant: str, answer: Answer, verdict: Verdict, out_of: float) -> Mark
         verdict.feedback,
         verdict.diagnosis,
         pending=undecided and out_of > 0,
+        response=verdict.response,
     )
 
 

@@ -11,6 +11,7 @@ from zgrade.bank.variant import Variant
 from zgrade.equivalence.kinds.table import KINDS
 from zgrade.errors import InputError
 from zgrade.exams import exam
+from zgrade.figures.plots import stem_plot
 from zgrade.grading.results import Mark, StudentResult
 from zgrade.notation.latex import to_latex
 from zgrade.notation.reader import Context, parse
@@ -21,6 +22,7 @@ from zgrade.render.document import (
     Formula,
     Heading,
     Item,
+    Picture,
     Table,
     Text,
     Together,
@@ -199,6 +201,11 @@ def _mark_blocks(mark: Mark, kind: str) -> list[Block]:
     says_nothing = mark.status == "blank" or (mark.decided and mark.diagnosis == "manual")
     if mark.feedback.rstrip(".") not in ("", "Correct") and not says_nothing:
         blocks.append(Text(mark.feedback, lead="Automatic check:" if mark.decided else ""))
+    if mark.response:
+        blocks += [
+            Text("", lead="Your loop's step response"),
+            Picture(stem_plot(mark.response, "y[k]")),
+        ]
     if mark.comment:
         blocks.append(Text(mark.comment, lead="Instructor:"))
     return blocks

@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -44,7 +43,7 @@ def command(
     given = sheet.read_answers(answers or [], file, warn)
     results = sheet.check(given, hint)
     if as_json:
-        print_json({name: asdict(result.verdict) for name, result in results.items()})
+        print_json({name: result.verdict.as_json() for name, result in results.items()})
     else:
         _print_results(results, list(given))
     raise typer.Exit(0 if all(results[name].verdict.status == "correct" for name in given) else 1)

@@ -1,6 +1,5 @@
 """`zgrade compare KEY ANSWER`."""
 
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -26,7 +25,7 @@ def command(
 
     verdict = compare(key, answer, kind, tolerance, hint=hint)
     if as_json:
-        print_json(asdict(verdict))
+        print_json(verdict.as_json())
     else:
         share = f" ({verdict.score:.0%} of the points)" if verdict.status == "partial" else ""
         print(verdict.status + share)

@@ -12,7 +12,9 @@ from zgrade.equivalence.engine.limits import Budget
 from zgrade.equivalence.engine.program import Program
 from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.expected import Expected
+from zgrade.equivalence.key import Policy
 from zgrade.equivalence.rounding.stability import StateMatrix
+from zgrade.equivalence.verdict import Verdict
 from zgrade.notation.tree import Node
 
 
@@ -57,6 +59,10 @@ class Attempt(ABC):
 
     def decide(self) -> Outcome:
         return self.compare_values()
+
+    def verdict(self, read_as: str, policy: Policy) -> Verdict | None:
+        """For a kind that words its own, as it is not compared with the key's value."""
+        return None
 
     def is_all_zeros(self) -> bool:
         return False

@@ -25,6 +25,7 @@ class Kind:
 
 
 LETTERED = ("multiple-choice", "multiple-answer")
+OPEN = ("design", "free-choice")  # the key is one of many right answers, and later parts use theirs
 KINDS = {
     "expression": Kind("entries:Entries"),
     "transfer-function": Kind("entries:Entries", variable="transform"),
@@ -56,6 +57,8 @@ KINDS = {
         advice="Type a range such as 1 < x <= 2. Join pieces with or. If it is empty, type none.",
         may_be_empty=True,
     ),
+    "design": Kind("designs:Designs", variable="transform"),
+    "free-choice": Kind("free_choices:FreeChoices", advice="Type one value of your own choice."),
     "choice": Kind("", control="choice"),
     "multiple-choice": Kind("", control="choice", advice="Type its letter."),
     "multiple-answer": Kind("", control="ticks", advice="Type their letters, as in A, C."),

@@ -202,7 +202,7 @@ def _response(part: Part, typed: str, verdict: Verdict, previewed: bool) -> Resp
 
 
 def _plot(part: Part, samples: tuple[complex, ...]) -> str:
-    label = part.result.label
+    label = "y[k]" if part.result.key.design else part.result.label
     if any(value.imag for value in samples):
         label = rf"\operatorname{{Re}} {label}"
     return figure_svg(stem_plot([value.real for value in samples], label))

@@ -27,11 +27,16 @@ class Preview:
 
 @dataclass(frozen=True)  # no slots: they make pickling slow
 class Checked:
-    """One answer and its verdict. A wrong sequence comes with its own first samples."""
+    """One answer and its verdict. A wrong sequence or a design comes with its own samples."""
 
     typed: str
     verdict: Verdict
     samples: tuple[complex, ...] = ()
+
+    @property
+    def caption(self) -> str:
+        """Of the samples."""
+        return "Your loop's step response" if self.verdict.response else "Your first samples"
 
     @property
     def is_right(self) -> bool:
@@ -60,7 +65,7 @@ def check(parts: Sequence[Part], answers: Mapping[str, str], policy: Policy) -> 
 def with_samples(part: Part, typed: str, verdict: Verdict) -> Checked:
     wrong = verdict.status in ("incorrect", "partial")
     samples = sequence_samples(part.result.key, typed, SAMPLES) if wrong else None
-    return Checked(typed, verdict, tuple(samples or ()))
+    return Checked(typed, verdict, tuple(samples or verdict.response))
 
 
 def prompt_latex(part: Part) -> str:

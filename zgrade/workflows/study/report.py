@@ -2,7 +2,7 @@
 
 from zgrade.render.document import Block, Formula, Text, Verbatim
 from zgrade.render.verdicts import MARKS, explanation, headline, reading_latex
-from zgrade.workflows.study.checking import Checked
+from zgrade.workflows.study.checking import SAMPLES, Checked
 
 _AROUND = 30  # characters shown on each side of the place where reading fails
 
@@ -18,12 +18,14 @@ def result_blocks(result: Checked) -> tuple[Block, ...]:
         latex = reading_latex(verdict.read_as)
         blocks.append(Formula(rf"\text{{Read as }} {latex}") if latex else Text(verdict.read_as))
     if result.samples:
-        blocks.append(Text(samples_text(result.samples), lead="Your first samples:"))
+        blocks.append(Text(samples_text(result.samples), lead=f"{result.caption}:"))
     return tuple(blocks)
 
 
 def samples_text(samples: tuple[complex, ...]) -> str:
-    numbers = (f"{value.real + 0:.4g}" if not value.imag else f"{value:.4g}" for value in samples)
+    numbers = (
+        f"{value.real + 0:.4g}" if not value.imag else f"{value:.4g}" for value in samples[:SAMPLES]
+    )
     return ", ".join(numbers) + ", …"
 
 

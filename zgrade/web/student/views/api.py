@@ -1,6 +1,5 @@
 """`POST /api/compare`, for scripts."""
 
-from dataclasses import asdict
 from functools import partial
 
 from flask import Blueprint, abort, request
@@ -34,6 +33,6 @@ def compare_answer() -> ResponseReturnValue:
         abort(400, f"{'.'.join(map(str, first['loc'])) or 'body'}: {first['msg']}")
     job = partial(compare, asked.key, asked.answer, asked.kind, asked.tolerance, hint=asked.hint)
     try:
-        return asdict(current_site().staff.marking.run(job))
+        return current_site().staff.marking.run(job).as_json()
     except InputError as error:
         abort(400, str(error))

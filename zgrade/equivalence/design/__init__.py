@@ -1,0 +1,1 @@
+"""Judging a controller or a gain by closing the loop with it."""
