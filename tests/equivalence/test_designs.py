@@ -113,7 +113,7 @@ def test_feedback_has_the_students_own_figures_and_response():
 
 
 def test_the_work_on_a_long_answer_is_bounded():
-    answer = "+".join(f"0.0{n}1/z^{n}" for n in range(1, 30))
+    answer = "+".join(f"(0.0{n}1/z^{n})" for n in range(1, 30))
     assert judge(key(radius=0.9, overshoot=1, settling=5), answer).status == "review"
 
 

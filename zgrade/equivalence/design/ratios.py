@@ -20,6 +20,7 @@ Floats = NDArray[np.float64]
 MOST_DEGREE = 30
 _MOST_BITS = 20_000
 _LARGEST = 1e30  # so that products of coefficients stay finite
+_BINARY_EXPONENTS = range(-400, 100)
 _NOISE = 1e-9
 _ZERO, _ONE = fmpq_poly(), fmpq_poly([1])
 _NO_RATIO = "Give a ratio of polynomials in z, with numbers as its coefficients."
@@ -45,10 +46,10 @@ def ratio_of(tree: Node, values: Mapping[str, Fraction] | None = None) -> Ratio:
 
 def floats(polynomial: fmpq_poly) -> Floats:
     """In descending powers."""
-    exact = [Fraction(int(x.p), int(x.q)) for x in polynomial.coeffs()[::-1]] or [Fraction()]
-    if any(x and not 1 / _LARGEST**4 < abs(x) < _LARGEST for x in exact):
+    exact = [(int(x.p), int(x.q)) for x in polynomial.coeffs()[::-1]] or [(0, 1)]
+    if any(p.bit_length() - q.bit_length() not in _BINARY_EXPONENTS for p, q in exact):
         raise TooLarge("A number in it is too large or too small to work with.")
-    return np.array([float(x) for x in exact])
+    return np.array([p / q for p, q in exact])
 
 
 def matrix_of(tree: Node) -> Floats:

@@ -4,18 +4,24 @@ from dataclasses import replace
 
 from zgrade.equivalence.design.assessment import assess
 from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Outcome
-from zgrade.equivalence.engine.limits import Refusal
+from zgrade.equivalence.engine.limits import MAX_WORK, Refusal
 from zgrade.equivalence.feedback.partial_credit import verdict_for
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.equivalence.kinds.entries import Entries
 from zgrade.equivalence.verdict import FOR_REVIEW, Verdict
+from zgrade.notation.walk import walk
+
+_LONG = 100  # nodes
 
 
 class Designs(Attempt):
     def _compile(self) -> None:
         design = self.expected.key.design
         assert design
+        # The other readings of an answer share one budget, so few of a long one are tried.
+        size = min(sum(1 for _ in walk(self.tree)), _LONG)
+        self.program.budget.spend(MAX_WORK / 2 * size / _LONG)
         self._found = assess(design, self.tree, self.tolerance)
         # For a student's own plant the model answer may itself fail.
         if (
