@@ -65,7 +65,8 @@ def test_a_hint_points_somewhere(key, answer, said):
 
 
 def test_every_kind_is_tried():
-    assert {key.kind for key, _, _ in CASES} == set(KINDS)
+    unpointed = {"multiple-choice", "multiple-answer", "manual"}
+    assert {key.kind for key, _, _ in CASES} == set(KINDS) - unpointed
 
 
 def test_a_wrong_entry_is_placed():
