@@ -17,6 +17,8 @@ from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
+import psutil
+
 import zgrade
 from benchmarks.grading import sit
 from benchmarks.measuring import MIDTERM, Row, run_zgrade, timed
@@ -38,14 +40,17 @@ def measure(folder: Path) -> Row:
     command = [sys.executable, "-m", "zgrade", "mark", str(folder), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as server:
         try:
-            times = sorted(_mark(server.stdout.readline().split()[-1], zgrade.Exam.load(folder)))
+            link = server.stdout.readline().split()[-1]
+            steps = list(_mark(link, zgrade.Exam.load(folder), psutil.Process(server.pid)))
         finally:
             server.terminate()
-    slow = times[int(0.95 * len(times))]
+    times, work = (sorted(column) for column in zip(*steps, strict=True))
+    slow, busy = (column[int(0.95 * len(steps))] for column in (times, work))
     return Row(
         f"`mark`, the next answer in a class of {STUDENTS}",
         f"{len(times)} decisions, median {statistics.median(times):.0f} ms, "
-        f"longest {times[-1]:.0f} ms",
+        f"longest {times[-1]:.0f} ms; the server's processor time: median "
+        f"{statistics.median(work):.0f} ms, 95th percentile {busy:.0f} ms",
         "",
         f"95th percentile {slow:.0f} ms",
         f"{TARGET} ms",
@@ -53,7 +58,8 @@ def measure(folder: Path) -> Row:
     )
 
 
-def _mark(link: str, exam: zgrade.Exam) -> Iterator[float]:
+def _mark(link: str, exam: zgrade.Exam, server: psutil.Process) -> Iterator[tuple[float, float]]:
+    """For each decision, the wait and the server's processor time, in milliseconds."""
     browser = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
 
     def fetch(address: str, form: dict[str, str] | None = None) -> tuple[str, str]:
@@ -67,5 +73,6 @@ def _mark(link: str, exam: zgrade.Exam) -> Iterator[float]:
         address, page = fetch(pages[queue][0])
         if "/answer/" in address:
             form = dict(re.findall(r'name="(form|seen)" value="([^"]*)"', page))
+            before = sum(server.cpu_times()[:2])
             pages[queue], milliseconds = timed(fetch, address, form | {"choice": "full"})
-            yield milliseconds
+            yield milliseconds, 1000 * (sum(server.cpu_times()[:2]) - before)
