@@ -52,7 +52,8 @@ def _require_uncompensated(answers: Texts, loop: Curve, period: float) -> None:
         require_word(answers, "uncompensated", "none")
         return
     loop.require_margin(answers, "uncompensated", angles)
-    angle = angles[np.abs(np.angle(-loop.on_circle(angles))).argmin()]
+    sizes = np.abs(np.angle(-loop.on_circle(angles)))
+    angle = angles[sizes < sizes.min() + 1e-9][0]
     require_value(answers, "crossover", 2 / period * np.tan(angle / 2))
 
 

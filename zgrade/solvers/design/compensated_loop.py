@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+import sympy as sp
+
 from zgrade.figures.blocks import Block, Element
 from zgrade.notation.build import divide
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.algebra.polynomials import scaled
-from zgrade.solvers.algebra.precise import Precise
+from zgrade.solvers.algebra.precise import FLOAT_DIGITS, Precise, value_of
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Given, value
@@ -39,9 +41,12 @@ class CompensatedLoop(NumericLoop):
 
     def with_gain_apart(self, ratio: TransferFunction) -> Written:
         """As a controller is written: K (z - a)/(z - b)."""
+        ratio = ratio.in_decimals()
         show, gain = self.printer, ratio.numerator[0]
-        top = show.term(gain, show.polynomial(scaled(ratio.numerator, 1 / gain), ratio.variable))
-        return Written(ratio, divide(top, show.product(ratio.factors, ratio.variable)))
+        monic = [_plain(c) for c in scaled(ratio.numerator, 1 / gain)]
+        top = show.term(_plain(gain), show.polynomial(monic, ratio.variable))
+        factors = tuple((tuple(map(_plain, factor)), power) for factor, power in ratio.factors)
+        return Written(ratio, divide(top, show.product(factors, ratio.variable)))
 
     def loop_blocks(self, show: Printer) -> list[Element]:
         blocks = super().loop_blocks(show)
@@ -50,3 +55,9 @@ class CompensatedLoop(NumericLoop):
 
     def explain(self, show: Printer) -> Iterator[Step]:
         yield from self.plant_steps(show)
+
+
+def _plain(number: sp.Expr) -> sp.Expr:
+    """A whole number or a short decimal stays exact. A surd or a fraction would be hard to read."""
+    is_short = number.is_Rational and 10**6 % number.q == 0
+    return number if is_short else sp.Float(value_of(number), FLOAT_DIGITS)

@@ -89,9 +89,13 @@ class Locus:
         return [x for x in roots if not any(vanishes(half, x) for half in self.halves)]
 
     @cached_property
+    def response(self) -> Response:
+        return Response.on_circle(self.loop)
+
+    @cached_property
     def crossings(self) -> list[Crossing]:
         """Of the unit circle, by rising gain."""
-        return sorted(Response.on_circle(self.loop).with_phase(), key=lambda x: x.gain_margin)
+        return sorted(self.response.with_phase(), key=lambda x: x.gain_margin)
 
     def critical_gain(self) -> Precise | None:
         """The upper end of the first stable range of gains; None if there is no such range."""

@@ -22,6 +22,7 @@ from zgrade.solvers.stability.crossovers import phase_of
 from zgrade.solvers.stability.numeric_loop import (
     NumericLoop,
     about,
+    in_cosine,
     in_numbers,
     real_number,
 )
@@ -205,6 +206,9 @@ class RootLocus(NumericLoop):
         if locus.loop.order == 2 and any(0 < x.angle < mp.pi for x in locus.crossings):
             text += " A pair on the circle has the product 1, which fixes the constant term."
             board = (lines.unit_product(locus, show), *board)
+        elif board and (cosine := in_cosine(locus.response.phase_equation(), show)):
+            text += " For a pair, set the imaginary part of $L$ to zero."
+            board = cosine + board
         yield Step(text if board else f"{text} There is no such point.", board)
         if self.crossing is None:
             never = isinstance(self.K_critical, Nothing)

@@ -237,14 +237,14 @@ class RootLocusDesign(CompensatedLoop):
         text = "The magnitude condition $|D G| = 1$ at $z_1$ gives the gain: the distances to the "
         text += "poles, over the plant's constant factor and the distances to the zeros."
         yield Step(text, (gain_line(self.locus, target, self.K, show),), reaches=("K",))
-        line = f"D(z) {equals(self.designed, show)}"
-        yield Step("Put the three together.", (line,), reaches=("controller",))
         text = "The compensated locus passes through the pair."
         if others:
             rest = show.rounded.latex([as_float(mp.mpc(x)) for x in others])
             text += f" The closed loop also has ${rest}$"
             text += "." if self._dominates else ", so the pair does not dominate."
         yield Step(text, figure=self.locus.figure([target, mp.conj(target)]), check=True)
+        line = f"D(z) {equals(self.designed, show)}"
+        yield Step("Put the three together.", (line,), reaches=("controller",))
 
     def _pole_steps(self, show: Printer) -> Iterator[Step]:
         if self.dominant is None:
@@ -292,6 +292,8 @@ class RootLocusDesign(CompensatedLoop):
             yield "the locus all but passes through the poles without a controller"
         if abs(value_of(self.free)) >= 1:
             yield "the controller has a root outside the unit circle"
+        if 0 < abs(value_of(self.free)) < 0.1:
+            yield "a root of the controller is so near 0 that rounding would spoil it"
         if not self._dominates:
             yield "the pair does not dominate"
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -14,7 +15,6 @@ from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.stability.crossovers import Crossing
 from zgrade.solvers.stability.numeric_loop import about, decimal, in_degrees
-from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.pictures import system_of
 from zgrade.solvers.working.printing import Printer, Value, listed
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 MAP = r"z = \frac{1 + T w/2}{1 - T w/2}"
 _FORM = r"K \, \frac{1 + w/a}{1 + w/b}"
+_ROUNDED = re.compile(r"\d{11}")
 _RATE = r" \, \text{rad/s}"
 
 
@@ -50,7 +51,7 @@ def steps(design: WPlane, show: Printer) -> Iterator[Step]:
         rf"Put $z = \frac{{1 + {half}}}{{1 - {half}}}$ into $G(z)$, and clear the fractions. The "
     )
     text += r"unit circle becomes the axis $w = j \nu$, with $\nu = (2/T) \tan(\omega T/2)$."
-    yield Step(text, (f"G(w) {_in_w(design.Gw, design.Gw, show)}",), reaches=("Gw",))
+    yield Step(text, (f"G(w) {_in_w(design.Gw, show)}",), reaches=("Gw",))
     if design.K is not None:
         name, factor = ("K_v", r"w \, ") if design.constant == "Kv" else ("K_p", "")
         limit = rf"\lim_{{w \to 0}} {factor}G(w) {about(design.low_gain, show)}"
@@ -71,20 +72,20 @@ def steps(design: WPlane, show: Printer) -> Iterator[Step]:
     if design.Dw is None or design.compensated is None:
         return
     yield from (_lag_steps if design.alpha is None else _lead_steps)(design, show)
-    line = f"D(w) = {_FORM} {_in_w(design.Dw, design.Dw.as_given, show)}"
+    line = f"D(w) = {_FORM} {_in_w(design.Dw, show)}"
     yield Step("Put in the gain and the two corners.", (line,), reaches=("Dw",))
-    text = rf"Map it back with $w = {show.latex(tidy(2 / design.T))} \, \frac{{z - 1}}{{z + 1}}$."
-    yield Step(text, (f"D(z) {equals(design.Dz, show)}",), reaches=("controller",))
-    yield _achieved_step(design, show)
     with suppress(Unworkable):  # too many poles to draw
         figure = system_of(design.compensated).bode("DG")
         yield Step("The Bode plot of the compensated loop.", figure=figure, check=True)
+    text = rf"Map it back with $w = {show.latex(tidy(2 / design.T))} \, \frac{{z - 1}}{{z + 1}}$."
+    yield Step(text, (f"D(z) {equals(design.Dz, show)}",), reaches=("controller",))
+    yield _achieved_step(design, show)
 
 
-def _in_w(form: Value, ratio: TransferFunction, show: Printer) -> str:
+def _in_w(function: Value, show: Printer) -> str:
     """The end of an equation."""
-    is_rounded = any(c.has(sp.Float) for c in ratio.coefficients)
-    return rf"\approx {show.rounded.latex(form)}" if is_rounded else f"= {show.latex(form)}"
+    sign = r"\approx" if _ROUNDED.search(show.text(function)) else "="
+    return f"{sign} {show.latex(function)}"
 
 
 def _lead_steps(design: WPlane, show: Printer) -> Iterator[Step]:

@@ -9,10 +9,8 @@ from zgrade.figures.shapes import Figure
 from zgrade.notation.tree import Infinity, Node, Nothing
 from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.limits import Impossible, Unworkable
-from zgrade.solvers.algebra.polynomials import scaled
 from zgrade.solvers.algebra.precise import Precise, as_float, mp, value_of
 from zgrade.solvers.algebra.scalars import tidy
-from zgrade.solvers.algebra.symbols import ONE
 from zgrade.solvers.checks.margins import confirm_margins
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
@@ -20,7 +18,6 @@ from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.stability.crossovers import (
     Crossing,
     Response,
-    Values,
     nearest_in_gain,
     nearest_in_phase,
     phase_of,
@@ -28,11 +25,11 @@ from zgrade.solvers.stability.crossovers import (
 from zgrade.solvers.stability.numeric_loop import (
     NumericLoop,
     about,
+    in_cosine,
     in_degrees,
     positive_number,
     real_number,
 )
-from zgrade.solvers.stability.routh_array import mapped
 from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.working.pictures import system_of
 from zgrade.solvers.working.printing import Printer, listed
@@ -45,7 +42,7 @@ _CONVENTION = (
     "one whose margin is nearest to 0 degrees or to the factor 1. A crossover that does not exist "
     "is none, and its margin is inf."
 )
-_MOST_SHOWN = 4  # the degree of an equation, and the number of crossings
+_MOST_SHOWN = 4  # crossings
 _AT = r"L\left(e^{j \theta}\right)"
 _SLIPS = {
     "period-ignored": "This is the angle per sample; divide it by the sampling period.",
@@ -165,13 +162,6 @@ class Margins(NumericLoop):
         yield from super().explain(show)
         yield from self._phase_margin_steps(show)
         yield from self._gain_margin_steps(show)
-        closed = show.rounded.polynomial(self.numeric.characteristic, self.numeric.variable)
-        where = "all lie" if self.stable else "do not all lie"
-        text = f"The closed-loop poles {where} inside the unit circle"
-        text += ", since one that cancels in $L(z)$ still counts." if self.lasting else "."
-        text += "" if self.stable else " The loop is not stable, so its margins are no reserve."
-        yield Step(text, (f"{show.latex(closed)} = 0",), reaches=("stable",))
-        yield from self._delay_steps(show)
         plots = {
             "bode": "The Bode plot shows the margins: the gain below 0 dB at the phase crossover, "
             r"and the phase above $-180^{\circ}$ at the gain crossover.",
@@ -180,15 +170,21 @@ class Margins(NumericLoop):
         with suppress(Unworkable):  # too many poles to draw
             for plot, text in plots.items():
                 if plot != self.plot:
-                    reaches = ("unit_gains", "half_turns") if plot == "bode" else ()
-                    yield Step(text, figure=self.drawn(plot), reaches=reaches, check=True)
+                    yield Step(text, figure=self.drawn(plot), check=True)
+        closed = show.rounded.polynomial(self.numeric.characteristic, self.numeric.variable)
+        where = "all lie" if self.stable else "do not all lie"
+        text = f"The closed-loop poles {where} inside the unit circle"
+        text += ", since one that cancels in $L(z)$ still counts." if self.lasting else "."
+        text += "" if self.stable else " The loop is not stable, so its margins are no reserve."
+        yield Step(text, (f"{show.latex(closed)} = 0",), reaches=("stable",))
+        yield from self._delay_steps(show)
 
     def _phase_margin_steps(self, show: Printer) -> Iterator[Step]:
         text = (
             r"Put $z = e^{j \theta}$, with $\theta = \omega T$. At a gain crossover, the numerator "
             "and the denominator of $L$ have the same magnitude."
         )
-        lines = _in_cosine(self.response.gain_equation(), show)
+        lines = in_cosine(self.response.gain_equation(), show)
         if not self.unit_gains:
             text += r" No $\theta$ above 0 and up to $\pi$ does this, so the phase margin is "
             yield Step(f"{text}infinite.", lines, reaches=("gain_crossover", "phase_margin"))
@@ -216,7 +212,7 @@ class Margins(NumericLoop):
             rf"At a phase crossover, ${_AT}$ is real and negative. It is real at $\theta = 0$ and "
             r"$\theta = \pi$, and wherever else its imaginary part vanishes."
         )
-        lines = _in_cosine(self.response.phase_equation(), show)
+        lines = in_cosine(self.response.phase_equation(), show)
         if not self.half_turns:
             text += " It is finite and negative at none of these, so the gain margin is infinite."
             yield Step(text, lines, reaches=("phase_crossover", "gain_margin", "decibels"))
@@ -293,17 +289,3 @@ def as_angle(radians: Precise) -> sp.Expr:
     """A simple multiple of pi stays one."""
     share = as_float(radians / mp.pi)
     return share * sp.pi if share.is_Rational else as_float(radians)
-
-
-def _in_cosine(equation: Values, show: Printer) -> tuple[str, ...]:
-    """An even or odd equation in tan(theta/2), as one in cos(theta) if that is short."""
-    squares = equation[::2]
-    while not squares[-1]:
-        squares = squares[:-1]
-    if not 1 < len(squares) <= _MOST_SHOWN + 1:
-        return ()
-    terms = mapped(tuple(as_float(c / squares[0]) for c in squares), (-ONE, ONE), (ONE, ONE))
-    if len(terms) < 2:
-        return ()
-    left = show.rounded.polynomial(scaled(terms, 1 / terms[0]), sp.Symbol("c"))
-    return (rf"{show.latex(left)} = 0, \quad c = \cos \theta",)

@@ -9,15 +9,20 @@ import sympy as sp
 from zgrade.notation.tree import Infinity, Node, Nothing
 from zgrade.solvers.algebra.expressions import to_sympy
 from zgrade.solvers.algebra.limits import Impossible, Unworkable
+from zgrade.solvers.algebra.polynomials import scaled
 from zgrade.solvers.algebra.precise import Precise, as_float, value_of
+from zgrade.solvers.algebra.symbols import ONE
 from zgrade.solvers.core.method import Given, value
 from zgrade.solvers.sampling.sampled_loop import SampledLoop
+from zgrade.solvers.stability.crossovers import Values
 from zgrade.solvers.stability.posed_loop import PosedLoop
+from zgrade.solvers.stability.routh_array import mapped
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals, exact_and_decimal
 from zgrade.solvers.working.printing import Printer
 
 MOST_ORDER = 40  # of the loop, delays included
+_MOST_DEGREE = 4  # of an equation that is shown
 
 
 class NumericLoop(PosedLoop):
@@ -79,3 +84,17 @@ def about(number: Any, show: Printer) -> str:
 
 def in_degrees(latex: str) -> str:
     return latex if latex.split()[-1] in ("0", r"\infty") else rf"{latex}^{{\circ}}"
+
+
+def in_cosine(equation: Values, show: Printer) -> tuple[str, ...]:
+    """An even or odd equation in tan(theta/2), as one in cos(theta) if that is short."""
+    squares = equation[::2]
+    while squares and not squares[-1]:
+        squares = squares[:-1]
+    if not 1 < len(squares) <= _MOST_DEGREE + 1:
+        return ()
+    terms = mapped(tuple(as_float(c / squares[0]) for c in squares), (-ONE, ONE), (ONE, ONE))
+    if len(terms) < 2:
+        return ()
+    left = show.rounded.polynomial(scaled(terms, 1 / terms[0]), sp.Symbol("c"))
+    return (rf"{show.latex(left)} = 0, \quad c = \cos \theta",)
