@@ -36,6 +36,7 @@ def test_poles_meet_at_each_break_gain_and_leave_the_circle_at_the_critical_one(
         ("(z+1)/(z-1)^2", {"K_critical": "none", "break_points": "{-3}"}),
         ("(z+1)/(z^2*(z+9))", {"break_points": "{-3}", "break_gains": "{27}", "centroid": "-4"}),
         ("-1/(z^2-0.25)", {"segments": "z<=-0.5 or z>=0.5", "asymptotes": "{0,180}"}),
+        ("(z-1)/(z*(z-1)^2)", {"K_critical": "1"}),
         ("z/(z^2-z+0.5)", {"departure": "135"}),
     ],
 )

@@ -101,7 +101,7 @@ def _require_breaks(answers: Texts, loop: Curve, poles: Numbers, zeros: Numbers)
 
     def are_breaks(points: Reals) -> Reals:
         level = np.abs(terms(points).sum(axis=1)) < 1e-6 * np.abs(terms(points)).sum(axis=1)
-        return points[level & (loop.at(points + 0j).real < 0)]
+        return points[level & (loop.at(points.astype(complex)).real < 0)]
 
     centres = np.unique(np.concatenate([poles, zeros]).real)
     grid = np.unique(np.concatenate([x + side * _NEAR for x in centres for side in (-1, 1)]))
@@ -114,11 +114,11 @@ def _require_breaks(answers: Texts, loop: Curve, poles: Numbers, zeros: Numbers)
     for point in are_breaks(found):
         if not np.isclose(claimed, point, 1e-4, 1e-6).any():
             raise CheckError(f"the break point {point:.6g} is missing")
-    _require_members(answers, "break_gains", -1 / loop.at(claimed + 0j).real)
+    _require_members(answers, "break_gains", -1 / loop.at(claimed.astype(complex)).real)
 
 
 def _require_critical(answers: Texts, loop: Curve, may_be_stable: bool) -> None:
-    claimed = np.abs(np.angle(_members(answers, "crossing"))) if "crossing" in answers else []
+    claimed = np.abs(np.angle(Probe().items(answers.get("crossing", "{}"))))
     angles = loop.half_turns(list(claimed))
     gains = 1 / np.abs(loop.on_circle(angles))
     expected: float | str = "none"

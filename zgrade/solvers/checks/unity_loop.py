@@ -25,8 +25,11 @@ def require_loop(givens: Texts, answers: Texts) -> Numbers:
 
 def cancelled(givens: Texts, answers: Texts, probe: Probe) -> Numbers:
     """The polynomial of the blocks' poles that L does not have."""
-    blocks = givens["controller"] or "1", answers.get("plant", givens["G"])
-    every = reduce(np.convolve, (polynomials(x, "z", probe)[1] for x in blocks))
+    typed = givens["controller"] or "1", "1" if "plant" in answers else givens["G"]
+    # What cancels within a block as it was typed is no mode of the loop.
+    bottoms = (numerator(f"1/({block})", probe) for block in typed)
+    sampled = polynomials(answers.get("plant", "1"), "z", probe)[1]
+    every = reduce(np.convolve, (bottom / bottom[0] for bottom in bottoms), sampled)
     return np.asarray(np.polydiv(every, polynomials(answers["L"], "z", probe)[1])[0])
 
 

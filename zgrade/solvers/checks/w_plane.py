@@ -34,7 +34,7 @@ def confirm_w_plane(givens: Texts, answers: Texts) -> None:
     zero, pole = _corners(answers, loop, period, aim)
     section = probe.number(gain) * (1 + np.array(images) / zero) / (1 + np.array(images) / pole)
     probe.require("D(w)", answers["Dw"], "w", images, section)
-    require_transfer(answers, "controller", section)
+    require_transfer(answers, "controller", section.astype(complex))
     whole = Curve(f"({answers['controller']})*({sampled})")
     whole.require_margin(answers, "phase_margin", whole.unit_gains([]))
     whole.require_margin(answers, "gain_margin", whole.half_turns([]))

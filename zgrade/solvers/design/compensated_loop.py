@@ -27,7 +27,7 @@ class CompensatedLoop(NumericLoop):
     T = given.period("0.2")
     controller: Any = None
 
-    @value  # type: ignore[assignment]
+    @value
     def L(self) -> TransferFunction:
         return self.around
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from zgrade.errors import InputError
 from zgrade.figures.blocks import Block, Element
 from zgrade.figures.shapes import Figure
 from zgrade.notation.tree import Infinity, Node, Nothing
@@ -136,16 +137,8 @@ class RootLocus(NumericLoop):
     def chosen(self) -> Precise | None:
         if self.dominant is not None:
             return upper_point(self.dominant)
-        if self.point is None:
-            return None
-        locus = self.locus
         with blaming("point"):
-            point = upper_point(self.point)
-            angle = phase_of(locus.at(point))
-            # A slip in L moves the locus off the point, and the magnitude condition still applies.
-            if 180 - abs(angle) > _MOST_OFF and locus.loop == self.around and not self.passed:
-                raise Impossible(f"it is not on the locus: L has the angle {float(angle):.1f}°")
-        return point
+            return None if self.point is None else upper_point(self.point)
 
     @answer("the gain at that pair, or at the given point", "K", operations=("abs",))
     def K(self) -> sp.Expr | None:
@@ -176,6 +169,10 @@ class RootLocus(NumericLoop):
         return self.locus.figure() if self.plot == "locus" else super().figure(show)
 
     def explain(self, show: Printer) -> Iterator[Step]:
+        # Not in the graph: a slip in L moves the locus off the point, and K still follows from it.
+        angle = 180 if self.chosen is None else float(phase_of(self.locus.at(self.chosen)))
+        if 180 - abs(angle) > _MOST_OFF:
+            raise InputError(f"point: it is not on the locus, since L has the angle {angle:.1f}°")
         yield from super().explain(show)
         text = "A branch starts at each pole of $L(z)$, and ends at a zero or at infinity."
         roots = [("poles", self.poles), ("zeros", self.zeros)]

@@ -193,7 +193,8 @@ class RootLocusDesign(CompensatedLoop):
             raise Impossible("the controller places the pair, but the closed loop is not stable")
         poles = self.locus.closed_poles(gain)
         for point in (target, target.conjugate()):
-            poles.remove(min(poles, key=lambda x, at=point: abs(x - at)))
+            distances = [abs(x - point) for x in poles]
+            del poles[distances.index(min(distances))]
         return poles
 
     def convention(self, show: Printer) -> str:
@@ -309,5 +310,5 @@ class RootLocusDesign(CompensatedLoop):
             lead = abs(self.locus.halves[0][0])
             slips = {"reciprocal": 1 / right, "leading-ignored": as_float(value_of(right) * lead)}
         elif answer == "controller":
-            slips["gain-ignored"] = self.shape
+            slips["gain-ignored"] = self.with_gain_apart(self.shape)
         yield from (Mistake(name, wrong, _SLIPS[name]) for name, wrong in slips.items())

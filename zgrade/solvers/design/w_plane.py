@@ -193,7 +193,7 @@ class WPlane(CompensatedLoop):
 
     @value
     def compensated(self) -> TransferFunction | None:
-        return self.Dw and in_numbers(self.Dw.as_given * self.Gw)
+        return in_numbers(self.Dw.as_given * self.Gw) if self.Dw else None
 
     @value
     def crossings(self) -> tuple[Crossing | None, Crossing | None]:
@@ -264,10 +264,12 @@ class WPlane(CompensatedLoop):
         elif answer == "lead":
             slips["allowance-ignored"] = right - self.allowance
         elif answer in ("Dw", "controller") and self.zero and self.pole:
-            slips["gain-ignored"] = self.section(ONE, self.zero, self.pole)
-            slips["corners-swapped"] = self.section(self.gain, self.pole, self.zero)
-            if answer == "controller":
-                slips = {x: in_z_plane(one.as_given, self.T) for x, one in slips.items()}
+            for name, section in (
+                ("gain-ignored", self.section(ONE, self.zero, self.pole)),
+                ("corners-swapped", self.section(self.gain, self.pole, self.zero)),
+            ):
+                in_z = self.with_gain_apart(in_z_plane(section.as_given, self.T))
+                slips[name] = section if answer == "Dw" else in_z
         yield from (Mistake(name, wrong, _SLIPS[name]) for name, wrong in slips.items())
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -34,7 +35,7 @@ from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.working.pictures import system_of
 from zgrade.solvers.working.printing import Printer, listed
 
-Quantity = sp.Expr | Node  # or else `inf` or `none`
+Quantity: TypeAlias = sp.Expr | Node  # or else `inf` or `none`
 
 _CONVENTION = (
     r"Frequencies are in rad/s, up to and including $\pi/T$. Give the phase margin in degrees, "
