@@ -17,6 +17,8 @@ OPERATIONS = {
     "abs": "the magnitude of a complex number",
     "arg": "the angle of a complex number",
     "log": "the logarithm of a complex number",
+    "feedback": "a fraction inside a denominator",  # G/(1 + G) with G put in
+    "division": "a constant beside a fraction",  # G - D, for the strictly proper part
 }
 
 # What `Key.form` may name, and what each demands.
@@ -28,7 +30,7 @@ FORMS = {
     "plain": "as a plain ratio, not in decibels",
     "expanded": "multiplied out",  # a polynomial, or both halves of a ratio
     "factored": "in factors",  # the same
-    "ratio": "as one ratio of polynomials",  # so not G/(1 + G) with G put in
+    "ratio": "as one ratio of polynomials",
     "recursion": "with the newest output alone on one side",  # a difference equation
 }
 
@@ -85,6 +87,13 @@ class Key:
     english: tuple[str, ...] = ()  # the solver's words for `choices`, if those are translated
     design: Design | None = None  # what a design must meet; `text` is then a model answer
     allowed: str = ""  # the range of a free choice; `text` is then a model value
+
+    @property
+    def has_question(self) -> bool:
+        """Whether more than the value of an answer can matter."""
+        return not self.stands_alone or bool(
+            self.unit or self.values or self.operations or self.form
+        )
 
     @property
     def traits(self) -> Kind:

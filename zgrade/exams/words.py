@@ -36,8 +36,8 @@ class Words:
     )
     work_it_out: str = "*Work it out.*"
     work_rule: str = (
-        "Where a part says *work it out*, an answer that leaves the operation undone (a matrix "
-        "inverse, product or power, or the magnitude or angle of a complex number) earns "
+        "Where a part says *work it out*, an answer that leaves the operation undone (such as a "
+        "matrix inverse, product or power, or the magnitude or angle of a complex number) earns "
         "{percent}% of the points. Plain arithmetic, $e^{-0.4}$ and a factor before a matrix are "
         "fine."
     )

@@ -79,6 +79,8 @@ _ASIDES = re.compile(
     r"|, ?dtype ?= ?[\w.]{1,20}(?=\))|// ?MatrixForm|^@\([a-z]\)"
 )
 _WHERE = re.compile(r"\b(?:np|numpy)\.where(?=\()")
+_COLUMN = re.compile(r"\bcol(?:umn)? ?[(\[](?P<entries>.+,.+)[)\]] *$")
+_ANGLED = re.compile(r"(?:^|(?<==)) *[<⟨](?P<entries>[^<>=]+,[^<>=]+)[>⟩] *$")
 _POLAR = re.compile(r"/_|<(?= ?-?[\d.]+ ?(?:°|deg))")
 _TIMED = re.compile(
     r"(?<![A-Za-z])[A-Za-z][(\[](?P<index>[kn] ?\*?([Th]) ?(?:([-+]) ?(\d*) ?\*?\2)?)[)\]]"
@@ -144,6 +146,9 @@ def in_symbols(source: Source, context: Context) -> Source:
         source = source.rewritten(_ACCENTED_LABEL, lambda label: label[1] or label[2])
     if "overline" in source.text:
         source = source.edited((*m.span(), _fraction(m)) for m in _RECURRING.finditer(source.text))
+    if context.expect == "matrix":
+        source = source.rewritten(_COLUMN, lambda vector: f"[{vector['entries']}]'")
+        source = source.rewritten(_ANGLED, lambda vector: f"[{vector['entries']}]")
     if context.expect == "equation":  # y(kT - 2T) is y(k - 2)
         source = source.edited(
             (*m.span("index"), f"k{m[3] or '+'}{m[4] or int(bool(m[3]))}".removesuffix("+0"))

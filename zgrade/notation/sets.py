@@ -42,7 +42,8 @@ _TIMES = re.compile(r"[x*] ?(\d{1,4})|(\d{1,4}) ?[x*]")
 _LEAD_IN = re.compile(
     rf"(?:(?:an? )?{_NUMBER} )?(?:{_NOUN} ?(?:are )?(?:at|:|=|are|is)?|at)(?: the)?"
 )
-_SHARED_LABEL = re.compile(r"\b[^\W\d]+\d(,\d|, ?[^\W\d]+\d)+$")
+# One letter throughout: in `L1 = -H1, L2 = -H2` the comma ends a value.
+_SHARED_LABEL = re.compile(r"\b([^\W\d]+)\d(?:,\d|, ?\1\d)+$", re.IGNORECASE)
 _CONJUGATE = re.compile(r"(?:its )?(?:complex )?conjugate")
 _LIST = "List the values with commas, as in 0.5, -1, 2. If there are none, type 'none'."
 _FIRST_WORDS = ("count", "multiplicity", "with", "of", "(", "number")

@@ -7,10 +7,11 @@ from functools import partial
 
 from zgrade.equivalence.expected import Expected
 from zgrade.equivalence.question.given_names import filled, given_values, read_with_names
+from zgrade.equivalence.question.reasons import without_reason
 from zgrade.equivalence.question.unworked import work_left
 from zgrade.notation.errors import ReadError
 from zgrade.notation.quantities import Quantity, read_quantity
-from zgrade.notation.reader import plain_source
+from zgrade.notation.reader import plain_source, read_source
 from zgrade.notation.source import BREAK, Source
 from zgrade.notation.starred import transforms_in, with_transforms
 from zgrade.notation.tree import Node
@@ -48,6 +49,11 @@ def read_in_question(typed: str, expected: Expected) -> Answer:
         source = with_transforms(source, blocks)
         known = tuple(sorted({*expected.context.names, *transforms_in(source.text, blocks)}))
         expected = replace(expected, context=replace(expected.context, names=known))
+    if not expected.key.has_question:
+        reading = read_source(source, expected.context)
+        meanings = tuple(Meaning(tree, tree) for tree in (reading.tree, *reading.alternatives))
+        return Answer(source.text, meanings, reading.label, "")
+    source = without_reason(source, expected)
     if {"abs", "arg"} & set(expected.key.operations):  # so that they are unworked, not unreadable
         source = source.rewritten(_ANGLE_OF, "arg").rewritten(_MAGNITUDE_OF, "abs")
     answer = _read(source, expected)

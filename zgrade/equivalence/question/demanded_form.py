@@ -1,7 +1,7 @@
 """Whether an answer with the right value also has the form that the question demands."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from zgrade.equivalence.engine.limits import Budget
@@ -10,6 +10,7 @@ from zgrade.equivalence.key import FORMS
 from zgrade.equivalence.kinds.attempt import Finding
 from zgrade.equivalence.kinds.dispatch import has_value_of
 from zgrade.equivalence.kinds.unordered import items_of
+from zgrade.equivalence.question.ratios import is_one_ratio, is_polynomial_sum, varies
 from zgrade.equivalence.question.unworked import is_complex
 from zgrade.notation.numeric import evaluate_number
 from zgrade.notation.source import BREAK
@@ -25,11 +26,9 @@ from zgrade.notation.tree import (
     Product,
     Quotient,
     Sample,
-    Sum,
 )
 from zgrade.notation.walk import children, names_in, walk
 
-_VARIABLES = frozenset("zqsw")
 _DECIBELS = re.compile("db|decibel", re.IGNORECASE)
 _RESTATED = re.compile(r"[=≈]| \((?=[-\d])| or ")
 # An impulse or a step that was typed as such, and not made by the reader from a list.
@@ -100,19 +99,19 @@ def _is_plain(case: _Case) -> bool:
 
 def _is_expanded(case: _Case) -> bool:
     for node in walk(case.tree):
-        if isinstance(node, Power) and _is_polynomial_sum(node.base):
+        if isinstance(node, Power) and is_polynomial_sum(node.base):
             if not isinstance(node.exponent, Negation):
                 return False
         elif isinstance(node, Product):
-            varying = [factor for factor in node.factors if _varies(factor)]
-            if len(varying) > 1 and any(map(_is_polynomial_sum, varying)):
+            varying = [factor for factor in node.factors if varies(factor)]
+            if len(varying) > 1 and any(map(is_polynomial_sum, varying)):
                 return False
-    return _is_one_ratio(case.tree)
+    return is_one_ratio(case.tree)
 
 
 def _is_factored(case: _Case) -> bool:
     given, wanted = (sum(map(_factor_count, _values(t))) for t in (case.tree, case.expected.tree))
-    return given >= wanted and _is_one_ratio(case.tree)
+    return given >= wanted and is_one_ratio(case.tree)
 
 
 def _factor_count(node: Node) -> int:
@@ -121,21 +120,7 @@ def _factor_count(node: Node) -> int:
             return int(count) * _factor_count(base)
         case Negation() | Product() | Quotient():
             return sum(map(_factor_count, children(node)))
-    return int(_is_polynomial_sum(node))
-
-
-def _is_one_ratio(tree: Node) -> bool:
-    """No sum holds a fraction, other than powers of 1/z."""
-    sums = (node for node in walk(tree) if _is_polynomial_sum(node))
-    return not any(_is_polynomial_sum(inner) for each in sums for inner in _denominators(each))
-
-
-def _denominators(tree: Node) -> Iterator[Node]:
-    for node in walk(tree):
-        if isinstance(node, Quotient):
-            yield from walk(node.denominator)
-        elif isinstance(node, Power) and isinstance(node.exponent, Negation):
-            yield from walk(node.base)
+    return int(is_polynomial_sum(node))
 
 
 def _is_recursion(case: _Case) -> bool:
@@ -160,14 +145,6 @@ def _values(tree: Node) -> tuple[Node, ...]:
     return children(tree) if isinstance(tree, Matrix | Multiset) else (tree,)
 
 
-def _varies(node: Node) -> bool:
-    return bool(names_in(node) & _VARIABLES)
-
-
-def _is_polynomial_sum(node: Node) -> bool:
-    return isinstance(node, Sum) and _varies(node)
-
-
 _TESTS: dict[str, Callable[[_Case], bool]] = {
     "real": lambda case: not is_complex(case.tree),
     "closed": _is_closed,
@@ -176,6 +153,6 @@ _TESTS: dict[str, Callable[[_Case], bool]] = {
     "plain": _is_plain,
     "expanded": _is_expanded,
     "factored": _is_factored,
-    "ratio": lambda case: _is_one_ratio(case.tree),
+    "ratio": lambda case: is_one_ratio(case.tree),
     "recursion": _is_recursion,
 }

@@ -18,6 +18,8 @@ def objection(
     answer: Answer, meaning: Meaning, expected: Expected, tolerance: float
 ) -> Finding | None:
     """Of a meaning that has the key's value."""
+    if not expected.key.has_question:
+        return None
     return objection_to_any_value(answer, meaning, expected) or form_fault(
         meaning.tree, answer.text, expected, tolerance
     )
@@ -25,6 +27,8 @@ def objection(
 
 def objection_to_any_value(answer: Answer, meaning: Meaning, expected: Expected) -> Finding | None:
     """What is said whether or not the value is right, so that it cannot serve as a calculator."""
+    if not expected.key.has_question:
+        return None
     if answer.wrong_unit:
         return Finding("unit", answer.wrong_unit)
     return work_left(meaning.tree, meaning.with_names, expected) or _named_only(meaning, expected)

@@ -7,6 +7,7 @@ from zgrade.equivalence.expected import Expected
 from zgrade.equivalence.key import OPERATIONS
 from zgrade.equivalence.kinds.attempt import Finding
 from zgrade.equivalence.question.given_names import given_values, is_number
+from zgrade.equivalence.question.ratios import has_constant_beside_fraction, has_loop_formula
 from zgrade.errors import InputError
 from zgrade.notation.build import E, J
 from zgrade.notation.numeric import evaluate_number
@@ -75,6 +76,10 @@ def _is_real_number(key: Node) -> bool:
 
 
 def _operations_in(tree: Node, key: Node) -> Iterator[str]:
+    if has_loop_formula(tree):
+        yield "feedback"
+    if has_constant_beside_fraction(tree):
+        yield "division"
     for node in walk(tree):
         matrices = [part for part in children(node) if _is_matrix(part)]
         match node:

@@ -60,7 +60,7 @@ class ModelMatching(PlantDesign):
         whole = self.closed_loop().denominator
         return (*_without(zeros, top, self.B), *_without(poles, rest, self.A, whole))
 
-    @answer("the controller D(z)", "D(z)", symbol="D")
+    @answer("the controller D(z)", "D(z)", symbol="D", operations=("feedback",))
     def controller(self) -> TransferFunction:
         top, B, rest, A = self.reduced
         return lowest_terms(product_of([top, A]), product_of([rest, B]))

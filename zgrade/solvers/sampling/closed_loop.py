@@ -148,7 +148,7 @@ class ClosedLoop(SampledLoop):
     def stability(self) -> str | None:
         return None if self.modes is None else stability_of(self.modes)
 
-    @answer("the closed-loop pulse-transfer function Y(z)/R(z)", "H(z)")
+    @answer("the closed-loop pulse-transfer function Y(z)/R(z)", "H(z)", operations=("feedback",))
     def H(self) -> TransferFunction:
         return self.closed
 
@@ -156,21 +156,37 @@ class ClosedLoop(SampledLoop):
     def sensitivity(self) -> TransferFunction:
         return UNITY.closed_by(self.L, self.below)
 
-    @answer("E(z)/R(z), for the signal that leaves the summing junction", "E(z)/R(z)", symbol="E/R")
+    @answer(
+        "E(z)/R(z), for the signal that leaves the summing junction",
+        "E(z)/R(z)",
+        symbol="E/R",
+        operations=("feedback",),
+    )
     def error(self) -> TransferFunction | None:
         if self.signals == "no" and self.disturbance == "none":
             return None
         # A student who has another H(z) may have taken that from 1.
         return self.sensitivity if self.sensor or self.closed == self.H else UNITY - self.H
 
-    @answer("U(z)/R(z), for the controller's output", "U(z)/R(z)", symbol="U/R")
+    @answer(
+        "U(z)/R(z), for the controller's output",
+        "U(z)/R(z)",
+        symbol="U/R",
+        operations=("feedback",),
+    )
     def control(self) -> TransferFunction | None:
         if self.error is None:
             return None
         is_right = self.error == self.sensitivity
         return self.D.closed_by(self.L, self.below) if is_right else series(self.D, self.error)
 
-    @answer("Y(z)/V(z), for the disturbance v", "Y(z)/V(z)", "disturbance", symbol="Y/V")
+    @answer(
+        "Y(z)/V(z), for the disturbance v",
+        "Y(z)/V(z)",
+        "disturbance",
+        symbol="Y/V",
+        operations=("feedback",),
+    )
     def disturbed(self) -> TransferFunction | None:
         if self.disturbance == "none" or self.error is None:
             return None

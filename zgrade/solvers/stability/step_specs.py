@@ -46,7 +46,7 @@ class StepSpecs(DominantPoles):
     last = ("overshoot", "rise_samples", "settling_sample")
     confirm = staticmethod(confirm_step_specs)
 
-    @answer("for a loop, the closed-loop function L/(1 + L)", "H(z)")
+    @answer("for a loop, the closed-loop function L/(1 + L)", "H(z)", operations=("feedback",))
     def H(self) -> TransferFunction | None:
         if self.in_place_of_loop("H", "poles") != "G":
             return None
