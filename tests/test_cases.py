@@ -1,6 +1,7 @@
 """The textbook cases that fix the solvers' names, through the public interface."""
 
 import json
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
@@ -35,14 +36,27 @@ def test_givens_are_read_as_the_paper_prints_them(case):
         assert zgrade.compare(expected, ours, kind).status == "correct", ours
 
 
-@pytest.mark.parametrize("case", rows("questions"), ids=lambda case: case["sort"])
+# Model-labelled. For speed: every unworked answer and a third of the others.
+STUDENTS = [
+    row
+    for i, row in enumerate(rows("student-answers"))
+    if not row.get("missed") and (row["sort"] == "lazy" or i % 3 == 0)
+]
+draw = lru_cache(maxsize=1)(zgrade.draw)
+
+
+@pytest.mark.parametrize("case", rows("questions") + STUDENTS, ids=lambda case: case["sort"])
 def test_an_answer_is_marked_for_the_question_that_was_asked(case):
     answers = case.get("with", {}) | {case["part"]: case["answer"]}
-    verdict = zgrade.draw(case["problem"], case["seed"]).grade(answers)[case["part"]]
+    verdict = draw(case["problem"], case["seed"]).grade(answers)[case["part"]]
     if case["expect"] == "correct":
         assert (verdict.status, verdict.score) == ("correct", 1)
+    elif case["expect"] == "unreadable":
+        assert (verdict.status, verdict.score) == ("unreadable", 0)
+    elif case["sort"] == "lazy":
+        assert verdict.status in ("incorrect", "unreadable") and verdict.score == 0
     else:
-        assert verdict.status in ("incorrect", "partial")
+        assert verdict.status in ("incorrect", "partial") and verdict.score < 1
         assert verdict.score == 0 or case["expect"] == "wrong"
 
 
