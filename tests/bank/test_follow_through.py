@@ -78,3 +78,17 @@ def test_a_choice_follows_from_an_earlier_slip(tmp_path):
     )
     assert follows.diagnosis == "follow-through"
     assert (variant.key["b"], does_not.score) == ("stable", 0)
+
+
+@pytest.mark.parametrize(("later", "score"), [("4", 1), ("-4", 0)])
+def test_a_key_follows_by_its_other_formula(later, score):
+    variant = zgrade.draw("state-equations/loss-of-controllability", 77067)
+    assert variant.grade({"b": "alpha-4", "c": later})["c"].score == score
+
+
+@pytest.mark.parametrize(("last", "score"), [(7, 1), (6, 0)])
+def test_an_equation_may_keep_a_factor_that_a_slip_made_common(last, score):
+    variant = zgrade.draw("difference-equations/discretize-filtered-pid", 77006)
+    equation = f"m(k) = 1.5m(k-1) - 0.5m(k-2) + 10e(k) - 17e(k-1) + {last}e(k-2)"
+    answers = {"a": "(10z^2-17z+7)/(z^2-1.5z+0.5)", "b": equation}
+    assert variant.grade(answers)["b"].score == score

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from zgrade.bank.authored_keys import authored_result, refuse_unseen_names
 from zgrade.bank.basis import Basis, Formula
+from zgrade.bank.formulas import formula_of
 from zgrade.bank.manual_parts import for_a_person, is_formula, model_answer
 from zgrade.bank.model_values import refuse_shown_model_values, shows_a_model_value
 from zgrade.bank.open_parts import ask_of, conditions_of, mistakes_of, opened, remarks_on
@@ -134,6 +135,8 @@ class _Assembly:
             result, formula = model_answer(entry, self.wording)
         else:
             result, formula = authored_result(entry, self.wording)
+        if entry.follows:
+            formula = formula_of(entry.follows, self.wording.values, self.chain.has, entry.kind)
         self.results[name], self.chain.formulas[name] = result, formula
         return result
 

@@ -1,6 +1,7 @@
 """Follow-through: put the student's own earlier answers in, and compute the key again."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,7 +25,8 @@ from zgrade.notation.starred import transforms_in
 from zgrade.notation.tree import Matrix, Multiset, Name, Node, Product, Quotient
 from zgrade.notation.walk import children, names_in, walk
 from zgrade.solvers.algebra.limits import Impossible
-from zgrade.solvers.core.results import result_of
+from zgrade.solvers.core.registry import set_to_work
+from zgrade.solvers.core.results import key_text, result_of
 
 WRONG = ("incorrect", "partial")
 ACCEPTED = "accepted"  # the diagnosis of an answer that a marker found right
@@ -35,6 +37,7 @@ _MOST_ROUTES = 15  # every choice from four earlier answers
 _NO_ATTEMPT = ("typed-back", "unworked")
 _FUNCTIONS = ("transfer-function", "partial-fractions", "sequence")
 _MANY_RIGHT = ("eigenvectors", "realization")  # kinds whose right answers differ in value
+_SAMPLE = re.compile(r"\w+\(k[-+\d]*\)")
 
 Computed = TypeVar("Computed")
 
@@ -80,9 +83,25 @@ def _for_own_key(key: Key, typed: str, verdict: Verdict, policy: Policy) -> Verd
     """Only a design is judged in full, as it may meet some of its specifications."""
     if key.design:
         return judge(key, typed, policy)
+    if key.kind == "difference-equation" and _has_operator_of(key.text, verdict.read_as, policy):
+        return replace(verdict, status="correct")
     if not passes(key, typed, replace(policy, accept_ambiguous=True)):
         return replace(verdict, status="incorrect", score=0.0)
     return replace(verdict, status="correct" if passes(key, typed, policy) else "review")
+
+
+def _has_operator_of(equation: str, typed: str, policy: Policy) -> bool:
+    """Whether `typed` only keeps a factor that a slip left above and below, and we cancelled."""
+    if len(set(_SAMPLE.findall(typed))) <= len(set(_SAMPLE.findall(equation))):
+        return False
+    try:
+        ours, theirs = (
+            key_text(set_to_work("pulse-transfer-operator", {"equation": text}), "H")
+            for text in (equation, typed)
+        )
+    except InputError:
+        return False
+    return passes(Key(ours, "transfer-function"), theirs, policy)
 
 
 def failure(error: Exception, route: Sequence[Part]) -> str:

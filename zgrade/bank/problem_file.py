@@ -59,6 +59,7 @@ class PartEntry(Schema):
     grid: str = "lines"
     design: DesignEntry | None = None
     range: str = ""  # of a free choice
+    follows: Text = ""  # the key again, as a formula of earlier answers
 
     @property
     def has_options(self) -> bool:
@@ -148,7 +149,7 @@ class PartEntry(Schema):
             return self
         if not (self.answer or self.key):
             raise ValueError("give `answer` (one of the solver's) or `key` (a formula)")
-        stray = self.model_fields_set & {"kind", "solution", "choices", "mistakes"}
+        stray = self.model_fields_set & {"kind", "solution", "choices", "mistakes", "follows"}
         if stray and not self.key:
             raise ValueError(f"`{min(stray)}` goes with `key`; the solver sets it for its answers")
         if (self.kind == "choice") != bool(self.choices):

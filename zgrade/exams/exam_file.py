@@ -255,6 +255,6 @@ def _fingerprint(file: ExamFile, secret: str, chosen: list[Problem]) -> str:
 def _content(problem: Problem) -> dict[str, object]:
     """A release may say more of what a part of ours demands; it is still the same problem."""
     ours = problem.path.is_relative_to(bundled("problem_bank"))
-    demands = {"part": {"__all__": {"unit", "form", "operations", "subject"}}}
+    demands = {"part": {"__all__": {"unit", "form", "operations", "subject", "follows"}}}
     content = problem.file.model_dump(exclude_defaults=True, exclude=demands if ours else None)
     return content | {"images": images} if (images := image_digests(problem)) else content
