@@ -202,3 +202,10 @@ def test_typed_text_stays_text(visitor):
 )
 def test_odd_forms_get_a_page(visitor, fields):
     assert visitor.post(LINK, fields).status == 200
+
+
+def test_a_design_is_shown_its_own_step_response(visitor):
+    link = "/practice/classical-design/gain-to-specifications/1"
+    page = visitor.post(link, {"action": "check", "b": "3"})
+    assert "the gain margin is 10" in page.text("#verdict-b")
+    assert "step response: 0, 0, 0.06, 0.144" in page.text("#verdict-b")

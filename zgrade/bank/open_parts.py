@@ -12,7 +12,7 @@ from zgrade.bank.options import PoorDraw
 from zgrade.bank.problem_file import PartEntry
 from zgrade.bank.wording import Wording
 from zgrade.equivalence.design.assessment import Assessment, assess
-from zgrade.equivalence.design.loop import integrators_of, matrices_of, period_of
+from zgrade.equivalence.design.loop import integrators_of, matrices_of
 from zgrade.equivalence.design.specifications import MARGINS, OF_THE_RESPONSE, Design
 from zgrade.equivalence.engine.limits import Refusal
 from zgrade.equivalence.expected import prepare_once
@@ -68,9 +68,7 @@ def remarks_on(key: Key, letter: str) -> Iterator[Step]:
     """That other answers are as good, and how the model answer fares."""
     if key.design:
         found = _assessed(key, 0)
-        figure = (
-            response_plot(found.response, period=period_of(key.design)) if found.response else None
-        )
+        figure = response_plot(found.response) if found.response else None
         said = f"Any answer to ({letter}) that meets the specifications is right. Check this one."
         yield Step(f"{said} {found.report}", figure=figure, check=True)
     elif key.allowed:

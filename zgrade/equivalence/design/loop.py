@@ -121,7 +121,7 @@ def closed(design: Design, answer: Node) -> Loop:
     if len(top) > len(bottom):
         raise Unfit("not-causal", "It is not causal: its numerator has the higher degree.")
     output, open_poles = np.convolve(top, plant_top), np.convolve(bottom, plant_bottom)
-    characteristic = np.polyadd(open_poles, output)
+    characteristic = open_poles + _padded(output, len(open_poles))
     if abs(characteristic[0]) < 1e-12:
         raise Unfit("not-causal", "The closed loop is not causal: 1 + L(z) tends to zero.")
     control = np.convolve(top, plant_bottom)

@@ -72,7 +72,7 @@ def without_root(polynomial: Floats, root: complex, slack: float) -> Floats | No
     reach = slack * np.polyval(np.abs(polynomial), abs(root))
     if len(polynomial) < 2 or abs(np.polyval(polynomial, root)) > reach:
         return None
-    return np.real_if_close(np.polydiv(polynomial, np.array([1, -root]))[0])
+    return np.asarray(np.polydiv(polynomial, np.array([1, -root]))[0])
 
 
 def _ratio(node: Node, values: Mapping[str, Fraction]) -> Ratio:
