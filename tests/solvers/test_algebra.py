@@ -150,3 +150,8 @@ def test_a_sequence_with_an_awkward_angle_has_exact_samples_and_transforms_back(
     sequence = invert_z(ratio).sequence
     assert [sequence.at(i) for i in range(5)] == ratio.samples(5)
     assert z_transform(sequence) == ratio
+
+
+def test_a_very_fast_pole_is_one_more_at_the_origin():
+    ratio = ratio_of(1 / (z * (z - sp.exp(-500))), z).in_decimals()
+    assert ratio.denominator == (1, 0, 0)

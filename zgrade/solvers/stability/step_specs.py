@@ -52,7 +52,7 @@ class StepSpecs(DominantPoles):
             return None
         if self.loop.symbols or Printer().width(self.loop) <= _LONGEST_EXACT:
             return self.loop.feedback()
-        near = self.loop.in_decimals()  # in which a very fast pole joins those at the origin
+        near = self.loop.in_decimals()  # a very fast pole may now cancel a zero at the origin
         return ratio_over(near.numerator, near.factors, near.variable).feedback()
 
     @value

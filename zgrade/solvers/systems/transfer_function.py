@@ -179,8 +179,10 @@ class TransferFunction:
         def decimals(coefficients: Polynomial) -> Polynomial:
             return tuple(as_float(value_of(c)) for c in coefficients)
 
-        factors = tuple((decimals(factor), power) for factor, power in self.factors)
-        return TransferFunction(self.variable, decimals(self.numerator), factors)
+        powers: Counter[Polynomial] = Counter()
+        for factor, power in self.factors:
+            powers[decimals(factor)] += power  # a very fast pole joins those at the origin
+        return TransferFunction(self.variable, decimals(self.numerator), tuple(powers.items()))
 
     def samples(self, count: int) -> list[sp.Expr]:
         """The first coefficients of a proper ratio in powers of 1/z, by long division."""
