@@ -89,8 +89,7 @@ class Recipe:
                 self._check_key(key, variant)
                 # A seed keeps its numbers whatever the question adds to the key.
                 bare = Key(key.text, key.kind, key.symbol, key.names, (), key.given, key.choices)
-                if key.margin or key.blocks:
-                    bare = key
+                bare = key if key.margin or key.blocks else replace(bare, stands_alone=True)
                 harmless = tuple(
                     m for m in key.mistakes if not could_pass(bare, m.answer, self.policy)
                 )

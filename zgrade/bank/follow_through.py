@@ -276,7 +276,8 @@ def _is_own_but_right(key: Key, verdict: Verdict) -> bool:
         return False
     if key.kind in _MANY_RIGHT or key.margin or verdict.diagnosis == ACCEPTED:
         return True
-    return "." in verdict.read_as and not passes(key, verdict.read_as, Policy(tolerance=0))
+    may_be_rounded = re.search(r"\.|\d\d", verdict.read_as) is not None
+    return may_be_rounded and not passes(key, verdict.read_as, Policy(tolerance=0))
 
 
 def going_on_from(verdict: Verdict, route: Sequence[Part]) -> Verdict:

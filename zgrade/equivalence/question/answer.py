@@ -9,6 +9,7 @@ from zgrade.equivalence.expected import Expected
 from zgrade.equivalence.question.given_names import filled, given_values, read_with_names
 from zgrade.equivalence.question.reasons import without_reason
 from zgrade.equivalence.question.unworked import work_left
+from zgrade.equivalence.question.whole_numbers import with_wholes_rounded
 from zgrade.notation.errors import ReadError
 from zgrade.notation.quantities import Quantity, read_quantity
 from zgrade.notation.reader import plain_source, read_source
@@ -86,6 +87,7 @@ def _read(source: Source, expected: Expected) -> Answer:
         quantity = Quantity(read(source))
     reading = quantity.reading
     meanings = tuple(
-        Meaning(filled(tree, expected), tree) for tree in (reading.tree, *reading.alternatives)
+        Meaning(filled(with_wholes_rounded(tree, expected), expected), tree)
+        for tree in (reading.tree, *reading.alternatives)
     )
     return Answer(source.text, meanings, reading.label, quantity.mismatch)
