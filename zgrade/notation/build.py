@@ -22,8 +22,8 @@ def integer(value: int) -> Node:
     return Number(Fraction(value)) if value >= 0 else Negation(Number(Fraction(-value)))
 
 
-ZERO, ONE, TWO = map(integer, range(3))
-NOUGHT, UNIT = ZERO, ONE
+# Named apart from SymPy's ZERO and ONE, which the solvers use beside them.
+NOUGHT, UNIT, TWO = map(integer, range(3))
 MINUS_ONE = integer(-1)
 E, J, PI = Constant("e"), Constant("j"), Constant("pi")
 
@@ -37,11 +37,11 @@ def product(factors: Sequence[Node]) -> Node:
 
 
 def total(terms: Sequence[Node]) -> Node:
-    return Sum(tuple(terms)) if len(terms) > 1 else terms[0] if terms else ZERO
+    return Sum(tuple(terms)) if len(terms) > 1 else terms[0] if terms else NOUGHT
 
 
 def minus(left: Node, right: Node) -> Node:
-    return left if right == ZERO else Sum((left, Negation(right)))
+    return left if right == NOUGHT else Sum((left, Negation(right)))
 
 
 def radians(degrees: Node) -> Node:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from zgrade.notation.build import ONE, call, integer, is_zero, minus, product, total
+from zgrade.notation.build import UNIT, call, integer, is_zero, minus, product, total
 from zgrade.notation.errors import ReadError
 from zgrade.notation.tokens import Token, Tokens, kinds_of, split
 from zgrade.notation.tree import Matrix, Name, Negation, Node, Power, Product, Sum
@@ -27,7 +27,7 @@ def model(parser: Parser, token: Token, group: Token) -> Node:
     if token.meaning == "tf":
         return parser.quotient(_polynomial(above, variable), _polynomial(below, variable), token)
     top = product([parser.formula(runs[2], group), *(_less(variable, zero) for zero in above)])
-    return parser.quotient(top, product([_less(variable, pole) for pole in below] or [ONE]), token)
+    return parser.quotient(top, product([_less(variable, pole) for pole in below] or [UNIT]), token)
 
 
 def _items(parser: Parser, tokens: Tokens, near: Token) -> Sequence[Node]:
@@ -42,7 +42,7 @@ def _less(variable: Node, root: Node) -> Node:
 
 
 def _polynomial(coefficients: Sequence[Node], variable: Node) -> Node:
-    powers = [ONE, variable, *(Power(variable, integer(n)) for n in range(2, len(coefficients)))]
+    powers = [UNIT, variable, *(Power(variable, integer(n)) for n in range(2, len(coefficients)))]
     return _combination(coefficients, powers[: len(coefficients)][::-1])
 
 
@@ -54,7 +54,7 @@ def _combination(weights: Sequence[Node], parts: Sequence[Node]) -> Node:
 def _term(weight: Node, part: Node) -> Node:
     if isinstance(weight, Negation):
         return Negation(_term(weight.operand, part))
-    return weight if part == ONE else part if weight == ONE else Product((weight, part))
+    return weight if part == UNIT else part if weight == UNIT else Product((weight, part))
 
 
 def with_square_list(tokens: Tokens) -> Tokens:

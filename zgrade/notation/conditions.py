@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from zgrade.notation import limits
-from zgrade.notation.build import MINUS_ONE, ONE, TWO, call, integer, minus, product, total
+from zgrade.notation.build import MINUS_ONE, TWO, UNIT, call, integer, minus, product, total
 from zgrade.notation.tokens import MARKS, Token, Tokens, kinds_of, spelled, whole_number
 from zgrade.notation.tree import Name, Negation, Node, Power, Quotient, Sum
 
@@ -184,7 +184,7 @@ def indicator(samples: int, index: str) -> Node | None:
         parity = _PARITIES["even" if tail == 1 else "odd"]
         first = (parity & ~samples).bit_length()
         sign = Power(MINUS_ONE, k)
-        factors: list[Node] = [Quotient(Sum((ONE, sign if tail == 1 else Negation(sign))), TWO)]
+        factors: list[Node] = [Quotient(Sum((UNIT, sign if tail == 1 else Negation(sign))), TWO)]
         terms.append(product(factors + [_step(k, first)] * bool(first)))
         samples &= ~(parity & _from(first))
     for first, end in _runs(samples):

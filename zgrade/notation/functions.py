@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from zgrade.notation import atoms, coefficients, matrices, piecewise
 from zgrade.notation.build import (
     MINUS_ONE,
-    ONE,
     PI,
     TWO,
+    UNIT,
     E,
     J,
     call,
@@ -59,8 +59,8 @@ _MOST_FACTORS = 8  # in an argument without brackets
 def _root(value: Node, index: Node) -> Node:
     odd = isinstance(index, Number) and index.value % 2 == 1
     if odd and isinstance(value, Negation):  # the cube root of -8 is -2
-        return Negation(Power(value.operand, Quotient(ONE, index)))
-    return Power(value, Quotient(ONE, index))
+        return Negation(Power(value.operand, Quotient(UNIT, index)))
+    return Power(value, Quotient(UNIT, index))
 
 
 def _logarithm(value: Node, base: Node) -> Node:
@@ -90,7 +90,7 @@ _LOWERED: dict[tuple[str, int], Callable[..., Node]] = {
     ("min", 2): lambda a, b: _extreme(a, b, larger=False),
     ("mod", 2): _remainder,
     ("ramp", 1): lambda x: checked_size(Product((x, call("u", x)))),
-    ("gamma", 1): lambda x: call("factorial", minus(x, ONE)),
+    ("gamma", 1): lambda x: call("factorial", minus(x, UNIT)),
     ("ratio", 2): Quotient,
     ("same", 1): lambda x: x,
     ("radians", 1): radians,
@@ -99,9 +99,9 @@ _LOWERED: dict[tuple[str, int], Callable[..., Node]] = {
     ("sind", 1): lambda x: call("sin", radians(x)),
     ("cosd", 1): lambda x: call("cos", radians(x)),
     ("tand", 1): lambda x: call("tan", radians(x)),
-    ("acot", 1): lambda x: call("atan", Quotient(ONE, x)),
-    ("asec", 1): lambda x: call("acos", Quotient(ONE, x)),
-    ("acsc", 1): lambda x: call("asin", Quotient(ONE, x)),
+    ("acot", 1): lambda x: call("atan", Quotient(UNIT, x)),
+    ("asec", 1): lambda x: call("acos", Quotient(UNIT, x)),
+    ("acsc", 1): lambda x: call("asin", Quotient(UNIT, x)),
     ("atan", 2): lambda y, x: call("atan2", y, x),
     ("delta", 2): lambda k, at: call(
         "delta", minus(at, k) if isinstance(k, Number) else minus(k, at)
@@ -175,7 +175,7 @@ def _raised(parser: Parser, token: Token) -> Node:
 
 def _applied(parser: Parser, token: Token, name: str, arguments: list[Node]) -> Node:
     count = len(arguments)
-    if name == "u" and arguments[1:] == [ONE]:  # Heaviside(k, 1) states the value at zero
+    if name == "u" and arguments[1:] == [UNIT]:  # Heaviside(k, 1) states the value at zero
         return call(name, arguments[0])
     if count == 2 and token.text in ("Log", "ArcTan") and parser.peek(-1).kind == "[":
         arguments.reverse()  # Mathematica's order

@@ -2,7 +2,7 @@
 
 from zgrade.notation import atoms, functions, matrices, piecewise
 from zgrade.notation.build import (
-    ZERO,
+    NOUGHT,
     E,
     call,
     has_matrix,
@@ -308,7 +308,7 @@ class Parser(Cursor):
             case "vulgar":
                 return self.primary()
             case "zero":
-                return ZERO
+                return NOUGHT
         self.open_bars += 1
         inside = self._sum()
         self.open_bars -= 1

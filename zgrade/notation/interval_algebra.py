@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import inf, isclose, prod
 
 from zgrade.errors import InputError
-from zgrade.notation.build import ONE, ZERO, integer, product, total
+from zgrade.notation.build import NOUGHT, UNIT, integer, product, total
 from zgrade.notation.errors import ReadError
 from zgrade.notation.numeric import evaluate_number
 from zgrade.notation.tree import (
@@ -123,7 +123,7 @@ def solutions(left: Node, relation: str, right: Node, variable: str) -> Pieces |
     if ours is None or theirs is None:
         return None
     slope = _added([ours[0], _negated(theirs[0])])
-    sign = order(slope, ZERO)
+    sign = order(slope, NOUGHT)
     if not sign:
         return None
     if right in (BELOW_ALL, ABOVE_ALL):
@@ -140,7 +140,7 @@ def _within(inside: Node, relation: str, bound: Node, variable: str) -> Pieces |
     lower = solutions(inside, REVERSED[relation], _negated(bound), variable)
     if upper is None or lower is None:
         return None
-    if relation == "=" and order(bound, ZERO) == -1:
+    if relation == "=" and order(bound, NOUGHT) == -1:
         return []
     return intersection(upper, lower) if relation in "<≤" else union(upper + lower)
 
@@ -148,10 +148,10 @@ def _within(inside: Node, relation: str, bound: Node, variable: str) -> Pieces |
 def _linear(node: Node, variable: str) -> tuple[Node, Node] | None:
     """(a, b) if the node is a*variable + b."""
     if variable not in names_in(node):
-        return ZERO, node
+        return NOUGHT, node
     match node:
         case Name():
-            return ONE, ZERO
+            return UNIT, NOUGHT
         case Negation(operand) if inner := _linear(operand, variable):
             return _negated(inner[0]), _negated(inner[1])
         case Sum(terms):
@@ -191,21 +191,23 @@ def _fraction(value: Fraction) -> Node:
 
 
 def _negated(node: Node) -> Node:
-    return node.operand if isinstance(node, Negation) else node if node == ZERO else Negation(node)
+    return (
+        node.operand if isinstance(node, Negation) else node if node == NOUGHT else Negation(node)
+    )
 
 
 def _added(terms: Sequence[Node]) -> Node:
     values = [value for value in map(_exact, terms) if value is not None]
     if len(values) == len(terms):
         return _fraction(sum(values, Fraction(0)))
-    return total([term for term in terms if term != ZERO])
+    return total([term for term in terms if term != NOUGHT])
 
 
 def _multiplied(factors: Sequence[Node]) -> Node:
     values = [value for value in map(_exact, factors) if value is not None]
     if len(values) == len(factors) or 0 in values:
         return _fraction(prod(values, start=Fraction(1)))
-    return product([factor for factor in factors if factor != ONE])
+    return product([factor for factor in factors if factor != UNIT])
 
 
 def _divided(top: Node, bottom: Node) -> Node:
@@ -213,4 +215,4 @@ def _divided(top: Node, bottom: Node) -> Node:
         return _divided(_negated(top), bottom.operand)
     if (value := _exact(Quotient(top, bottom))) is not None:
         return _fraction(value)
-    return top if bottom == ONE or top == ZERO else Quotient(top, bottom)
+    return top if bottom == UNIT or top == NOUGHT else Quotient(top, bottom)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from zgrade.notation import limits
-from zgrade.notation.build import MINUS_ONE, ONE, ZERO, has_matrix
+from zgrade.notation.build import MINUS_ONE, NOUGHT, UNIT, has_matrix
 from zgrade.notation.commas import (
     has_loose_comma,
     may_be_decimal,
@@ -256,8 +256,8 @@ def function(parser: Parser, token: Token, group: Token) -> Node:
         raise ReadError(f"Give the size as a number, as in {token.text}(2).", token.start)
     _check_side(max(height, width), token)
     if name == "eye":
-        return _diagonal([ONE] * height, token)
-    return Matrix(((ZERO if name == "zeros" else ONE,) * width,) * height)
+        return _diagonal([UNIT] * height, token)
+    return Matrix(((NOUGHT if name == "zeros" else UNIT,) * width,) * height)
 
 
 def _constructed(parser: Parser, group: Token) -> Node:
@@ -275,7 +275,7 @@ def _diagonal(entries: Sequence[Node], token: Token) -> Matrix:
     size = len(entries)
     _check_side(size, token)
     return Matrix(
-        tuple((ZERO,) * i + (e,) + (ZERO,) * (size - 1 - i) for i, e in enumerate(entries))
+        tuple((NOUGHT,) * i + (e,) + (NOUGHT,) * (size - 1 - i) for i, e in enumerate(entries))
     )
 
 
@@ -284,7 +284,7 @@ def identity(cursor: Cursor) -> Node:
     token = cursor.peek()
     if token.joined and (size := whole_number(token)):
         _check_side(size, cursor.take())
-        return _diagonal([ONE] * size, token)
+        return _diagonal([UNIT] * size, token)
     return _UNSIZED_IDENTITY
 
 
@@ -297,5 +297,5 @@ def with_identities(tree: Node, token: Token) -> Node:
     }
     if len(sizes) != 1:
         raise ReadError("The size of I is not clear. Write it out, or as eye(2).", token.start)
-    unit = _diagonal([ONE] * sizes.pop(), token)
+    unit = _diagonal([UNIT] * sizes.pop(), token)
     return transform(tree, lambda part: unit if part is _UNSIZED_IDENTITY else part)

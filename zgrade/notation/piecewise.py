@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from zgrade.notation import limits
-from zgrade.notation.build import ONE, is_zero, total
+from zgrade.notation.build import UNIT, is_zero, total
 from zgrade.notation.commas import is_tight
 from zgrade.notation.conditions import (
     EVERY,
@@ -277,7 +277,7 @@ def _gated(pieces: list[tuple[Node, int]], index: str) -> Node:
         if samples and not is_zero(value):
             gate = indicator(samples, index)
             terms.append(
-                value if gate is None else gate if value == ONE else Product((value, gate))
+                value if gate is None else gate if value == UNIT else Product((value, gate))
             )
     return total(terms)
 
@@ -289,7 +289,7 @@ def bracketed(parser: Parser, group: Token) -> Node | None:
         return None
     test = _enclosed(parser, group)
     if test and test.samples != _OTHERWISE:
-        return indicator(test.samples, test.index) or ONE
+        return indicator(test.samples, test.index) or UNIT
     if not items or all(part.samples is None for part in _parts(parser, items)):
         return None
     parser.descend(group)

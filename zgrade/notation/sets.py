@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from zgrade.notation import limits
-from zgrade.notation.build import ZERO, call, has_matrix
+from zgrade.notation.build import NOUGHT, call, has_matrix
 from zgrade.notation.commas import may_be_decimal, must_be_decimal, spaces_its_commas, with_points
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
@@ -184,7 +184,7 @@ def _without_remark(item: list[Token]) -> tuple[list[Token], int | None]:
 def _values(parser: Parser, item: list[Token], count: int | None) -> list[Node]:
     chain = labelled(_with_plus_minus(item) if not parser.author else item, item[0])
     if spelled(chain.value).lower() == "origin":
-        values: list[Node] = [ZERO]
+        values: list[Node] = [NOUGHT]
     else:
         values = []
         for signs in _sign_choices(parser, chain.value):

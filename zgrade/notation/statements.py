@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from zgrade.notation.build import ONE, ZERO, has_matrix
+from zgrade.notation.build import NOUGHT, UNIT, has_matrix
 from zgrade.notation.cursor import checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
@@ -135,7 +135,7 @@ def _state_equations(parser: Parser, tokens: Tokens) -> Assignments:
     )
     if len(update) != 2 or not output:
         raise problem
-    return Assignments(tuple(zip("ABCD", [*update, *output, ZERO], strict=False)))
+    return Assignments(tuple(zip("ABCD", [*update, *output, NOUGHT], strict=False)))
 
 
 def _coefficients(parser: Parser, side: Tokens, state: str) -> list[Node]:
@@ -148,6 +148,6 @@ def _coefficients(parser: Parser, side: Tokens, state: str) -> list[Node]:
         factor = trimmed(side[start:i], ("+", "*"))
         if (signal.text == state) == bool(found) or (found and side[start].kind not in ("+", "-")):
             return []
-        found.append(matrix_value(parser, factor)[0] if factor else ONE)
+        found.append(matrix_value(parser, factor)[0] if factor else UNIT)
         start = i + 2
     return found if start == len(side) and len(found) <= 2 else []

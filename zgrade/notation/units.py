@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from zgrade.notation.build import PI, ZERO, call, integer, product
+from zgrade.notation.build import NOUGHT, PI, call, integer, product
 from zgrade.notation.tree import Infinity, Negation, Node, Nothing, Number, Power, Product, Quotient
 
 Dimension = tuple[tuple[str, int], ...]
@@ -159,8 +159,8 @@ def is_same(first: Unit, second: Unit) -> bool:
 def converted(value: Node, given: Unit, wanted: Unit) -> Node:
     """A whole number counts as rounded here: 167 ms is 0.167 s, and 6 dB may be a gain of 2."""
     if given.is_decibel and not wanted.is_decibel and value == Negation(Infinity()):
-        return ZERO
-    if value == ZERO and given.is_decibel == wanted.is_decibel:
+        return NOUGHT
+    if value == NOUGHT and given.is_decibel == wanted.is_decibel:
         return value
     if is_same(given, wanted) or value in (Nothing(), Infinity(), Negation(Infinity())):
         return value

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from zgrade.equivalence.engine.program import Decimal
-from zgrade.notation.build import ZERO
+from zgrade.notation.build import NOUGHT
 from zgrade.notation.tree import Call, Multiset, Name, Node, Number, Power, Product, Quotient, Sum
 from zgrade.notation.walk import children, names_in, transform, walk
 
@@ -33,7 +33,7 @@ def without_noise(answer: Node, key: Node) -> Node:
         if any(n.value >= level for n in parts):  # as in (1 + 2e-17j)*0.5^k
             kept -= set(map(id, parts))
     noise = {id(n) for n in numbers if n.decimal and n.value < level} - kept
-    return transform(answer, lambda part: ZERO if id(part) in noise else part)
+    return transform(answer, lambda part: NOUGHT if id(part) in noise else part)
 
 
 def _can_grow(node: Node) -> bool:
