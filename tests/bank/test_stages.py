@@ -89,6 +89,36 @@ def test_the_solution_is_continuous_and_has_only_what_is_asked(tmp_path, variant
     assert not any("H(z)" in line for step in short.steps for line in step.math)
 
 
+def test_an_authors_working_stands_where_its_part_does(tmp_path):
+    variant = chain(
+        tmp_path,
+        'kind = "manual"\nsolution = "First."',
+        'answer = "plant.H"',
+        'kind = "manual"\nsolution = "Between."',
+        'answer = "step.x"',
+    )
+    reached = [name for step in variant.steps for name in step.reaches]
+    asked = [part.answer for part in variant.parts]
+    assert [name for name in reached if name in asked] == asked
+
+
+def test_the_working_has_the_letter_that_the_part_gives(tmp_path):
+    steps = chain(tmp_path, 'answer = "plant.H"\nlabel = "G(z)"', 'answer = "step.x"').steps
+    working = " ".join(x for step in steps for x in (step.text, *step.math))
+    assert "made from the $G(z)$ found above" in working
+    assert "H(z)" not in working
+
+
+def test_a_stage_opens_with_an_earlier_answer_in_decimals():
+    steps = zgrade.draw("plants/two-tanks").steps
+    opening = next(step for step in steps if step.text.startswith("Deadbeat"))
+    assert opening.math[0].startswith(r"G(z) \approx")
+
+
+def test_a_designed_controller_may_cancel_a_pole_in_a_later_stage():
+    assert "ramp.ramp_error" in [part.answer for part in zgrade.draw("plants/dc-motor").parts]
+
+
 def test_every_stage_has_its_typical_mistakes(variant):
     assert all(part.result.key.mistakes for part in variant.parts[:2])
 

@@ -112,8 +112,8 @@ class _Assembly:
         self.parts.append(part)
 
     def steps(self) -> tuple[Step, ...]:
-        asked = [part.answer for part in self.parts]
-        return tuple(solution_steps(self.chain, self.solved, asked, self.own_steps))
+        labels = {part.answer: part.result.label for part in self.parts}
+        return tuple(solution_steps(self.chain, self.solved, labels, self.own_steps))
 
     def _worded(self, markup: str) -> str:
         return self.pictures.collect(self.wording.fill(markup))

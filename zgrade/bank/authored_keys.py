@@ -19,6 +19,7 @@ from zgrade.notation.walk import names_in
 from zgrade.solvers.core.derivation import REFERENCE, Result
 from zgrade.solvers.working.decimals import displayed
 from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.simplest import as_function_of_z
 
 _FORMULA_KINDS = ("expression", "transfer-function", "partial-fractions", "sequence", "set")
 _POLAR = re.compile(r"\b(?:abs|arg)\(")
@@ -54,6 +55,8 @@ def authored_result(entry: PartEntry, wording: Wording) -> tuple[Result, Formula
 def _latex(text: str, formula: Formula) -> str:
     if formula.is_range:
         return to_latex(parse(text, Context(expect="interval")))
+    if formula.is_simplified and "exp(" in text:
+        return displayed(as_function_of_z(parse(text)), Printer(decimals="." in text))
     return displayed(parse(text), Printer()) if formula.is_simplified else Values({}).latex(text)
 
 

@@ -7,7 +7,7 @@ from zgrade.solvers.algebra.limits import Unworkable, blaming
 from zgrade.solvers.algebra.polynomials import Polynomial, divided, product_of
 from zgrade.solvers.algebra.symbols import ONE
 from zgrade.solvers.core import given
-from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.derivation import REFERENCE, Step
 from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, series
@@ -107,6 +107,8 @@ class SampledLoop(SampledPlant):
         ahead = r"D(z) \, " if self.controller else ""
         text = "Go once round the loop, from the sampled error back to the summing junction."
         line = f"L(z) = {ahead}{path} {equals(self.L, show, longest=45)}"
+        if self.passed and self.L.symbols and "e^{" in line:
+            line = rf"L(z) = {ahead}{path} \approx {show.rounded.latex(self.L)}"
         return Step(text, (line,), reaches=("L",))
 
     def mistakes(self, answer: str) -> Iterator[Mistake]:
@@ -117,7 +119,8 @@ class SampledLoop(SampledPlant):
 
     def flaws(self) -> Iterator[str]:
         yield from super().flaws()
-        if self.hidden:
+        # A controller that an earlier stage designed cancels a pole on purpose.
+        if self.hidden and not REFERENCE.search(self.typed["controller"]):
             yield "a pole cancels against a zero"
 
 

@@ -6,7 +6,7 @@ import sympy as sp
 
 from zgrade.solvers.algebra.limits import MOST_POLES, Impossible, Unworkable
 from zgrade.solvers.algebra.polynomials import Polynomial, degree, scaled, value_at
-from zgrade.solvers.algebra.precise import sign_of
+from zgrade.solvers.algebra.precise import as_float, sign_of, value_of
 from zgrade.solvers.algebra.symbols import ONE, z
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
@@ -16,6 +16,7 @@ from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.printing import Printer, listed
 
+_ROUNDED = 10**12  # a larger denominator comes from rounded decimals, and is no exact value
 _polynomial = TransferFunction.polynomial
 
 
@@ -57,6 +58,8 @@ class Characteristic(PosedLoop, _PolynomialFirst):
             raise Unworkable(f"the degree is {degree(found)}, and the limit is {MOST_POLES}")
         if any(c.has(sp.I) for c in found):
             raise Impossible("it must have real coefficients")
+        if self.characteristic and any(c.is_Rational and c.q > _ROUNDED for c in found):
+            found = tuple(as_float(value_of(c)) if c.is_number else c for c in found)
         return tuple(map(in_decimals, found))
 
     @property

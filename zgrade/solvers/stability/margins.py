@@ -186,6 +186,7 @@ class Margins(NumericLoop):
             "and the denominator of $L$ have the same magnitude."
         )
         lines = in_cosine(self.response.gain_equation(), show)
+        text += r" Square both, and use $z + 1/z = 2 \cos \theta$." if lines else ""
         if not self.unit_gains:
             text += r" No $\theta$ above 0 and up to $\pi$ does this, so the phase margin is "
             yield Step(f"{text}infinite.", lines, reaches=("gain_crossover", "phase_margin"))

@@ -201,8 +201,10 @@ class StepSpecs(DominantPoles):
                 raise Impossible("they must be inside the unit circle")
             return self.poles
         with suppress(Unworkable):  # the samples stand without the poles
-            if self.system and self.response:
-                return zeros_of(tuple(map(in_decimals, self.system.denominator)))
+            if self.system and not self.system.symbols:
+                poles = zeros_of(tuple(map(in_decimals, self.system.denominator)))
+                # The estimates for a stable system do not rest on its samples.
+                return poles if stability_of(poles) == STABLE or self.response else ()
         return ()
 
     def _definitions(self, show: Printer) -> str:

@@ -15,7 +15,7 @@ from zgrade.solvers.working.fraction_steps import working_printer
 from zgrade.solvers.working.inversion_steps import z_table_rows
 from zgrade.solvers.working.printing import Printer, chain, listed
 
-_LONGEST_SAID_TWICE = 120  # characters
+_LONGEST_SAID_TWICE = 90  # characters
 
 
 def sampling_steps(

@@ -48,6 +48,14 @@ def simplest(tree: Node, at: tuple[str, Node] | None = None) -> str:
         return to_text(substitute(tree, dict([at])) if at else tree)
 
 
+def as_function_of_z(tree: Node) -> Value:
+    """A ratio that a printer can round, or else the tree itself."""
+    with suppress(Unworkable):
+        if names_in(tree) == {"z"} and isinstance(value := to_value(tree), sp.Expr):
+            return ratio_of(value, z)
+    return tree
+
+
 def _of_a_number(node: Node) -> Node:
     """The magnitude or the angle of a complex number, from its two parts."""
     if not isinstance(node, Call) or node.function not in ("abs", "arg") or names_in(node):
