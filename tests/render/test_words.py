@@ -12,7 +12,7 @@ from zgrade.exams.exam import Exam
 from zgrade.exams.words import ENGLISH, PLACEHOLDER
 from zgrade.exams.words_table import PHRASES
 from zgrade.files import bundled
-from zgrade.render.pages import paper_document
+from zgrade.render.pages import paper_document, spare_document
 from zgrade.render.pdf import to_pdf
 
 # Every word of the instructor's begins with zz, so any other on the paper is ours.
@@ -111,6 +111,10 @@ def test_no_english_is_left_on_the_paper_and_every_word_is_used(tmp_path, engine
         top = f"[grading]\ntolerance = {tolerance}\n{every_word()}"
         exam = generated(tmp_path / str(tolerance), EVERYTHING, top)
         text += " ".join(pages(exam, engine)).replace(exam.papers[0].code, "")
+    text += (
+        " "
+        + PdfReader(io.BytesIO(to_pdf(spare_document(exam), engine).pdf)).pages[0].extract_text()
+    )
     assert set(re.findall(r"[A-Za-z]{2,}", re.sub(r"zz[a-z]+", " ", text))) <= SYMBOLS
     unused = {name for name in PHRASES if f"zz{name.replace('_', '')}" not in text}
     assert unused == {"solution", "solutions", "decimal_mark"}

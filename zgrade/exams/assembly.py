@@ -1,7 +1,7 @@
 """Putting an exam together from a plan and a class."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from zgrade.bank.building import Recipe, Skipped
 from zgrade.bank.space import Draft
@@ -59,6 +59,9 @@ def assemble(
             if code not in variants:
                 variants[code] = dealer.variants[code]
     exam = Exam(plan.heading, plan.policy, plan.secret, plan.fingerprint, tuple(papers), variants)
+    if kept:  # a newcomer's paper looks like the others
+        heading = replace(plan.heading, page_codes=kept.heading.page_codes)
+        exam = replace(exam, heading=heading, printings=kept.printings)
     redrawn = {
         number: [student for student in former if student not in dealer.kept]
         for number, dealer in enumerate(dealers, start=1)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
@@ -11,6 +11,7 @@ from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
+from zgrade.exams.printing import Printing
 from zgrade.exams.words import ENGLISH, Words
 
 
@@ -34,6 +35,7 @@ class Heading:
     instructions: str = ""
     page_size: Literal["a4", "letter"] = "a4"
     words: Words = ENGLISH
+    page_codes: bool = False  # with answer boxes, so that the papers can be scanned
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +60,7 @@ class Exam:
     fingerprint: str  # of the exam and problem files it was made from
     papers: tuple[Paper, ...]
     variants: dict[str, Variant]  # by question code, such as "ZG2-7K3QXM" for problem 2
+    printings: dict[str, Printing] = field(default_factory=dict)  # by the stamp in their codes
 
     @staticmethod
     def load(folder: str | Path) -> "Exam":
@@ -72,6 +75,11 @@ class Exam:
     @property
     def students(self) -> list[str]:
         return [paper.student.id for paper in self.papers]
+
+    @cached_property
+    def is_unnamed(self) -> bool:
+        """Whether it was made with no roster."""
+        return all(x.student == Student(str(at)) for at, x in enumerate(self.papers, start=1))
 
     @cached_property
     def points(self) -> dict[str, float]:

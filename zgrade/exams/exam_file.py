@@ -98,6 +98,7 @@ class ExamFile(Schema):
     duration: Text = ""
     instructions: Markup = ""
     page_size: Literal["a4", "letter"] = "a4"
+    page_codes: bool = True
     secret: Text = ""
     banks: list[str] = []
     templates: str = ""
@@ -153,7 +154,7 @@ def read_plan(path: Path, fallback_secret: str, former: Collection[str] = ()) ->
     if templates and not templates.is_dir():
         raise InputError(f"{path}: templates: there is no folder {templates}")
     details = file.course, file.date, file.duration, file.instructions.strip(), file.page_size
-    heading = Heading(file.title, *details, words_of(file.words))
+    heading = Heading(file.title, *details, words_of(file.words), file.page_codes)
     options = pairs_of(file.words, "options")
     recipes = tuple(Recipe(problem, file.notation, policy, options) for problem in chosen)
     return Plan(heading, policy, secret, recipes, templates, _fingerprint(file, secret, chosen))

@@ -23,6 +23,7 @@ class Words:
     many_points: str = "{points} points"
     answer: str = "Answer"
     page: str = "Page {page} of {pages}"
+    spare_sheet: str = "Spare sheet"
     solution: str = "Solution"
     solutions: str = "{title}: solutions"
     decimal_mark: str = "."

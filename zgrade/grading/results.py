@@ -32,6 +32,7 @@ class Mark:
     right_for: str = ""  # another variant, to which this wrong answer is the right one
     mended: str = ""  # what a marker took the answer to say; the verdict is on this text
     response: Annotated[tuple[float, ...], Field(exclude=True)] = ()  # for the feedback's plot
+    on_paper: Annotated[bool, Field(exclude=True)] = False
 
     @property
     def outcome(self) -> Literal["full", "some", "none", "blank", "pending", "dropped"]:

@@ -155,8 +155,8 @@ def _marks(sheet: _Sheet, verdicts: Verdicts, scheme: Scheme) -> dict[str, Mark]
         problem, ref = int(part[:-1]) - 1, sheet.refs.get(part, "")
         variant, answer = sheet.script.variants[problem], sheet.script.answers.get(part, Answer(""))
         mended = scheme.readings.get(ref, "")
-        if mended:
-            answer = Answer(answer.text)
+        if ref in scheme.readings:  # an empty one says that a handwritten answer is blank
+            answer = Answer(answer.text, on_paper=answer.on_paper)
         if not variant and answer.text and answer.usable:
             answer = Answer(answer.text, _NO_VARIANT, usable=False)
         mark = _mark(variant, answer, judged[problem].get(part[-1], _BLANK), out_of)
@@ -170,7 +170,8 @@ def _marks(sheet: _Sheet, verdicts: Verdicts, scheme: Scheme) -> dict[str, Mark]
 
 def _mark(variant: str, answer: Answer, verdict: Verdict, out_of: float) -> Mark:
     if not answer.usable or (answer.doubt and verdict.status != "correct"):
-        verdict = Verdict("review", 0, verdict.read_as, answer.doubt, "damaged")
+        cause = "manual" if answer.on_paper else "damaged"
+        verdict = Verdict("review", 0, verdict.read_as, answer.doubt, cause)
     undecided = verdict.status in ("review", "unreadable")
     return Mark(
         variant,
@@ -183,6 +184,7 @@ def _mark(variant: str, answer: Answer, verdict: Verdict, out_of: float) -> Mark
         verdict.diagnosis,
         pending=undecided and out_of > 0,
         response=verdict.response,
+        on_paper=answer.on_paper,
     )
 
 

@@ -77,6 +77,7 @@ class Fields:
     """Labelled values on one line, as on a form. An empty value is a line to write on."""
 
     fields: tuple[tuple[str, str], ...]
+    names_student: bool = False  # its place on the page is recorded
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +94,11 @@ class Room:
     height: float  # millimetres
     latex: str | None = None  # what stands before the answer line; None for no line
     name: str = "Answer"  # of the answer line
+    # On a paper that is to be scanned, the place is recorded, and a box stands for the line.
+    part: str = ""
+    box: float | None = None  # its height; with 0, the room itself is the answer
+    options: tuple[str, ...] = ()  # to tick, in the box
+    above: float = 0.0  # how much of what precedes the room belongs to it
 
 
 @dataclass(frozen=True, slots=True)

@@ -191,10 +191,10 @@ def _notices(result: StudentResult) -> list[str]:
 
 def _mark_blocks(mark: Mark, kind: str) -> list[Block]:
     blocks: list[Block] = []
-    if mark.answer:
+    if mark.answer and not mark.on_paper:
         cut = " [cut short]" * (len(mark.answer) > _LONGEST_SHOWN)
         blocks += [Text("", lead="You typed"), Verbatim(mark.answer[:_LONGEST_SHOWN] + cut)]
-    if mark.mended:
+    if mark.mended and not mark.on_paper:
         blocks += [Text("", lead="Mended to"), Verbatim(mark.mended[:_LONGEST_SHOWN])]
     if mark.read_as:
         blocks += [Text("", lead="Read as"), reading_block(mark.read_as, kind)]

@@ -141,7 +141,8 @@ def _leaves(block: Block, width: float) -> Iterable[Leaf]:
             return [_columns(block, width)] if block.rows or block.header else []
         case Room():
             whole, rest = divmod(max(block.height, 0), _TALLEST_ROOM)
-            return [*[Room(_TALLEST_ROOM)] * int(whole), replace(block, height=rest)]
+            tallest = Room(_TALLEST_ROOM, part=block.part, above=block.above)
+            return [*[tallest] * int(whole), replace(block, height=rest)]
     assert isinstance(block, Heading | Picture | Fields | Choices | NewSheet)
     return [block]
 

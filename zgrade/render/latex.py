@@ -5,6 +5,7 @@ from pathlib import Path
 from zgrade.exams.words import split_at
 from zgrade.figures.shapes import Image
 from zgrade.formulas.parser import parse
+from zgrade.render.answer_boxes import latex_anchor, latex_box
 from zgrade.render.document import Choices, Document, Fields, Heading, NewSheet, Picture, Room
 from zgrade.render.escaping import escape_latex, with_breaks
 from zgrade.render.flow import Boxed, Columns, Display, Leaf, Piece, Typed, flow
@@ -93,13 +94,20 @@ def _leaf(leaf: Leaf) -> str:
             return _table(leaf)
         case Fields():
             fields = [_command("zgfield", *map(_text, field)) for field in leaf.fields]
-            return _command("zgfields", "".join(fields[:1]), "\\qquad ".join(fields[1:]))
+            line = _command("zgfields", "".join(fields[:1]), "\\qquad ".join(fields[1:]))
+            return latex_anchor("name") + line if leaf.names_student else line
         case Choices():
             return _command(
                 "zgchoices", "".join(_command("zgchoice", _text(o)) for o in leaf.options)
             )
     assert isinstance(leaf, Room)
     room = _command("zgroom", f"{leaf.height:.1f}mm")
+    if leaf.part:
+        room = rf"{latex_anchor(f'work:{leaf.part}:{leaf.above:.0f}')}\nobreak{room}"
+    if leaf.box is not None:
+        prompt = rf"\quad${{}}{write_tex(parse(leaf.latex))}{{}}$" if leaf.latex else ""
+        label = _command("textbf", _text(leaf.name + ":")) + prompt
+        return room + latex_box(leaf, label, _leaf(Choices(leaf.options)) if leaf.options else "")
     if leaf.latex is None:
         return room
     return room + _command("zganswerline", _text(leaf.name), write_tex(parse(leaf.latex)))

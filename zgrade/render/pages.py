@@ -12,6 +12,7 @@ from zgrade.figures.shapes import Figure
 from zgrade.formulas.parser import parse
 from zgrade.formulas.symbols import SYMBOLS
 from zgrade.formulas.tree import Space, role_of
+from zgrade.render.answer_boxes import box_height
 from zgrade.render.answer_rules import rounding_rule, unworked_rule
 from zgrade.render.document import (
     Answer,
@@ -34,14 +35,16 @@ from zgrade.render.sheets import on_one_sheet
 from zgrade.solvers.core.derivation import Derivation, Result, Step
 
 _MOST_PROBLEMS_IN_A_ROW = 12
+_ABOVE_GRID = 3  # millimetres
 
 
 def paper_document(exam: Exam, paper: Paper) -> Document:
     """What one student is handed."""
     variants, words = exam.problems(paper), exam.heading.words
     parts = [part for variant in variants for part in variant.parts]
+    boxed = exam.heading.page_codes
     blocks: list[Block] = [
-        Fields(_identity(paper, words)),
+        Fields(_identity(paper, words), names_student=boxed),
         Heading(words.instructions, level=2),
         Prose(exam.heading.instructions),
         Prose(rounding_rule(exam.policy.tolerance, words)),
@@ -49,9 +52,23 @@ def paper_document(exam: Exam, paper: Paper) -> Document:
         *_points_tables(variants, words),
     ]
     for number, variant in enumerate(variants, start=1):
-        posed = _posed(variant, [_problem_heading(number, variant, words)], words, number)
+        posed = _posed(variant, [_problem_heading(number, variant, words)], words, number, boxed)
         blocks += on_one_sheet(posed, exam.heading.page_size, blocks if number == 1 else ())
     return _exam_document(exam, paper, exam.heading.title, blocks)
+
+
+def spare_document(exam: Exam) -> Document:
+    """One sheet of extra room, which any student may be handed."""
+    heading, words = exam.heading, exam.heading.words
+    fields = (Fields(((label, ""),)) for label in (words.name, words.id, words.problem))
+    return Document(
+        heading.title,
+        tuple(fields),
+        course=heading.course,
+        subtitle=words.spare_sheet,
+        page_size=heading.page_size,
+        page_number="",
+    )
 
 
 def solution_document(exam: Exam, paper: Paper) -> Document:
@@ -160,22 +177,35 @@ def _problem_heading(number: int, variant: Variant, words: Words) -> Heading:
 
 
 def _posed(
-    variant: Variant, heading: list[Block], words: Words = ENGLISH, answered_as: int = 0
+    variant: Variant,
+    heading: list[Block],
+    words: Words = ENGLISH,
+    answered_as: int = 0,
+    boxed: bool = False,
 ) -> tuple[Block, ...]:
-    """With `answered_as`, the problem's number, each part has room and an answer line."""
-    parts = [_part(variant, part, words, answered_as) for part in variant.parts]
+    """With `answered_as`, the problem's number, each part has room and an answer line or box."""
+    parts = [_part(variant, part, words, answered_as, boxed) for part in variant.parts]
     return (Together((*heading, *statement_blocks(variant), *parts[:1])), *parts[1:])
 
 
-def _part(variant: Variant, part: Part, words: Words, answered_as: int) -> Block:
+def _part(variant: Variant, part: Part, words: Words, answered_as: int, boxed: bool) -> Block:
     key, letter = part.result.key, _letter(variant, part)
     blocks = ask_blocks(variant, part, words)
-    if key.choices and (answered_as or key.kind == "choice"):
+    if key.choices and not boxed and (answered_as or key.kind == "choice"):
         blocks.append(Choices(key.choices))
     if answered_as:
         name = f"{words.answer} {answered_as}{part.name if letter else ''}"
         prompt = None if key.traits.is_words else _prompt(part.result)
-        blocks += [*_pictures(part.grid), Room(part.space, prompt, name)]
+        room = Room(part.space, prompt, name)
+        if boxed:
+            room = replace(
+                room,
+                part=f"{answered_as}{part.name}",
+                box=box_height(key),
+                options=key.choices,
+                above=part.grid.height + _ABOVE_GRID if part.grid else 0,
+            )
+        blocks += [*_pictures(part.grid), room]
     return Together((Item(letter, tuple(blocks), words.worth(part.points) if letter else ""),))
 
 

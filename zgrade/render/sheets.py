@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from zgrade.formulas.metrics import row_height
+from zgrade.render.answer_boxes import label_is_beside
 from zgrade.render.document import Block, NewSheet, Picture, Room, Together
 from zgrade.render.flow import INDENT, TEXT_WIDTH, Display, Piece, flow, natural_width
 from zgrade.render.markup import Paragraph
@@ -46,6 +47,8 @@ def _height(piece: Piece) -> float:
     """An estimate."""
     width = TEXT_WIDTH - piece.indent * INDENT
     match leaf := piece.leaf:
+        case Room() if leaf.box:
+            return leaf.height + leaf.box + 2 * _BETWEEN + (0 if label_is_beside(leaf) else _LINE)
         case Room():
             return leaf.height + (0 if leaf.latex is None else _LINE + _BETWEEN)
         case Picture():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from zgrade.exams.words import split_at
 from zgrade.formulas.parser import parse
+from zgrade.render.answer_boxes import typst_anchor, typst_box
 from zgrade.render.document import Choices, Document, Fields, Heading, NewSheet, Picture, Room
 from zgrade.render.escaping import typst_string, with_breaks
 from zgrade.render.flow import INDENT, TEXT_WIDTH, Boxed, Columns, Display, Leaf, Piece, Typed, flow
@@ -42,8 +43,27 @@ def _piece(piece: Piece) -> str:
     """Every function of the template takes the indent and whether to keep with the next."""
     if isinstance(piece.leaf, NewSheet):
         return 'pagebreak(weak: true, to: "odd")'
+    if isinstance(piece.leaf, Room) and piece.leaf.part:
+        return _room_with_box(piece, piece.leaf)
     name, *arguments = _call(piece)
-    return f"zg-{name}({piece.indent}, {str(piece.keep).lower()}, {', '.join(arguments)})"
+    call = f"zg-{name}({piece.indent}, {str(piece.keep).lower()}, {', '.join(arguments)})"
+    if isinstance(piece.leaf, Fields) and piece.leaf.names_student:
+        return f"{typst_anchor('name')}\n#{call}"
+    return call
+
+
+def _room_with_box(piece: Piece, room: Room) -> str:
+    keep = piece.keep or room.box is not None
+    calls = [
+        typst_anchor(f"work:{room.part}:{room.above:.0f}"),
+        _piece(Piece(Room(room.height), piece.indent, keep=keep)),
+    ]
+    if room.box is not None:
+        prompt = f"#h(1em)${write_typst(parse(room.latex))}$" if room.latex else ""
+        label = f"[#strong({_text(room.name + ':')}){prompt}]"
+        inside = _piece(Piece(Choices(room.options))) if room.options else "[]"
+        calls.append(typst_box(room, piece.indent * INDENT, str(piece.keep).lower(), label, inside))
+    return "\n#".join(calls)
 
 
 def _call(piece: Piece) -> list[str]:

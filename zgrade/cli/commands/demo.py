@@ -11,12 +11,13 @@ def command(
         "output/demo"
     ),
 ) -> None:
-    """Generate the example midterm, grade sample answers, and say what to open."""
-    from zgrade.workflows.demo import RESPONSES, run_demo
+    """Generate and grade the example midterm, scan a paper quiz, and say what to open."""
+    from zgrade.workflows.demo import PAPER_QUIZ, RESPONSES, run_demo, run_paper_demo
     from zgrade.workflows.generate.press import COMBINED, SOLUTIONS
 
     with progress_display() as progress:
         graded = run_demo(output, progress)
+        scanned = run_paper_demo(output / PAPER_QUIZ, progress)
     results = graded.results
     print(f"Made a midterm for {len(results.students)} made-up students and graded their answers:")
     for result in results.students:
@@ -36,4 +37,8 @@ def command(
     for path, meaning in files.items():
         print(f"  {path!s:{width}}  {meaning}")
     print(f"\nMark what is left to review with: zgrade mark {output}")
+    print(
+        f"Mark a paper quiz, from {len(scanned.pages)} simulated scans, with: "
+        f"zgrade mark {output / PAPER_QUIZ}"
+    )
     print("Start an exam of your own with: zgrade init my-exam")

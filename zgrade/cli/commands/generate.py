@@ -22,6 +22,9 @@ def command(
     force: Annotated[
         bool, typer.Option("--force", help="Make existing papers again; the old are kept aside.")
     ] = False,
+    spare_sheet: Annotated[
+        bool, typer.Option("--spare-sheet", help="Also make a coded sheet of extra room.")
+    ] = False,
     jobs: Jobs = None,
     as_json: AsJson = False,
 ) -> None:
@@ -40,6 +43,7 @@ def command(
             engine=engine.value,
             pdf=pdf,
             force=force,
+            spare_sheet=spare_sheet,
             jobs=jobs,
             progress=progress,
             warn=warnings.append,
@@ -73,6 +77,8 @@ def command(
     print(f"{count} of {sum(exam.points.values()):g} points in {folder}")
     if pdf:
         print("  all-papers.pdf   every paper, for two-sided printing")
+    if spare_sheet:
+        print("  spare-sheet.pdf  extra room; print as many as you need")
     print("  papers/          each student's paper")
     print("  solutions/       each student's worked solution")
     print("  answer-key.csv   the keys, laid out like a responses file")

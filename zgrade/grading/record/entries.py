@@ -11,6 +11,7 @@ from zgrade.exams.exam import Student
 from zgrade.grading.overrides import Decision
 from zgrade.grading.rubric import RubricItem
 from zgrade.grading.scripts import Script
+from zgrade.scanning.filing import Placement, ScannedPage
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,21 +69,34 @@ class GivenMark:
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """What a marker takes an answer to say."""
+    """What a marker takes an answer to say. With no text, it is a blank on paper."""
 
     student: str
     part: str
     text: str
 
 
-Kind = Literal["mark", "reading", "rubric", "points", "tolerance", "alias", "attempt", "conflict"]
+Kind = Literal[
+    "mark",
+    "reading",
+    "rubric",
+    "points",
+    "tolerance",
+    "alias",
+    "attempt",
+    "conflict",
+    "page",
+    "placement",
+    "writer",
+    "roster",
+]
 
 
 class Subject(NamedTuple):
     """What a decision is about. The last decision on a subject counts."""
 
     kind: Kind
-    name: str = ""  # an answer's ref, a rubric item's id, a part or an alias
+    name: str = ""  # an answer's ref, a rubric item's id, a part, an alias, a scan or a paper
 
     @property
     def disputed(self) -> "Subject":
@@ -106,6 +120,10 @@ _TYPES: dict[Kind, Any] = {
     "alias": str,
     "attempt": str,
     "conflict": str,
+    "page": ScannedPage,
+    "placement": Placement,
+    "writer": Student,  # of an unnamed paper
+    "roster": tuple[Student, ...],
 }
 
 

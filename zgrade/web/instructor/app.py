@@ -12,7 +12,16 @@ from zgrade.lms.tables.sources import LARGEST_FILE, MIB
 from zgrade.web.application import new_application
 from zgrade.web.instructor import guard
 from zgrade.web.instructor.office import Office, names_are_hidden, now, office, who
-from zgrade.web.instructor.views import answers, files, history, links, overview, rubric, scheme
+from zgrade.web.instructor.views import (
+    answers,
+    files,
+    history,
+    links,
+    overview,
+    rubric,
+    scans,
+    scheme,
+)
 
 LARGEST_REQUEST = LARGEST_FILE + MIB
 THREADS = 8
@@ -33,7 +42,7 @@ def create_app(served: Office) -> Flask:
     app.jinja_env.filters["when"] = lambda at: datetime.fromtimestamp(at).strftime("%d %b, %H:%M")
     own = bundled("templates") / "web" / "instructor" / "static"
     app.register_blueprint(Blueprint("own", __name__, own, "/marking"))
-    for view in (overview, answers, rubric, scheme, files, history, links):
+    for view in (overview, answers, rubric, scheme, files, history, links, scans):
         app.register_blueprint(view.pages)
     app.before_request(guard.admit)
     app.after_request(guard.keep_private)

@@ -3,6 +3,7 @@
 import secrets
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,11 +16,13 @@ from zgrade.errors import InputError
 from zgrade.exams.assembly import assemble
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan, read_plan
+from zgrade.exams.printing import Printing
 from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
 from zgrade.exams.succession import former_papers
 from zgrade.exams.words_table import MARKUP_PHRASES, left_in_english
 from zgrade.lms.students.roster import read_roster
 from zgrade.render.markup import check_markup
+from zgrade.scanning.page_codes import questions_of, stamp_of
 from zgrade.workflows.generate import press
 from zgrade.workflows.generate.regeneration import USE_FORCE, kept_exam, report_replacement
 from zgrade.workflows.generate.staged_folder import finish_moving, staged
@@ -28,7 +31,14 @@ from zgrade.workflows.wording_check import check_answerable, check_wording
 
 ENGINES = ("typst", "latex")
 MOST_PAPERS = 10_000
-_OUTPUTS = (FILE_NAME, press.PAPERS, press.SOLUTIONS, press.COMBINED, press.ANSWER_KEY)
+_OUTPUTS = (
+    FILE_NAME,
+    press.PAPERS,
+    press.SOLUTIONS,
+    press.COMBINED,
+    press.ANSWER_KEY,
+    press.SPARE_SHEET,
+)
 _DRAFTS_PER_TASK = 8
 
 
@@ -45,6 +55,7 @@ def generate(
     engine: str = "typst",
     pdf: bool = True,
     force: bool = False,
+    spare_sheet: bool = False,
     jobs: int | None = 1,
     progress: Progress = no_progress,
     warn: Callable[[str], None] = warnings.warn,
@@ -53,6 +64,7 @@ def generate(
     """Write a paper and a solution for each student of `roster`, or `variants` unnamed ones.
 
     If `output` holds this exam already, new students are added and no other paper changes.
+    `spare_sheet` adds a coded sheet of extra room, to print as often as needed.
     `tell` hears what is worth knowing and is no warning, such as the roster's columns.
     `jobs=None` uses all cores, for which a script needs an `if __name__ == "__main__":` guard.
     """
@@ -70,6 +82,8 @@ def generate(
     build_all = partial(_build_all, jobs=jobs, progress=progress)
     assembled = assemble(plan, newcomers, build_all, kept, replaced=existing if force else None)
     exam = assembled.exam
+    if spare_sheet and not exam.heading.page_codes:
+        raise InputError("--spare-sheet is for an exam with page codes, and this one has none")
     _check_deal(exam, plan, warn)
     _check_named_credit(exam, warn)
     if left := left_in_english(exam, dict(plan.recipes[0].options)):
@@ -81,13 +95,18 @@ def generate(
         if paper.student.id not in known or _is_missing(paper, folder, pdf)
     ]
     shared = [press.ANSWER_KEY, *[press.COMBINED] * pdf]
+    shared += [press.SPARE_SHEET] if spare_sheet else []
     if not wanted and exam == existing and all((folder / name).exists() for name in shared):
         warn(f"{folder} has a paper for everyone already, so nothing was changed; {USE_FORCE}")
         return exam
     retire = [name for name in _OUTPUTS if force and (folder / name).exists()]
     with staged(folder, retire) as draft:
         printer = press.Press(draft, engine if pdf else None, plan.templates)
-        for message in printer.print_papers(exam, wanted, jobs, progress):
+        messages, printings = printer.print_papers(exam, wanted, jobs, progress)
+        exam = _with_printings(exam, printings, existing)
+        if spare_sheet:
+            printer.print_spare_sheet(exam)
+        for message in messages:
             warn(message)
         _spare_existing(draft, folder, exam, known)
         if pdf:
@@ -97,6 +116,17 @@ def generate(
     if force:
         report_replacement(assembled, existing is not None, folder, warn, tell)
     return exam
+
+
+def _with_printings(exam: Exam, new: Iterable[Printing], existing: Exam | None) -> Exam:
+    """Earlier printouts can still be scanned, as long as their questions are unchanged."""
+    printings = {
+        stamp: printing
+        for stamp, printing in (existing.printings if existing else {}).items()
+        if (paper := exam.paper_with_code(printing.paper))
+        if printing.questions == questions_of(exam, paper)
+    }
+    return replace(exam, printings=printings | {stamp_of(printing): printing for printing in new})
 
 
 def _students(

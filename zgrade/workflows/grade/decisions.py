@@ -128,8 +128,11 @@ class Marker:
         key = next(part.result.key for part in parts if part.name == case.part[-1])
         return judge(key, text, policy_of(self.now.exam, self.now.state))
 
-    def mend(self, case: Case, seen: str, text: str) -> None:
-        """Have the grader mark `text` in place of the answer. Empty text takes a mending back."""
+    def mend(self, case: Case, seen: str, text: str, slip: str = "") -> None:
+        """Have the grader mark `text` in place of the answer. Empty text takes a mending back.
+
+        If `text` is what a typical `slip` gives, and its rubric item was edited, that counts.
+        """
         text = text.replace("\r\n", "\n").strip()
         if text and (verdict := self.try_reading(case, text)).status == "unreadable":
             raise InputError(f"That cannot be read either. {verdict.feedback}")
@@ -141,7 +144,29 @@ class Marker:
         if old := self.now.state.marks.get(case.ref):  # the grader's mark counts; a comment stays
             kept = GivenMark(replace(old, points=None)) if old.comment else None
             values[Subject("mark", case.ref)] = kept
+        id = f"{case.part}:{slip}"
+        if (item := self.now.state.value(Subject("rubric", id))) and not item.retired:
+            values[Subject("mark", case.ref)] = self._given(case, Award(None, item=id), item)
         self._decide(case, seen, f"Mended {case.part}" if text else f"Unmended {case.part}", values)
+
+    def confirm_blanks(self, seen: Mapping[str, str]) -> int:
+        """Handwritten answers by ref, with their versions. Returns how many were still as seen."""
+        values: Changes = {}
+        with self.record.writing() as db:
+            state = self.record.state(db)
+            cases = [
+                case
+                for ref, version in seen.items()
+                if (case := self.now.cases.get(ref)) and case.mark.on_paper
+                if version == version_of(state, ref)
+            ]
+            for case in cases:
+                values[Subject("reading", case.ref)] = Reading(case.result.student, case.part, "")
+                if case.ref in state.marks or state.value(Subject("mark", case.ref).disputed):
+                    values[Subject("mark", case.ref)] = None
+            what = f"a blank in {cases[0].part}" if len(cases) == 1 else f"{len(cases)} blanks"
+            log.decide(db, self._author, f"Confirmed {what}", values)
+        return len(cases)
 
     def change_item(self, id: str, item: RubricItem, seen: str) -> None:
         """An id that is not on record yet makes a new item."""

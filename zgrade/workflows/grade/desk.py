@@ -8,13 +8,14 @@ from functools import cached_property
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
 from zgrade.grading.record import markers
-from zgrade.grading.record.entries import Author, Entry, Subject
+from zgrade.grading.record.entries import Author, Entry, Kind, Subject
 from zgrade.grading.record.state import State
 from zgrade.grading.results import Change, Mark, Results, StudentResult, changes_between
 from zgrade.grading.rubric import RubricItem, starting_items
 from zgrade.grading.scoring import Scheme
 from zgrade.grading.scripts import answer_ref
 from zgrade.lms.intake.scripts import Intake
+from zgrade.scanning.filing import FiledPaper, Filing
 from zgrade.workflows.grade import file_edits
 from zgrade.workflows.grade.downloads import class_list, match_again
 from zgrade.workflows.grade.exam_folder import ExamFolder
@@ -24,6 +25,7 @@ from zgrade.workflows.grade.marks import (
     score_students,
     warnings_for,
 )
+from zgrade.workflows.grade.scanned import SCAN_KINDS, filing_of, writers_of
 from zgrade.workflows.grade.scheme import Changes, scheme_of
 from zgrade.workflows.grade.workers import CachedWorkers, Workers
 
@@ -64,6 +66,27 @@ class Snapshot:
         """In the order of their refs, which says nothing of who wrote them."""
         found = (case for case in self.cases.values() if case.part == part)
         return sorted(found, key=lambda case: case.ref)
+
+    @cached_property
+    def filing(self) -> Filing:
+        return filing_of(self.exam, self.state)
+
+    @cached_property
+    def scanned_papers(self) -> dict[str, FiledPaper]:
+        """By the student's id."""
+        writers = writers_of(self.exam, self.state, self.filing)
+        return {writers[code].id: filed for code, filed in self.filing.papers.items()}
+
+    @cached_property
+    def apparent_blanks(self) -> list[Case]:
+        """Handwritten answers that wait, and in whose box and room no writing was found."""
+        waiting = (x for part in self.scheme.points for x in self.of_part(part) if x.mark.pending)
+        return [
+            case
+            for case in waiting
+            if case.mark.on_paper and not case.mark.mended
+            if self.scanned_papers[case.result.student].seems_blank(case.part)
+        ]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -165,7 +188,16 @@ class Desk:
 def _basis(state: State) -> tuple[object, ...]:
     """What every student's marks depend on."""
     settings = [state.values(kind) for kind in ("points", "tolerance", "alias", "attempt")]
-    return state.downloads, state.submissions, settings
+    return (
+        state.downloads,
+        state.submissions,
+        settings,
+        [_entries(state, kind) for kind in SCAN_KINDS],
+    )
+
+
+def _entries(state: State, kind: Kind) -> list[Entry]:
+    return [entry for subject, entry in state.standing.items() if subject.kind == kind]
 
 
 def _differing(one: dict, other: dict) -> list[str]:

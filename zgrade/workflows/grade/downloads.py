@@ -24,6 +24,7 @@ from zgrade.lms.students.class_list import ClassList
 from zgrade.lms.students.people import Identity
 from zgrade.lms.tables.sources import Source
 from zgrade.lms.vendors.download import Attempt, Download
+from zgrade.workflows.grade.scanned import roster_of, submissions_of
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,8 @@ def class_list(
     people = ClassList(exam, aliases, gradebook)
     if known:
         numbers = participants_on_record(known)
-        guests = dict.fromkeys(each.student for each in known.submissions if each.guest)
+        came = (each.student for each in submissions_of(exam, known) if each.guest)
+        guests = dict.fromkeys([*roster_of(known), *came])
         for guest in guests:
             if not people.directory.with_identifier(guest.id):
                 people.admit(guest, numbers.get(guest.id, ""))

@@ -16,6 +16,8 @@ from zgrade.grading.record import cache
 from zgrade.grading.results import Results, StudentResult
 from zgrade.render.feedback import Worked, feedback_document, feedback_html, variants_of, worked
 from zgrade.render.pdf import to_pdf
+from zgrade.scanning.filing import FiledPaper, Filing
+from zgrade.workflows.grade.scanned import paper_of
 from zgrade.workflows.grade.workers import CachedWorkers, Workers
 
 FeedbackFormat = Literal["html", "pdf", "none"]
@@ -27,7 +29,7 @@ FOLDER = "feedback"
 def with_feedback_files(
     exam: Exam, students: list[StudentResult], form: FeedbackFormat
 ) -> list[StudentResult]:
-    """Name each present student's file: like their paper, if they have one."""
+    """Name each present student's file: like their paper, if they have one. A scan's is a PDF."""
     if form == "none":
         return students
     stems = {paper.student.id: paper.stem for paper in exam.papers}
@@ -40,15 +42,24 @@ def with_feedback_files(
             stems[result.student] = stem
             taken.add(stem.casefold())
     return [
-        replace(result, feedback_file=f"{FOLDER}/{stems[result.student]}.{form}")
+        replace(result, feedback_file=f"{FOLDER}/{stems[result.student]}.{_suffix(result, form)}")
         if result.parts
         else result
         for result in students
     ]
 
 
+def _suffix(result: StudentResult, form: FeedbackFormat) -> str:
+    return "pdf" if any(mark.on_paper for mark in result.parts.values()) else form
+
+
 def write_feedback(
-    exam: Exam, results: Results, draft: Path, form: FeedbackFormat, cached: CachedWorkers
+    exam: Exam,
+    results: Results,
+    draft: Path,
+    form: FeedbackFormat,
+    cached: CachedWorkers,
+    filing: Filing,
 ) -> list[str]:
     """Write to `draft` the files that are not beside the record already. Returns the warnings."""
     if form == "none":
@@ -56,7 +67,9 @@ def write_feedback(
     variants, folder = _reweighted(exam, results), cached.record.path.parent
     sources = {code: cache.digest_of(variant) for code, variant in variants.items()}
     students = {
-        cache.digest_of(exam.heading, result, _of_student(sources, result)): result
+        cache.digest_of(
+            exam.heading, result, _of_student(sources, result), paper_of(filing, result)
+        ): result
         for result in results.present
     }
     written = cache.look_up(cached.record, students)
@@ -67,7 +80,16 @@ def write_feedback(
     }
     used = {code for result in due.values() for code in variants_of(result).values()}
     variants = {code: variant for code, variant in variants.items() if code in used}
-    warnings = _write(exam, list(due.values()), variants, draft, form, cached.workers)
+    typed = [result for result in due.values() if not paper_of(filing, result)]
+    warnings = _write(exam, typed, variants, draft, form, cached.workers) if typed else []
+    scanned = [
+        (result, _of_student(variants, result), filed)
+        for result in due.values()
+        if (filed := paper_of(filing, result))
+    ]
+    returning = partial(_write_marked, exam.heading, folder, draft)
+    for more in cached.workers.map(returning, scanned, 2, "Returning"):
+        warnings += more
     if not warnings:  # or the next run would not repeat them
         made = {digest: _contents(draft / result.feedback_file) for digest, result in due.items()}
         cache.keep(cached.record, made)
@@ -133,12 +155,28 @@ def _write_pdf(
     return printed.warnings
 
 
+def _write_marked(
+    heading: Heading,
+    folder: Path,
+    draft: Path,
+    item: tuple[StudentResult, dict[str, Variant], FiledPaper],
+) -> tuple[str, ...]:
+    from zgrade.render.marked_pages import marked_pdf  # pypdf and Pillow are slow to import
+    from zgrade.scanning.store import Store
+
+    result, variants, filed = item
+    printed = to_pdf(feedback_document(heading, result, variants))
+    pdf = marked_pdf(filed, result, Store(folder), printed.pdf)
+    write_atomically(draft / result.feedback_file, pdf)
+    return printed.warnings
+
+
 def feedback_format(results: Results | None) -> FeedbackFormat:
     """The one that these results were written with."""
     files = [result.feedback_file for result in results.present] if results else []
     if files and not any(files):
         return "none"
-    return "pdf" if any(file.endswith(".pdf") for file in files) else "html"
+    return "pdf" if files and all(file.endswith(".pdf") for file in files) else "html"
 
 
 def remove_outdated_feedback(

@@ -20,6 +20,7 @@ from zgrade.workflows.grade.class_warnings import (
     set_aside_warnings,
 )
 from zgrade.workflows.grade.downloads import notes_of
+from zgrade.workflows.grade.scanned import roster_of, scan_warnings, submissions_of
 from zgrade.workflows.grade.scheme import policy_of, scheme_of
 from zgrade.workflows.grade.verdicts import judge_tasks
 from zgrade.workflows.grade.workers import CachedWorkers
@@ -28,12 +29,13 @@ from zgrade.workflows.grade.workers import CachedWorkers
 def intake_on_record(exam: Exam, state: State, people: ClassList) -> Intake:
     """All that stands, as if it had come in one download. An absent student has no scripts."""
     notes = [notes_of(download) for download in state.downloads]
-    channels = [each.channel for each in state.submissions if each.channel != "download"]
+    submissions = submissions_of(exam, state)
+    channels = [each.channel for each in submissions if each.channel != "download"]
     intake = Intake(", ".join(dict.fromkeys([*(each.layout for each in notes), *channels])))
-    intake.scripts = {student: [] for student in people.expected}
+    intake.scripts = {student: [] for student in (*people.expected, *roster_of(state))}
     roster = {student.id: student for student in intake.scripts}
     arrived: dict[Student, list[Submission]] = defaultdict(list)
-    for one in state.submissions:
+    for one in submissions:
         arrived[roster.get(one.student.id, one.student)].append(one)
     outdated = []
     for student, theirs in arrived.items():
@@ -54,6 +56,7 @@ def intake_on_record(exam: Exam, state: State, people: ClassList) -> Intake:
         for attempt in each.unfinished
         if each is notes[-1] or not intake.scripts.get(people.find(attempt.who) or Student(""))
     ]
+    intake.warnings += scan_warnings(exam, state)
     if outdated:
         intake.warnings.append(
             "answered papers that have since been generated again, so those answers wait for "

@@ -17,6 +17,7 @@ from zgrade.lms.tables.workbooks import is_own_workbook, workbook_bytes
 from zgrade.lms.vendors.moodle import write_feedback_zip
 from zgrade.lms.vendors.template import Cell
 from zgrade.render.report import report_html
+from zgrade.scanning.filing import Filing
 from zgrade.workflows.grade.feedback import FOLDER, FeedbackFormat, write_feedback
 from zgrade.workflows.grade.workers import CachedWorkers
 
@@ -52,13 +53,14 @@ class Outputs:
     feedback: FeedbackFormat
     participants: Mapping[str, str]  # Moodle's numbers, by student
     conflicts: Mapping[str, str]  # by ref
+    filing: Filing
     gradebook: tuple[str, bytes] | None = None  # the import file's name and contents
 
     def write(
         self, results: Results, previous: Results | None, draft: Path, workers: CachedWorkers
     ) -> tuple[Results, dict[str, Path]]:
         """Returns the results with any further warnings, and where each file is going to be."""
-        warnings = write_feedback(self.exam, results, draft, self.feedback, workers)
+        warnings = write_feedback(self.exam, results, draft, self.feedback, workers, self.filing)
         warnings += self._outdated_uploads(results, previous)
         contents = self._tables(results, warnings)
         results = replace(results, warnings=(*results.warnings, *warnings))

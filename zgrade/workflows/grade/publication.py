@@ -32,6 +32,7 @@ from zgrade.workflows.grade.marks import (
     warnings_for,
 )
 from zgrade.workflows.grade.outputs import Outputs
+from zgrade.workflows.grade.scanned import filing_of, submissions_of
 from zgrade.workflows.grade.scheme import disputed_marks, policy_of
 from zgrade.workflows.grade.workers import CachedWorkers, Workers
 
@@ -109,7 +110,7 @@ def publish_if_behind(
 ) -> Graded | None:
     """With feedback in the format of the last run. None if there was nothing to write."""
     with folder.record.reading() as db:
-        if is_published(db) or not folder.record.state(db).submissions:
+        if is_published(db) or not submissions_of(folder.exam, folder.record.state(db)):
             return None
     return publish(folder, feedback_format(folder.previous_results()), wanted, workers)
 
@@ -123,7 +124,7 @@ def _prepare(
     warnings: list[str],
 ) -> tuple[Results, Outputs]:
     exam = folder.exam
-    if not state.submissions:
+    if not submissions_of(exam, state):
         raise InputError(f"{folder.path}: no answers are on record; name a file of responses")
     people = class_list(exam, state.values("alias"), people_of(wanted), state)
     intake = intake_on_record(exam, state, people)
@@ -133,7 +134,9 @@ def _prepare(
     warnings = [*warnings, *warnings_for(state, intake, people, results, people_of(wanted))]
     numbers = {student.id: number for student, number in people.participants.items()}
     numbers |= participants_on_record(state)
-    outputs = Outputs(exam, folder.path, feedback, numbers, disputed_marks(state))
+    outputs = Outputs(
+        exam, folder.path, feedback, numbers, disputed_marks(state), filing_of(exam, state)
+    )
     if wanted:
         book = wanted.gradebook
         column = choose_item(book, wanted.item, results.title, results.out_of)

@@ -14,6 +14,7 @@ from zgrade.workflows.grade.exam_folder import ExamFolder
 from zgrade.workflows.grade.feedback import FeedbackFormat
 from zgrade.workflows.grade.outputs import refuse_overwriting
 from zgrade.workflows.grade.publication import Graded, ImportFile, people_of, publish
+from zgrade.workflows.grade.scanned import submissions_of
 from zgrade.workflows.grade.scheme import Changes, news, scheme_changes
 from zgrade.workflows.grade.workers import Workers
 from zgrade.workflows.parallel import Progress, no_progress
@@ -79,7 +80,7 @@ def enter(
         choose_item(wanted.gradebook, wanted.item, exam.heading.title, sum(exam.points.values()))
     folder.take_edits(listed)
     state = folder.record.state()
-    if responses is None and not state.downloads and not state.submissions:
+    if responses is None and not state.downloads and not submissions_of(exam, state):
         return
     aliases = state.values("alias")
     aliases |= {name: id for (kind, name), id in changes.items() if kind == "alias"}

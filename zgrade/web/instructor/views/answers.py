@@ -10,6 +10,7 @@ from zgrade.grading.record.entries import Subject
 from zgrade.grading.scripts import answer_ref
 from zgrade.render.verdicts import headline
 from zgrade.web.instructor import typeset
+from zgrade.web.instructor.handwritten import handwritten
 from zgrade.web.instructor.office import afresh, known_part, marker, now, office, tell, who
 from zgrade.workflows.grade import queues
 from zgrade.workflows.grade.decisions import (
@@ -80,6 +81,7 @@ def answer(ref: str, fault: str = "") -> str:
         seen=version_of(state, ref),
         posed=variant and typeset.posed(variant, case.part),
         is_prose=variant and typeset.part_of(variant, case.part).result.key.kind == "manual",
+        paper=handwritten(now(), case),
         fails_at=_place_of_fault(case),
         reading=typeset.reading(variant, case.part, case.mark.read_as),
         items=[
@@ -126,6 +128,12 @@ def decide(ref: str) -> ResponseReturnValue:
     try:
         if choice == "mend":
             marker().mend(case, seen, request.form.get("reading", ""))
+        elif choice.startswith("slip "):
+            slip = choice.removeprefix("slip ")
+            marker().mend(case, seen, _answer_with(case, slip), slip)
+        elif choice == "blank":
+            if not marker().confirm_blanks({ref: seen}):
+                raise Overtaken("Someone has changed this answer's mark, so yours is not saved.")
         elif choice == "clear":
             marker().clear(case, seen)
         else:
@@ -138,6 +146,14 @@ def decide(ref: str) -> ResponseReturnValue:
     if after and (after.mark.pending or choice == "clear"):
         return redirect(url_for(".answer", ref=ref, show=_selection()), 303)
     return redirect(url_for(".next_answer", part=case.part, show=_selection(), after=ref), 303)
+
+
+def _answer_with(case: Case, slip: str) -> str:
+    variant = now().exam.variants.get(case.mark.variant)
+    for mistake in typeset.part_of(variant, case.part).result.key.mistakes if variant else ():
+        if mistake.name == slip:
+            return mistake.answer
+    raise InputError("This student's numbers do not allow that slip.")
 
 
 def _also() -> dict[str, str]:

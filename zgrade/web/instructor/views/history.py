@@ -44,7 +44,9 @@ def _worded(entry: Entry) -> str:
             by_rubric = "by a rubric item" if value.item else ""
             return f"{subject}: {', '.join(filter(None, (points, by_rubric, given.comment)))}"
         case "reading" if value:
-            return f"{subject}: read as {value.text}"
+            return f"{subject}: read as {value.text or 'blank'}"
+        case "page" | "placement" | "writer" | "roster":
+            return _of_scans(entry)
         case "mark" | "reading":
             return f"{subject}: {kind} cleared"
         case "rubric":
@@ -55,6 +57,18 @@ def _worded(entry: Entry) -> str:
         case "alias" if names_are_hidden():
             return "An alias"
     return f"{kind.capitalize()} {name}".strip() + f": {'the default' if value is None else value}"
+
+
+def _of_scans(entry: Entry) -> str:
+    (kind, name), value = entry.subject, entry.value
+    if kind == "roster":
+        return f"{len(value)} students"
+    if kind == "writer":
+        return f"Paper {name}: {who(value.id, value.name) if value else 'nobody'}"
+    if kind == "page":
+        return f"Page {value.number}" if names_are_hidden() else value.source
+    place = f"Page {value.page}" if value.page else "An extra sheet"
+    return f"{place} of paper {value.paper}" if value.paper else "Set aside"
 
 
 @pages.post("/undo/<int:id>")

@@ -1,0 +1,1 @@
+"""Paper exams: scanning them, placing pages by hand, and returning them."""
