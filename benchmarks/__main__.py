@@ -5,7 +5,16 @@ import os
 import platform
 import sys
 
-NAMES = ("comparing", "solving", "starting", "generating", "grading", "web_load", "marking_page")
+NAMES = (
+    "comparing",
+    "solving",
+    "starting",
+    "generating",
+    "grading",
+    "web_load",
+    "marking_page",
+    "scanning",
+)
 
 
 def main(names: list[str]) -> None:
