@@ -97,3 +97,8 @@ def test_the_solution_opens_with_the_reading_and_the_constants():
 def test_a_stiff_plant_is_confirmed(fast):
     found = zgrade.solve("zoh", G=f"1/(({fast}s+1)(s+1))", T="0.5").answers["H"]
     assert abs(at(found, z=2) - 0.393469 / (2 - 0.606531)) < 1e-4
+
+
+def test_a_list_that_is_read_as_a_column_is_shown_as_one():
+    (line,) = zgrade.solve("controllability", A="[1 1;0 1]", B="[2, 3]").steps[0].math
+    assert line.endswith(r"\begin{bmatrix} 2 \\ 3 \end{bmatrix}")

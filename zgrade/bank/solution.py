@@ -25,7 +25,8 @@ def solution_steps(
     """
     asked, renamed = list(labels), dict[str, str]()
     needed = set(asked).union(*map(chain.rests_on, asked))
-    answers, steps, waiting = {*chain.answers(), *chain.formulas}, [], list(own)
+    answers, waiting = {*chain.answers(), *chain.formulas}, list(own)
+    steps: list[Step] = []
     for stage in chain.stages.values():
         reading, *working = (
             replace(step, reaches=tuple(map(stage.named, step.reaches)))

@@ -25,6 +25,7 @@ from zgrade.workflows.parallel import Progress, no_progress, parallel_map
 from zgrade.workflows.wording_check import check_answerable, check_wording
 
 COUNTED_UP_TO = 1000
+_MOST_FOLLOWED = 20  # variants; following every pair of parts costs several times the rest
 _MOST_DIGITS = 5  # of one number in a key or a given
 _LARGEST_DENOMINATOR = 2000
 
@@ -104,7 +105,8 @@ def _try_draws(problem: Problem, audit: Audit, seeds: int, engine: str | None) -
         usable.append(built)
         check_wording(problem, built)
         drawn = ", ".join(f"{name} = {text}" for name, text in draft.values.items())
-        for sort, detail in _faults(built, engine, problem.file.calculator):
+        followed = follow_through_faults(built) if audit.tried <= _MOST_FOLLOWED else ()
+        for sort, detail in (*_faults(built, engine, problem.file.calculator), *followed):
             faults.setdefault(sort, f"{sort}: {detail}" + (f" (with {drawn})" if drawn else ""))
     audit.skipped = dict(skipped.most_common())
     audit.faults += faults.values()
@@ -148,7 +150,6 @@ def _faults(variant: Variant, engine: str | None, calculator: bool) -> Iterator[
             if verdict.status not in ("partial", "incorrect"):
                 sort = f"the mistake {mistake.name!r} of part {part.name} is {verdict.status}"
                 yield sort, f"{mistake.answer}: {verdict.feedback}"
-    yield from follow_through_faults(variant)
     if engine:
         try:
             for warning in to_pdf(variant_document(variant, solution=True), engine).warnings:

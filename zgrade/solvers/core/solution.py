@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from zgrade.notation.latex import to_latex
-from zgrade.notation.tree import Name, Node
+from zgrade.notation.tree import Matrix, Name, Node
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.core.derivation import Derivation, Step
 from zgrade.solvers.core.method import Given, Method
@@ -56,7 +56,10 @@ def given_latex(method: Method, given: Given[object]) -> str:
         return ""
     if given.syntax and given.syntax.is_equation:
         return to_latex(source.as_read)
-    label, latex = label_latex(given, source), method.printer.latex(source.as_read)
+    tree, shape = source.as_read, getattr(method.given(given.name), "shape", ())
+    if isinstance(tree, Matrix) and tree.flat and shape[1:] == (1,):  # a list read as a column
+        tree = Matrix(tuple(zip(*tree.rows, strict=True)))
+    label, latex = label_latex(given, source), method.printer.latex(tree)
     return "" if label == latex else f"{label} = {latex}"
 
 
