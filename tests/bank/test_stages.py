@@ -119,6 +119,22 @@ def test_a_designed_controller_may_cancel_a_pole_in_a_later_stage():
     assert "ramp.ramp_error" in [part.answer for part in zgrade.draw("plants/dc-motor").parts]
 
 
+def test_a_small_slip_is_followed_through_a_difference_of_nearly_equal_numbers(tmp_path):
+    text = """
+        title = "A levitator"
+        statement = "It is sampled."
+        stage = [{ name = "plant", solver = "zoh", given = { G = "{G}", T = "0.012" } }]
+        part = [
+            { ask = "Model it.", answer = "G", key = "50/(s^2 - 625)", points = 1 },
+            { ask = "Sample it.", answer = "plant.H", points = 1 },
+        ]
+    """
+    variant = zgrade.draw(write(tmp_path, "levitator.toml", text))
+    own = "0.0416(exp(-0.3) - 2 + exp(0.3))(z + 1)/((z - exp(0.3))(z - exp(-0.3)))"
+    assert variant.grade({"b": own})["b"].status == "review"
+    assert variant.grade({"a": "52/(s^2 - 625)", "b": own})["b"].status == "correct"
+
+
 def test_every_stage_has_its_typical_mistakes(variant):
     assert all(part.result.key.mistakes for part in variant.parts[:2])
 

@@ -14,6 +14,7 @@ from zgrade.bank.formulas import evaluated
 from zgrade.bank.open_keys import with_conditions
 from zgrade.bank.stages import Chain, OwnChain
 from zgrade.bank.variant import Part
+from zgrade.equivalence.engine.comparison import LEVERAGE
 from zgrade.equivalence.judge import judge, passes, read_answer
 from zgrade.equivalence.key import Key, Mistake, Policy
 from zgrade.equivalence.kinds.table import OPEN
@@ -121,7 +122,9 @@ def own_answers(
 ) -> tuple[list[Part], list[Part]]:
     """The earlier answers that a wrong one may rest on: those accepted, and the honest slips."""
     verdict = verdicts[part.name]
-    if verdict.status not in WRONG or not part.basis or verdict.diagnosis in _NO_ATTEMPT:
+    # One that fits the key only by magnified rounding may fit the student's own key outright.
+    is_open = verdict.status in WRONG or LEVERAGE in verdict.feedback
+    if not is_open or not part.basis or verdict.diagnosis in _NO_ATTEMPT:
         return [], []
     sources = [before for before in earlier if before.answer in part.basis.sources]
     accepted = [x for x in sources if _is_own_but_right(x.result.key, verdicts[x.name])]

@@ -9,7 +9,7 @@ from zgrade.bank.basis import Stage
 from zgrade.bank.stages import Chain
 from zgrade.solvers.core.derivation import Derivation, Step
 from zgrade.solvers.core.solution import given_latex, label_latex, remarks
-from zgrade.solvers.working.decimals import SHORT, equals
+from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.printing import listed
 
 _BETWEEN = listed(["", ""])
@@ -118,7 +118,7 @@ def _opening(chain: Chain, stage: Stage, renamed: Mapping[str, str]) -> Step:
             source = method.source(given.name)
             label = label_latex(given, source)
             if source.value is not None and "e^{" in line:  # go on from it in decimals
-                ending = equals(source.value, method.printer, SHORT)
+                ending = equals(source.value, method.printer, longest=0)
                 line = f"{label} {ending}" if ending.startswith(r"\approx") else line
             lines.append(line)
             earlier = [

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from zgrade.solvers.algebra.factors import Factors, handy_factors
-from zgrade.solvers.algebra.limits import Unworkable, blaming
+from zgrade.solvers.algebra.limits import Impossible, blaming
 from zgrade.solvers.algebra.polynomials import Polynomial, divided, product_of
 from zgrade.solvers.algebra.symbols import ONE
 from zgrade.solvers.core import given
@@ -141,7 +141,7 @@ def causal(name: str, block: Plant | TransferFunction) -> TransferFunction:
     )
     with blaming(name):
         if not ratio.numerator:
-            raise Unworkable("it must not be zero")
+            raise Impossible("it must not be zero")
         if not ratio.is_causal:
-            raise Unworkable("it is not causal, since its numerator has the higher degree")
+            raise Impossible("it is not causal, since its numerator has the higher degree")
     return ratio
