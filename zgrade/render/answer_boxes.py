@@ -11,6 +11,7 @@ from zgrade.render.document import Room
 
 # Heights in millimetres, for ordinary handwriting.
 _LINE, _FRACTION, _MATRIX_ROW = 14.0, 19.0, 11.0
+_ANSWER_LINE = 3.0  # what a box saves, by standing in its place
 _OPTIONS_IN_A_ROW = 60  # characters
 _LONGEST_ON_A_LINE = 30  # characters of a key
 _WIDEST_LABEL = 17  # ems; a longer one stands above the box
@@ -33,6 +34,11 @@ def box_height(key: Key) -> float:
         rows = max(matrix.partition("]]")[0].count("]") + 1 for matrix in key.text.split("[[")[1:])
         return min(5 + _MATRIX_ROW * max(rows, 2 if key.kind == "realization" else 1), 90)
     return _FRACTION if key.kind in _TALL_KINDS or len(key.text) > _LONGEST_ON_A_LINE else _LINE
+
+
+def room_beside(space: float, box: float) -> float:
+    """The box takes its height from the room, up to half, so that a paper grows little."""
+    return max(space - max(box - _ANSWER_LINE, 0), space / 2)
 
 
 def label_is_beside(room: Room) -> bool:

@@ -12,7 +12,7 @@ from zgrade.figures.shapes import Figure
 from zgrade.formulas.parser import parse
 from zgrade.formulas.symbols import SYMBOLS
 from zgrade.formulas.tree import Space, role_of
-from zgrade.render.answer_boxes import box_height
+from zgrade.render.answer_boxes import box_height, room_beside
 from zgrade.render.answer_rules import rounding_rule, unworked_rule
 from zgrade.render.document import (
     Answer,
@@ -201,6 +201,7 @@ def _part(variant: Variant, part: Part, words: Words, answered_as: int, boxed: b
             room = replace(
                 room,
                 part=f"{answered_as}{part.name}",
+                height=room_beside(part.space, box_height(key)),
                 box=box_height(key),
                 options=key.choices,
                 above=part.grid.height + _ABOVE_GRID if part.grid else 0,

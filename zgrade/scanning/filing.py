@@ -37,7 +37,7 @@ class ScannedPage:
 
     @property
     def source(self) -> str:
-        return f"{self.file}, page {self.number}"
+        return f"{self.file} page {self.number}"
 
 
 @dataclass(frozen=True, slots=True)
