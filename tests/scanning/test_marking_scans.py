@@ -115,7 +115,12 @@ def test_unnamed_papers_keep_their_marks_when_matched(tmp_path):
 
     assert "cannot both" in match("2", "2").text()
     match("2", "")
-    graded = zgrade.grade(printed.folder, feedback="none")
+    book = tmp_path / "canvas.csv"
+    header = "Student,ID,SIS User ID,SIS Login ID,Section,Quiz (7)\n    Points Possible,,,,,10\n"
+    book.write_text(f'{header}"One, Student",91,1,one,A,\n"Two, Student",92,2,two,A,\n', "utf-8")
+    graded = zgrade.grade(printed.folder, feedback="none", gradebook=book)
+    imported = {row["ID"]: row["Quiz (7)"] for row in read_dicts(graded.files["gradebook"])}
+    assert (float(imported["92"]), imported.get("91", "")) == (4, "")
     assert graded.totals == {"1": None, "2": 4, "3": None, printed.exam.papers[1].code: 0}
     assert graded.results.students[1].name == "Student Two"
 

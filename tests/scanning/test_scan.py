@@ -67,6 +67,9 @@ def test_a_shuffled_class_in_two_batches(printed, folder, tmp_path, cli):
     kept = [path.read_bytes() for path in (folder / "scans" / "originals").iterdir()]
     assert len(kept) == 3 and renamed.read_bytes() in kept
     assert outcomes(scan(folder, [tmp_path / "fax.tif"], replace=True))[0] == ("s1", 2)
+    revision = Record(folder).state().revision
+    scan(folder, [tmp_path / "fax.tif"], replace=True)
+    assert Record(folder).state().revision == revision
 
 
 @pytest.mark.parametrize("wear", [Wear(183, 0.9), Wear(1, torn=(2,)), Wear(-5, 0.9, tilt=0.12)])

@@ -87,13 +87,16 @@ def class_warnings(results: Results, overrides: Overrides) -> Iterator[str]:
 
 def _lapsed(results: Results, overrides: Overrides) -> Iterator[str]:
     by_id = {result.student: result for result in results.present}
+    refs = {  # of the whole class, since an unnamed paper takes its marks to its student
+        answer_ref(result.student, part, mark.variant, mark.answer)
+        for result in (results.present if overrides.marks else ())
+        for part, mark in result.all_marks
+    }
     for decision in overrides.marks:
         result = by_id.get(decision.student)
-        if result and decision.part in result.parts and not result.parts[decision.part].decided:
-            marks = result.all_marks
-            refs = {answer_ref(result.student, part, m.variant, m.answer) for part, m in marks}
-            if decision.ref not in refs:
-                yield f"{decision.student} {decision.part}"
+        mark = result.parts.get(decision.part) if result else None
+        if mark and not mark.decided and decision.ref not in refs:
+            yield f"{decision.student} {decision.part}"
 
 
 def _looks_misdealt(results: Results) -> bool:

@@ -83,12 +83,15 @@ def scan(
         tasks += [_Task(path, digest, due[at : at + _PAGES_PER_TASK]) for at in starts]
     found = dict(_read_all(exam, store, tasks, jobs, progress))
     with folder.record.writing() as db:
-        known = folder.record.state(db).values("page")
+        state = folder.record.state(db)
+        known = state.values("page")
         new = {id: page for id, page in found.items() if id not in known}
         values: dict[Subject, object] = {Subject("page", id): page for id, page in new.items()}
         if replace:
             asked = (_id(digests[path], at + 1) for path in counts for at in range(counts[path]))
-            values |= _placements(exam, {id: (known | new)[id] for id in asked})
+            left_out = filing_of(exam, state).unplaced
+            again = {id: known[id] for id in asked if left_out.get(id) == "doubled"}
+            values |= _placements(exam, again | new)
         log.decide(db, author, f"Scanned {len(new)} page{'s' if len(new) != 1 else ''}", values)
     return _report(folder, counts, digests, len(new))
 
