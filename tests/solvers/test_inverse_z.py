@@ -140,9 +140,9 @@ def test_each_row_of_the_table_is_a_transform_pair():
 def test_assumptions_about_symbols_are_stated():
     assert (
         r"distinct, and that $a \ne 0$ and $b \ne 0$"
-        in solve("inverse-z", X="z/((z-a)*(z-b))").steps[0].text
+        in solve("inverse-z", X="z/((z-a)*(z-b))").steps[1].text
     )
-    assert "1 - a^{2} > 0" in solve("inverse-z", X="z/(z^2-2*a*z+1)").steps[0].text
+    assert "1 - a^{2} > 0" in solve("inverse-z", X="z/(z^2-2*a*z+1)").steps[1].text
 
 
 def test_numeric_poles_have_fifteen_digits_in_the_key_and_four_in_the_steps():

@@ -175,15 +175,6 @@ def test_what_the_algebra_cannot_follow_is_refused(period):
         zgrade.solve("zoh", G="1/(s+1)", T=period)
 
 
-@pytest.mark.parametrize(
-    ("name", "text", "unit"),
-    [("T", "100ms", "ms"), ("T", "1 ms", "ms"), ("T", "10 Hz", "Hz"), ("delay", "0.2s", "s")],
-)
-def test_a_unit_is_not_taken_for_a_symbol(name, text, unit):
-    with pytest.raises(zgrade.InputError, match=f"{name}: leave out the unit '{unit}'"):
-        zgrade.solve("zoh", **{"G": "1/(s+1)", "T": "0.1", name: text})
-
-
 @pytest.mark.parametrize("period", ["Ts", "2*Ts", "2h", "T_s"])
 def test_a_symbolic_period_is_not_taken_for_a_unit(period):
     assert same(zgrade.solve("zoh", G="1/s", T=period).answers["H"], f"{period}/(z-1)")

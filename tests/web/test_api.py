@@ -1,5 +1,4 @@
 import json
-from dataclasses import asdict
 
 import pytest
 
@@ -27,7 +26,9 @@ def post(visitor):
 def test_it_returns_the_fields_of_the_verdict(post, request_fields, status):
     reply = post(json.dumps(request_fields))
     assert reply.status_code == 200 and reply.json["status"] == status
-    assert reply.json == asdict(zgrade.compare(**request_fields))
+    verdict = zgrade.compare(**request_fields)
+    fields = ("status", "score", "read_as", "feedback", "diagnosis", "position")
+    assert reply.json == {name: getattr(verdict, name) for name in fields}
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def close(found, expected):
 
 
 def example(name):
-    givens = [given for given in find_solver(name).givens if given.in_example]
+    givens = [given for given in find_solver(name).givens if given.in_example is not False]
     return {given.name: "" if given.name == "transform" else given.example for given in givens}
 
 

@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+from functools import partial
 from importlib import resources
 
 import pytest
@@ -24,7 +25,11 @@ def chromium(require):
 @pytest.fixture
 def server(folder):
     command = [sys.executable, "-m", "zgrade", "mark", folder, "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+    # A test run in the background ignores Ctrl+C, and its children would too.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL) if os.name == "posix" else None
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, encoding="utf-8", preexec_fn=heed
+    ) as process:
         try:
             line = process.stdout.readline()
             found = re.fullmatch(r"Marking at ((http://127\.0\.0\.1:\d+/)\?token=\S{32})\n", line)

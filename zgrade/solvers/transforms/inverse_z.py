@@ -71,15 +71,21 @@ class InverseZ(Method):
             raise InputError("method: a matrix is inverted only by partial-fractions")
         return has_matrix(self.tree("X"))
 
+    @value
+    def of_givens(self) -> Grid[Inversion]:
+        """In decimals, where the exact poles are too many or too long."""
+        return each(invert_z, self.X)
+
     @answer("the poles of X(z)", r"\text{poles}")
     def poles(self) -> tuple[Root, ...] | None:
-        return None if self.is_matrix else self.X[0][0].poles
+        return None if self.is_matrix else self.of_givens[0][0].poles
 
     @value
     def inversions(self) -> Grid[Inversion]:
-        if self.poles is None:
-            return each(invert_z, self.X)
-        return [[invert_z(self.X[0][0].with_poles(self.poles))]]
+        first = self.of_givens[0][0]
+        if self.poles is None or self.poles == first.poles:
+            return self.of_givens
+        return [[invert_z(first.ratio.with_poles(self.poles))]]
 
     @value
     def by_residues(self) -> bool:
