@@ -36,11 +36,11 @@ def test_givens_are_read_as_the_paper_prints_them(case):
         assert zgrade.compare(expected, ours, kind).status == "correct", ours
 
 
-# Model-labelled. For speed: every unworked answer and a third of the others.
+# Model-labelled. For speed: the unworked answers, those marked `always`, and a third of the others.
 STUDENTS = [
     row
     for i, row in enumerate(rows("student-answers"))
-    if not row.get("missed") and (row["sort"] == "lazy" or i % 3 == 0)
+    if not row.get("missed") and (row["sort"] == "lazy" or row.get("always") or i % 3 == 0)
 ]
 draw = lru_cache(maxsize=1)(zgrade.draw)
 

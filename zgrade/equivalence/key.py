@@ -75,7 +75,8 @@ class Key:
     positive: tuple[str, ...] = ()  # parameters that are known to be positive
     operations: tuple[str, ...] = ()  # of OPERATIONS: what may not be left for the grader to do
     form: tuple[str, ...] = ()  # of FORMS: a right value in another form earns `Credit.form`
-    subject: str = ""  # what a yes/no choice asks about, as an adjective: "controllable", "causal"
+    # What a yes/no choice asks about, as an adjective: "causal". For a count, what is counted.
+    subject: str = ""
     # For `compare`, and for a key stored without the fields above. Nothing is then inferred from
     # the question: a choice is typed as listed, and `a` is not alpha.
     stands_alone: bool = False

@@ -42,13 +42,28 @@ _ORDER = re.compile(
     r"|(?P<figure>\d)(?:st|nd|rd|th)[ -]order|order (?P<after>\d))(?: system)?\.? *",
     re.IGNORECASE,
 )
+_COUNT = re.compile(
+    r"(?:(?:it is |a )?(?:type|rank|degree)[ -]?)?"
+    rf"(?P<number>\d{{1,3}}|none|no|{'|'.join(_CARDINALS)})"
+    r"(?: (?:system|(?:root|pole|state|integrator|step|bit)s?))?"
+)
+_SIGN_TEST = re.compile(r"[^<>≤≥]*\d\)?( ?[<>] ?0\.?) *")  # as in P(1) = 0.7 > 0
+_POLYNOMIAL_S = re.compile(r"(?<=\S) ?= ?S\([zq]\) *$")  # a label, and not SymPy's S(...)
+_BETWEEN_COMPLEX = re.compile(r"(?<=\d[ij]) +(?=-?[\d.]+ ?[-+] ?[\d.]+[ij]\b)")  # a pasted row
 
 
 def without_reason(source: Source, expected: Expected) -> Source:
     """`2` of `2, since the degrees are equal`, and `3` of `third order`. A hedge stays."""
     text = source.text
-    if isinstance(expected.tree, Number) and (figure := _in_figures(text)):
+    if isinstance(expected.tree, Number) and (figure := _in_figures(text, expected.key.subject)):
         return source.edited([(0, len(text), figure)])
+    if expected.key.kind == "expression" and (sign := _SIGN_TEST.fullmatch(text)):
+        return source.part(0, sign.start(1))
+    if label := _POLYNOMIAL_S.search(text):
+        return source.part(0, label.start())
+    if expected.context.expect == "set" and "," not in text:
+        source = source.rewritten(_BETWEEN_COMPLEX, ", ")
+        text = source.text
     if lag := _LAG.fullmatch(text):  # only beside a minus sign does it add nothing
         return source.part(0, lag.start(1))
     start = max(len(text) - _LONGEST, 0)
@@ -61,11 +76,15 @@ def without_reason(source: Source, expected: Expected) -> Source:
     return source.part(0, found.start()) if found and not _HEDGE.search(found[0]) else source
 
 
-def _in_figures(text: str) -> str:
+def _in_figures(text: str, counted: str) -> str:
+    """`counted` is what the question asks the number of, if it does."""
     if order := _ORDER.fullmatch(text):
         return order["figure"] or order["after"] or str(_ORDINALS.index(order["word"].lower()) + 1)
-    word = text.strip(" .").lower()
-    return str(_CARDINALS.index(word)) if word in _CARDINALS else ""
+    found = _COUNT.fullmatch(text.strip(" .").lower())
+    word = found["number"] if found else ""
+    if word in ("no", "none"):
+        return "0" if counted else ""
+    return str(_CARDINALS.index(word)) if word in _CARDINALS else word
 
 
 def _may_change_value(remark: str) -> bool:

@@ -76,6 +76,7 @@ def result_of(method: Method, name: str) -> Result:
             _mistakes(method, name, show, text),
             tuple(each for each in shown if each != text),
             unit=str(about.unit),
+            subject=about.subject,
             operations=cast(tuple[str, ...], about.operations),
             form=cast(tuple[str, ...], about.form),
             blocks=cast(tuple[str, ...], about.blocks),

@@ -95,11 +95,11 @@ class Jury(EndValues):
     def counted(self) -> int:
         return (_signs_at(self.tested, 1 + _EPSILON) if 0 in self.signs else self.signs).count(-1)
 
-    @answer("the number of roots outside the unit circle", r"\text{roots outside}")
+    @answer("the number of roots outside the unit circle", r"\text{roots outside}", subject="roots")
     def outside(self) -> int | None:
         return self.counted if self.is_numeric else None
 
-    @answer("the number of roots on it", r"\text{roots on the circle}")
+    @answer("the number of roots on it", r"\text{roots on the circle}", subject="roots")
     def on_circle(self) -> int | None:
         if not self.is_numeric:
             return None

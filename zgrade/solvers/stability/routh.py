@@ -67,11 +67,11 @@ class Routh(Characteristic):
         """The roots that the map sends to infinity."""
         return max(degree(self.polynomial) - degree(self.Q.numerator), 0)
 
-    @answer("the number of roots outside the unit circle", r"\text{roots outside}")
+    @answer("the number of roots outside the unit circle", r"\text{roots outside}", subject="roots")
     def outside(self) -> int | None:
         return sign_changes(self.firsts) if self.is_numeric else None
 
-    @answer("the number of roots on it", r"\text{roots on the circle}")
+    @answer("the number of roots on it", r"\text{roots on the circle}", subject="roots")
     def on_circle(self) -> int | None:
         if not self.is_numeric:
             return None

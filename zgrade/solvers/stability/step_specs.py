@@ -83,7 +83,7 @@ class StepSpecs(DominantPoles):
         terms = [*((c,) for c in inputs[: number + 1]), *zip(outputs, earlier, strict=False)]
         return sum_of_products(terms)
 
-    @answer("the final value, H(1)", r"y[\infty]")
+    @answer("the final value, H(1)", r"y[\infty]", symbol="final value")
     def final(self) -> sp.Expr | None:
         if not self.system:
             return None
