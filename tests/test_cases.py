@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import zgrade
-from zgrade.solvers.core.registry import solver_names
 
 
 def rows(*tables):
@@ -60,10 +59,7 @@ def test_an_answer_is_marked_for_the_question_that_was_asked(case):
         assert verdict.score == 0 or case["expect"] == "wrong"
 
 
-DESIGNS = [row for row in rows("design-examples") if row["solver"] in solver_names()]
-
-
-@pytest.mark.parametrize("case", DESIGNS, ids=lambda case: case["solver"])
+@pytest.mark.parametrize("case", rows("design-examples"), ids=lambda case: case["solver"])
 def test_a_design_from_a_course_is_reproduced(case):
     """Its figures have seven digits, so each is a rounding of ours."""
     derivation = zgrade.solve(case["solver"], **case["givens"])
