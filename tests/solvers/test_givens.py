@@ -102,3 +102,10 @@ def test_a_stiff_plant_is_confirmed(fast):
 def test_a_list_that_is_read_as_a_column_is_shown_as_one():
     (line,) = zgrade.solve("controllability", A="[1 1;0 1]", B="[2, 3]").steps[0].math
     assert line.endswith(r"\begin{bmatrix} 2 \\ 3 \end{bmatrix}")
+
+
+def test_the_gain_of_a_root_locus_may_be_written_into_the_loop():
+    found = zgrade.solve("root-locus", G="Kz/((z-1)(z-0.5))").answers
+    assert at(found["K_critical"]) == pytest.approx(3)  # P(-1) = 3 - K
+    with pytest.raises(InputError, match="value for K"):
+        zgrade.solve("root-locus", G="K/((z-1)(z-K))")

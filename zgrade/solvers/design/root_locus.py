@@ -1,22 +1,27 @@
 """The root locus of a sampled loop: its rules, its critical gain, and the gain at a point."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import sympy as sp
 
 from zgrade.errors import InputError
 from zgrade.figures.blocks import Block, Element
 from zgrade.figures.shapes import Figure
-from zgrade.notation.tree import Infinity, Node, Nothing
+from zgrade.notation.build import UNIT, multiply
+from zgrade.notation.tree import Infinity, Name, Node, Nothing, Product, Quotient
+from zgrade.notation.walk import names_in
 from zgrade.solvers.algebra.limits import Impossible, blaming
 from zgrade.solvers.algebra.polynomials import product_of, scaled
 from zgrade.solvers.algebra.precise import Precise, as_float, mp
 from zgrade.solvers.algebra.roots import Root, all_values, gathered
 from zgrade.solvers.algebra.symbols import z
+from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.checks.root_locus import confirm_root_locus
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake, answer, value
+from zgrade.solvers.core.reading import Passed
 from zgrade.solvers.design import locus_steps as lines
 from zgrade.solvers.design.locus import Locus, damping_ratio, pair_at, places_of, upper_point
 from zgrade.solvers.stability.crossovers import phase_of
@@ -56,6 +61,16 @@ class RootLocus(NumericLoop):
     point = given.alternative(given.poles("or a point of the locus", "0.5+0.5*j", label="z_1"))
     plot = given.word("the question's figure", "locus", "loop", ("loop", "locus"))
     confirm = staticmethod(confirm_root_locus)
+
+    def __init__(self, name: str, texts: Texts, passed: Mapping[str, Passed] | None = None) -> None:
+        """A paper writes the gain that varies into the loop, as in K z/(z - 1)."""
+        super().__init__(name, texts, passed)
+        sources = self.reading.sources
+        holders = [source for source in sources.values() if "K" in source.names]
+        if len(holders) == 1 and holders[0].name in ("G", "controller"):
+            (source,) = holders
+            if (rest := _without_gain(source.tree)) and "K" not in names_in(rest):
+                sources[source.name] = replace(source, tree=rest, as_read=rest, value=None)
 
     @answer("the open-loop poles", "p", symbol="p")
     def poles(self) -> tuple[Root, ...]:
@@ -263,3 +278,17 @@ class RootLocus(NumericLoop):
             if other := next((x for x in others if abs(x / right - 1) > 0.01), None):
                 slips["other-crossing"] = other
         yield from (Mistake(name, wrong, _SLIPS[name]) for name, wrong in slips.items())
+
+
+def _without_gain(tree: Node) -> Node | None:
+    """None unless K is a factor of the whole."""
+    match tree:
+        case Name("K"):
+            return UNIT
+        case Quotient(top, bottom) if rest := _without_gain(top):
+            return Quotient(rest, bottom)
+        case Product(factors):
+            for i, factor in enumerate(factors):
+                if rest := _without_gain(factor):
+                    return multiply(*factors[:i], rest, *factors[i + 1 :])
+    return None
