@@ -48,6 +48,8 @@ def rows() -> Iterator[Row]:
     logging.disable()
     warnings.simplefilter("ignore")
     cases = _cases()
+    for case in {case.kind: case for case in cases}.values():
+        zgrade.compare(case.key, "7", case.kind)  # each kind's module is imported on first use
     for name, peer in (("SymPy `simplify`", _sympy), ("Math-Verify", _math_verify)):
         for judge in (peer, _zgrade):
             judge(Case("expression", "1/(x+1)", "2/(2*x+2.0)", True))  # imports and first use

@@ -37,7 +37,7 @@ def _submission(problem: str, chance: Random) -> Submission:
         key = part.result.key
         (sort,) = chance.choices(list(_MIX), list(_MIX.values()))
         answers[part.name] = _answer(key, sort, chance) or other[part.name]
-        if sort in ("exact", "rounded"):
+        if sort in ("exact", "rounded") and key.kind != "manual":
             right.append(part.name)
     return Submission(f"/practice/{problem}/{seed}", answers, right)
 
