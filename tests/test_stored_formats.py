@@ -54,3 +54,23 @@ def test_exam_and_problem_files_give_the_same_papers(tmp_path):
     answers = {"1b": "2.4*2^n+2.6*(-0.5)^n", "2a": "0.9-11*0.15", "3a": "1/(2z-2)-1/(2z-6)"}
     verdicts = exam.grade("1", answers)
     assert [verdicts[part].score for part in answers] == [1, 1, 0.2]
+
+
+def test_an_exam_of_format_2_gets_the_same_marks():
+    """It has stages, follow-through by recomputation, and the kinds that format 1 lacks."""
+    exam = zgrade.Exam.load(FORMAT_1.with_name("format-2"))
+    answers = {
+        "1a": "5-5exp(-2t)",
+        "1b": "0.4758/(z-0.9048)",
+        "2b": "75",
+        "2c": "2.786/(z-0.8607)",
+        "2d": "0.2(z-0.8607)/(z-1)",
+        "2f": "It winds up.",
+        "3c": "K in (-0.4, 4.1)",
+        "4a": "A",
+        "4b": "C",
+    }
+    verdicts = exam.grade("1", answers)
+    assert [verdicts[part].score for part in answers] == [0, 1, 1, 1, 1, 0, 1, 1, 0]
+    assert (verdicts["1b"].diagnosis, verdicts["2f"].status) == ("follow-through", "review")
+    assert to_pdf(solution_document(exam, exam.papers[0])).warnings == ()
