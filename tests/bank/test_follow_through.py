@@ -92,3 +92,9 @@ def test_an_equation_may_keep_a_factor_that_a_slip_made_common(last, score):
     equation = f"m(k) = 1.5m(k-1) - 0.5m(k-2) + 10e(k) - 17e(k-1) + {last}e(k-2)"
     answers = {"a": "(10z^2-17z+7)/(z^2-1.5z+0.5)", "b": equation}
     assert variant.grade(answers)["b"].score == score
+
+
+def test_what_follows_from_a_slip_that_cancels_goes_to_review(variant):
+    cancels = {"a": "1/(z-3) + 1/(z-3)"}
+    assert variant.grade(cancels | {"b": "2*3^k"})["b"].status == "review"
+    assert variant.grade(cancels | {"b": "7*3^k"})["b"].status == "incorrect"

@@ -59,17 +59,20 @@ def followed(
     for route, direct in product(_routes(accepted, slips), ways):
         used = [before for before in route if before in slips]
         try:
-            if any(_is_trivial(right, x, verdicts[x.name]) for x in used):
-                continue
             own = [(x, verdicts[x.name].read_as) for x in (*chosen, *route)]
             key = own_question(right, part, own, direct)
             if key is None or key in tried:
                 continue
             tried.add(key)
             found = _for_own_key(key, typed, verdict, policy)
-            if found.status == "correct":
+            if found.status in WRONG and found.score <= verdict.score:
+                continue
+            # A slip that happens to cancel looks the same as one that was chosen to.
+            if easy := [x for x in used if is_trivial(right, x, verdicts[x.name])]:
+                doubt = f"It follows from the answer to {named(easy)}, which makes it much easier."
+            elif found.status == "correct":
                 return credited(found, used, policy) if used else going_on_from(found, route)
-            if found.status == "review":
+            elif found.status == "review":
                 how = "it is read leniently" if key.design else "brackets are added"
                 doubt = f"It follows from the answer to {named(route)} only if {how}."
             elif (score := found.score * (weight(policy) if used else 1)) > verdict.score:
@@ -248,7 +251,7 @@ def _is_typical(key: Key, verdict: Verdict) -> bool:
     return any(verdict.diagnosis == mistake.name for mistake in key.mistakes)
 
 
-def _is_trivial(right: Chain, slip: Part, verdict: Verdict) -> bool:
+def is_trivial(right: Chain, slip: Part, verdict: Verdict) -> bool:
     """Whether a function only looks like an attempt, as 1/z + 1/z does until it is collected."""
     key = slip.result.key
     if key.kind not in _FUNCTIONS or slip.answer in right.formulas or _is_typical(key, verdict):

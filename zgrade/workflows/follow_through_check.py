@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from zgrade.bank.follow_through import is_honest_slip, own_key, own_question
+from zgrade.bank.follow_through import is_honest_slip, is_trivial, own_key, own_question
 from zgrade.bank.stages import Chain
 from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.judge import judge, passes, read_answer
-from zgrade.equivalence.key import Key
 from zgrade.equivalence.kinds.free_choices import ends_of
 from zgrade.equivalence.kinds.table import OPEN
 from zgrade.equivalence.verdict import Verdict
@@ -39,7 +38,7 @@ def _faults(variant: Variant, right: Chain, source: Part, part: Part) -> Iterato
     again = own_key(right, part.answer, [(source, source.result.key.text)])
     if again is None or not passes(part.result.key, again):
         yield f"the right answer leads to {again or 'nothing'}, and not to the key"
-    slip = next(_slips(source.result.key), None)
+    slip = next(_slips(right, source), None)
     if slip is None or (own := own_key(right, part.answer, [(source, slip)])) is None:
         return
     if part.result.key.kind in OPEN:  # its model answer need not suit another plant or range
@@ -74,14 +73,15 @@ def _graded(variant: Variant, answers: dict[str, str]) -> dict[str, Verdict]:
     return variant.grade(models | answers)
 
 
-def _slips(key: Key) -> Iterator[str]:
+def _slips(right: Chain, part: Part) -> Iterator[str]:
     """The key with one number changed, and then its typical mistakes."""
+    key = part.result.key
     changed = (
         [] if key.kind == "choice" else _with_one_number_changed(read_answer(key, key.text).tree)
     )
     for text in (*changed, *(mistake.answer for mistake in key.mistakes)):
         verdict = judge(key, text)
-        if is_honest_slip(key, verdict):
+        if is_honest_slip(key, verdict) and not is_trivial(right, part, verdict):
             yield verdict.read_as
 
 
