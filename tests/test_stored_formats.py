@@ -3,11 +3,14 @@
 Never regenerate these fixtures. A new format version gets a folder of its own beside them.
 """
 
+import hashlib
+import json
 import shutil
 from pathlib import Path
 
 import zgrade
 from zgrade.equivalence.key import KINDS
+from zgrade.exams.exam_file import _content
 from zgrade.render.pages import solution_document
 from zgrade.render.pdf import to_pdf
 
@@ -74,3 +77,14 @@ def test_an_exam_of_format_2_gets_the_same_marks():
     assert [verdicts[part].score for part in answers] == [0, 1, 1, 1, 1, 0, 1, 1, 0]
     assert (verdicts["1b"].diagnosis, verdicts["2f"].status) == ("follow-through", "review")
     assert to_pdf(solution_document(exam, exam.papers[0])).warnings == ()
+
+
+def test_the_released_problems_keep_their_fingerprint():
+    """Or a late student could not be added to an exam that has one of them."""
+    topics = (
+        *("controllable-form", "difference-equations", "inverse-z", "mason", "realizations"),
+        *("sampled-systems", "state-equations", "transforms", "transition-matrix", "zoh"),
+    )
+    content = {x.id: _content(x) for x in zgrade.problems() if x.id.split("/")[0] in topics}
+    found = hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
+    assert found == "67b87dc7a855b0331a7063e00689a345e0749aeec2391e7a42f49e3c0b1f98cc"

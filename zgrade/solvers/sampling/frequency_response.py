@@ -23,6 +23,10 @@ from zgrade.solvers.working.flaws import cancellation, close_calls
 from zgrade.solvers.working.printing import Printer, chain
 from zgrade.solvers.working.stability_steps import NOT_CAUSAL, magnitude_lines, reason
 
+# Problem files quote this one, so its words stay as they were released.
+_PLAIN_UNITS = (
+    "Give the magnitude as a plain ratio, and the phase in radians or with a degree sign."
+)
 _UNITS = (
     "Give the magnitude as a plain ratio or with the unit dB, and the phase in radians or with a "
     "degree sign."
@@ -131,7 +135,7 @@ class FrequencyResponse(Method):
         )
 
     def shown(self, show: Printer) -> dict[str, str]:
-        return {"units": _UNITS, "input": show.latex(self.drive)}
+        return {"units": _PLAIN_UNITS, "input": show.latex(self.drive)}
 
     def display(self, answer: str, show: Printer) -> str:
         return exact_and_decimal(self.value_of(answer), show, _LONGEST_SHOWN)
