@@ -6,14 +6,14 @@ import platform
 import sys
 
 NAMES = (
-    "comparing",
-    "solving",
-    "starting",
-    "generating",
-    "grading",
+    "compare",
+    "solve",
+    "start_up",
+    "generate",
+    "grade",
     "web_load",
     "marking_page",
-    "scanning",
+    "scan",
 )
 
 

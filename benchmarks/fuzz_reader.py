@@ -18,7 +18,7 @@ with atheris.instrument_imports(include=["zgrade"]):
     from zgrade.equivalence.judge import compare
     from zgrade.notation.errors import ReadError
     from zgrade.notation.latex import to_latex
-    from zgrade.notation.printing import to_text
+    from zgrade.notation.printer import to_text
     from zgrade.notation.reader import parse, read
 
 from tests.notation.readings import READINGS

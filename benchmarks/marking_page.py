@@ -20,8 +20,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 import psutil
 
 import zgrade
-from benchmarks.grading import sit
-from benchmarks.measuring import MIDTERM, Row, run_zgrade, timed
+from benchmarks.grade import sit
+from benchmarks.measurements import MIDTERM, Row, run_zgrade, timed
 
 STUDENTS = 500
 DECISIONS = 300

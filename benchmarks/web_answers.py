@@ -7,7 +7,7 @@ import zgrade
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.key import Key
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.notation.tree import Call, Node, Number, Quotient
 from zgrade.notation.walk import children, transform

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from random import Random
 from urllib.parse import urlencode, urlsplit
 
-from benchmarks.measuring import Row
+from benchmarks.measurements import Row
 from benchmarks.web_answers import Submission, submissions
 
 TARGET_MS = 250

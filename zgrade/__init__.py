@@ -24,7 +24,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from zgrade.bank.drawing import draw
+    from zgrade.bank.draw import draw
     from zgrade.bank.folders import problems
     from zgrade.equivalence.judge import compare
     from zgrade.errors import CheckError, InputError
@@ -40,7 +40,7 @@ else:
         "Exam": "exams.exam",
         "InputError": "errors",
         "compare": "equivalence.judge",
-        "draw": "bank.drawing",
+        "draw": "bank.draw",
         "export": "workflows.generate.export",
         "generate": "workflows.generate.run",
         "grade": "workflows.grade.run",

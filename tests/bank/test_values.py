@@ -5,9 +5,9 @@ import pytest
 
 from zgrade.bank.choices import read_choices
 from zgrade.bank.conditions import read_condition
+from zgrade.bank.placeholders import Wording
 from zgrade.bank.stages import Chain
 from zgrade.bank.values import Values, signature
-from zgrade.bank.wording import Wording
 
 VALUES = {"a": "1", "b": "-3", "p": "-1/2", "d": "0.2", "o": "0", "c": "a*b"}
 

@@ -5,7 +5,7 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 from tests.grading.sample_exam import make_exam
-from tests.web.browsing import served
+from tests.web.browser import served
 
 
 def test_it_serves_at_the_address_it_prints(tmp_path):

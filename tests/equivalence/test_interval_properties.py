@@ -8,7 +8,7 @@ import pytest
 from zgrade.equivalence.judge import compare
 from zgrade.notation.errors import ReadError
 from zgrade.notation.interval_algebra import places
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, read
 from zgrade.notation.tree import Intervals
 

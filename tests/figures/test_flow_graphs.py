@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.figures.inspection import assert_well_formed, collisions, half_size, ink, shapes
-from zgrade.figures.flow.drawing import flow_graph
+from zgrade.figures.flow.picture import flow_graph
 from zgrade.figures.flow.rows import Branch, FlowGraph
 from zgrade.figures.shapes import Circle, Curve, Label, Line, Polygon
 

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
+from tests.figures.diagram_reader import traced_model
 from tests.figures.inspection import assert_well_formed, collisions, label_texts
-from tests.figures.tracing import traced_model
 from zgrade.figures.simulation import Chain, Link, Signal, parallel_diagram, simulation_diagram
 
 

@@ -15,7 +15,7 @@ from tests.grading.sample_exam import (
 from tests.lms import downloads
 from tests.lms.downloads import Sitting, zip_bytes
 from zgrade.errors import InputError
-from zgrade.lms.intake.mapping import parse_map
+from zgrade.lms.intake.question_map import parse_map
 from zgrade.lms.tables import sources
 from zgrade.workflows.grade.run import grade
 

@@ -5,7 +5,7 @@ from zgrade.notation import limits
 from zgrade.notation.errors import ReadError
 from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse, read
 from zgrade.notation.walk import transform
 

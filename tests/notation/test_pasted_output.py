@@ -10,7 +10,7 @@ from tests.notation.readings import FREE, MATRIX, MODEL, SET, K, Z
 from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
 from zgrade.notation.numeric import evaluate
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import read
 
 S = Context(variable="s", free_names=False)

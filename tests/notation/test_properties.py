@@ -9,7 +9,7 @@ from tests.notation.refusals import REFUSALS
 from zgrade.notation.errors import ReadError
 from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, parse, read
 from zgrade.notation.tree import (
     FUNCTIONS,

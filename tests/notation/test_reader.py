@@ -7,7 +7,7 @@ from tests.notation.refusals import REFUSALS
 from zgrade.errors import InputError
 from zgrade.notation import reader
 from zgrade.notation.errors import ReadError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, parse, read
 from zgrade.notation.tree import Assignments, Matrix, Multiset, Nothing
 

@@ -1,4 +1,4 @@
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.notation.walk import names_in, substitute, walk
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.render.inspection import pages_with_ink_in_margins, printed_cleanly
 from tests.render.samples import exam_of
-from zgrade.bank.drawing import draw
+from zgrade.bank.draw import draw
 from zgrade.bank.folders import problems
 from zgrade.render.formulas.textart import columns
 from zgrade.render.html import to_html

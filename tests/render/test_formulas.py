@@ -13,7 +13,7 @@ from zgrade.formulas.metrics import row_width
 from zgrade.formulas.parser import parse
 from zgrade.formulas.tree import Symbol
 from zgrade.render.document import Document, Formula, Prose
-from zgrade.render.formulas.breaking import break_display
+from zgrade.render.formulas.line_breaks import break_display
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.html import math_html
 from zgrade.render.terminal import blocks_text, math_text

@@ -4,10 +4,10 @@ import pytest
 
 from zgrade.files import safe_stem
 from zgrade.render import typst_engine
+from zgrade.render.complex_scripts import can_shape
 from zgrade.render.document import Document, Text
-from zgrade.render.escaping import BREAK, with_breaks
+from zgrade.render.escapes import BREAK, with_breaks
 from zgrade.render.pdf import to_pdf
-from zgrade.render.shaping import can_shape
 
 NAME = "नमूना विद्यार्थी"
 

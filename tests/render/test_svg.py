@@ -8,7 +8,7 @@ from PIL import Image
 from scipy.ndimage import binary_dilation
 
 from tests.render.samples import figure
-from tests.web.browsing import Browser
+from tests.web.browser import Browser
 from zgrade.figures.plots import stem_plot
 from zgrade.render.pdf import figure_png
 from zgrade.render.svg import figure_svg

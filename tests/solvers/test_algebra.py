@@ -20,7 +20,7 @@ from zgrade.solvers.systems.resolvent import resolvent_of
 from zgrade.solvers.systems.transfer_function import ratio_of
 from zgrade.solvers.systems.transform_table import z_transform
 from zgrade.solvers.working.decimals import exact_and_decimal
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 SHOW = Printer()
 ATOMS = "2 1/3 a b j pi sqrt(2) sqrt(6) sqrt(1+a) sin(b) cos(b) exp(-1) exp(1/2) exp(-a*b) exp(j*b)"

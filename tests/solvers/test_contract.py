@@ -12,7 +12,7 @@ from tests.solvers.board import assert_well_made
 from zgrade.equivalence.judge import passes, read_answer
 from zgrade.errors import CheckError, InputError
 from zgrade.notation import tree as nodes
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.solvers.core.own_values import own_value
 from zgrade.solvers.core.registry import find_solver, set_to_work, solver_names
 from zgrade.solvers.core.results import confirmed_answers, key_text, result_of

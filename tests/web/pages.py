@@ -2,7 +2,7 @@
 
 from bs4 import BeautifulSoup
 
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 
 

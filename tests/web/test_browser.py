@@ -7,7 +7,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 
 import zgrade
-from tests.web.browsing import Browser, served
+from tests.web.browser import Browser, served
 from tests.web.pages import in_grid
 
 DESKTOP, PHONE = (1100, 800), (320, 640)

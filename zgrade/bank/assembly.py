@@ -11,6 +11,7 @@ from zgrade.bank.model_values import refuse_shown_model_values, shows_a_model_va
 from zgrade.bank.open_parts import ask_of, conditions_of, mistakes_of, opened, remarks_on
 from zgrade.bank.options import Options
 from zgrade.bank.pictures import Pictures
+from zgrade.bank.placeholders import Wording
 from zgrade.bank.problem_file import PartEntry, Problem
 from zgrade.bank.question import with_margin, with_question
 from zgrade.bank.solution import solution_steps
@@ -19,7 +20,6 @@ from zgrade.bank.stages import Chain
 from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.values import Values
 from zgrade.bank.variant import Part, Variant
-from zgrade.bank.wording import Wording
 from zgrade.equivalence.kinds.table import OPEN
 from zgrade.errors import InputError
 from zgrade.figures.panels import ruled_lines

@@ -6,19 +6,19 @@ from dataclasses import replace
 from zgrade.bank.basis import Formula
 from zgrade.bank.course_notation import mathematics_in
 from zgrade.bank.formulas import evaluated, formula_of
+from zgrade.bank.placeholders import Wording
 from zgrade.bank.problem_file import PartEntry
 from zgrade.bank.values import NAME, Values
-from zgrade.bank.wording import Wording
 from zgrade.equivalence.key import Key, Mistake
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.latex import to_latex
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.walk import names_in
 from zgrade.solvers.core.derivation import REFERENCE, Result
 from zgrade.solvers.working.decimals import displayed
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 from zgrade.solvers.working.simplest import as_function_of_z
 
 _FORMULA_KINDS = ("expression", "transfer-function", "partial-fractions", "sequence", "set")

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from zgrade.bank.problem_file import check_name
 from zgrade.bank.tidy import Rational
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 
 MOST_CHOICES = 10_000
 

@@ -7,7 +7,7 @@ from functools import reduce
 from zgrade.bank.tidy import MINUS_ONE, ONE, ZERO, Rational, as_rational, scaled, tidy
 from zgrade.errors import InputError
 from zgrade.notation.build import total
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Name, Negation, Node, Power, Product, Quotient, Sum
 
 _VARIABLES = (Name("z"), Name("s"), Name("q"))

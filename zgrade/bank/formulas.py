@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from zgrade.bank.basis import ANSWER, AT, Formula
 from zgrade.bank.values import Values
 from zgrade.errors import InputError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.solvers.working.simplest import simplest
 

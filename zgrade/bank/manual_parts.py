@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from zgrade.bank.authored_keys import authored_result
 from zgrade.bank.basis import Formula
+from zgrade.bank.placeholders import Wording
 from zgrade.bank.problem_file import PartEntry
-from zgrade.bank.wording import Wording
 from zgrade.equivalence.key import Key
 from zgrade.solvers.core.derivation import Result
 

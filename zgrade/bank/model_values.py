@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from zgrade.bank.basis import ANSWER, Stage
+from zgrade.bank.placeholders import placeholders
 from zgrade.bank.problem_file import ProblemFile
 from zgrade.bank.stages import Chain
-from zgrade.bank.wording import placeholders
 from zgrade.equivalence.kinds.table import OPEN
 from zgrade.errors import InputError
 from zgrade.figures.references import references

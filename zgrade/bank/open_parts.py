@@ -9,8 +9,8 @@ from zgrade.bank.design_sentence import design_sentence
 from zgrade.bank.formulas import evaluated, formula_of
 from zgrade.bank.open_keys import RANGE, with_conditions
 from zgrade.bank.options import PoorDraw
+from zgrade.bank.placeholders import Wording
 from zgrade.bank.problem_file import PartEntry
-from zgrade.bank.wording import Wording
 from zgrade.equivalence.design.assessment import Assessment, assess
 from zgrade.equivalence.design.loop import integrators_of, matrices_of
 from zgrade.equivalence.design.specifications import MARGINS, OF_THE_RESPONSE, Design

@@ -21,7 +21,7 @@ from zgrade.equivalence.kinds.table import OPEN
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.tree import Intervals
 from zgrade.solvers.algebra.limits import Impossible

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from zgrade.bank.image_files import read_image
+from zgrade.bank.placeholders import Wording
 from zgrade.bank.plot_entries import PlotEntry
 from zgrade.bank.problem_file import Problem
 from zgrade.bank.toml_files import did_you_mean
-from zgrade.bank.wording import Wording
 from zgrade.errors import InputError
 from zgrade.figures import blocks, panels
 from zgrade.figures.images import image_figure

@@ -7,14 +7,14 @@ from dataclasses import replace
 from functools import lru_cache
 
 from zgrade.bank.course_notation import mathematics_in
+from zgrade.bank.placeholders import Wording
 from zgrade.bank.problem_file import PartEntry
-from zgrade.bank.wording import Wording
 from zgrade.equivalence.expected import prepare_once
 from zgrade.equivalence.kinds.readings import numbers_in
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.notation.tree import Assignments, Call, Matrix, Multiset, Name, Nothing
 from zgrade.notation.walk import names_in, walk

@@ -10,7 +10,7 @@ from zgrade.bank.stages import Chain
 from zgrade.solvers.core.derivation import Derivation, Step
 from zgrade.solvers.core.solution import given_latex, label_latex, remarks
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import listed
+from zgrade.solvers.working.printer import listed
 
 _BETWEEN = listed(["", ""])
 _FUNCTION = re.compile(r"[A-Z]\(z\)")

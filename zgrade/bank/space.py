@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from zgrade.bank.basis import AUTHORED, marked
 from zgrade.bank.choices import Choice, read_choices
 from zgrade.bank.conditions import read_condition, words_of
+from zgrade.bank.placeholders import placeholders
 from zgrade.bank.problem_file import Problem
 from zgrade.bank.values import UnreadableFormula, Values, signature
-from zgrade.bank.wording import placeholders
 from zgrade.errors import InputError
-from zgrade.solvers.core.reading import Syntax
+from zgrade.solvers.core.given_trees import Syntax
 from zgrade.solvers.core.registry import find_solver
 
 MOST_TRIES = 20_000

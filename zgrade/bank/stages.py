@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from zgrade.bank.basis import AUTHORED, Formula, Stage, marked
 from zgrade.bank.formulas import evaluated
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.notation.tree import Assignments, Name, Node, Nothing
 from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.core.given_trees import Passed
 from zgrade.solvers.core.method import Method
 from zgrade.solvers.core.own_values import own_value
-from zgrade.solvers.core.reading import Passed
 from zgrade.solvers.core.registry import find_solver, set_to_work
 from zgrade.solvers.core.results import key_text, label_of, printer_for
 from zgrade.solvers.core.solution import period_of

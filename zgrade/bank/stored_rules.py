@@ -19,7 +19,7 @@ from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError, ZgradeError
 from zgrade.notation.build import is_zero
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.notation.tree import Matrix, Multiset, Name, Node
 from zgrade.notation.walk import children, substitute, walk

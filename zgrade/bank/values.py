@@ -12,13 +12,14 @@ from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
 from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, parse, plain_source
 from zgrade.notation.tokens import words_in
 from zgrade.notation.tree import FUNCTIONS, Call, Name, Node
 from zgrade.notation.vocabulary import is_command
 from zgrade.notation.walk import names_in, substitute, walk
 from zgrade.solvers.core.derivation import REFERENCE
+from zgrade.solvers.core.given_trees import PLAIN_NAMES, Syntax, parse_given
 from zgrade.solvers.core.letters import (
     ARC,
     Factors,
@@ -28,7 +29,6 @@ from zgrade.solvers.core.letters import (
     gain_formulas,
     graph_variables,
 )
-from zgrade.solvers.core.reading import PLAIN_NAMES, Syntax, parse_given
 from zgrade.solvers.core.units import without_unit
 
 NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")

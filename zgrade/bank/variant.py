@@ -46,6 +46,6 @@ class Variant(Typeset):
 
     def grade(self, answers: Mapping[str, str], policy: Policy | None = None) -> dict[str, Verdict]:
         """Judge answers by part name, with follow-through. A missing one is blank."""
-        from zgrade.bank.marking import mark_parts
+        from zgrade.bank.part_verdicts import mark_parts
 
         return mark_parts(self.parts, answers, policy or Policy())

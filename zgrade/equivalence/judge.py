@@ -24,7 +24,7 @@ from zgrade.equivalence.question.objections import objection, objection_to_any_v
 from zgrade.equivalence.verdict import FOR_REVIEW, Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Reading
 from zgrade.notation.tree import Name
 

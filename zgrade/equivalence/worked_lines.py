@@ -20,7 +20,7 @@ from zgrade.equivalence.kinds.dispatch import attempt_at
 from zgrade.equivalence.question.answer import read_in_question
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import read
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in

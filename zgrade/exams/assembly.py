@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from zgrade.bank.building import Recipe, Skipped
+from zgrade.bank.solved_draft import Recipe, Skipped
 from zgrade.bank.space import Draft
 from zgrade.bank.variant import Variant
 from zgrade.exams.codes import paper_code
-from zgrade.exams.dealing import Dealer, seed_of
+from zgrade.exams.deal import Dealer, seed_of
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan
 from zgrade.exams.succession import former_hands, former_papers, former_places

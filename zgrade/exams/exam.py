@@ -11,7 +11,7 @@ from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
-from zgrade.exams.printing import Printing
+from zgrade.exams.page_layout import Printing
 from zgrade.exams.words import ENGLISH, Words
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from zgrade.exams.dealing import Dealer, Former, seed_of
+from zgrade.exams.deal import Dealer, Former, seed_of
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan
 

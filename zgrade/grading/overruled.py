@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from zgrade.bank.follow_through import ACCEPTED
-from zgrade.bank.marking import follow_through, judge_parts
+from zgrade.bank.part_verdicts import follow_through, judge_parts
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict

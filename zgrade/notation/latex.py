@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from zgrade.notation.greek import LETTERS
-from zgrade.notation.printing import inequality
+from zgrade.notation.printer import inequality
 from zgrade.notation.tree import (
     Assignments,
     Call,

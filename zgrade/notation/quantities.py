@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from zgrade.notation import units
 from zgrade.notation.errors import ReadError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, Reading, read_source
 from zgrade.notation.source import BREAK, CLOSE, FRACTION, Edit, Source
 from zgrade.notation.tree import Assignments, Equation, Intervals, Matrix, Multiset, Node

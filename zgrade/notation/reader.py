@@ -59,7 +59,7 @@ def read(text: str, context: Context = _DEFAULT) -> Reading:
     A run of letters is split by the context's names. With free names, one or two unknown letters
     are factors (`ab` is a*b), and three or more make one name.
 
-    >>> from zgrade.notation.printing import to_text
+    >>> from zgrade.notation.printer import to_text
     >>> reading = read("H(z) = z/(z−1)(z−2)", Context(variable="z"))
     >>> to_text(reading.tree), [to_text(other) for other in reading.alternatives]
     ('z/(z-1)*(z-2)', ['z/((z-1)*(z-2))'])

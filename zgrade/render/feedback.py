@@ -30,7 +30,7 @@ from zgrade.render.document import (
 )
 from zgrade.render.html import blocks_html
 from zgrade.render.pages import question_blocks, solution_blocks
-from zgrade.render.templating import fill_template
+from zgrade.render.templates import fill_template
 
 _LONGEST_SHOWN = 2000
 _PROVISIONAL = (

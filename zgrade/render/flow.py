@@ -10,8 +10,8 @@ from zgrade.formulas.parser import parse
 from zgrade.formulas.tree import Row
 from zgrade.render import document
 from zgrade.render.document import Block, Choices, Fields, Formula, Heading, NewSheet, Picture, Room
-from zgrade.render.escaping import one_line, with_breaks
-from zgrade.render.formulas.breaking import TALLEST_DISPLAY, break_display
+from zgrade.render.escapes import one_line, with_breaks
+from zgrade.render.formulas.line_breaks import TALLEST_DISPLAY, break_display
 from zgrade.render.markup import Paragraph, Span, paragraphs_of, split_markup
 
 # In millimetres, as in the templates.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 
 from zgrade.render.document import Document
-from zgrade.render.escaping import BREAK, one_line
+from zgrade.render.escapes import BREAK, one_line
 
 _UNUSUAL = re.compile(rf"[^\t\n\r -~{BREAK}]")
 

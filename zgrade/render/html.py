@@ -27,11 +27,11 @@ from zgrade.render.document import (
     Together,
     Verbatim,
 )
-from zgrade.render.formulas.breaking import break_display, break_inline
+from zgrade.render.formulas.line_breaks import break_display, break_inline
 from zgrade.render.formulas.mathml import write_mathml
 from zgrade.render.markup import Paragraph, Span, split_markup
 from zgrade.render.svg import figure_svg
-from zgrade.render.templating import fill_template
+from zgrade.render.templates import fill_template
 
 Typesetter = Callable[[str, bool], str]  # LaTeX, and whether it is displayed -> HTML
 

@@ -7,12 +7,12 @@ from zgrade.figures.shapes import Image
 from zgrade.formulas.parser import parse
 from zgrade.render.answer_boxes import latex_anchor, latex_box
 from zgrade.render.document import Choices, Document, Fields, Heading, NewSheet, Picture, Room
-from zgrade.render.escaping import escape_latex, with_breaks
+from zgrade.render.escapes import escape_latex, with_breaks
 from zgrade.render.flow import Boxed, Columns, Display, Leaf, Piece, Typed, flow
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.glyphs import unusual_characters, with_stand_ins
 from zgrade.render.markup import Paragraph, Span
-from zgrade.render.templating import fill_template
+from zgrade.render.templates import fill_template
 from zgrade.render.tex_glyphs import definition, with_accent_commands
 from zgrade.render.tex_images import image_definition
 from zgrade.render.tikz import tikz_picture

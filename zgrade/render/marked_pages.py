@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pypdf import PageObject, PdfReader, PdfWriter
 from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject, NumberObject
 
-from zgrade.exams.printing import Size
+from zgrade.exams.page_layout import Size
 from zgrade.grading.results import Mark, StudentResult
-from zgrade.render.escaping import typst_string, with_breaks
+from zgrade.render.escapes import typst_string, with_breaks
 from zgrade.render.typst_engine import run_typst
-from zgrade.scanning.filing import FiledPaper, Sheet
+from zgrade.scanning.page_places import FiledPaper, Sheet
 from zgrade.scanning.stamps import POINT, surround
 from zgrade.scanning.store import Store, jpeg_bytes
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from zgrade.exams.exam import Exam
 from zgrade.grading.results import Results
 from zgrade.grading.statistics import NOT_A_MISTAKE, common_mistakes, histogram, part_statistics
-from zgrade.render.templating import fill_template
+from zgrade.render.templates import fill_template
 
 _MOST_LISTED = 500
 _WEAK_DISCRIMINATION = 0.2

@@ -24,7 +24,7 @@ from zgrade.render.document import (
     Verbatim,
 )
 from zgrade.render.figure_text import is_plot, plot_lines
-from zgrade.render.formulas.breaking import break_display
+from zgrade.render.formulas.line_breaks import break_display
 from zgrade.render.formulas.plain import write_plain
 from zgrade.render.formulas.textart import columns, draw
 from zgrade.render.markup import Paragraph, split_markup

@@ -14,15 +14,15 @@ from typing import TYPE_CHECKING, Literal
 
 from zgrade.errors import InputError
 from zgrade.files import bundled
-from zgrade.render.escaping import typst_string
-from zgrade.render.glyphs import unusual_characters, with_stand_ins
-from zgrade.render.shaping import (
+from zgrade.render.complex_scripts import (
     EMBEDDED_FAMILIES,
     by_script,
     can_shape,
     font_rule,
     script_to_shape,
 )
+from zgrade.render.escapes import typst_string
+from zgrade.render.glyphs import unusual_characters, with_stand_ins
 
 if TYPE_CHECKING:
     import typst

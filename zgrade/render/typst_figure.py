@@ -15,7 +15,7 @@ from zgrade.figures.shapes import (
     Shape,
 )
 from zgrade.formulas.parser import parse
-from zgrade.render.escaping import typst_string
+from zgrade.render.escapes import typst_string
 from zgrade.render.formulas.typst import write_typst
 from zgrade.render.pens import DASH_POINTS, STROKES
 

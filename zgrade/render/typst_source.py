@@ -6,11 +6,11 @@ from zgrade.exams.words import split_at
 from zgrade.formulas.parser import parse
 from zgrade.render.answer_boxes import typst_anchor, typst_box
 from zgrade.render.document import Choices, Document, Fields, Heading, NewSheet, Picture, Room
-from zgrade.render.escaping import typst_string, with_breaks
+from zgrade.render.escapes import typst_string, with_breaks
 from zgrade.render.flow import INDENT, TEXT_WIDTH, Boxed, Columns, Display, Leaf, Piece, Typed, flow
 from zgrade.render.formulas.typst import write_typst
 from zgrade.render.markup import Paragraph, Span
-from zgrade.render.templating import fill_template
+from zgrade.render.templates import fill_template
 from zgrade.render.typst_figure import typst_figure
 
 _LONGEST_UNBROKEN = 1500  # characters of a paragraph that any page can hold

@@ -4,7 +4,7 @@ from zgrade.equivalence.verdict import Status, Verdict
 from zgrade.errors import InputError
 from zgrade.formulas import parser
 from zgrade.notation.latex import to_latex
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, parse
 
 MARKS: dict[Status, str] = {

@@ -8,7 +8,7 @@ import numpy as np
 import zxingcpp
 from PIL import Image, ImageFilter, ImageOps
 
-from zgrade.exams.printing import Size
+from zgrade.exams.page_layout import Size
 from zgrade.scanning.page_codes import SIDE, PageCode, read_text, top_left
 
 PIXELS_PER_MM = 6  # of a straightened page

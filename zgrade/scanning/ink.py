@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageFilter
 
-from zgrade.exams.printing import Printing, Region
+from zgrade.exams.page_layout import Printing, Region
 
 CELLS_PER_MM = 3
 _CONTRAST = 18  # of 255 below the paper around it; light pencil has about twice this

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from zgrade.exams.exam import Exam, Paper
-from zgrade.exams.printing import Printing, Size
+from zgrade.exams.page_layout import Printing, Size
 
 SIDE = 12.0  # millimetres; half of this is too small for a phone's photo
 INSET = 8.0  # from the edges, beyond what printers leave white

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from zgrade.exams.printing import Size
+from zgrade.exams.page_layout import Size
 from zgrade.scanning import alignment
-from zgrade.scanning.filing import Finding
 from zgrade.scanning.ink import ink_of, looks_blank
 from zgrade.scanning.page_codes import SPARE, PageCode
+from zgrade.scanning.page_places import Finding
 
 
 @dataclass(frozen=True)

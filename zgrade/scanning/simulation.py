@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
-from zgrade.exams.printing import Printing, Region
+from zgrade.exams.page_layout import Printing, Region
 from zgrade.scanning.scan_files import rendered_pages
 
 PIXELS_PER_MM = 200 / 25.4

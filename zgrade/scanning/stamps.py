@@ -15,7 +15,7 @@ from pypdf.generic import ArrayObject, DecodedStreamObject, NameObject
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Paper
-from zgrade.exams.printing import Printing, Region, Size
+from zgrade.exams.page_layout import Printing, Region, Size
 from zgrade.scanning import page_codes
 from zgrade.scanning.page_codes import INSET, QUIET, SIDE, PageCode
 

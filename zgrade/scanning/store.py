@@ -9,7 +9,7 @@ from pathlib import Path
 from PIL import Image
 
 from zgrade.errors import InputError
-from zgrade.exams.printing import Region
+from zgrade.exams.page_layout import Region
 from zgrade.files import replacing, safe_stem, write_atomically
 
 FOLDER = "scans"

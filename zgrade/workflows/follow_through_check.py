@@ -13,7 +13,7 @@ from zgrade.equivalence.kinds.table import OPEN
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import ZgradeError
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Node, Number, Power
 from zgrade.notation.walk import transform, walk
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from tests.figures.inspection import collisions, label_texts
 from tests.solvers.realizations.test_slips import posed
-from zgrade.bank.drawing import draw
+from zgrade.bank.draw import draw
 from zgrade.bank.folders import problems
 from zgrade.equivalence.judge import compare, judge
 from zgrade.errors import InputError

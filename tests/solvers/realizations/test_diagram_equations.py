@@ -3,9 +3,9 @@ import random
 import numpy as np
 import pytest
 
+from tests.figures.diagram_reader import traced_model
 from tests.figures.inspection import collisions
-from tests.figures.tracing import traced_model
-from zgrade.bank.drawing import draw
+from zgrade.bank.draw import draw
 from zgrade.equivalence.judge import judge
 from zgrade.errors import InputError
 from zgrade.solvers.checks.numeric import Probe

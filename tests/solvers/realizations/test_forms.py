@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from tests.figures.diagram_reader import traced_model
 from tests.figures.inspection import collisions
-from tests.figures.tracing import traced_model
 from zgrade.equivalence.judge import compare, judge
 from zgrade.errors import CheckError, InputError
 from zgrade.solvers.checks.numeric import Probe

@@ -7,7 +7,7 @@ from scipy import signal
 
 from tests.solvers.board import at, polynomial_text, samples, true_equalities
 from tests.solvers.transforms.course import diagnosis, prose
-from zgrade.bank.drawing import draw
+from zgrade.bank.draw import draw
 from zgrade.errors import InputError
 from zgrade.solvers.core.registry import solve
 

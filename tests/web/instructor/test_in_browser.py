@@ -13,7 +13,7 @@ from selenium.webdriver import ActionChains, Keys
 
 import zgrade
 from tests.grading.sample_exam import keys, read_dicts, write_wide
-from tests.web.browsing import Browser
+from tests.web.browser import Browser
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import typer
 from zgrade.cli.shared import AsJson, Banks, print_json, warn
 
 if TYPE_CHECKING:
-    from zgrade.workflows.study.checking import Checked
+    from zgrade.workflows.study.checked_answers import Checked
 
 TAKES_MATHEMATICS = True
 
@@ -54,7 +54,7 @@ def _print_results(results: dict[str, "Checked"], given: list[str]) -> None:
 
     from zgrade.render.document import Item, Text
     from zgrade.render.terminal import blocks_text
-    from zgrade.workflows.study.checking import summary
+    from zgrade.workflows.study.checked_answers import summary
     from zgrade.workflows.study.report import result_blocks
 
     items = [Item(name, result_blocks(each)) for name, each in results.items() if name in given]

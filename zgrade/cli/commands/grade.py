@@ -86,7 +86,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Mark responses, and write grades, feedback, a class report and a list to review."""
-    from zgrade.lms.intake.mapping import parse_map
+    from zgrade.lms.intake.question_map import parse_map
     from zgrade.workflows.grade.run import grade
 
     with progress_display() as progress:

@@ -29,7 +29,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """File scanned or photographed papers under their students, ready to be marked."""
-    from zgrade.scanning.filing import REASONS
+    from zgrade.scanning.page_places import REASONS
     from zgrade.workflows.scan.run import scan
 
     if not files and not roster:

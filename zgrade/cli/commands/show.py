@@ -18,7 +18,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show one variant of a problem."""
-    from zgrade.bank.drawing import draw
+    from zgrade.bank.draw import draw
     from zgrade.bank.folders import find_problem
     from zgrade.cli.documents import present, steps_as_json
     from zgrade.equivalence.kinds.table import LETTERED

@@ -22,7 +22,7 @@ from zgrade.equivalence.engine.sample_points import Sampled
 from zgrade.equivalence.engine.views import Domain, Pair, Plan, View, slots_of
 from zgrade.equivalence.rounding.cancellation import stays_put
 from zgrade.equivalence.rounding.decimal_fit import Accuracy, Fit, differences_of
-from zgrade.equivalence.rounding.padding import Padding, half_place
+from zgrade.equivalence.rounding.extra_decimals import Padding, half_place
 from zgrade.equivalence.rounding.stability import (
     StateMatrix,
     changes_stability,

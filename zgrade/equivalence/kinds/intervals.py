@@ -6,7 +6,7 @@ from zgrade.equivalence.engine.views import Pair
 from zgrade.equivalence.feedback.pointers import ordinal
 from zgrade.equivalence.kinds.attempt import Attempt, Finding
 from zgrade.notation.interval_algebra import ABOVE_ALL, BELOW_ALL, complement
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Interval, Intervals, Node, Nothing
 
 _INFINITE = (BELOW_ALL, ABOVE_ALL)

@@ -11,7 +11,7 @@ from zgrade.equivalence.feedback.pointers import about_values, listed, ordinal
 from zgrade.equivalence.feedback.witness import probe, spell
 from zgrade.equivalence.kinds.attempt import Attempt, Finding, largest_matching
 from zgrade.equivalence.rounding.stability import StateMatrix
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Matrix, Multiset, Negation, Node, Nothing, Transpose
 
 

@@ -11,7 +11,7 @@ from zgrade.exams.exam import Student
 from zgrade.grading.overrides import Decision
 from zgrade.grading.rubric import RubricItem
 from zgrade.grading.scripts import Script
-from zgrade.scanning.filing import Placement, ScannedPage
+from zgrade.scanning.page_places import Placement, ScannedPage
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,13 +19,13 @@ from zgrade.exams.storage import load_exam
 from zgrade.files import write_atomically
 from zgrade.grading.scripts import Answer
 from zgrade.lms.intake.archives import ANSWER_FILE, folder_members, read_answer_file
-from zgrade.lms.intake.mapping import ALL
 from zgrade.lms.intake.placement import Placed, Placer
+from zgrade.lms.intake.question_map import ALL
 from zgrade.lms.students.directory import Directory
 from zgrade.lms.students.people import Identity
 from zgrade.lms.vendors.download import Attempt, Download
 from zgrade.notation.errors import ReadError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 
 _HOW = "Submit a plain text file with one answer on each line, after its label: 1a) ..."
 _LONGEST_QUOTE = 2000

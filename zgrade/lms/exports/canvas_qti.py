@@ -7,7 +7,6 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
 from zgrade.exams.exam import Exam
-from zgrade.lms.exports.packing import zip_bytes
 from zgrade.lms.exports.questions import (
     Pool,
     add,
@@ -17,6 +16,7 @@ from zgrade.lms.exports.questions import (
     tex_lines,
     xml_bytes,
 )
+from zgrade.lms.exports.zip_files import zip_bytes
 from zgrade.render.html import markup_html
 
 _META_TYPE = "associatedcontent/imscc_xmlv1p1/learning-application-resource"

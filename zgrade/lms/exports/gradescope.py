@@ -6,8 +6,8 @@ from pathlib import Path
 from zgrade.errors import InputError
 from zgrade.exams.storage import FILE_NAME
 from zgrade.files import bundled
-from zgrade.lms.exports.packing import zip_bytes
-from zgrade.render.templating import fill_template
+from zgrade.lms.exports.zip_files import zip_bytes
+from zgrade.render.templates import fill_template
 
 _SCRIPTS = ("setup.sh", "run_autograder")
 _DATA = ("problem_bank", "templates", "examples")

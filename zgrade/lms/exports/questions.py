@@ -15,7 +15,7 @@ from zgrade.figures.shapes import Figure
 from zgrade.formulas.parser import parse
 from zgrade.render.answer_rules import rounding_rule, typing_advice, unworked_rule
 from zgrade.render.document import Block, Choices, Item, Picture, Prose, Text
-from zgrade.render.formulas.breaking import break_display
+from zgrade.render.formulas.line_breaks import break_display
 from zgrade.render.formulas.tex import write_tex
 from zgrade.render.html import Typesetter, markup_html
 from zgrade.render.pdf import figure_png

@@ -11,7 +11,7 @@ from zgrade.exams.exam import Exam
 from zgrade.grading.scripts import Answer
 from zgrade.lms.intake.answer_text import problem_of, split_text
 from zgrade.lms.intake.damage import CUT_SHORT, restore
-from zgrade.lms.intake.mapping import BY_CODE, IGNORED, named_part, parts_of
+from zgrade.lms.intake.question_map import BY_CODE, IGNORED, named_part, parts_of
 from zgrade.lms.tables.html_text import LONGEST_BOX, html_to_text, looks_like_html
 from zgrade.lms.vendors.canvas import unwrap_equations
 from zgrade.lms.vendors.download import (

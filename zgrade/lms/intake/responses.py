@@ -14,7 +14,7 @@ from zgrade.lms.intake.archives import (
     read_answer_file,
     zip_members,
 )
-from zgrade.lms.intake.mapping import STUDENT
+from zgrade.lms.intake.question_map import STUDENT
 from zgrade.lms.students.class_list import ClassList
 from zgrade.lms.students.people import Identity, PeopleColumns, people_columns
 from zgrade.lms.students.response_columns import with_people_keys

@@ -10,8 +10,15 @@ from zgrade.grading.results import Unmatched
 from zgrade.grading.scripts import Script
 from zgrade.lms.intake.answer_text import problem_of
 from zgrade.lms.intake.attempt_order import chronological, with_moments
-from zgrade.lms.intake.mapping import IGNORED, STUDENT, describe, map_questions, parts_of, shortened
 from zgrade.lms.intake.placement import Placed, Placer
+from zgrade.lms.intake.question_map import (
+    IGNORED,
+    STUDENT,
+    describe,
+    map_questions,
+    parts_of,
+    shortened,
+)
 from zgrade.lms.students.class_list import ClassList, some_of
 from zgrade.lms.vendors.download import Attempt, Download, Question, question_codes
 

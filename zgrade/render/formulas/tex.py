@@ -19,7 +19,7 @@ from zgrade.formulas.tree import (
     role_of,
     tallness,
 )
-from zgrade.render.escaping import escape_latex
+from zgrade.render.escapes import escape_latex
 
 _MATRICES = {delimiters: name for name, delimiters in MATRIX_DELIMITERS.items()}
 _SIDES = {"open": "l", "close": "r", "relation": "m"}

@@ -17,7 +17,7 @@ from zgrade.formulas.tree import (
     Words,
     grid_tallness,
 )
-from zgrade.render.escaping import typst_string
+from zgrade.render.escapes import typst_string
 
 _NOTHING = '""'
 _GROUPS = {

@@ -25,7 +25,7 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO
 
 if TYPE_CHECKING:
     from zgrade.solvers.systems.transfer_function import TransferFunction
-    from zgrade.solvers.working.printing import Printer
+    from zgrade.solvers.working.printer import Printer
 
 
 @dataclass(frozen=True, slots=True)

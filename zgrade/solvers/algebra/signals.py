@@ -29,7 +29,7 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO, impulse, k, t, unit_step
 from zgrade.solvers.algebra.waves import cosine_and_sine
 
 if TYPE_CHECKING:
-    from zgrade.solvers.working.printing import Printer
+    from zgrade.solvers.working.printer import Printer
 
 
 @dataclass(frozen=True, slots=True)

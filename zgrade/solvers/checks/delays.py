@@ -9,7 +9,7 @@ from zgrade.errors import CheckError
 from zgrade.notation import tree as nodes
 from zgrade.notation.build import total
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in, substitute, transform, walk
 from zgrade.solvers.checks.numeric import Probe, require_close, tree_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.solvers.checks.numeric import POINTS, Probe, Texts, entries_of, tree_of
 from zgrade.solvers.checks.systems import long_division, polynomials, require_poles
 

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from zgrade.errors import CheckError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Multiset
 from zgrade.notation.walk import children, names_in
 from zgrade.solvers.checks.numeric import POINTS, Probe, Texts, require_close, tree_of

@@ -10,7 +10,7 @@ import numpy as np
 
 from zgrade.errors import CheckError
 from zgrade.notation.numeric import evaluate_number
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, parse
 from zgrade.notation.tree import Name, Node
 from zgrade.notation.walk import names_in, substitute

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zgrade.notation import tree as nodes
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.walk import names_in, substitute, transform, walk
 from zgrade.solvers.checks.delays import require_time_function, sample_probe
 from zgrade.solvers.checks.numeric import POINTS, Numbers, Probe, Texts, tree_of

@@ -9,7 +9,7 @@ import numpy as np
 
 from zgrade.notation import tree as nodes
 from zgrade.notation.numeric import evaluate
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import transform
 from zgrade.solvers.checks.numeric import Numbers, Probe, Texts, entries_of, require_close, tree_of

@@ -23,8 +23,8 @@ from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import ONE, k, s, t, z
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Given
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.systems.delays import split_delay, without_delay, without_shifts
 from zgrade.solvers.systems.laplace import drive_of, undelayed
 from zgrade.solvers.systems.pulse_transfer import Plant

@@ -18,8 +18,8 @@ from zgrade.notation.walk import walk
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.core.reading import Passed, Source, Syntax, read_givens
-from zgrade.solvers.working.printing import Printer, Value
+from zgrade.solvers.core.given_trees import Passed, Source, Syntax, read_givens
+from zgrade.solvers.working.printer import Printer, Value
 
 LONGEST_GIVEN = 2000
 

@@ -20,7 +20,7 @@ from zgrade.solvers.core.method import Method
 from zgrade.solvers.core.results import printer_for
 from zgrade.solvers.systems.laplace import drive_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
-from zgrade.solvers.working.printing import KEY_DIGITS
+from zgrade.solvers.working.printer import KEY_DIGITS
 
 _KEY_ERROR = 10.0 ** (1 - KEY_DIGITS)
 _ANOTHER_SORT = "it is not the sort of thing that was asked for"

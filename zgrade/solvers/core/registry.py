@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from zgrade.errors import InputError
 from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation
+from zgrade.solvers.core.given_trees import Passed
 from zgrade.solvers.core.method import Method
-from zgrade.solvers.core.reading import Passed
 from zgrade.solvers.core.solution import derivation_of, only_answers_reached
 
 # Each folder's solvers. `zoh-state-space` is the module `state_space/zoh_state_space.py`.

@@ -14,7 +14,7 @@ from zgrade.solvers.core.derivation import Result
 from zgrade.solvers.core.method import Method, answer
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import displayed
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _YES_OR_NO = {"yes": "", "no": ""}
 _OF_THE_INDEX = ("sequence", "difference-equation")

@@ -8,10 +8,10 @@ from zgrade.notation.latex import to_latex
 from zgrade.notation.tree import Matrix, Name, Node
 from zgrade.solvers.algebra.limits import blaming
 from zgrade.solvers.core.derivation import Derivation, Step
+from zgrade.solvers.core.given_trees import Source
 from zgrade.solvers.core.method import Given, Method
-from zgrade.solvers.core.reading import Source
 from zgrade.solvers.core.results import confirmed_answers, result_of
-from zgrade.solvers.working.printing import in_words, listed
+from zgrade.solvers.working.printer import in_words, listed
 
 _ROLES = {
     "k": "counts the samples",

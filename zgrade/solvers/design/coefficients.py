@@ -18,7 +18,7 @@ from zgrade.solvers.algebra.roots import Root, roots_of
 from zgrade.solvers.algebra.symbols import ONE, z
 from zgrade.solvers.systems.stability import side_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, ratio_over
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 INTEGRATOR: Polynomial = (ONE, -ONE)  # z - 1
 

@@ -17,7 +17,7 @@ from zgrade.solvers.difference_equations.operators import Written
 from zgrade.solvers.sampling.sampled_loop import SampledLoop
 from zgrade.solvers.stability.numeric_loop import NumericLoop, real_number
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 
 class CompensatedLoop(NumericLoop):

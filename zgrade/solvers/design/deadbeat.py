@@ -36,7 +36,7 @@ from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.flaws import close_calls
 from zgrade.solvers.working.pictures import series_steps
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 # The poles at 1 of each reference, and its name.
 _INPUTS = {

@@ -13,12 +13,12 @@ from zgrade.solvers.algebra.roots import Root, all_values, gathered
 from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Syntax
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Syntax
 from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.controlled_model import ControlledModel, worked
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 _DAMPING = ("zeta", "wn", "T")
 _POLES = given.poles(

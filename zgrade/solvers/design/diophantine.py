@@ -15,7 +15,7 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.design.coefficients import short
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 _MOST_UNKNOWNS = 24
 

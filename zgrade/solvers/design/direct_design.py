@@ -17,7 +17,7 @@ from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.fraction_steps import root_latex
 from zgrade.solvers.working.pictures import ratio_map_steps
-from zgrade.solvers.working.printing import Printer, Value, in_words
+from zgrade.solvers.working.printer import Printer, Value, in_words
 from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
 from zgrade.solvers.working.pulse_steps import pulse_steps
 

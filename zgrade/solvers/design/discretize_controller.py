@@ -26,7 +26,7 @@ from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.flaws import cancellation
 from zgrade.solvers.working.pictures import ratio_map_steps
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _MOST_ORDER = 8
 _MOST_SYMBOLIC_ORDER = 4

@@ -10,7 +10,7 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.design.locus import Locus
 from zgrade.solvers.stability.crossovers import Values, phase_of, wrapped
 from zgrade.solvers.stability.numeric_loop import about, decimal, in_degrees
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 _MOST_SHOWN = 6  # terms of a sum, or lines of a list
 

@@ -29,7 +29,7 @@ from zgrade.solvers.state_space.controlled_model import (
 )
 from zgrade.solvers.state_space.matrix_latex import IDENTITY, A, B, Q, X
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, listed
 
 _MOST_HORIZON = 12
 _SHORT = 30  # characters of an exact number

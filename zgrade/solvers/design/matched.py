@@ -22,7 +22,7 @@ from zgrade.solvers.sampling.planes import Pole, on_circle
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over
 from zgrade.solvers.working.decimals import equals, quotient
 from zgrade.solvers.working.fraction_steps import describe_roots
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 # How many zeros each rule leaves at infinity.
 MATCHED = {"matched": 1, "matched-all": 0}

@@ -26,7 +26,7 @@ from zgrade.solvers.difference_equations.operators import equation_mistakes
 from zgrade.solvers.difference_equations.recurrence import Recurrence, Side
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 ROUNDING = 1e-3  # by which an H in decimals may miss a condition
 

@@ -30,7 +30,7 @@ from zgrade.solvers.systems.resolvent import each
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, listed
 from zgrade.solvers.working.resolvent_steps import over_determinant
 
 _L, _HAT, _BAR, _MIX = r"\mathbf{L}", rf"\hat{{{X}}}", rf"\bar{{{X}}}", r"\mathbf{m}"

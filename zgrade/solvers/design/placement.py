@@ -25,7 +25,7 @@ from zgrade.solvers.state_space.model import WORKED
 from zgrade.solvers.systems.resolvent import resolvent_of
 from zgrade.solvers.systems.stability import STABLE, stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 
 class Placement(DesiredPoles):

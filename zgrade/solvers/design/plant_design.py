@@ -10,7 +10,7 @@ from zgrade.solvers.design.coefficients import INTEGRATOR, in_decimals
 from zgrade.solvers.sampling.sampled_loop import SampledPlant
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.flaws import cancellation
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 
 SYMBOLS_INSIDE = " A pole or zero that is a symbol is taken to lie inside the unit circle."
 

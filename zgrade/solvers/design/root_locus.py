@@ -20,8 +20,8 @@ from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.checks.root_locus import confirm_root_locus
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Passed
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Passed
 from zgrade.solvers.design import locus_steps as lines
 from zgrade.solvers.design.locus import Locus, damping_ratio, pair_at, places_of, upper_point
 from zgrade.solvers.stability.crossovers import phase_of
@@ -34,7 +34,7 @@ from zgrade.solvers.stability.numeric_loop import (
 )
 from zgrade.solvers.stability.ranges import Range
 from zgrade.solvers.systems.transfer_function import ratio_over
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 _MOST_OFF = 3  # degrees by which a rounded point may miss the angle condition
 _FARTHEST = 6  # a dot beyond this would shrink the unit circle out of sight

@@ -27,7 +27,7 @@ from zgrade.solvers.stability.numeric_loop import (
 from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 _SPEEDS = ("settling_time", "omega_n", "samples", "poles")
 _FORM = r"D(z) = K \, \frac{z - a}{z - b}"

@@ -43,7 +43,7 @@ from zgrade.solvers.difference_equations.control_law import ControlLaw
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals, quotient
 from zgrade.solvers.working.pictures import series_steps
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 _INTEGRATORS = {"no": 0, "yes": 1, "double": 2}
 _ACTIONS = ("", " with integral action", " with two integrators")

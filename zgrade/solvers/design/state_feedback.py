@@ -24,7 +24,7 @@ from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import quotient
 from zgrade.solvers.working.pictures import map_steps, series_steps
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 from zgrade.solvers.working.resolvent_steps import over_determinant
 
 _AA, _BA, _CLOSED, _MIX = rf"{A}_a", rf"{B}_a", rf"{A}_{{cl}}", r"\mathbf{m}"

@@ -21,8 +21,8 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO, s, z
 from zgrade.solvers.checks.two_input_controller import confirm_two_inputs
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Source
 from zgrade.solvers.design.coefficients import coefficients_in, lowest_terms, polynomial_answer
 from zgrade.solvers.design.rules import RULES
 from zgrade.solvers.difference_equations.control_law import ControlLaw
@@ -30,7 +30,7 @@ from zgrade.solvers.difference_equations.equation_given import EQUATION
 from zgrade.solvers.difference_equations.recurrence import FEEDBACK_SIGN, collected
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, listed
 
 _PATHS = {"feedforward": "F_{r}", "feedback": "F_{y}"}
 

@@ -28,7 +28,7 @@ from zgrade.solvers.stability.numeric_loop import in_numbers, positive_number, r
 from zgrade.solvers.stability.routh_array import w
 from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _MOST_LEAD = 65  # degrees that one section is usually asked for
 _SLIPS = {

@@ -17,7 +17,7 @@ from zgrade.solvers.stability.crossovers import Crossing
 from zgrade.solvers.stability.numeric_loop import about, decimal, in_degrees
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.pictures import system_of
-from zgrade.solvers.working.printing import Printer, Value, listed
+from zgrade.solvers.working.printer import Printer, Value, listed
 
 if TYPE_CHECKING:
     from zgrade.solvers.design.w_plane import WPlane

@@ -13,7 +13,7 @@ from zgrade.solvers.algebra.symbols import ONE
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Mistake
 from zgrade.solvers.difference_equations.recurrence import FEEDBACK_SIGN, Recurrence, Side
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,8 +14,8 @@ from zgrade.solvers.algebra.signals import Signal, signal
 from zgrade.solvers.checks.difference_equations import confirm_response
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Source
 from zgrade.solvers.difference_equations.equation_given import EQUATION, read_equation
 from zgrade.solvers.difference_equations.initial_conditions import (
     CONDITIONS,
@@ -30,7 +30,7 @@ from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.systems.transform_table import z_transform
 from zgrade.solvers.transforms.solved_by_transform import SolvedByTransform
 from zgrade.solvers.working.pictures import stem_steps
-from zgrade.solvers.working.printing import Printer, Value, chain, in_words, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, in_words, listed
 
 _MOST_SAMPLES = 20
 _MOST_SYMBOLIC_SAMPLES = 8  # with several symbols, each is much longer than the one before

@@ -7,7 +7,7 @@ from zgrade.notation.tree import Call, Name, Node, Sample
 from zgrade.notation.walk import names_in, substitute, transform
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.core.given import require_index
-from zgrade.solvers.core.reading import Syntax
+from zgrade.solvers.core.given_trees import Syntax
 from zgrade.solvers.difference_equations.recurrence import (
     Recurrence,
     collected,
@@ -16,7 +16,7 @@ from zgrade.solvers.difference_equations.recurrence import (
     samples_in,
     shift_of,
 )
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 
 def _with_brackets(text: str) -> str:

@@ -12,7 +12,7 @@ from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.precise import is_real
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ZERO, k
-from zgrade.solvers.core.reading import Syntax
+from zgrade.solvers.core.given_trees import Syntax
 from zgrade.solvers.difference_equations.recurrence import Recurrence, index
 
 Conditions = dict[tuple[str, int], sp.Expr]  # by signal and index

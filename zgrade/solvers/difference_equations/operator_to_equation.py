@@ -12,7 +12,7 @@ from zgrade.solvers.difference_equations.operators import WithEquation, WithPoly
 from zgrade.solvers.difference_equations.recurrence import Recurrence
 from zgrade.solvers.working.flaws import cancellation
 from zgrade.solvers.working.pictures import series_steps
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 
 class OperatorToEquation(WithPolynomials, WithEquation):

@@ -17,7 +17,7 @@ from zgrade.solvers.core.method import Method, Mistake, answer
 from zgrade.solvers.core.own_values import like
 from zgrade.solvers.difference_equations.recurrence import FEEDBACK_SIGN, Recurrence, Side, index
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer, Value
+from zgrade.solvers.working.printer import Printer, Value
 
 q = sp.Symbol("q")
 

@@ -26,7 +26,7 @@ from zgrade.solvers.systems.transfer_function import ratio_of
 from zgrade.solvers.working.fraction_steps import describe_roots, root_lines
 from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import ratio_map_steps
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 
 class PulseTransferOperator(WithPolynomials):

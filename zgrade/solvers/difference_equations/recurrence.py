@@ -17,7 +17,7 @@ from zgrade.solvers.algebra.limits import MOST_DELAY, Impossible, Unworkable
 from zgrade.solvers.algebra.polynomials import Polynomial, polynomial
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ZERO, k, z
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 FEEDBACK_SIGN = "The earlier outputs change sign when they move to the other side of the equation."
 _MOST_TERMS = 40

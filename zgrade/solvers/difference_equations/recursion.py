@@ -11,7 +11,7 @@ from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import ONE, ZERO
 from zgrade.solvers.core.method import Mistake
 from zgrade.solvers.difference_equations.recurrence import FEEDBACK_SIGN, Recurrence
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 Products = list[tuple[sp.Expr, sp.Expr]]  # each a weight and a sample
 

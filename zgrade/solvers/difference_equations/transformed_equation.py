@@ -13,7 +13,7 @@ from zgrade.solvers.core.method import Mistake
 from zgrade.solvers.difference_equations.recurrence import Recurrence, Side, index
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.transforms.properties import PAIRED
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 Samples = dict[int, sp.Expr]  # by index
 

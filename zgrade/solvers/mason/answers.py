@@ -10,7 +10,7 @@ from zgrade.notation.tree import Multiset, Node, Nothing
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.symbols import k, s, t, z
 from zgrade.solvers.core.own_values import like
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 Terms = tuple[sp.Expr, ...]  # a sum, kept in the order of the working
 

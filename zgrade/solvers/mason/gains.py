@@ -20,7 +20,7 @@ from zgrade.solvers.mason.answers import Gain, Terms
 from zgrade.solvers.mason.graph import Graph
 from zgrade.solvers.mason.topology import Group, Walk
 from zgrade.solvers.systems.transfer_function import ratio_of
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _MOST_COMBINED_SYMBOLS = 6  # with more, one common denominator is longer than the sum
 

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.figures.flow.drawing import flow_graph
+from zgrade.figures.flow.picture import flow_graph
 from zgrade.figures.flow.rows import Branch, FlowGraph
 from zgrade.figures.shapes import Figure
 from zgrade.notation.latex import to_latex
@@ -19,8 +19,8 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO, s, z
 from zgrade.solvers.checks.mason import confirm_mason
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Syntax
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Syntax
 from zgrade.solvers.mason import gains
 from zgrade.solvers.mason.answers import OVERLOOKED, Gain, Gains, Terms
 from zgrade.solvers.mason.flaws import flaws_of, same_gain
@@ -28,7 +28,7 @@ from zgrade.solvers.mason.graph import branches_in, graph_of
 from zgrade.solvers.mason.mistakes import Misuse, misuses
 from zgrade.solvers.mason.steps import Board
 from zgrade.solvers.mason.topology import Topology, Walk, topology_of
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _LONGEST_ANSWER = MAX_LENGTH // 2
 

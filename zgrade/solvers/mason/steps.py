@@ -13,7 +13,7 @@ from zgrade.solvers.mason.answers import Terms
 from zgrade.solvers.mason.gains import Formula, Writer, group_gain
 from zgrade.solvers.mason.graph import Graph
 from zgrade.solvers.mason.topology import Group, Topology, Walk
-from zgrade.solvers.working.printing import chain, in_words, listed
+from zgrade.solvers.working.printer import chain, in_words, listed
 
 _COUNTS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 

@@ -14,7 +14,7 @@ from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.realizations.coefficients import Coefficients, loses_a_term, require_order
 from zgrade.solvers.realizations.realization import FEEDTHROUGH, Form, Variation, signs_changed
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _FEEDBACK = {
     "coefficient-signs": "The coefficients of the denominator change sign when they go into A.",

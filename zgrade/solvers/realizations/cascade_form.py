@@ -18,7 +18,7 @@ from zgrade.solvers.realizations.coefficients import Coefficients
 from zgrade.solvers.realizations.realization import Form, Variation, signs_changed
 from zgrade.solvers.realizations.sections import factored_sections, typed_sections
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 _FEEDBACK = {
     "pole-signs": "The poles have the wrong sign: a factor z - p puts +p into A.",

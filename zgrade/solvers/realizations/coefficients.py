@@ -18,7 +18,7 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO, z
 from zgrade.solvers.core.own_values import like
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 MOST_STATES = 10
 

@@ -10,7 +10,7 @@ from zgrade.solvers.realizations import state_equations as written
 from zgrade.solvers.realizations.canonical_form import CanonicalForm
 from zgrade.solvers.realizations.state_equations import combination, sample
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 
 class ControllableForm(CanonicalForm):

@@ -15,7 +15,7 @@ from zgrade.solvers.core.method import value
 from zgrade.solvers.realizations import state_equations as written
 from zgrade.solvers.realizations.realization import MODEL, Realization, Variation
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _FEEDBACK = {
     "transposed": "Rows and columns are exchanged. A row lists what enters one delay, or the "

@@ -24,7 +24,7 @@ from zgrade.solvers.realizations.coefficients import Coefficients, own_ratio
 from zgrade.solvers.realizations.sections import place
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.realizations import state_equations as written
 from zgrade.solvers.realizations.canonical_form import CanonicalForm
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 
 class ObservableForm(CanonicalForm):

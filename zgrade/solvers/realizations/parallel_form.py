@@ -23,7 +23,7 @@ from zgrade.solvers.realizations.realization import Form, Variation, signs_chang
 from zgrade.solvers.realizations.sections import place
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.working.fraction_steps import expansion_steps, pole_step, root_latex
-from zgrade.solvers.working.printing import Printer, chain, in_words, listed
+from zgrade.solvers.working.printer import Printer, chain, in_words, listed
 
 _FEEDBACK = {
     "pole-signs": "The coefficients of a denominator change sign in A: z - p puts +p on the "

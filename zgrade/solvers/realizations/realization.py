@@ -13,7 +13,7 @@ from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.realizations import coefficients
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 MODEL = (
     r"$\mathbf{x}[k+1] = \mathbf{A} \mathbf{x}[k] + \mathbf{B} r[k]$, "

@@ -10,7 +10,7 @@ from zgrade.notation.build import add, integer
 from zgrade.notation.tree import Name, Node, Sample
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 INPUT, OUTPUT = Signal("r[k]"), Signal("y[k]")
 

@@ -16,11 +16,11 @@ from zgrade.solvers.algebra.symbols import ZERO, t
 from zgrade.solvers.checks.sampling_effects import confirm_aliasing
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.sampling.frequencies import Frequencies, frequency_given, several
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, Value, in_words
+from zgrade.solvers.working.printer import Printer, Value, in_words
 
 _MOST_TONES = 12
 _MOST_FOLDS_DRAWN = 8

@@ -16,7 +16,7 @@ from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.sampling.frequencies import Frequencies, frequency_given, in_decibels
 from zgrade.solvers.systems.stability import STABLE
 from zgrade.solvers.working.decimals import brief, equals
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _HIGHEST_ORDER = 40
 _CLOSE_CALL = 0.03  # of an order

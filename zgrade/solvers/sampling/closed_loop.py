@@ -26,7 +26,7 @@ from zgrade.solvers.working.flaws import close_calls
 from zgrade.solvers.working.fraction_steps import describe_roots
 from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
 from zgrade.solvers.working.pulse_steps import pulse_steps
 from zgrade.solvers.working.stability_steps import (

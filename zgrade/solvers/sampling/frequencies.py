@@ -7,18 +7,18 @@ from dataclasses import replace
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.solvers.algebra.precise import value_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, ZERO
 from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Passed, Source, Syntax
 from zgrade.solvers.core.method import Given, Method, Mistake, answer
-from zgrade.solvers.core.reading import Passed, Source, Syntax
 from zgrade.solvers.core.units import without_unit
 from zgrade.solvers.working.decimals import equals, exact_and_decimal
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 
 _HERTZ = {"hz": 1, "khz": 1000, "mhz": 10**6}
 _LONGEST_SHOWN = 24

@@ -20,7 +20,7 @@ from zgrade.solvers.sampling.planes import QUADRANT, on_circle, parts_of
 from zgrade.solvers.systems.stability import MARGINAL, STABLE, stability_of
 from zgrade.solvers.working.decimals import brief, equals, exact_and_decimal, quotient
 from zgrade.solvers.working.flaws import cancellation, close_calls
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 from zgrade.solvers.working.stability_steps import NOT_CAUSAL, magnitude_lines, reason
 
 # Problem files quote this one, so its words stay as they were released.

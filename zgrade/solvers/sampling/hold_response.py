@@ -16,7 +16,7 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.sampling.planes import on_circle
 from zgrade.solvers.working.decimals import brief, equals, exact_and_decimal
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _TRANSFER = {
     "zero": r"\frac{1 - e^{-T s}}{s}",

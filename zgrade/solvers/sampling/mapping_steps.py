@@ -9,7 +9,7 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.sampling.planes import Pole
 from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 
 def indexed(letter: str, place: int, poles: Sized) -> str:

@@ -21,7 +21,7 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.sampling.planes import LARGEST_ANGLE, angle_of, on_circle, settled, turns_past
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _MOST_EXACT_TERMS = 8  # of the numerator and the denominator together
 _MOST_SYMBOLIC_TERMS = 20

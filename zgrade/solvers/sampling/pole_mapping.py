@@ -15,15 +15,15 @@ from zgrade.solvers.algebra.roots import Root, all_values
 from zgrade.solvers.checks.pole_mapping import confirm_pole_mapping
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.sampling import mapping_mistakes, mapping_steps
 from zgrade.solvers.sampling.planes import Pole, from_polar, turns_past
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import exact_and_decimal
 from zgrade.solvers.working.fraction_steps import root_lines
 from zgrade.solvers.working.mistakes import root_mistakes
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 
 Points = tuple[sp.Expr, ...]
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from zgrade.errors import InputError
 from zgrade.notation import units
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.solvers.algebra.limits import Impossible
 from zgrade.solvers.algebra.precise import as_float, mp, sign_of, value_of
@@ -17,11 +17,11 @@ from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.checks.quantisation import confirm_quantisation
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Passed
 from zgrade.solvers.core.method import Given, Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Passed
 from zgrade.solvers.sampling.frequencies import in_decibels
 from zgrade.solvers.working.decimals import brief, equals
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 MOST_BITS = 32
 _DEMANDS = {

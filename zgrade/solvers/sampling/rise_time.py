@@ -17,7 +17,7 @@ from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.inversion_steps import laplace_steps
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 DEFINITIONS = {
     "slope": (

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from zgrade.errors import InputError
-from zgrade.figures.flow.drawing import flow_graph
+from zgrade.figures.flow.picture import flow_graph
 from zgrade.figures.flow.rows import Branch, FlowGraph
 from zgrade.figures.shapes import Figure
 from zgrade.notation.build import multiply
@@ -23,8 +23,8 @@ from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.checks.sampled_graph import confirm_sampled_graph
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Passed, Source, Syntax
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Passed, Source, Syntax
 from zgrade.solvers.mason.answers import Gain
 from zgrade.solvers.mason.gains import Formula, Writer, vanishes
 from zgrade.solvers.mason.graph import graph_of
@@ -42,7 +42,7 @@ from zgrade.solvers.sampling.starred import (
 from zgrade.solvers.systems.pulse_transfer import Pulse, pulse_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
 
 _DIGITAL = re.compile(r"(?<![A-Za-z\d_])([A-Z]_?(?:\d+|[a-z])?)\(\s*z\s*\)")

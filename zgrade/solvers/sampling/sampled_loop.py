@@ -12,7 +12,7 @@ from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, series
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
 from zgrade.solvers.working.pulse_steps import pulse_steps
 

@@ -27,7 +27,7 @@ from zgrade.solvers.systems.transform_table import time_function
 from zgrade.solvers.working.decimals import SHORT, equals, exact_and_decimal
 from zgrade.solvers.working.fraction_steps import pole_step
 from zgrade.solvers.working.pictures import response_steps
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _SPEED, _MIN, _MAX = r"\omega_{0}", r"T_{\mathrm{min}}", r"T_{\mathrm{max}}"
 _RULES = {

@@ -15,12 +15,12 @@ from zgrade.solvers.algebra.symbols import s
 from zgrade.solvers.checks.series_blocks import confirm_series_blocks
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Source
 from zgrade.solvers.systems.pulse_transfer import Plant, Pulse, pulse_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, series
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 from zgrade.solvers.working.pulse_mistakes import MOST_POLES_FOR_MISTAKES, pulse_mistakes
 from zgrade.solvers.working.pulse_steps import pulse_steps
 

@@ -13,7 +13,7 @@ from zgrade.solvers.mason.gains import Formula
 from zgrade.solvers.mason.graph import Graph
 from zgrade.solvers.sampling.starred import HOLD, Diagram
 from zgrade.solvers.systems.pulse_transfer import Pulse
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 from zgrade.solvers.working.pulse_steps import pulse_steps
 
 

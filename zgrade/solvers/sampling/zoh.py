@@ -29,7 +29,7 @@ from zgrade.solvers.systems.transform_table import sampled, time_function, time_
 from zgrade.solvers.working.flaws import vanishing
 from zgrade.solvers.working.mistakes import expansion_mistakes, signal_mistakes
 from zgrade.solvers.working.pictures import response_steps
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 from zgrade.solvers.working.pulse_steps import pulse_steps
 
 _MOST_RESAMPLED_POLES = 7  # past this, working the problem again for each mistake takes too long

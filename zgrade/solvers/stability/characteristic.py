@@ -14,7 +14,7 @@ from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.stability.posed_loop import PosedLoop, in_decimals
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 _ROUNDED = 10**12  # a larger denominator comes from rounded decimals, and is no exact value
 _polynomial = TransferFunction.polynomial

@@ -14,7 +14,7 @@ from zgrade.solvers.core.method import Method, Mistake, answer, value
 from zgrade.solvers.stability.posed_loop import PosedLoop, in_decimals
 from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.fraction_steps import root_latex
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 _TIME_CONSTANTS = {1: sp.Rational(23, 5), 2: sp.Integer(4), 5: sp.Integer(3)}  # by the band
 

@@ -33,7 +33,7 @@ from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import brief, equals
 from zgrade.solvers.working.fraction_steps import root_latex
-from zgrade.solvers.working.printing import Printer, in_words, listed
+from zgrade.solvers.working.printer import Printer, in_words, listed
 
 
 class GainRange(EndValues):

@@ -21,7 +21,7 @@ from zgrade.solvers.stability.characteristic import EndValues
 from zgrade.solvers.stability.tables import WITH_SYMBOLS, array_latex, entry_latex, verdict_steps
 from zgrade.solvers.systems.stability import MARGINAL, STABLE, UNSTABLE, grows
 from zgrade.solvers.working.flaws import close_calls
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 from zgrade.solvers.working.stability_steps import CONVENTION, VERDICTS
 
 _MOST_FOR_DETERMINANTS = 6  # each row squares the size of the entries

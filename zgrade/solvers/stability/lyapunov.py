@@ -16,12 +16,12 @@ from zgrade.solvers.algebra.symbols import ONE
 from zgrade.solvers.checks.lyapunov import confirm_lyapunov
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.matrix_latex import A, P, Q
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import matrix_lines
 
 MOST_SYMBOLS = {1: 16, 2: 6, 3: 3, 4: 1}  # symbols and irrational numbers, by order

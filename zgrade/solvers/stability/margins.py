@@ -33,7 +33,7 @@ from zgrade.solvers.stability.numeric_loop import (
 )
 from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.working.pictures import system_of
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 Quantity: TypeAlias = sp.Expr | Node  # or else `inf` or `none`
 

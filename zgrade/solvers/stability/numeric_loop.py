@@ -19,7 +19,7 @@ from zgrade.solvers.stability.posed_loop import PosedLoop
 from zgrade.solvers.stability.routh_array import mapped
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals, exact_and_decimal
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 MOST_ORDER = 40  # of the loop, delays included
 _MOST_DEGREE = 4  # of an equation that is shown

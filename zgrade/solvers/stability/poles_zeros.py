@@ -19,7 +19,7 @@ from zgrade.solvers.working.flaws import cancellation, close_calls
 from zgrade.solvers.working.fraction_steps import describe_roots, root_lines
 from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 from zgrade.solvers.working.pulse_mistakes import pulse_mistakes
 from zgrade.solvers.working.pulse_steps import pulse_steps
 

@@ -18,12 +18,12 @@ from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ONE, z
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import naming
 from zgrade.solvers.core.method import Given, Mistake, answer, value
-from zgrade.solvers.core.reading import naming
 from zgrade.solvers.sampling.sampled_loop import SampledLoop
 from zgrade.solvers.systems.stability import STABLE, stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over, series
-from zgrade.solvers.working.printing import Printer, chain, in_words, listed
+from zgrade.solvers.working.printer import Printer, chain, in_words, listed
 
 INTEGRATOR: Polynomial = (ONE, -ONE)
 _LONGEST_EXACT = 20

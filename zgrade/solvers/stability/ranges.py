@@ -17,7 +17,7 @@ from zgrade.solvers.algebra.ring import Ring
 from zgrade.solvers.algebra.roots import zeros_of
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.symbols import ZERO, z
-from zgrade.solvers.working.printing import Printer, in_words
+from zgrade.solvers.working.printer import Printer, in_words
 
 Point = dict[sp.Symbol, Precise]
 Piece = tuple[sp.Expr, sp.Expr]

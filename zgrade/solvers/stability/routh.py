@@ -21,7 +21,7 @@ from zgrade.solvers.systems.stability import MARGINAL, STABLE, UNSTABLE
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.flaws import close_calls
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 from zgrade.solvers.working.stability_steps import CONVENTION, VERDICTS
 
 _HALVES = {

@@ -16,15 +16,15 @@ from zgrade.solvers.algebra.symbols import ONE, ZERO, t
 from zgrade.solvers.checks.steady_state_error import confirm_steady_state_error
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.sampling.sampled_loop import SampledLoop
 from zgrade.solvers.stability.error_limits import NearOne, near_one, reciprocal
 from zgrade.solvers.stability.posed_loop import PosedLoop, handy, in_decimals
 from zgrade.solvers.systems.stability import all_inside
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import brief, equals
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _CONSTANTS = ("Kp", "Kv", "Ka")
 _ERRORS = ("step_error", "ramp_error", "parabola_error")

@@ -25,7 +25,7 @@ from zgrade.solvers.stability.tables import array_latex
 from zgrade.solvers.systems.stability import STABLE, all_inside, stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_over
 from zgrade.solvers.working.decimals import brief, equals, quotient
-from zgrade.solvers.working.printing import Printer, listed
+from zgrade.solvers.working.printer import Printer, listed
 
 _NUMBERED = 6
 _MOST_SAMPLES = 50_000

@@ -9,7 +9,7 @@ from zgrade.solvers.algebra.roots import zeros_of
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.systems.stability import MARGINAL, STABLE
 from zgrade.solvers.working.pictures import map_steps
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 WITH_SYMBOLS = "The signs of these entries, and so the verdict, depend on the symbols."
 _LONGEST_ENTRY = 9

@@ -10,7 +10,7 @@ from zgrade.solvers.algebra.partial_fractions import Expansion
 from zgrade.solvers.algebra.signals import Signal, signal
 from zgrade.solvers.systems.resolvent import Grid, Item, each
 from zgrade.solvers.systems.transfer_function import TransferFunction, parallel
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 
 def packed(grid: Grid[Item]) -> Any:

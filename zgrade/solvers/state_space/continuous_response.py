@@ -16,8 +16,8 @@ from zgrade.solvers.algebra.symbols import t
 from zgrade.solvers.checks.state_responses import confirm_continuous_response
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.columns import (
     added,
@@ -44,7 +44,7 @@ from zgrade.solvers.systems.resolvent import Grid, transposed
 from zgrade.solvers.systems.transform_table import time_function
 from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, with_modes
 from zgrade.solvers.working.pictures import drawable_values
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import determinant_steps, matrix_lines, over_determinant
 
 _WORDS = {"step": "1", "ramp": "t", "impulse": "delta(t)"}

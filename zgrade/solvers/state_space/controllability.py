@@ -19,7 +19,7 @@ from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.state_space import lost_rank, model
 from zgrade.solvers.state_space.matrix_latex import A, B, C, determinant_line, side_by_side
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _FEEDBACK = {
     "transposed-a": "The transpose of A has been used; check the side on which A multiplies.",

@@ -16,7 +16,7 @@ from zgrade.solvers.systems.resolvent import resolvent_of
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, listed
 
 K = r"\mathbf{K}"
 _LARGEST_DENOMINATOR, _LARGEST_AMONG_DECIMALS = 2000, 12

@@ -12,7 +12,7 @@ from zgrade.solvers.core.method import Mistake, answer
 from zgrade.solvers.state_space.matrix_latex import A, B, C, D, P, determinant_line, side_by_side
 from zgrade.solvers.state_space.model import WORKED, StateModel, named_mistakes
 from zgrade.solvers.state_space.spectrum import ADJUGATE_FEEDBACK
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 INVERSE = f"{P}^{{-1}}"
 AW, BW, CW = (f"{name}_w" for name in (A, B, C))

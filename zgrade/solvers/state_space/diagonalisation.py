@@ -17,7 +17,7 @@ from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.coordinates import AW, INVERSE, ChangeOfState, inverse_of
 from zgrade.solvers.state_space.matrix_latex import IDENTITY, A, P, X
 from zgrade.solvers.state_space.spectrum import Eigenvalues
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import determinant_steps, eigenvalue_step
 
 _FEEDBACK = {

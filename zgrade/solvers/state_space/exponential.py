@@ -23,7 +23,7 @@ from zgrade.solvers.systems.resolvent import Grid, Resolvent, each
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, with_modes
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import (
     determinant_steps,
     eigenvalue_step,

@@ -15,7 +15,7 @@ from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.controlled_model import ControlledModel, as_matrix, single, worked
 from zgrade.solvers.state_space.matrix_latex import A, B, X
-from zgrade.solvers.working.printing import Printer, Value, listed
+from zgrade.solvers.working.printer import Printer, Value, listed
 
 _MOST_STEPS = 8
 _W, _GAP, _STACK, _TARGET = r"\mathbf{W}", r"\mathbf{d}", r"\mathbf{U}", f"{X}_f"

@@ -23,7 +23,7 @@ from zgrade.solvers.state_space.spectrum import Eigenvalues, Inverse
 from zgrade.solvers.systems.resolvent import Grid, each, values_at
 from zgrade.solvers.systems.transfer_function import ratio_of
 from zgrade.solvers.systems.transform_table import time_function
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import matrix_lines
 
 _RESOLVENT = rf"\left(s {IDENTITY} - {AC}\right)^{{-1}}"

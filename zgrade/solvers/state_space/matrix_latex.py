@@ -4,7 +4,7 @@ import sympy as sp
 
 from zgrade.solvers.algebra.symbols import s
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 
 A, B, C, D, P, Q, X = (rf"\mathbf{{{letter}}}" for letter in "ABCDPQx")
 AC, BC, IDENTITY = rf"{A}_c", rf"{B}_c", r"\mathbf{I}"

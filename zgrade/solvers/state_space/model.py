@@ -11,12 +11,12 @@ from zgrade.notation.build import NOUGHT
 from zgrade.solvers.algebra.limits import Unworkable
 from zgrade.solvers.algebra.symbols import k, s, t, z
 from zgrade.solvers.core import given
+from zgrade.solvers.core.given_trees import Source
 from zgrade.solvers.core.method import Given, Method, Mistake, value
-from zgrade.solvers.core.reading import Source
 from zgrade.solvers.state_space.matrix_latex import AC, BC, A, B, C, D, model_latex
 from zgrade.solvers.systems.resolvent import Item
 from zgrade.solvers.systems.state_space import StateSpace
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, listed
 
 WORKED = ("inverse", "product", "power")  # the operations that no answer may leave undone
 _CLOCKS = {k: "counts the samples; call a constant K", t: "is the time"}

@@ -13,7 +13,7 @@ from zgrade.solvers.core.method import Mistake, answer, value
 from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.coordinates import AW, FEEDBACK, INVERSE, ChangeOfState, inverse_of
 from zgrade.solvers.state_space.matrix_latex import A, B, P, X, side_by_side
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 _W = r"\mathbf{w}"
 

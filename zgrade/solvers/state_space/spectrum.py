@@ -13,7 +13,7 @@ from zgrade.solvers.state_space.model import WORKED, StateModel, named_mistakes
 from zgrade.solvers.systems.resolvent import Grid, Resolvent, transposed
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.mistakes import root_mistakes
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 from zgrade.solvers.working.resolvent_steps import over_determinant, pencil_latex
 
 ADJUGATE_FEEDBACK = {

@@ -11,8 +11,8 @@ from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.checks.state_responses import confirm_state_response
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.columns import (
     added,
@@ -36,7 +36,7 @@ from zgrade.solvers.working.fraction_steps import pole_step
 from zgrade.solvers.working.inversion_steps import inverse_z_steps
 from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, with_modes
 from zgrade.solvers.working.pictures import stem_steps
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 from zgrade.solvers.working.resolvent_steps import adjugate_tree, determinant_steps, matrix_lines
 
 _FEEDBACK = {

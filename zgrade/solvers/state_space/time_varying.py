@@ -19,11 +19,11 @@ from zgrade.solvers.algebra.symbols import impulse, unit_step, z
 from zgrade.solvers.checks.state_responses import confirm_time_varying
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Given, Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.state_space import model
 from zgrade.solvers.state_space.matrix_latex import A, B, X, side_by_side
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 MOST_STEPS = 6
 LATEST_START = 20

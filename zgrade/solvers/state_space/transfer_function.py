@@ -16,7 +16,7 @@ from zgrade.solvers.state_space.spectrum import Inverse, inverse_step
 from zgrade.solvers.state_space.transfer_matrix import transfer_mistakes, transfer_steps
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.pictures import ratio_map_steps
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 from zgrade.solvers.working.resolvent_steps import determinant_steps
 
 

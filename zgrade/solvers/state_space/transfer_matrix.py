@@ -16,7 +16,7 @@ from zgrade.solvers.state_space.spectrum import ADJUGATE_FEEDBACK, inverse_latex
 from zgrade.solvers.systems.resolvent import Grid, Resolvent, each, transposed
 from zgrade.solvers.systems.state_space import StateSpace
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 from zgrade.solvers.working.resolvent_steps import adjugate_tree, matrix_lines
 
 _FEEDBACK = ADJUGATE_FEEDBACK | {

@@ -20,7 +20,7 @@ from zgrade.solvers.systems.resolvent import Grid, each, transposed, values_at
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working import resolvent_steps as board
 from zgrade.solvers.working.mistakes import POLE_SIGN, mirrored, with_modes
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 MOST_POWER = 30
 MOST_SYMBOLIC_POWER = 10

@@ -28,7 +28,7 @@ from zgrade.solvers.systems.delays import split_delay
 from zgrade.solvers.systems.resolvent import Grid, each, step_responses, transposed, values_at
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.pictures import response_steps
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, listed
 from zgrade.solvers.working.resolvent_steps import matrix_lines
 
 _INTEGRAND = rf"e^{{{AC} \sigma}} {BC} \, d\sigma"

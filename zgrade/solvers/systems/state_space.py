@@ -22,7 +22,7 @@ from zgrade.solvers.systems.stability import stability_of
 from zgrade.solvers.systems.transfer_function import TransferFunction
 
 if TYPE_CHECKING:
-    from zgrade.solvers.working.printing import Printer
+    from zgrade.solvers.working.printer import Printer
 
 
 @dataclass(frozen=True)

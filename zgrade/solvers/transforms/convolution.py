@@ -23,7 +23,7 @@ from zgrade.solvers.transforms.table_mistakes import POLE_SIGN
 from zgrade.solvers.transforms.table_steps import sequence_latex
 from zgrade.solvers.working.mistakes import differ, mirrored, with_modes
 from zgrade.solvers.working.pictures import stem_steps
-from zgrade.solvers.working.printing import Printer, Value, chain
+from zgrade.solvers.working.printer import Printer, Value, chain
 
 _SUM = r"y[k] = \sum_{i=0}^{k} f[i] \, g[k-i]"
 _ADDED = "The transforms are added here; those of a convolution are multiplied."

@@ -17,8 +17,8 @@ from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.checks.inverse_z import confirm_inverse_z
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.systems.inversion import Inversion, invert_z
 from zgrade.solvers.systems.resolvent import Grid, each
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
@@ -29,7 +29,7 @@ from zgrade.solvers.working.inversion_steps import inverse_z_steps
 from zgrade.solvers.working.mistakes import expansion_mistakes, root_mistakes, sequence_mistakes
 from zgrade.solvers.working.other_inversions import integral_steps, long_division_steps, sample_line
 from zgrade.solvers.working.pictures import stem_steps
-from zgrade.solvers.working.printing import Printer, Value
+from zgrade.solvers.working.printer import Printer, Value
 from zgrade.solvers.working.resolvent_steps import matrix_lines
 
 MOST_SAMPLES = 30

@@ -27,7 +27,7 @@ from zgrade.solvers.working.flaws import cancellation
 from zgrade.solvers.working.fraction_steps import pole_step, root_latex, working_printer
 from zgrade.solvers.working.mistakes import root_mistakes
 from zgrade.solvers.working.pictures import ratio_map_steps, series_steps
-from zgrade.solvers.working.printing import Printer, chain, in_words
+from zgrade.solvers.working.printer import Printer, chain, in_words
 
 _LIMIT = r"\lim_{k \to \infty} x[k]"
 _REDUCED = r"\left(z - 1\right) X(z)"

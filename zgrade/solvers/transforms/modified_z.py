@@ -16,7 +16,7 @@ from zgrade.solvers.systems.pulse_transfer import handy_transform
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.systems.transform_table import sampled
 from zgrade.solvers.transforms.sampled_transform import MOST_MODES_FOR_MISTAKES, SampledTransform
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _DEFINITION = r"X(z, m) = z^{-1} \sum_{k=0}^{\infty} f(k T + m T) \, z^{-k}"
 

@@ -14,7 +14,7 @@ from zgrade.solvers.algebra.polynomials import degree
 from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.core.method import Mistake
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of, require_causal
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 PAIRED = r"\quad \longleftrightarrow \quad"
 _MOST_NEW_POLES = 22  # each derivative raises the power of every factor

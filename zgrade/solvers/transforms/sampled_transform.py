@@ -31,7 +31,7 @@ from zgrade.solvers.working.mistakes import (
     with_modes,
 )
 from zgrade.solvers.working.pictures import response_steps
-from zgrade.solvers.working.printing import Printer, Value, chain, listed
+from zgrade.solvers.working.printer import Printer, Value, chain, listed
 from zgrade.solvers.working.sampling_steps import sampling_steps
 
 MOST_MODES_FOR_MISTAKES = 5

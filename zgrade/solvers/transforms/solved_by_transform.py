@@ -17,7 +17,7 @@ from zgrade.solvers.working.flaws import vanishing
 from zgrade.solvers.working.fraction_steps import pole_step
 from zgrade.solvers.working.inversion_steps import inverse_z_steps
 from zgrade.solvers.working.mistakes import differ, expansion_mistakes, sequence_mistakes
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _MOST_POLES_FOR_MISTAKES = 5
 _UNDIVIDED = "This is the expansion of the transform itself; divide by z first."

@@ -20,7 +20,7 @@ from zgrade.solvers.core.given import listed_samples
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.systems.transform_table import mode_transform, z_transform
 from zgrade.solvers.transforms.properties import PAIRED, RULES, Property
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 
 _MOST_ADVANCE = 4
 _INDEX = Name("k")

@@ -11,15 +11,15 @@ from zgrade.solvers.algebra.symbols import ONE, k, z
 from zgrade.solvers.checks.z_transform import confirm_z_transform
 from zgrade.solvers.core import given
 from zgrade.solvers.core.derivation import Step
+from zgrade.solvers.core.given_trees import Source, Syntax
 from zgrade.solvers.core.method import Method, Mistake, answer, value
-from zgrade.solvers.core.reading import Source, Syntax
 from zgrade.solvers.systems.transfer_function import TransferFunction, require_causal
 from zgrade.solvers.systems.transform_table import z_transform
 from zgrade.solvers.transforms.properties import RULES, Property, power_mistakes
 from zgrade.solvers.transforms.table_mistakes import delay_mistakes, mode_mistakes
 from zgrade.solvers.transforms.table_steps import Piece, pieces_of, sequence_latex, transform_steps
 from zgrade.solvers.working.pictures import stem_steps
-from zgrade.solvers.working.printing import Printer, Value
+from zgrade.solvers.working.printer import Printer, Value
 
 _MOST_BY = {"delay": 100, "advance": 10, "times-k": 3}
 

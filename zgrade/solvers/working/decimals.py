@@ -2,7 +2,7 @@
 
 from zgrade.notation.tree import Assignments, Call, Constant, Equation, Matrix, Node, Number
 from zgrade.notation.walk import names_in, walk
-from zgrade.solvers.working.printing import Printer, Value, is_too_wide, listed
+from zgrade.solvers.working.printer import Printer, Value, is_too_wide, listed
 
 SHORT = 16  # characters of an exact number that is worth showing beside its decimals
 _LONGEST_EXACT = 90

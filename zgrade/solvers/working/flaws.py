@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Node
 from zgrade.solvers.algebra.partial_fractions import Term
 from zgrade.solvers.algebra.precise import value_of

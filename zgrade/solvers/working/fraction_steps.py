@@ -23,7 +23,7 @@ from zgrade.solvers.algebra.roots import Root, root_factors
 from zgrade.solvers.algebra.symbols import z
 from zgrade.solvers.core.derivation import Step
 from zgrade.solvers.systems.transfer_function import TransferFunction
-from zgrade.solvers.working.printing import Printer, chain, in_words, listed
+from zgrade.solvers.working.printer import Printer, chain, in_words, listed
 
 _TIMES = {2: "double", 3: "triple"}
 _HIGHEST_WRITTEN_DERIVATIVE = 2

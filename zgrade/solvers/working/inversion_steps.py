@@ -15,7 +15,7 @@ from zgrade.solvers.systems.inversion import Inversion
 from zgrade.solvers.systems.transform_table import mode_transform, sequence_of, time_function_of
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.fraction_steps import expansion_steps, pole_step, working_printer
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 
 def inverse_z_steps(

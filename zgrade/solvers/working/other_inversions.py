@@ -31,7 +31,7 @@ from zgrade.solvers.working.inversion_steps import (
     sum_step,
     unit_sequence,
 )
-from zgrade.solvers.working.printing import Printer, chain, in_words, listed
+from zgrade.solvers.working.printer import Printer, chain, in_words, listed
 
 Working = tuple[str, list[str], list[str]]  # the end of a sentence, lines, and the sides of a last
 

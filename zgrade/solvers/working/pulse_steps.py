@@ -7,12 +7,12 @@ from zgrade.notation.tree import Name, Node, Number, Power, Product, Quotient
 from zgrade.notation.walk import children
 from zgrade.solvers.algebra.symbols import t
 from zgrade.solvers.core.derivation import Step
-from zgrade.solvers.core.reading import Source
+from zgrade.solvers.core.given_trees import Source
 from zgrade.solvers.systems.pulse_transfer import Hold, Plant, Pulse
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.fraction_steps import expansion_steps
 from zgrade.solvers.working.inversion_steps import laplace_steps
-from zgrade.solvers.working.printing import Printer, chain
+from zgrade.solvers.working.printer import Printer, chain
 from zgrade.solvers.working.sampling_steps import equivalent_steps, plant_step, split_step
 
 

@@ -30,7 +30,7 @@ from zgrade.solvers.working.fraction_steps import (
     working_printer,
 )
 from zgrade.solvers.working.inversion_steps import polar_steps, unit_sequence
-from zgrade.solvers.working.printing import Printer, Value, chain, is_too_wide
+from zgrade.solvers.working.printer import Printer, Value, chain, is_too_wide
 
 
 def pencil_latex(resolvent: Resolvent, name: str) -> str:

@@ -13,7 +13,7 @@ from zgrade.solvers.systems.transform_table import mode_transform
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.fraction_steps import working_printer
 from zgrade.solvers.working.inversion_steps import z_table_rows
-from zgrade.solvers.working.printing import Printer, chain, listed
+from zgrade.solvers.working.printer import Printer, chain, listed
 
 _LONGEST_SAID_TWICE = 90  # characters
 

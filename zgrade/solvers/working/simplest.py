@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Call, Multiset, Node, Number
 from zgrade.notation.walk import names_in, substitute, transform, walk
 from zgrade.solvers.algebra.expressions import to_sympy, to_value
@@ -16,7 +16,7 @@ from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.sequences import signal_of
 from zgrade.solvers.algebra.symbols import k, s, z
 from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
-from zgrade.solvers.working.printing import KEY_DIGITS, Printer, Value
+from zgrade.solvers.working.printer import KEY_DIGITS, Printer, Value
 
 
 def simplest(tree: Node, at: tuple[str, Node] | None = None) -> str:

@@ -21,7 +21,7 @@ from zgrade.solvers.systems.stability import (
 from zgrade.solvers.systems.transfer_function import TransferFunction
 from zgrade.solvers.working.decimals import equals
 from zgrade.solvers.working.fraction_steps import root_latex, root_lines
-from zgrade.solvers.working.printing import Printer, in_words
+from zgrade.solvers.working.printer import Printer, in_words
 
 CONVENTION = (
     "Call a system stable if its free response dies out, marginally stable if that stays "

@@ -12,7 +12,7 @@ from zgrade.render.decimals import decimal_latex
 from zgrade.render.document import Formula
 from zgrade.render.feedback import reading_block
 from zgrade.render.html import blocks_html
-from zgrade.scanning.filing import FiledPaper, Sheet
+from zgrade.scanning.page_places import FiledPaper, Sheet
 from zgrade.web.instructor.typeset import part_of
 from zgrade.workflows.grade.desk import Case, Snapshot
 from zgrade.workflows.grade.paper_keys import following_keys

@@ -9,7 +9,7 @@ from zgrade.web.application import new_application
 from zgrade.web.student.entries import LONGEST_SIDE
 from zgrade.web.student.replies import Notice, page
 from zgrade.web.student.site import Site
-from zgrade.web.student.views import api, homework, own, practice, working
+from zgrade.web.student.views import api, homework, own, practice, worked_lines
 from zgrade.workflows.study.practice import LEVELS
 from zgrade.workflows.study.report import samples_text
 from zgrade.workflows.study.workers import Overload
@@ -38,7 +38,7 @@ def create_app(site: Site) -> Flask:
         samples_text=samples_text,
     )
     app.add_url_rule("/", "home", lambda: page("home.html", {}))
-    for view in (practice, own, working, homework, api):
+    for view in (practice, own, worked_lines, homework, api):
         app.register_blueprint(view.pages)
     app.register_error_handler(HTTPException, _refused)
     app.register_error_handler(Overload, lambda error: _error_reply("Not now", Notice.of(error)))

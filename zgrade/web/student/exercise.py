@@ -10,7 +10,7 @@ from zgrade.equivalence.key import Policy
 from zgrade.web.student import jobs
 from zgrade.web.student.entries import Entry, read_entry
 from zgrade.web.student.jobs import Response, Sheet
-from zgrade.workflows.study.checking import Checked, summary
+from zgrade.workflows.study.checked_answers import Checked, summary
 from zgrade.workflows.study.practice import given_away, next_hint
 from zgrade.workflows.study.workers import Workers
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from zgrade.bank.drawing import draw
-from zgrade.bank.marking import follow_through, judge_parts, needs_solving
+from zgrade.bank.draw import draw
+from zgrade.bank.part_verdicts import follow_through, judge_parts, needs_solving
 from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.judge import get_ready
 from zgrade.equivalence.key import Key, Policy
@@ -28,7 +28,7 @@ from zgrade.render.svg import figure_svg
 from zgrade.render.verdicts import reading_latex
 from zgrade.solvers.core.registry import find_solver, solve, solver_names
 from zgrade.web.student.entries import GAP, Control, control_for
-from zgrade.workflows.study.checking import (
+from zgrade.workflows.study.checked_answers import (
     SAMPLES,
     Checked,
     Preview,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from zgrade.equivalence.key import Key
 from zgrade.exams.exam import Exam, Paper
-from zgrade.exams.printing import Printing
+from zgrade.exams.page_layout import Printing
 from zgrade.lms.tables.table import Trusted, csv_bytes
 from zgrade.render.glyphs import stand_in
 from zgrade.render.latex import latex_source

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from zgrade.bank.building import Recipe, Skipped
+from zgrade.bank.solved_draft import Recipe, Skipped
 from zgrade.bank.space import Draft
 from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.variant import Variant
@@ -16,7 +16,7 @@ from zgrade.errors import InputError
 from zgrade.exams.assembly import assemble
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan, read_plan
-from zgrade.exams.printing import Printing
+from zgrade.exams.page_layout import Printing
 from zgrade.exams.storage import FILE_NAME, load_exam, save_exam
 from zgrade.exams.succession import former_papers
 from zgrade.exams.words_table import MARKUP_PHRASES, left_in_english

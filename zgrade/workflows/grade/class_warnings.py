@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from zgrade.exams.exam import Student
 from zgrade.grading.overrides import Overrides
+from zgrade.grading.points import AttemptRule
 from zgrade.grading.results import Results
-from zgrade.grading.scoring import AttemptRule
 from zgrade.grading.scripts import answer_ref
 from zgrade.lms.intake.scripts import Intake
 from zgrade.lms.students.class_list import ClassList, some_of

@@ -7,15 +7,15 @@ from functools import cached_property
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
+from zgrade.grading.points import Scheme
 from zgrade.grading.record import markers
 from zgrade.grading.record.entries import Author, Entry, Kind, Subject
 from zgrade.grading.record.state import State
 from zgrade.grading.results import Change, Mark, Results, StudentResult, changes_between
 from zgrade.grading.rubric import RubricItem, starting_items
-from zgrade.grading.scoring import Scheme
 from zgrade.grading.scripts import answer_ref
 from zgrade.lms.intake.scripts import Intake
-from zgrade.scanning.filing import FiledPaper, Filing
+from zgrade.scanning.page_places import FiledPaper, Filing
 from zgrade.workflows.grade import file_edits
 from zgrade.workflows.grade.downloads import class_list, match_again
 from zgrade.workflows.grade.exam_folder import ExamFolder

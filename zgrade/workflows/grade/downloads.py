@@ -17,7 +17,7 @@ from zgrade.grading.record.entries import Author, StoredDownload, Submission
 from zgrade.grading.record.state import Record, State
 from zgrade.grading.results import Mark, Results, Unmatched
 from zgrade.grading.scripts import Answer, Script
-from zgrade.lms.intake.mapping import STUDENT
+from zgrade.lms.intake.question_map import STUDENT
 from zgrade.lms.intake.responses import read_responses
 from zgrade.lms.intake.scripts import take_in
 from zgrade.lms.students.class_list import ClassList

@@ -16,7 +16,7 @@ from zgrade.grading.record import cache
 from zgrade.grading.results import Results, StudentResult
 from zgrade.render.feedback import Worked, feedback_document, feedback_html, variants_of, worked
 from zgrade.render.pdf import to_pdf
-from zgrade.scanning.filing import FiledPaper, Filing
+from zgrade.scanning.page_places import FiledPaper, Filing
 from zgrade.workflows.grade.scanned import paper_of
 from zgrade.workflows.grade.workers import CachedWorkers, Workers
 

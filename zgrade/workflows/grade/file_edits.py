@@ -15,13 +15,13 @@ from typing import Any
 from zgrade.exams.exam import Exam, Student
 from zgrade.grading import overrides
 from zgrade.grading.overrides import Decision, Overrides, load_overrides, save_overrides
+from zgrade.grading.points import points_given
 from zgrade.grading.record import log
 from zgrade.grading.record.cache import digest_of
 from zgrade.grading.record.database import recall, remember
 from zgrade.grading.record.entries import Author, GivenMark, Subject
 from zgrade.grading.record.state import State
 from zgrade.grading.results import Results
-from zgrade.grading.scoring import points_given
 from zgrade.lms.intake import review
 from zgrade.lms.students.class_list import ClassList
 from zgrade.lms.students.people import Identity

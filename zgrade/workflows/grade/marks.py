@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from zgrade.exams.exam import Exam, Student
+from zgrade.grading.points import AttemptRule, score_class
 from zgrade.grading.record.entries import Subject, Submission
 from zgrade.grading.record.state import State
 from zgrade.grading.results import Results, StudentResult
-from zgrade.grading.scoring import AttemptRule, score_class
 from zgrade.grading.scripts import Script, answer_ref
 from zgrade.lms.intake.scripts import Intake
 from zgrade.lms.students.class_list import ClassList, some_of

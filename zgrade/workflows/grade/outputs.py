@@ -17,7 +17,7 @@ from zgrade.lms.tables.workbooks import is_own_workbook, workbook_bytes
 from zgrade.lms.vendors.moodle import write_feedback_zip
 from zgrade.lms.vendors.template import Cell
 from zgrade.render.report import report_html
-from zgrade.scanning.filing import Filing
+from zgrade.scanning.page_places import Filing
 from zgrade.workflows.grade.feedback import FOLDER, FeedbackFormat, write_feedback
 from zgrade.workflows.grade.workers import CachedWorkers
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import get_args
 
 from zgrade.errors import InputError
+from zgrade.grading.points import AttemptRule
 from zgrade.grading.record import log
 from zgrade.grading.record.entries import Author, Subject
-from zgrade.grading.scoring import AttemptRule
 from zgrade.lms.exports.gradebook import choose_item, read_gradebook
 from zgrade.workflows.grade.downloads import Responses, put_on_record, read_download
 from zgrade.workflows.grade.exam_folder import ExamFolder

@@ -8,7 +8,7 @@ from zgrade.grading.record.state import State
 from zgrade.grading.results import StudentResult
 from zgrade.grading.scripts import Answer, Script, paper_answer_text
 from zgrade.lms.students.class_list import some_of
-from zgrade.scanning.filing import FiledPaper, Filing, file_pages
+from zgrade.scanning.page_places import FiledPaper, Filing, file_pages
 
 SCAN_KINDS: tuple[Kind, ...] = ("page", "placement", "writer", "roster")
 _CHANNEL = "scan"

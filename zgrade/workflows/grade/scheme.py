@@ -6,9 +6,9 @@ from dataclasses import replace
 from zgrade.equivalence.key import Policy
 from zgrade.exams.exam import Exam
 from zgrade.grading.overrides import Overrides, check_overrides
+from zgrade.grading.points import Scheme
 from zgrade.grading.record.entries import Subject
 from zgrade.grading.record.state import State
-from zgrade.grading.scoring import Scheme
 from zgrade.lms.students.class_list import ClassList
 
 Changes = dict[Subject, object]

@@ -10,8 +10,8 @@ from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.exams.exam import Exam
+from zgrade.grading.points import Task, Verdicts
 from zgrade.grading.record.cache import digest_of
-from zgrade.grading.scoring import Task, Verdicts
 from zgrade.workflows.grade.workers import CachedWorkers
 
 _VERDICTS = TypeAdapter(dict[str, Verdict])

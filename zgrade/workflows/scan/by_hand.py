@@ -9,7 +9,7 @@ from zgrade.grading.record import log
 from zgrade.grading.record.entries import Author, Subject
 from zgrade.grading.record.state import State
 from zgrade.lms.students.roster import read_roster
-from zgrade.scanning.filing import Placement
+from zgrade.scanning.page_places import Placement
 from zgrade.workflows.grade.exam_folder import ExamFolder
 from zgrade.workflows.grade.scanned import roster_of
 from zgrade.workflows.grade.scheme import news

@@ -12,9 +12,9 @@ from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
 from zgrade.grading.record import log
 from zgrade.grading.record.entries import Author, Subject
-from zgrade.scanning.filing import Placement, Reason, ScannedPage
 from zgrade.scanning.ink import empty_places
 from zgrade.scanning.page_codes import spare_stamp
+from zgrade.scanning.page_places import Placement, Reason, ScannedPage
 from zgrade.scanning.page_reader import Identified, KnownPages, identify
 from zgrade.scanning.scan_files import count_pages, pictures
 from zgrade.scanning.store import Store, digest_of_file

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from zgrade.bank.drawing import draw
+from zgrade.bank.draw import draw
 from zgrade.bank.folders import Folders
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
@@ -14,7 +14,7 @@ from zgrade.errors import InputError
 from zgrade.exams.storage import FILE_NAME, load_exam
 from zgrade.lms.intake.answer_text import split_text
 from zgrade.lms.tables.sources import decode, read_source
-from zgrade.workflows.study.checking import Checked, check
+from zgrade.workflows.study.checked_answers import Checked, check
 
 Warn = Callable[[str], None]
 

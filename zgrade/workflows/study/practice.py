@@ -8,7 +8,7 @@ from random import Random
 from zgrade.bank.folders import course_order, select
 from zgrade.bank.problem_file import Problem
 from zgrade.bank.variant import Variant
-from zgrade.workflows.study.checking import Checked
+from zgrade.workflows.study.checked_answers import Checked
 
 LEVELS = {1: "Easy", 2: "Medium", 3: "Hard"}
 _FRESH_SEEDS = 100_000  # short enough to read out to a friend

@@ -2,7 +2,7 @@
 
 from zgrade.render.document import Block, Formula, Text, Verbatim
 from zgrade.render.verdicts import MARKS, explanation, headline, reading_latex
-from zgrade.workflows.study.checking import SAMPLES, Checked
+from zgrade.workflows.study.checked_answers import SAMPLES, Checked
 
 _AROUND = 30  # characters shown on each side of the place where reading fails
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from random import Random
 
-from zgrade.bank.drawing import draw
+from zgrade.bank.draw import draw
 from zgrade.bank.folders import Folders
 from zgrade.bank.problem_file import Problem
 from zgrade.bank.variant import Part, Variant
@@ -12,7 +12,7 @@ from zgrade.render.answer_rules import typing_advice
 from zgrade.render.document import Block, Heading, Item, Text
 from zgrade.render.pages import question_blocks, solution_blocks
 from zgrade.render.terminal import math_text
-from zgrade.workflows.study.checking import Checked, check, prompt_latex, summary
+from zgrade.workflows.study.checked_answers import Checked, check, prompt_latex, summary
 from zgrade.workflows.study.practice import LEVELS, given_away, next_hint, pick
 from zgrade.workflows.study.report import result_blocks
 

@@ -11,7 +11,7 @@ from zgrade.errors import InputError
 from zgrade.grading.record.entries import Author
 from zgrade.grading.results import changes_between
 from zgrade.lms.exports.gradebook import read_gradebook
-from zgrade.lms.intake.mapping import parse_map
+from zgrade.lms.intake.question_map import parse_map
 from zgrade.lms.tables.sources import Source
 from zgrade.web.instructor.office import afresh, now, office, only_for_the_owner, tell
 from zgrade.workflows.grade.decisions import PAGE

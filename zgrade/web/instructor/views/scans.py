@@ -7,10 +7,10 @@ from flask import Blueprint, Response, abort, g, redirect, render_template, requ
 from flask.typing import ResponseReturnValue
 
 from zgrade.errors import InputError
-from zgrade.exams.printing import Printing, Region
+from zgrade.exams.page_layout import Printing, Region
 from zgrade.files import safe_stem
 from zgrade.grading.record.entries import Author
-from zgrade.scanning.filing import REASONS, Placement
+from zgrade.scanning.page_places import REASONS, Placement
 from zgrade.scanning.store import Store, jpeg_bytes, pixels_of
 from zgrade.web.instructor.handwritten import image_url
 from zgrade.web.instructor.office import (

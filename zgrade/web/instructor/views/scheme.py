@@ -6,8 +6,8 @@ from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from zgrade.errors import InputError
+from zgrade.grading.points import AttemptRule
 from zgrade.grading.record.entries import Author, Subject
-from zgrade.grading.scoring import AttemptRule
 from zgrade.lms.vendors.template import number_in
 from zgrade.web.instructor.office import now, office, only_for_the_owner, tell
 from zgrade.workflows.grade.decisions import PAGE

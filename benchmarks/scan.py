@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 from pypdf import PdfWriter
 
-from benchmarks.measuring import ROOT, Row, Usage, run_zgrade
+from benchmarks.measurements import ROOT, Row, Usage, run_zgrade
 from zgrade import Exam
 from zgrade.grading.record.state import Record
 from zgrade.scanning.simulation import Wear, copier_pdf, degraded, filled_in

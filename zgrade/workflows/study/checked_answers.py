@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from zgrade.bank.marking import mark_parts
+from zgrade.bank.part_verdicts import mark_parts
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.key import Key, Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.equivalence.worked_lines import sequence_samples
 from zgrade.notation.errors import ReadError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.render.pages import answer_latex
 
 SAMPLES = 10

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from zgrade.exams.exam import Exam, Paper
-from zgrade.exams.printing import Printing
+from zgrade.exams.page_layout import Printing
 
 Finding = Literal["coded", "spare", "blank", "foreign", "several", "unreadable"]
 Reason = Literal["doubled", "spare", "blank", "foreign", "several", "unreadable", "discarded"]

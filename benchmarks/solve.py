@@ -8,7 +8,7 @@ import lcapy
 from lcapy.discretetime import n
 
 import zgrade
-from benchmarks.measuring import Row, timed
+from benchmarks.measurements import Row, timed
 
 
 def rows() -> Iterator[Row]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.measuring import MIDTERM, Row, Usage, run_zgrade, scaling_rows, timed
+from benchmarks.measurements import MIDTERM, Row, Usage, run_zgrade, scaling_rows, timed
 
 _JOBS = 2
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from statistics import median
 
-from benchmarks.measuring import ROOT, Row, timed
+from benchmarks.measurements import ROOT, Row, timed
 
 _RUNS = 15
 _BASELINE = ("-c", "import sympy")

@@ -12,9 +12,9 @@ from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.values import NAME, Values
 from zgrade.equivalence.kinds.readings import numbers_in
 from zgrade.errors import InputError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
-from zgrade.solvers.working.printing import Printer
+from zgrade.solvers.working.printer import Printer
 
 _PLACEHOLDER = re.compile(r"""<<\s*(?:"([^"]*)"\s*\|\s*math|(.*?))\s*>>""", re.DOTALL)
 _OTHER_BRACES = re.compile(r"(?<![\w}^])\{\{\s*(\w+)\s*\}\}")  # as other generators write it

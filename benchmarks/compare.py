@@ -17,7 +17,7 @@ import sympy
 from sympy.parsing import sympy_parser
 
 import zgrade
-from benchmarks.measuring import ROOT, Row, timed
+from benchmarks.measurements import ROOT, Row, timed
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.key import Key
 from zgrade.notation.latex import to_latex

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
-from zgrade.bank.building import Recipe, Skipped
-from zgrade.bank.drawing import MOST_SKIPS, no_variant
+from zgrade.bank.draw import MOST_SKIPS, no_variant
+from zgrade.bank.solved_draft import Recipe, Skipped
 from zgrade.bank.space import Draft, Space
 from zgrade.bank.variant import Variant
 from zgrade.exams.codes import question_code

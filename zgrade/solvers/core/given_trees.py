@@ -12,7 +12,7 @@ import sympy as sp
 from zgrade.errors import InputError
 from zgrade.notation.build import divide, multiply
 from zgrade.notation.errors import ReadError
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.reader import Context, plain_source, read_source
 from zgrade.notation.tree import (
     Assignments,

@@ -4,9 +4,9 @@ from collections import Counter
 from itertools import islice
 from pathlib import Path
 
-from zgrade.bank.building import Recipe, Skipped
 from zgrade.bank.course_notation import Notation
 from zgrade.bank.folders import Folders, find_problem
+from zgrade.bank.solved_draft import Recipe, Skipped
 from zgrade.bank.space import Space
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy

@@ -28,7 +28,7 @@ from zgrade.notation.build import (
     unsigned,
 )
 from zgrade.notation.latex import to_latex
-from zgrade.notation.printing import to_text
+from zgrade.notation.printer import to_text
 from zgrade.notation.tree import Constant, Name, Node, Number
 from zgrade.notation.walk import substitute, transform
 from zgrade.solvers.algebra.factors import Factors

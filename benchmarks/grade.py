@@ -12,7 +12,7 @@ from pathlib import Path
 from random import Random
 
 import zgrade
-from benchmarks.measuring import MIDTERM, Row, Usage, run_zgrade, scaling_rows
+from benchmarks.measurements import MIDTERM, Row, Usage, run_zgrade, scaling_rows
 from zgrade.equivalence.key import Key
 
 
