@@ -12,6 +12,7 @@ from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.exams.page_layout import Printing
+from zgrade.exams.part_id import PartId
 from zgrade.exams.words import ENGLISH, Words
 
 
@@ -82,17 +83,21 @@ class Exam:
         return all(x.student == Student(str(at)) for at, x in enumerate(self.papers, start=1))
 
     @cached_property
+    def part_ids(self) -> tuple[PartId, ...]:
+        """In the order of the paper."""
+        return tuple(self.parts(self.papers[0]))
+
+    @cached_property
     def points(self) -> dict[str, float]:
         """Part name ("1a") -> points, in the order of the paper."""
-        return {name: part.points for name, part in self.parts(self.papers[0]).items()}
+        return {str(name): part.points for name, part in self.parts(self.papers[0]).items()}
 
     def problems(self, paper: Paper) -> list[Variant]:
         return [self.variants[code] for code in paper.variants]
 
-    def parts(self, paper: Paper) -> dict[str, Part]:
-        """Part name ("1a") -> that part of this paper."""
+    def parts(self, paper: Paper) -> dict[PartId, Part]:
         return {
-            f"{number}{part.name}": part
+            PartId.of(number, part.name): part
             for number, variant in enumerate(self.problems(paper), start=1)
             for part in variant.parts
         }
@@ -111,7 +116,7 @@ class Exam:
     def key(self, student: str) -> dict[str, str]:
         """Part ("1a") -> printed notation."""
         parts = self.parts(self.paper(student))
-        return {name: part.result.key.text for name, part in parts.items()}
+        return {str(name): part.result.key.text for name, part in parts.items()}
 
     def grade(
         self, student: str, answers: Mapping[str, str], *, hint: bool = False
@@ -123,9 +128,10 @@ class Exam:
         policy = replace(self.policy, hint=hint)
         verdicts = {}
         for number, variant in enumerate(self.problems(self.paper(student)), start=1):
-            typed = {part.name: answers.get(f"{number}{part.name}", "") for part in variant.parts}
+            ids = {part.name: PartId.of(number, part.name) for part in variant.parts}
+            typed = {letter: answers.get(part, "") for letter, part in ids.items()}
             for letter, verdict in variant.grade(typed, policy).items():
-                verdicts[f"{number}{letter}"] = verdict
+                verdicts[str(ids[letter])] = verdict
         return verdicts
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from zgrade.equivalence.verdict import Verdict
 from zgrade.exams.exam import Student
+from zgrade.exams.part_id import PartId
 from zgrade.grading.overrides import Decision
 from zgrade.grading.results import Mark, StudentResult
 from zgrade.grading.scripts import Answer, Script, answer_ref
@@ -68,14 +69,14 @@ def score_class(
 
 
 def _sheet(student: str, script: Script, scheme: Scheme) -> _Sheet:
-    refs = {}
+    refs: dict[str, str] = {}
     texts: list[list[tuple[str, str]]] = [[] for _ in script.variants]
-    for part in scheme.points:
-        problem, answer = int(part[:-1]) - 1, script.answers.get(part, Answer(""))
+    for part in map(PartId, scheme.points):
+        problem, answer = part.problem_index, script.answers.get(part, Answer(""))
         if scheme.decisions or scheme.readings or scheme.disputed:
             refs[part] = answer_ref(student, part, script.variants[problem], answer.text)
         if text := scheme.readings.get(refs.get(part, ""), answer.text if answer.usable else ""):
-            texts[problem].append((part[-1], text))
+            texts[problem].append((part.letter, text))
     problems = zip(script.variants, texts, strict=True)
     return _Sheet(script, refs, [Task(code, tuple(given)) for code, given in problems])
 
@@ -87,7 +88,7 @@ def _with_rulings(sheet: _Sheet, verdicts: Verdicts, scheme: Scheme) -> list[Tas
         judged, rulings = verdicts.get(task, {}), []
         last_wrong = max((part for part, _ in task.texts if _is_short(judged, part)), default="")
         for part, verdict in judged.items():
-            decision = scheme.decisions.get(sheet.refs.get(f"{number}{part}", ""))
+            decision = scheme.decisions.get(sheet.refs.get(PartId.of(number, part), ""))
             if decision and decision.points is not None and verdict.read_as and part < last_wrong:
                 is_right = decision.points >= decision.out_of
                 if verdict.status == "review" or (is_right and verdict.score < 1):
@@ -151,20 +152,21 @@ def _could_overtake(
 def _marks(sheet: _Sheet, verdicts: Verdicts, scheme: Scheme) -> dict[str, Mark]:
     judged = [verdicts.get(task, {}) for task in sheet.tasks]
     marks = {}
-    for part, out_of in scheme.points.items():
-        problem, ref = int(part[:-1]) - 1, sheet.refs.get(part, "")
+    for name, out_of in scheme.points.items():
+        part = PartId(name)
+        problem, ref = part.problem_index, sheet.refs.get(part, "")
         variant, answer = sheet.script.variants[problem], sheet.script.answers.get(part, Answer(""))
         mended = scheme.readings.get(ref, "")
         if ref in scheme.readings:  # an empty one says that a handwritten answer is blank
             answer = Answer(answer.text, on_paper=answer.on_paper)
         if not variant and answer.text and answer.usable:
             answer = Answer(answer.text, _NO_VARIANT, usable=False)
-        mark = _mark(variant, answer, judged[problem].get(part[-1], _BLANK), out_of)
+        mark = _mark(variant, answer, judged[problem].get(part.letter, _BLANK), out_of)
         if mended:
             mark = replace(mark, mended=mended)
         if decision := scheme.decisions.get(ref):
             mark = _decided(mark, decision)
-        marks[part] = replace(mark, pending=True) if ref in scheme.disputed and out_of else mark
+        marks[name] = replace(mark, pending=True) if ref in scheme.disputed and out_of else mark
     return marks
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field, TypeAdapter
 
 from zgrade.equivalence.verdict import Status
+from zgrade.exams.part_id import PartId
 from zgrade.files import replacing
 from zgrade.grading.stored import load_versioned
 
@@ -58,8 +59,21 @@ class StudentResult:
     feedback_file: str = ""
 
     @property
-    def all_marks(self) -> list[tuple[str, Mark]]:
-        return [*self.parts.items(), *self.other_attempts]
+    def all_marks(self) -> list[tuple[PartId, Mark]]:
+        return [(PartId(part), mark) for part, mark in (*self.parts.items(), *self.other_attempts)]
+
+    @property
+    def problems(self) -> dict[str, dict[PartId, Mark]]:
+        """The marks that count, by the problem's number."""
+        problems: dict[str, dict[PartId, Mark]] = {}
+        for part in map(PartId, self.parts):
+            problems.setdefault(part.problem, {})[part] = self.parts[part]
+        return problems
+
+    @property
+    def variants(self) -> dict[str, str]:
+        """Problem number -> question code, or "" where it is not known."""
+        return {PartId(part).problem: mark.variant for part, mark in self.parts.items()}
 
 
 @dataclass(frozen=True, slots=True)

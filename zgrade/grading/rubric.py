@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from zgrade.exams.exam import Exam
+from zgrade.exams.part_id import PartId
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +28,7 @@ def starting_items(exam: Exam) -> dict[str, RubricItem]:
 
     One whose feedback differs between variants has no comment: each student gets their own.
     """
-    wordings: dict[tuple[str, str], set[str]] = defaultdict(set)
+    wordings: dict[tuple[PartId, str], set[str]] = defaultdict(set)
     for paper in exam.papers:
         for name, part in exam.parts(paper).items():
             for mistake in part.result.key.mistakes:

@@ -4,6 +4,7 @@ import statistics
 from collections import Counter
 from dataclasses import dataclass
 
+from zgrade.exams.part_id import PartId
 from zgrade.grading.results import Results, StudentResult
 
 FEWEST_TO_CORRELATE = 5
@@ -12,7 +13,7 @@ NOT_A_MISTAKE = ("", "entries", "follow-through")  # these do not say what went 
 
 @dataclass(frozen=True, slots=True)
 class PartStatistics:
-    part: str
+    part: PartId
     out_of: float
     difficulty: float | None  # the mean share of its points earned, so higher is easier
     discrimination: float | None  # its correlation with the total of the other parts
@@ -39,10 +40,10 @@ def histogram(results: Results, bins: int = 10) -> list[int]:
 def part_statistics(results: Results) -> list[PartStatistics]:
     """Pending answers have no mark yet, so they are left out of both figures."""
     present = results.present
-    return [_of_part(present, part, out_of) for part, out_of in results.points.items()]
+    return [_of_part(present, PartId(part), out_of) for part, out_of in results.points.items()]
 
 
-def _of_part(present: list[StudentResult], part: str, out_of: float) -> PartStatistics:
+def _of_part(present: list[StudentResult], part: PartId, out_of: float) -> PartStatistics:
     settled = [result for result in present if not result.parts[part].pending]
     points = [result.parts[part].points for result in settled]
     rest = [round((result.total or 0) - result.parts[part].points, 6) for result in settled]

@@ -11,6 +11,7 @@ from zgrade.bank.variant import Variant
 from zgrade.equivalence.kinds.table import KINDS
 from zgrade.errors import InputError
 from zgrade.exams import exam
+from zgrade.exams.part_id import PartId
 from zgrade.figures.plots import stem_plot
 from zgrade.grading.results import Mark, StudentResult
 from zgrade.notation.latex import to_latex
@@ -77,7 +78,7 @@ class _Section:
 
 def variants_of(result: StudentResult) -> dict[str, str]:
     """Problem number -> question code, where it is known."""
-    return {part[:-1]: mark.variant for part, mark in result.parts.items() if mark.variant}
+    return {number: code for number, code in result.variants.items() if code}
 
 
 def worked(variant: Variant) -> Worked:
@@ -95,26 +96,26 @@ def feedback_html(
     values = {
         "heading": heading,
         "student": result,
-        "score": _score(result.parts),
+        "score": _score(*result.parts.values()),
         "notices": _notices(result),
         "sections": [
             _section(number, marks, problems.get(number))
-            for number, marks in _by_problem(result).items()
+            for number, marks in result.problems.items()
         ],
     }
     return fill_template("html/feedback.html", values)
 
 
-def _section(number: str, marks: dict[str, Mark], problem: Worked | None) -> _Section:
+def _section(number: str, marks: dict[PartId, Mark], problem: Worked | None) -> _Section:
     cards = []
     for part, mark in marks.items():
-        body = _mark_html(mark, problem.kinds[part[-1]] if problem else "")
-        cards.append(_Card(part, mark.outcome, _verdict(mark), _score({part: mark}), body))
+        body = _mark_html(mark, problem.kinds[part.letter] if problem else "")
+        cards.append(_Card(part, mark.outcome, _verdict(mark), _score(mark), body))
     question, solution = (
         Markup(zlib.decompress(packed).decode() if packed else "")
         for packed in ((problem.question, problem.solution) if problem else (b"", b""))
     )
-    return _Section(_title(number, problem), _score(marks), question, cards, solution)
+    return _Section(_title(number, problem), _score(*marks.values()), question, cards, solution)
 
 
 @lru_cache(maxsize=8192)  # students who share a variant mostly give the same answers
@@ -126,14 +127,18 @@ def feedback_document(
     heading: exam.Heading, result: StudentResult, problems: Mapping[str, Variant]
 ) -> Document:
     """The same, for printing."""
-    fields = (("Name", result.name), ("ID", result.student), ("Total", _score(result.parts)))
-    rows = tuple((part, _verdict(m), _score({part: m})) for part, m in result.parts.items())
+    fields = (
+        ("Name", result.name),
+        ("ID", result.student),
+        ("Total", _score(*result.parts.values())),
+    )
+    rows = tuple((part, _verdict(m), _score(m)) for part, m in result.parts.items())
     blocks: list[Block] = [
         Fields(tuple(field for field in fields if field[1])),
         *map(Text, _notices(result)),
         Table(("Part", "Result", "Points"), rows),
     ]
-    for number, marks in _by_problem(result).items():
+    for number, marks in result.problems.items():
         blocks += _problem_blocks(number, marks, problems.get(number))
     title = f"{heading.title}: feedback"
     return Document(
@@ -141,24 +146,17 @@ def feedback_document(
     )
 
 
-def _problem_blocks(number: str, marks: dict[str, Mark], variant: Variant | None) -> list[Block]:
-    blocks: list[Block] = [Heading(_title(number, variant), aside=_score(marks))]
+def _problem_blocks(number: str, marks: dict[PartId, Mark], variant: Variant | None) -> list[Block]:
+    blocks: list[Block] = [Heading(_title(number, variant), aside=_score(*marks.values()))]
     blocks += question_blocks(variant) if variant else ()
     blocks.append(Heading("Your answers", level=2))
     for part, mark in marks.items():
-        said = _mark_blocks(mark, _kinds(variant)[part[-1]] if variant else "")
+        said = _mark_blocks(mark, _kinds(variant)[part.letter] if variant else "")
         body = (Text("", lead=_verdict(mark)), *said)
-        blocks.append(Together((Item(f"({part[-1]})", body, _score({part: mark})),)))
+        blocks.append(Together((Item(f"({part.letter})", body, _score(mark)),)))
     if variant:
         blocks += [Heading("Worked solution", level=2), *solution_blocks(variant)]
     return blocks
-
-
-def _by_problem(result: StudentResult) -> dict[str, dict[str, Mark]]:
-    problems: dict[str, dict[str, Mark]] = {}
-    for part, mark in result.parts.items():
-        problems.setdefault(part[:-1], {})[part] = mark
-    return problems
 
 
 def _kinds(variant: Variant) -> dict[str, str]:
@@ -169,9 +167,8 @@ def _title(number: str, problem: Variant | Worked | None) -> str:
     return f"Problem {number}. {problem.title}" if problem else f"Problem {number}"
 
 
-def _score(marks: Mapping[str, Mark]) -> str:
-    points = sum(mark.points for mark in marks.values())
-    return f"{points:g} / {sum(mark.out_of for mark in marks.values()):g}"
+def _score(*marks: Mark) -> str:
+    return f"{sum(mark.points for mark in marks):g} / {sum(mark.out_of for mark in marks):g}"
 
 
 def _verdict(mark: Mark) -> str:

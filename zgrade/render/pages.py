@@ -7,6 +7,7 @@ from dataclasses import replace
 from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.key import Credit
 from zgrade.exams.exam import Exam, Paper
+from zgrade.exams.part_id import PartId
 from zgrade.exams.words import ENGLISH, Words, filled
 from zgrade.figures.shapes import Figure
 from zgrade.formulas.parser import parse
@@ -200,7 +201,7 @@ def _part(variant: Variant, part: Part, words: Words, answered_as: int, boxed: b
         if boxed:
             room = replace(
                 room,
-                part=f"{answered_as}{part.name}",
+                part=PartId.of(answered_as, part.name),
                 height=room_beside(part.space, box_height(key)),
                 box=box_height(key),
                 options=key.choices,

@@ -15,6 +15,7 @@ from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Paper
+from zgrade.exams.part_id import PartId
 from zgrade.exams.storage import load_exam
 from zgrade.files import write_atomically
 from zgrade.grading.scripts import Answer
@@ -110,7 +111,7 @@ def _answers(exam: Exam, files: list[Attempt]) -> dict[str, Answer]:
     return placed.answers
 
 
-def _readings(parts: dict[str, Part], answers: dict[str, Answer]) -> Row:
+def _readings(parts: dict[PartId, Part], answers: dict[str, Answer]) -> Row:
     readings = {name: _reading(part, answers.get(name)) for name, part in parts.items()}
     output = "\n".join(f"{name}) {text[:_LONGEST_QUOTE]}" for name, (_, text) in readings.items())
     all_read = all(read for read, _ in readings.values())

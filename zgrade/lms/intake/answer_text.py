@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from string import ascii_lowercase
+
+from zgrade.exams.part_id import PartId, problems_of
 
 _WORD = r"(?:problem|question|exercise|task|answer|prob\.?|[pq])"
 _BULLET = r"(?:[#*>•]{1,6} ?|- (?=\w{1,3}\)))?"
@@ -42,9 +43,9 @@ class _Label:
     problem: str
     letter: str  # empty for a heading
 
-
-def problem_of(part_name: str) -> str:
-    return part_name.rstrip(ascii_lowercase)
+    @property
+    def part(self) -> PartId:
+        return PartId.of(self.problem, self.letter)
 
 
 def split_answers(text: str, part_names: Iterable[str]) -> dict[str, str]:
@@ -60,17 +61,17 @@ def split_answers(text: str, part_names: Iterable[str]) -> dict[str, str]:
 
 def split_text(text: str, part_names: Iterable[str], lettered: bool = False) -> Split:
     """`split_answers`, and what it could not place. `lettered` if (B) may be an option."""
-    names = list(part_names)
+    names = list(map(PartId, part_names))
     lines = text.replace("\xa0", " ").replace("\ufeff", "").splitlines()
     text = "\n".join(line.strip() for line in lines)
     labels = [_Label(0, 0, _only_problem(names) or "", ""), *_labels(text, names, lettered)]
     split = Split()
     for label, following in zip(labels, [*labels[1:], None], strict=True):
         body = text[label.end : following.start if following else None].strip().rstrip(";,").strip()
-        parts = [name for name in names if problem_of(name) == label.problem]
-        if label.problem + label.letter in names:
-            split.add(label.problem + label.letter, body)
-        elif not body or (following and parts[:1] == [following.problem + following.letter]):
+        parts = [name for name in names if name.problem == label.problem]
+        if label.part in names:
+            split.add(label.part, body)
+        elif not body or (following and parts[:1] == [following.part]):
             continue  # a title above the first part
         elif len(parts) == 1 and not label.letter and (label.end or not following):
             split.add(parts[0], body)
@@ -79,12 +80,12 @@ def split_text(text: str, part_names: Iterable[str], lettered: bool = False) -> 
     return split
 
 
-def _only_problem(names: list[str]) -> str | None:
-    problems = set(map(problem_of, names))
-    return problems.pop() if len(problems) == 1 else None
+def _only_problem(names: list[PartId]) -> str | None:
+    problems = problems_of(names)
+    return problems[0] if len(problems) == 1 else None
 
 
-def _labels(text: str, names: list[str], lettered: bool) -> Iterator[_Label]:
+def _labels(text: str, names: list[PartId], lettered: bool) -> Iterator[_Label]:
     problem = _only_problem(names) or ""
     numbered = _only_problem(names) != ""
     seen = depth = 0
@@ -95,8 +96,8 @@ def _labels(text: str, names: list[str], lettered: bool) -> Iterator[_Label]:
         seen = found.start()
         number = (found["number"] or found["heading"] or found["bare"] or "") if numbered else ""
         letter = (found["letter"] or found["alone"] or "").lower()
-        known = (number or problem) + letter in names or any(
-            problem_of(name) == number for name in names if not letter
+        known = PartId.of(number or problem, letter) in names or any(
+            name.problem == number for name in names if not letter
         )
         gap = text[heading_end : found.start()] if 0 <= found.start() - heading_end < 3 else "?"
         if lettered and _is_option(found, bracketed):

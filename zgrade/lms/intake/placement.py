@@ -8,8 +8,9 @@ from itertools import pairwise
 
 from zgrade.equivalence.kinds.table import LETTERED
 from zgrade.exams.exam import Exam
+from zgrade.exams.part_id import PartId, problems_of
 from zgrade.grading.scripts import Answer
-from zgrade.lms.intake.answer_text import problem_of, split_text
+from zgrade.lms.intake.answer_text import split_text
 from zgrade.lms.intake.damage import CUT_SHORT, restore
 from zgrade.lms.intake.question_map import BY_CODE, IGNORED, named_part, parts_of
 from zgrade.lms.tables.html_text import LONGEST_BOX, html_to_text, looks_like_html
@@ -59,8 +60,8 @@ class Placer:
         self._exam, self._download, self._targets = exam, download, targets
         self._codes = {question: question_codes(question.wording)[:1] for question in targets}
         self._parts = {
-            target: parts_of(target, list(exam.points))
-            for target in {*targets.values(), *map(problem_of, exam.points)}
+            target: parts_of(target, exam.part_ids)
+            for target in {*targets.values(), *problems_of(exam.part_ids)}
         }
         keys = {name: part.result.key for name, part in exam.parts(exam.papers[0]).items()}
         self._ranges = {
@@ -76,7 +77,7 @@ class Placer:
             codes = shown or question_codes(f"{attempt.who.code} {entry.text}")
             placed.self_reported |= bool(codes) and not shown
             for code in codes:
-                if (problem := _problem_in(code)) in map(problem_of, parts):
+                if (problem := _problem_in(code)) in problems_of(parts):
                     placed.variants.setdefault(problem, code)
             for part, answer in self._answers(entry, parts).items():
                 placed.add(part, answer)
@@ -91,7 +92,7 @@ class Placer:
             if part in placed.answers and placed.answers[part].text:
                 placed.answers[part] = Answer(placed.answers[part].text, reason, usable=False)
 
-    def _destinations(self, attempt: Attempt) -> list[tuple[Entry, list[str]]]:
+    def _destinations(self, attempt: Attempt) -> list[tuple[Entry, list[PartId]]]:
         destinations = []
         coded: dict[str, list[Entry]] = defaultdict(list)
         for entry in attempt.entries:
@@ -105,8 +106,8 @@ class Placer:
         return destinations
 
     def _within_problem(
-        self, entries: list[Entry], parts: list[str]
-    ) -> list[tuple[Entry, list[str]]]:
+        self, entries: list[Entry], parts: list[PartId]
+    ) -> list[tuple[Entry, list[PartId]]]:
         """A pool question has one box for the problem, or one for each of its parts."""
         answered = {self._codes[entry.question][0] for entry in entries if entry.text}
         if len(answered) > 1:
@@ -115,12 +116,12 @@ class Placer:
         entries = [e for e in entries if not answered or self._codes[e.question][0] in answered]
         named = [named_part(_CODE_LINE.sub("", entry.question.wording)) for entry in entries]
         if set(named) <= set(parts):
-            return [(entry, [part]) for entry, part in zip(entries, named, strict=True)]
+            return [(entry, [PartId(part)]) for entry, part in zip(entries, named, strict=True)]
         if len(entries) == len(parts):
             return [(entry, [part]) for entry, part in zip(entries, parts, strict=True)]
         return [(entry, parts) for entry in entries]
 
-    def _answers(self, entry: Entry, parts: list[str]) -> dict[str, Answer]:
+    def _answers(self, entry: Entry, parts: list[PartId]) -> dict[str, Answer]:
         if len(entry.text) > LONGEST_BOX:
             too_long = f"The answer is too long: the limit is {LONGEST_BOX:,} characters."
             entry = replace(entry, text=f"{entry.text[:1000]} [cut short]", damage=too_long)
@@ -143,7 +144,7 @@ class Placer:
         if answers and (self._download.strips_tags or cut):
             answers |= _touched_by_cut(answers, parts)
         for part in parts:
-            stray = split.unplaced.get(problem_of(part)) or split.unplaced.get("")
+            stray = split.unplaced.get(part.problem) or split.unplaced.get("")
             if stray and not split.answers.get(part):
                 answers[part] = Answer(stray, _UNLABELLED, False)
         return answers
@@ -151,7 +152,7 @@ class Placer:
     def _restored(self, part: str, text: str) -> Answer:
         return restore(text, self._download, part in self._ranges)
 
-    def _from_blanks(self, entry: Entry, parts: list[str]) -> dict[str, Answer]:
+    def _from_blanks(self, entry: Entry, parts: list[PartId]) -> dict[str, Answer]:
         answers = list(map(self._restored, parts, entry.blanks))
         if entry.blanks_guessed:
             doubt = f"The answer {entry.text[:200]} was split into parts at its commas."
@@ -159,13 +160,13 @@ class Placer:
         return dict(zip(parts, answers, strict=True))
 
 
-def _touched_by_cut(answers: dict[str, Answer], parts: list[str]) -> dict[str, Answer]:
+def _touched_by_cut(answers: dict[str, Answer], parts: list[PartId]) -> dict[str, Answer]:
     """A cut takes labels with it. It began in the answer before a missing one, or in the last."""
     missing = [part for part in parts if part not in answers]
     before = [part for part, following in pairwise(parts) if following in missing]
     if missing and not set(before) & set(answers):
-        before = list(answers)[-1:]
-    touched = dict.fromkeys(missing, Answer("", CUT_SHORT, False))
+        before = [PartId(part) for part in answers][-1:]
+    touched: dict[str, Answer] = dict.fromkeys(missing, Answer("", CUT_SHORT, False))
     for part in before:
         if part in answers and answers[part].usable:
             touched[part] = Answer(answers[part].text, CUT_SHORT)
@@ -176,9 +177,9 @@ def _problem_in(code: str) -> str:
     return code.removeprefix("ZG").partition("-")[0]
 
 
-def _without_label(text: str, part: str) -> str:
+def _without_label(text: str, part: PartId) -> str:
     """Students repeat "a)" or "1a:" even in a box for that part alone."""
-    number, letter = problem_of(part), part[-1]
+    number, letter = part.problem, part.letter
     return re.sub(
         rf"^(?:[*•] )?(?:(?:{number})?\(?{letter}\)(?=\s|$)|{number}{letter}[):])", "", text
     )

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from zgrade.errors import InputError
-from zgrade.lms.intake.answer_text import problem_of, split_answers
+from zgrade.exams.part_id import PartId, problems_of
+from zgrade.lms.intake.answer_text import split_answers
 from zgrade.lms.intake.archives import ANSWER_FILE
 from zgrade.lms.tables.headers import squash
 from zgrade.lms.vendors.download import QUESTION_CODE, Download, Question
@@ -46,12 +47,12 @@ def _is_target(text: str) -> bool:
     return bool(re.fullmatch(rf"\d+[a-z]?|{ALL}|{IGNORED}|{STUDENT}|", text.strip().lower()))
 
 
-def parts_of(target: str, parts: Sequence[str]) -> list[str]:
-    return [part for part in parts if target in (ALL, part, problem_of(part))]
+def parts_of(target: str, parts: Sequence[PartId]) -> list[PartId]:
+    return [part for part in parts if target in (ALL, part, part.problem)]
 
 
 def map_questions(
-    download: Download, parts: Sequence[str], chosen: Mapping[str, str]
+    download: Download, parts: Sequence[PartId], chosen: Mapping[str, str]
 ) -> dict[Question, str]:
     """The target of every question: as chosen, else by its code or name, else by its place."""
     met = (entry.question for attempt in download.attempts for entry in attempt.entries)
@@ -87,7 +88,10 @@ def map_questions(
 
 
 def _chosen_targets(
-    download: Download, questions: list[Question], parts: Sequence[str], chosen: Mapping[str, str]
+    download: Download,
+    questions: list[Question],
+    parts: Sequence[PartId],
+    chosen: Mapping[str, str],
 ) -> dict[Question, str]:
     targets: dict[Question, str] = {}
     for column, target in chosen.items():
@@ -129,7 +133,7 @@ def named_part(wording: str) -> str:
         return ""
     letter = found[found.lastindex or 0].lower()
     goes_on = letter == "a" and re.search(r"\s\(?b\)\s", wording)
-    return "" if goes_on else f"{int(found[1])}{letter}"
+    return "" if goes_on else PartId.of(int(found[1]), letter)
 
 
 def _without_shared_problems(named: dict[Question, str]) -> dict[Question, str]:
@@ -157,14 +161,16 @@ def _refuse_rival_columns(download: Download, named: dict[Question, str]) -> Non
             )
 
 
-def _numbered_problems(questions: list[Question], parts: list[str]) -> dict[Question, str]:
+def _numbered_problems(questions: list[Question], parts: list[PartId]) -> dict[Question, str]:
     """Beside 1a and 1b, the columns 2 and 3 are problems, if those are all that is left."""
     found = {each: _NUMBERED.fullmatch(each.title) for each in questions}
     numbers = {question: number[1] for question, number in found.items() if number}
-    return numbers if sorted(numbers.values()) == sorted(set(map(problem_of, parts))) else {}
+    return numbers if sorted(numbers.values()) == sorted(problems_of(parts)) else {}
 
 
-def _targets_by_decimal_number(questions: list[Question], parts: list[str]) -> dict[Question, str]:
+def _targets_by_decimal_number(
+    questions: list[Question], parts: list[PartId]
+) -> dict[Question, str]:
     """1.1, 1.2 and 2 are the parts 1a and 1b and problem 2, if that accounts for the whole exam."""
     targets = {}
     for question in questions:
@@ -176,9 +182,9 @@ def _targets_by_decimal_number(questions: list[Question], parts: list[str]) -> d
     return targets if is_whole and fits and not "".join(targets.values()).isdecimal() else {}
 
 
-def _targets_by_mention(questions: list[Question], parts: list[str]) -> dict[Question, str]:
+def _targets_by_mention(questions: list[Question], parts: list[PartId]) -> dict[Question, str]:
     """As in "Your answer to 2b". It could also refer back, so each must be named just once."""
-    problems = set(map(problem_of, parts))
+    problems = set(problems_of(parts))
     for mention, wanted in ((_MENTION, set(parts)), (_PROBLEM_MENTION, problems)):
         found = {
             wording: wanted & {"".join(pair).lower() for pair in mention.findall(wording)}
@@ -192,11 +198,11 @@ def _targets_by_mention(questions: list[Question], parts: list[str]) -> dict[Que
 
 
 def _targets_by_place(
-    download: Download, questions: list[Question], parts: list[str]
+    download: Download, questions: list[Question], parts: list[PartId]
 ) -> dict[Question, str]:
     present = {question.title for question in questions}
     titles = _in_order([title for title in download.titles if title in present])
-    problems = list(dict.fromkeys(map(problem_of, parts)))
+    problems = problems_of(parts)
     if (
         not parts
         or not titles
@@ -206,7 +212,7 @@ def _targets_by_place(
     if download.same_for_all and len(titles) not in (len(parts), len(problems)):
         titles = _without_unused_first(download, titles)
     if len(titles) == len(parts):
-        targets = parts
+        targets: Sequence[str] = parts
     elif len(titles) == len(problems):
         targets = problems
     elif len(titles) == 1 and _holds_labels(download, titles[0], parts):
@@ -234,7 +240,7 @@ def _in_order(titles: list[str]) -> list[str]:
     return sorted(titles, key=ranks.__getitem__) if len(ranks) == len(titles) else titles
 
 
-def _holds_labels(download: Download, title: str, parts: list[str]) -> bool:
+def _holds_labels(download: Download, title: str, parts: list[PartId]) -> bool:
     entries = (entry for attempt in download.attempts for entry in attempt.entries)
     return any(
         len(entry.blanks) == len(parts) or split_answers(entry.text, parts)
@@ -254,8 +260,8 @@ def _refuse_shuffled(download: Download, questions: list[Question]) -> None:
         )
 
 
-def _unmappable(download: Download, parts: Sequence[str]) -> str:
-    problems = len(set(map(problem_of, parts)))
+def _unmappable(download: Download, parts: Sequence[PartId]) -> str:
+    problems = len(problems_of(parts))
     titles = [title for title in download.titles if title not in download.asides]
     return (
         f"{download.name}: cannot tell which answers are which: it has {len(titles)} "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Student
+from zgrade.exams.part_id import PartId
 from zgrade.grading.overrides import Decision
 from zgrade.grading.results import Mark, Results, StudentResult
 from zgrade.grading.scripts import answer_ref
@@ -40,9 +41,9 @@ def review_csv(exam: Exam, results: Results, conflicts: Mapping[str, str]) -> by
 
 
 def _row(
-    exam: Exam, result: StudentResult, part: str, mark: Mark, conflicts: Mapping[str, str]
+    exam: Exam, result: StudentResult, part: PartId, mark: Mark, conflicts: Mapping[str, str]
 ) -> list[Cell]:
-    key = exam.variants[mark.variant].key[part[-1]] if mark.variant else ""
+    key = exam.variants[mark.variant].key[part.letter] if mark.variant else ""
     points = f"{mark.points:.12g}" if mark.decided and not mark.pending else ""
     counts = result.parts[part] is mark
     reason = (

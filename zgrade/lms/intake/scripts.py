@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Paper, Student
+from zgrade.exams.part_id import problems_of
 from zgrade.grading.results import Unmatched
 from zgrade.grading.scripts import Script
-from zgrade.lms.intake.answer_text import problem_of
 from zgrade.lms.intake.attempt_order import chronological, with_moments
 from zgrade.lms.intake.placement import Placed, Placer
 from zgrade.lms.intake.question_map import (
@@ -49,7 +49,7 @@ def take_in(
     intake = Intake(", ".join(dict.fromkeys(download.layout for download in downloads)))
     pieces: dict[Student, list[_Piece]] = defaultdict(list)
     for download in downloads:
-        targets = map_questions(download, list(exam.points), chosen)
+        targets = map_questions(download, exam.part_ids, chosen)
         _check_codes(exam, download, targets)
         intake.mapping |= describe(targets)
         intake.mapping |= {
@@ -95,7 +95,7 @@ def _check_codes(exam: Exam, download: Download, targets: Mapping[Question, str]
 def _coverage_warnings(
     exam: Exam, download: Download, targets: Mapping[Question, str]
 ) -> list[str]:
-    parts = list(exam.points)
+    parts = exam.part_ids
     ignored = {
         question
         for question, target in targets.items()
@@ -189,7 +189,7 @@ def _from_rows(rows: list[_Piece]) -> tuple[list[_Piece], str]:
 
 
 def _script(exam: Exam, piece: _Piece) -> Script:
-    problems = dict.fromkeys(map(problem_of, exam.points))
+    problems = problems_of(exam.part_ids)
     own = piece.paper.variants if piece.paper else ("",) * len(problems)
     variants = tuple(
         piece.placed.variants.get(problem, code)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from zgrade.bank.variant import Part, Variant
+from zgrade.exams.part_id import PartId
 from zgrade.render.document import Block, Choices, Formula, Prose
 from zgrade.render.feedback import reading_block
 from zgrade.render.html import blocks_html
@@ -24,11 +25,11 @@ class Posed:
     solution: Markup
 
 
-def part_of(variant: Variant, name: str) -> Part:
-    return next(part for part in variant.parts if part.name == name[-1])
+def part_of(variant: Variant, name: PartId) -> Part:
+    return next(part for part in variant.parts if part.name == name.letter)
 
 
-def posed(variant: Variant, name: str) -> Posed:
+def posed(variant: Variant, name: PartId) -> Posed:
     part = part_of(variant, name)
     key = part.result.key
     return Posed(
@@ -43,7 +44,7 @@ def posed(variant: Variant, name: str) -> Posed:
     )
 
 
-def reading(variant: Variant | None, name: str, read_as: str) -> Markup:
+def reading(variant: Variant | None, name: PartId, read_as: str) -> Markup:
     """How the grader read an answer; empty if it could not."""
     if not (variant and read_as):
         return Markup()

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from markupsafe import Markup
 
 from zgrade.equivalence.key import Policy
+from zgrade.exams.part_id import PartId
 from zgrade.web.student import jobs
 from zgrade.web.student.entries import Entry, read_entry
 from zgrade.web.student.jobs import Response, Sheet
@@ -113,7 +114,7 @@ class Exercise:
         keys = {
             part.name: part.result.key
             for part in self.sheet.variant.parts
-            if self.form.get("part", "") in ("", self.number + part.name)
+            if self.form.get("part", "") in ("", PartId.of(self.number, part.name))
         }
         if keys:
             self.responses = self.workers.run(partial(jobs.read_answers, keys, self.answers))

@@ -58,7 +58,9 @@ def mistake_feedback(now: Snapshot, case: Case, item: RubricItem) -> str:
     if item.comment or not case.mark.variant:
         return ""
     parts = now.exam.variants[case.mark.variant].parts
-    mistakes = (x for part in parts if part.name == case.part[-1] for x in part.result.key.mistakes)
+    mistakes = (
+        x for part in parts if part.name == case.part.letter for x in part.result.key.mistakes
+    )
     return next((mistake.feedback for mistake in mistakes if mistake.name == item.mistake), "")
 
 
@@ -125,7 +127,7 @@ class Marker:
         if not case.mark.variant:
             raise InputError("The student's variant is not known, so the grader has no key.")
         parts = self.now.exam.variants[case.mark.variant].parts
-        key = next(part.result.key for part in parts if part.name == case.part[-1])
+        key = next(part.result.key for part in parts if part.name == case.part.letter)
         return judge(key, text, policy_of(self.now.exam, self.now.state))
 
     def mend(self, case: Case, seen: str, text: str, slip: str = "") -> None:

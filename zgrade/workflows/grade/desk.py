@@ -7,6 +7,7 @@ from functools import cached_property
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam
+from zgrade.exams.part_id import PartId
 from zgrade.grading.points import Scheme
 from zgrade.grading.record import markers
 from zgrade.grading.record.entries import Author, Entry, Kind, Subject
@@ -36,7 +37,7 @@ class Case:
 
     ref: str
     result: StudentResult
-    part: str
+    part: PartId
     mark: Mark
 
     @property
@@ -153,10 +154,10 @@ class Desk:
         intake = intake_on_record(exam, state, class_list(exam, state.values("alias"), known=state))
         students = score_students(exam, state, intake.scripts, workers)
         self._owners = {
-            answer_ref(student.id, part, script.variants[int(part[:-1]) - 1], text): student
+            answer_ref(student.id, part, script.variants[part.problem_index], text): student
             for student, scripts in intake.scripts.items()
             for script in scripts
-            for part in exam.points
+            for part in exam.part_ids
             for text in [script.answers[part].text if part in script.answers else ""]
         }
         results, scheme = class_results(exam, state, intake, students), scheme_of(exam, state)

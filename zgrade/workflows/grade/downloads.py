@@ -15,7 +15,7 @@ from zgrade.grading.record import log
 from zgrade.grading.record.cache import digest_of
 from zgrade.grading.record.entries import Author, StoredDownload, Submission
 from zgrade.grading.record.state import Record, State
-from zgrade.grading.results import Mark, Results, Unmatched
+from zgrade.grading.results import Results, StudentResult, Unmatched
 from zgrade.grading.scripts import Answer, Script
 from zgrade.lms.intake.question_map import STUDENT
 from zgrade.lms.intake.responses import read_responses
@@ -212,7 +212,7 @@ def arrival_from_results(exam: Exam, results: Results) -> Arrival:
         guest = student is None or student.name != result.name
         if student is None or guest:
             student = Student(result.student, result.name)
-        script = replace(_script(result.parts, result.source), lost_attempts=result.attempts - 1)
+        script = replace(_script(result), lost_attempts=result.attempts - 1)
         submissions.append(Submission(student, script, guest=guest))
     warnings = []
     if results.unmatched or any(result.attempts > 1 for result in results.students):
@@ -224,13 +224,12 @@ def arrival_from_results(exam: Exam, results: Results) -> Arrival:
     return Arrival(_stored(notes, submissions, whole=True), submissions)
 
 
-def _script(marks: Mapping[str, Mark], source: str) -> Script:
-    variants = {part[:-1]: mark.variant for part, mark in marks.items()}
+def _script(result: StudentResult) -> Script:
     answers = {
         part: Answer(mark.answer, mark.feedback, usable=bool(mark.read_as))
         if mark.diagnosis == "damaged"
         else Answer(mark.answer)
-        for part, mark in marks.items()
+        for part, mark in result.parts.items()
         if mark.answer or mark.diagnosis == "damaged"
     }
-    return Script(tuple(variants.values()), answers, source)
+    return Script(tuple(result.variants.values()), answers, result.source)

@@ -11,6 +11,7 @@ from typing import Literal, TypeVar
 
 from zgrade.bank.variant import Variant
 from zgrade.exams.exam import Exam, Heading
+from zgrade.exams.part_id import PartId
 from zgrade.files import safe_stem, write_atomically
 from zgrade.grading.record import cache
 from zgrade.grading.results import Results, StudentResult
@@ -131,7 +132,8 @@ def _reweighted(exam: Exam, results: Results) -> dict[str, Variant]:
     for problem, code in sorted(used):
         variant = exam.variants[code]
         parts = (
-            replace(part, points=results.points[problem + part.name]) for part in variant.parts
+            replace(part, points=results.points[PartId.of(problem, part.name)])
+            for part in variant.parts
         )
         variants[code] = replace(variant, parts=tuple(parts))
     return variants

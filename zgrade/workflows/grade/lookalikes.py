@@ -76,7 +76,7 @@ def _variants_answered(
 def _telling_keys(exam: Exam, parts: set[str]) -> dict[tuple[str, str], Key]:
     """(part, variant) -> key."""
     return {
-        (name, paper.variants[int(name[:-1]) - 1]): part.result.key
+        (name, paper.variants[name.problem_index]): part.result.key
         for paper in exam.papers
         for name, part in exam.parts(paper).items()
         if name in parts and is_telling(part.result.key)

@@ -16,12 +16,12 @@ def following_keys(now: Snapshot, case: Case) -> tuple[list[str], list[str]]:
     Also the parts that they follow from. Raises InputError if they cannot be worked out.
     """
     parts = {part.name: part for part in now.exam.variants[case.mark.variant].parts}
-    part, policy = parts[case.part[-1]], policy_of(now.exam, now.state)
+    part, policy = parts[case.part.letter], policy_of(now.exam, now.state)
     if not (part.basis and case.counts):
         return [], []
     own: list[tuple[Part, str]] = []
     for before in parts.values():
-        text = case.result.parts[case.part[:-1] + before.name].read_as
+        text = case.result.parts[case.part.sibling(before.name)].read_as
         if before.name < part.name and before.answer in part.basis.sources and text:
             own += [(before, text)] if text != before.result.key.text else []
     if not own:

@@ -50,7 +50,7 @@ def scheme_changes(
     named = {**(points or {}), **dict.fromkeys([drop] if isinstance(drop, str) else drop, 0.0)}
     weights: dict[str, float] = {}
     for name, worth in named.items():
-        parts = {part: own for part, own in exam.points.items() if part[:-1] == name}
+        parts = {str(part): exam.points[part] for part in exam.part_ids if part.problem == name}
         whole = sum(parts.values())
         shared = {part: round(worth * own / whole, 6) for part, own in parts.items() if whole}
         weights |= shared or {name.lower(): float(worth)}

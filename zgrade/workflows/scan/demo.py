@@ -10,6 +10,7 @@ from zgrade.bank.follow_through import own_key
 from zgrade.bank.stages import Chain
 from zgrade.bank.variant import Part
 from zgrade.exams.exam import Exam, Paper
+from zgrade.exams.part_id import PartId
 from zgrade.files import write_atomically
 from zgrade.scanning.simulation import Wear, copier_pdf, degraded, filled_in
 from zgrade.workflows.generate.press import PAPERS
@@ -46,7 +47,7 @@ def _pages(exam: Exam, folder: Path, rng: random.Random) -> Iterator[Image.Image
 
 def _answers(exam: Exam, paper: Paper, at: int) -> dict[str, str]:
     """The first is right. The others make a typical slip and go on from it, or leave a blank."""
-    answers = {}
+    answers: dict[str, str] = {}
     for number, variant in enumerate(exam.problems(paper), start=1):
         slips: list[tuple[Part, str]] = []
         for part in variant.parts:
@@ -58,5 +59,5 @@ def _answers(exam: Exam, paper: Paper, at: int) -> dict[str, str]:
                 slips.append((part, key.mistakes[at % len(key.mistakes)].answer))
                 text = slips[0][1]
             if text and not (at >= 2 and (at + number) % 2 == 0 and part is variant.parts[-1]):
-                answers[f"{number}{part.name}"] = text
+                answers[PartId.of(number, part.name)] = text
     return answers

@@ -11,6 +11,7 @@ from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.kinds.table import LETTERED
 from zgrade.errors import InputError
+from zgrade.exams.part_id import PartId
 from zgrade.exams.storage import FILE_NAME, load_exam
 from zgrade.lms.intake.answer_text import split_text
 from zgrade.lms.tables.sources import decode, read_source
@@ -26,7 +27,11 @@ class AnswerSheet:
 
     @property
     def names(self) -> list[str]:
-        return [number + part.name for number, each in self.variants.items() for part in each.parts]
+        return [
+            PartId.of(number, part.name)
+            for number, each in self.variants.items()
+            for part in each.parts
+        ]
 
     def read_answers(
         self, arguments: Sequence[str], file: Path | None, warn: Warn
@@ -48,9 +53,11 @@ class AnswerSheet:
     def check(self, answers: Mapping[str, str], hint: bool) -> dict[str, Checked]:
         results: dict[str, Checked] = {}
         for number, variant in self.variants.items():
-            own = {part.name: answers.get(number + part.name, "") for part in variant.parts}
+            own = {
+                part.name: answers.get(PartId.of(number, part.name), "") for part in variant.parts
+            }
             checked = check(variant.parts, own, replace(self.policy, hint=hint))
-            results |= {number + letter: result for letter, result in checked.items()}
+            results |= {PartId.of(number, letter): result for letter, result in checked.items()}
         return results
 
     def _from_argument(self, argument: str) -> tuple[str, str]:

@@ -52,7 +52,7 @@ def next_answer(part: str) -> ResponseReturnValue:
     case = queues.hand_out(office().desk.folder.record, g.seat, candidates, now())
     if case:
         return redirect(url_for(".answer", ref=case.ref, show=_selection()), 303)
-    waiting = Counter(case.part for case in now().cases.values() if case.mark.pending)
+    waiting = Counter[str](case.part for case in now().cases.values() if case.mark.pending)
     parts = list(now().scheme.points)
     onward = parts[parts.index(part) + 1 :] + parts[: parts.index(part)]
     return render_template(
@@ -109,15 +109,15 @@ def _place_of_fault(case: Case) -> int | None:
 
 
 def _key(case: Case) -> str:
-    return now().exam.variants[case.mark.variant].key[case.part[-1]]
+    return now().exam.variants[case.mark.variant].key[case.part.letter]
 
 
 def _siblings(case: Case) -> list[Case]:
     """The student's answers to the other parts of this problem."""
     return [
         now().cases[answer_ref(case.result.student, part, mark.variant, mark.answer)]
-        for part, mark in (case.result.parts.items() if case.counts else ())
-        if part[:-1] == case.part[:-1] and part != case.part
+        for part, mark in (case.result.problems[case.part.problem].items() if case.counts else ())
+        if part != case.part
     ]
 
 
