@@ -1,8 +1,8 @@
 """`compare` against SymPy's `simplify` and Math-Verify, on the table of typed answers.
 
 Each peer is timed on the answers that it can read, and zgrade on those same answers. The peers
-keep their caches between calls; `compare` has none. Math-Verify reads LaTeX, so it is handed
-zgrade's LaTeX for each key and answer, made outside the timing.
+keep their caches between calls; `compare` starts each with no text read. Math-Verify reads LaTeX,
+so it is handed zgrade's LaTeX for each key and answer, made outside the timing.
 """
 
 import json
@@ -21,6 +21,7 @@ from benchmarks.measurements import ROOT, Row, timed
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.key import Key
 from zgrade.notation.latex import to_latex
+from zgrade.notation.memo import forget_texts
 
 _K = sympy.Symbol("k", integer=True, nonnegative=True)
 _NAMES = {
@@ -82,6 +83,7 @@ def _row(
 
 
 def _zgrade(case: Case) -> tuple[bool, float]:
+    forget_texts()
     verdict, milliseconds = timed(zgrade.compare, case.key, case.answer, case.kind)
     return verdict.status == "correct", milliseconds
 

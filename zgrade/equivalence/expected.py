@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from zgrade.equivalence.engine.views import Domain
@@ -26,7 +26,7 @@ _WORD = re.compile(r"(?<![A-Za-z0-9_.])[A-Za-z][A-Za-z0-9_]*")
 @dataclass(frozen=True, slots=True)
 class Expected:
     key: Key
-    tree: Node
+    tree: Node = field(hash=False)  # slow to hash, and the key all but fixes it
     context: Context  # for reading answers
     domain: Domain
     rounded: bool = False  # only an earlier line of working is; a key's decimals never move

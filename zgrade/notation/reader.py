@@ -13,6 +13,7 @@ from zgrade.notation.errors import ReadError
 from zgrade.notation.grammar import Parser
 from zgrade.notation.intervals import read_range
 from zgrade.notation.labelled_entries import labelled_entries
+from zgrade.notation.memo import once_per_text
 from zgrade.notation.pasted.session import as_typed
 from zgrade.notation.right_labels import with_labels_first
 from zgrade.notation.sets import multiset
@@ -76,6 +77,7 @@ def _read(text: str, context: Context, author: bool) -> Reading:
     return read_source(plain_source(text), context, author)
 
 
+@once_per_text
 def plain_source(text: str) -> Source:
     """The first half of `read`: the text in plain characters, without LaTeX."""
     _check_length(text)
@@ -84,6 +86,7 @@ def plain_source(text: str) -> Source:
     return plain_commands(source)
 
 
+@once_per_text
 def read_source(source: Source, context: Context, author: bool = False) -> Reading:
     """The second half."""
     if context.expect == "interval":

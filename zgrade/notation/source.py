@@ -1,7 +1,7 @@
 """Text that remembers where each of its characters was typed."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 Edit = tuple[int, int, str]  # start, end, replacement
@@ -18,7 +18,10 @@ class Source:
     """`origins` has one entry for each character, and one more for the end."""
 
     text: str
-    origins: Sequence[int]
+    origins: range | tuple[int, ...]
+
+    def __len__(self) -> int:
+        return len(self.text)
 
     def part(self, start: int, end: int | None = None) -> "Source":
         end = len(self.text) if end is None else max(start, end)
@@ -47,4 +50,4 @@ class Source:
             done = end
         if not pieces:
             return self
-        return Source("".join(pieces) + self.text[done:], [*origins, *self.origins[done:]])
+        return Source("".join(pieces) + self.text[done:], (*origins, *self.origins[done:]))

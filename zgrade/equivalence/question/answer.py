@@ -11,6 +11,7 @@ from zgrade.equivalence.question.reasons import without_reason
 from zgrade.equivalence.question.unworked import work_left
 from zgrade.equivalence.question.whole_numbers import with_wholes_rounded
 from zgrade.notation.errors import ReadError
+from zgrade.notation.memo import once_per_text
 from zgrade.notation.quantities import Quantity, read_quantity
 from zgrade.notation.reader import plain_source, read_source
 from zgrade.notation.source import BREAK, Source
@@ -43,6 +44,7 @@ class Answer:
         return self.meanings[0].tree
 
 
+@once_per_text
 def read_in_question(typed: str, expected: Expected) -> Answer:
     """Raises ReadError."""
     source = plain_source(typed)
