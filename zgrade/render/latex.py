@@ -69,9 +69,9 @@ def _piece(piece: Piece) -> str:
         case NewSheet():
             return _NEW_SHEET
         case Paragraph() as paragraph:
-            body = _command("zgparagraph", label, aside, _inline(paragraph))
+            body = _command("zgparagraph", label, aside, paragraph_latex(paragraph))
         case Boxed(displays):
-            lines = "\\zgnextline".join(_command("zgfit", _math(line)) for line in displays)
+            lines = "\\zgnextline".join(_command("zgfit", display_latex(line)) for line in displays)
             body = _command("zganswer", label, aside, lines)
         case leaf:
             body = _leaf(leaf)
@@ -84,7 +84,7 @@ def _leaf(leaf: Leaf) -> str:
             name = "zgheading" if leaf.level == 1 else "zgsubheading"
             return _command(name, _text(leaf.text), _text(leaf.aside))
         case Display():
-            return _command("zgcentred", _math(leaf))
+            return _command("zgcentred", display_latex(leaf))
         case Typed():
             lines = (escape_latex(line).replace(" ", "\\ ") for line in leaf.lines)
             return "\n".join(_command("zgtyped", line) for line in lines)
@@ -113,11 +113,11 @@ def _leaf(leaf: Leaf) -> str:
     return room + _command("zganswerline", _text(leaf.name), write_tex(parse(leaf.latex)))
 
 
-def _math(display: Display) -> str:
+def display_latex(display: Display) -> str:
     return f"$\\displaystyle {write_tex(display.row)}$"
 
 
-def _inline(paragraph: Paragraph) -> str:
+def paragraph_latex(paragraph: Paragraph) -> str:
     return "".join(map(_span, paragraph.spans))
 
 
@@ -143,5 +143,7 @@ def _table(table: Columns) -> str:
 
 
 def _cell(leaves: tuple[Paragraph | Display, ...], width: float) -> str:
-    parts = (_inline(leaf) if isinstance(leaf, Paragraph) else _leaf(leaf) for leaf in leaves)
+    parts = (
+        paragraph_latex(leaf) if isinstance(leaf, Paragraph) else _leaf(leaf) for leaf in leaves
+    )
     return _command("zgcell", f"{width:.1f}mm", "\\par ".join(parts))
