@@ -17,11 +17,10 @@ from zgrade.bank.question import with_margin, with_question
 from zgrade.bank.solution import solution_steps
 from zgrade.bank.space import Draft, digest, faults_in
 from zgrade.bank.stages import Chain
-from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.values import Values
 from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.kinds.table import OPEN
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 from zgrade.figures.panels import ruled_lines
 from zgrade.figures.shapes import Figure, Label
 from zgrade.solvers.core.derivation import Derivation, Result, Step

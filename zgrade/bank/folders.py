@@ -5,8 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from zgrade.bank.problem_file import Problem, read_problem
-from zgrade.bank.toml_files import did_you_mean
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 from zgrade.files import bundled
 
 Folders = Iterable[str | Path]

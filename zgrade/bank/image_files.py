@@ -5,8 +5,7 @@ import re
 from pathlib import Path
 
 from zgrade.bank.problem_file import Problem
-from zgrade.bank.toml_files import did_you_mean
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 from zgrade.figures.references import references
 
 LARGEST_IMAGE = 8_000_000

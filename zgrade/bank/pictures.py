@@ -8,8 +8,7 @@ from zgrade.bank.image_files import read_image
 from zgrade.bank.placeholders import Wording
 from zgrade.bank.plot_entries import PlotEntry
 from zgrade.bank.problem_file import Problem
-from zgrade.bank.toml_files import did_you_mean
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 from zgrade.figures import blocks, panels
 from zgrade.figures.images import image_figure
 from zgrade.figures.plane_plots import pole_zero_plot, root_locus_plot

@@ -8,10 +8,9 @@ from zgrade.bank.basis import ANSWER
 from zgrade.bank.formulas import evaluated, formula_of
 from zgrade.bank.stages import Chain
 from zgrade.bank.tidy import tidy
-from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.values import NAME, Values
 from zgrade.equivalence.kinds.readings import numbers_in
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
 from zgrade.solvers.working.printer import Printer

@@ -1,7 +1,6 @@
 """Reading a TOML file into a schema, with errors in the author's terms."""
 
 import codecs
-import difflib
 import re
 import tomllib
 import typing
@@ -11,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 
 LARGEST_FILE = 1_000_000
 _MENDS = (  # for a line that is not TOML; the first that fits is offered
@@ -71,12 +70,6 @@ def read_toml(path: Path, schema: type[SchemaType]) -> SchemaType:
     except ValidationError as error:
         faults = (f"{path}: {_describe(fault, schema)}" for fault in error.errors()[:5])
         raise InputError("\n".join(faults)) from None
-
-
-def did_you_mean(word: str, known: typing.Iterable[str]) -> str:
-    """A suggestion to append to a message, or nothing."""
-    close = difflib.get_close_matches(word, list(known), n=1)
-    return f"; did you mean {close[0]!r}?" if close else ""
 
 
 def read_text(path: Path) -> str:

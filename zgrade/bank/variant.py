@@ -44,6 +44,9 @@ class Variant(Typeset):
         """Part -> printed notation."""
         return {part.name: part.result.key.text for part in self.parts}
 
+    def part(self, letter: str) -> Part:
+        return next(part for part in self.parts if part.name == letter)
+
     def grade(self, answers: Mapping[str, str], policy: Policy | None = None) -> dict[str, Verdict]:
         """Judge answers by part name, with follow-through. A missing one is blank."""
         from zgrade.bank.part_verdicts import mark_parts

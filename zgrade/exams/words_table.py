@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import fields
 
-from zgrade.bank.toml_files import did_you_mean
+from zgrade.errors import did_you_mean
 from zgrade.exams.exam import Exam
 from zgrade.exams.words import ENGLISH, PLACEHOLDER, Words
 

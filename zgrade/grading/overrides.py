@@ -9,8 +9,8 @@ from pathlib import Path
 from pydantic import ConfigDict, with_config
 
 from zgrade.errors import InputError
+from zgrade.exams.versioned_json import load_versioned
 from zgrade.files import write_atomically
-from zgrade.grading.stored import load_versioned
 
 FILE_NAME = "overrides.json"
 FORMAT_VERSION = 1

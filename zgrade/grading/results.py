@@ -8,8 +8,8 @@ from pydantic import Field, TypeAdapter
 
 from zgrade.equivalence.verdict import Status
 from zgrade.exams.part_id import PartId
+from zgrade.exams.versioned_json import load_versioned
 from zgrade.files import replacing
-from zgrade.grading.stored import load_versioned
 
 FILE_NAME = "results.json"
 FORMAT_VERSION = 1

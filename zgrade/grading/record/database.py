@@ -8,9 +8,8 @@ from pathlib import Path
 from sqlite3 import Connection
 from typing import Any
 
-from zgrade.errors import InputError
+from zgrade.errors import InputError, check_format
 from zgrade.grading.record import schema
-from zgrade.grading.stored import NewerFormatError
 
 FILE_NAME = "record.sqlite"
 _PATIENCE = 120  # seconds to wait for another writer, which may be moving thousands of files
@@ -66,10 +65,7 @@ class Database:
 
     def _version(self, db: Connection) -> int:
         (version,) = db.execute("PRAGMA user_version").fetchone()
-        if version > len(schema.MIGRATIONS):
-            raise NewerFormatError(
-                f"{self.path}: its format {version} needs a newer zgrade than this one"
-            )
+        check_format(self.path, version, len(schema.MIGRATIONS))
         return int(version)
 
 

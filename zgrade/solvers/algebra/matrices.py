@@ -92,10 +92,6 @@ def krylov_blocks(matrix: sp.Matrix, start: sp.Matrix) -> list[sp.Matrix]:
     return blocks
 
 
-def is_null(matrix: sp.Matrix) -> bool:
-    return all(entry == 0 for entry in matrix)
-
-
 def _require_short(row: list[sp.Expr]) -> None:
     """Symbols make the entries swell with each pivot, so stop before the work does."""
     if any(sum(len(each.args) for each in entry.atoms(sp.Add)) > MOST_PIVOT_TERMS for entry in row):

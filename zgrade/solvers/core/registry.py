@@ -1,10 +1,9 @@
 """Finding a solver by name, and running it."""
 
-import difflib
 import importlib
 from collections.abc import Mapping
 
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 from zgrade.solvers.checks.numeric import Texts
 from zgrade.solvers.core.derivation import Derivation
 from zgrade.solvers.core.given_trees import Passed
@@ -36,9 +35,8 @@ def solver_names() -> tuple[str, ...]:
 
 def find_solver(name: str) -> type[Method]:
     if name not in solver_names():
-        close = difflib.get_close_matches(name, solver_names(), n=1)
-        advice = f"did you mean {close[0]!r}?" if close else f"try {', '.join(solver_names())}"
-        raise InputError(f"there is no solver {name!r}; {advice}")
+        advice = did_you_mean(name, solver_names()) or f"; try {', '.join(solver_names())}"
+        raise InputError(f"there is no solver {name!r}{advice}")
     module = importlib.import_module(f"zgrade.solvers.{_FOLDERS[name]}.{name.replace('-', '_')}")
     own = (x for x in vars(module).values() if getattr(x, "__module__", "") == module.__name__)
     return next(x for x in own if isinstance(x, type) and issubclass(x, Method))

@@ -9,10 +9,9 @@ from pathlib import Path
 
 from zgrade.bank.solved_draft import Recipe, Skipped
 from zgrade.bank.space import Draft
-from zgrade.bank.toml_files import did_you_mean
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import DIAGNOSES
-from zgrade.errors import InputError
+from zgrade.errors import InputError, did_you_mean
 from zgrade.exams.assembly import assemble
 from zgrade.exams.exam import Exam, Paper, Student
 from zgrade.exams.exam_file import Plan, read_plan

@@ -57,10 +57,7 @@ def mistake_feedback(now: Snapshot, case: Case, item: RubricItem) -> str:
     """What the student's own variant says of the item's mistake, if the item says nothing."""
     if item.comment or not case.mark.variant:
         return ""
-    parts = now.exam.variants[case.mark.variant].parts
-    mistakes = (
-        x for part in parts if part.name == case.part.letter for x in part.result.key.mistakes
-    )
+    mistakes = now.exam.variants[case.mark.variant].part(case.part.letter).result.key.mistakes
     return next((mistake.feedback for mistake in mistakes if mistake.name == item.mistake), "")
 
 
@@ -126,8 +123,7 @@ class Marker:
         """Against the key alone, with no follow-through."""
         if not case.mark.variant:
             raise InputError("The student's variant is not known, so the grader has no key.")
-        parts = self.now.exam.variants[case.mark.variant].parts
-        key = next(part.result.key for part in parts if part.name == case.part.letter)
+        key = self.now.exam.variants[case.mark.variant].part(case.part.letter).result.key
         return judge(key, text, policy_of(self.now.exam, self.now.state))
 
     def mend(self, case: Case, seen: str, text: str, slip: str = "") -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from sqlite3 import Connection
 
-from zgrade.errors import InputError
+from zgrade.errors import InputError, NewerFormatError
 from zgrade.exams import storage
 from zgrade.grading import overrides
 from zgrade.grading import results as results_file
@@ -14,7 +14,6 @@ from zgrade.grading.record.entries import Author, Reading, Subject
 from zgrade.grading.record.state import Record
 from zgrade.grading.results import Results, load_results
 from zgrade.grading.scripts import answer_ref
-from zgrade.grading.stored import NewerFormatError
 from zgrade.lms.intake import review
 from zgrade.lms.students.people import Identity
 from zgrade.workflows.grade import file_edits
