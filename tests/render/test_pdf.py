@@ -156,12 +156,22 @@ def test_a_missing_pdflatex_or_engine_is_explained(monkeypatch, tmp_path):
         to_pdf(Document("", ()), "word")
 
 
-def test_duplex_starts_every_paper_on_a_new_sheet(engine):
-    papers = [Document(f"Paper{pages}", (Room(190, ""),) * pages) for pages in (1, 2, 3)]
-    pages = page_texts(combine_for_duplex(to_pdf(paper, engine).pdf for paper in papers))
+def test_duplex_starts_every_paper_on_a_new_sheet(engine, tmp_path):
+    paths = [tmp_path / f"{pages}.pdf" for pages in (1, 2, 3)]
+    for pages, path in enumerate(paths, start=1):
+        path.write_bytes(to_pdf(Document(f"Paper{pages}", (Room(190, ""),) * pages), engine).pdf)
+    combined = combine_for_duplex(paths)
+    assert PdfReader(io.BytesIO(combined)).viewer_preferences.duplex == "/DuplexFlipLongEdge"
+    pages = page_texts(combined)
     assert [at for at, page in enumerate(pages) if "Paper" in page] == [0, 2, 4]
     assert [at for at, page in enumerate(pages) if not page] == [1, 7]
     assert "Page3of3" in pages[6].replace(" ", "")
+
+
+def test_a_damaged_paper_is_named_rather_than_left_out(tmp_path):
+    (tmp_path / "ada.pdf").write_bytes(to_pdf(Document("", ())).pdf[:300])
+    with pytest.raises(InputError, match=r"ada\.pdf: not a readable PDF"):
+        combine_for_duplex([tmp_path / "ada.pdf"])
 
 
 def test_a_figure_becomes_a_png_of_its_size():

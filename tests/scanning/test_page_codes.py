@@ -1,3 +1,4 @@
+import io
 import json
 import shutil
 
@@ -63,6 +64,12 @@ def test_a_template_with_narrow_margins_is_shrunk_clear_of_the_codes(tmp_path, e
     assert printed.printing("1").boxes["1a"].right < 198
     pages = scan(printed.folder, [save(tmp_path / "a.pdf", printed.pages("1")[:1])]).pages
     assert [(page.student, page.paper_page) for page in pages] == [("1", 1)]
+
+
+def test_a_stamped_paper_needs_no_repair(printed):
+    reader = PdfReader(io.BytesIO(printed.pdf("s2")), strict=True)
+    assert all(reader.get_object(n) is not None for n in range(1, reader.trailer["/Size"]))
+    assert [(len(page["/Contents"]), page.annotations) for page in reader.pages] == [(3, None)] * 2
 
 
 def test_a_matrix_gets_a_taller_box():

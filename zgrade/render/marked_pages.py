@@ -11,7 +11,8 @@ from zgrade.grading.results import Mark, StudentResult
 from zgrade.render.escapes import typst_string, with_breaks
 from zgrade.render.typst_engine import run_typst
 from zgrade.scanning.page_places import FiledPaper, Sheet
-from zgrade.scanning.stamps import POINT, surround
+from zgrade.scanning.pdf_update import surround
+from zgrade.scanning.stamps import POINT
 from zgrade.scanning.store import Store, jpeg_bytes
 
 _SHARE = 0.78  # of the page's width that the scan takes
@@ -94,4 +95,5 @@ def _put_scan(writer: PdfWriter, page: PageObject, store: Store, sheet: Sheet, s
     scale = _SHARE * min(size[0] / image.width, size[1] / image.height) / POINT
     width, height = image.width * scale, image.height * scale
     foot = (size[1] - _top(size)) / POINT - height
-    surround(writer, page, f"q {width:.2f} 0 0 {height:.2f} 0 {foot:.2f} cm /Scan Do Q", "")
+    drawn = f"q {width:.2f} 0 0 {height:.2f} 0 {foot:.2f} cm /Scan Do Q"
+    surround(page, drawn, "", writer._add_object)

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +16,14 @@ from zgrade.render.tex_engine import run_pdflatex
 from zgrade.render.typst_engine import run_typst, unshaped_characters
 from zgrade.render.typst_figure import figure_page
 from zgrade.render.typst_source import to_typst
+
+# PDFium cannot set a preference for the printer, but can copy one from another file.
+_DUPLEX_PDF = b"""%PDF-1.7
+1 0 obj <</Type/Catalog/Pages 2 0 R/ViewerPreferences<</Duplex/DuplexFlipLongEdge>>>> endobj
+2 0 obj <</Type/Pages/Count 1/Kids[3 0 R]>> endobj
+3 0 obj <</Type/Page/Parent 2 0 R>> endobj
+trailer <</Root 1 0 R>>
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,20 +53,25 @@ def figure_png(figure: Figure) -> bytes:
     return run_typst(figure_page(figure), "png")[0]
 
 
-def combine_for_duplex(pdfs: Iterable[bytes]) -> bytes:
+def combine_for_duplex(papers: Iterable[Path]) -> bytes:
     """One PDF in which every paper starts on a new sheet when printed on both sides."""
-    from pypdf import PdfReader, PdfWriter  # slow to import, and only this needs it
-    from pypdf.generic import NameObject
+    import pypdfium2 as pdfium  # slow to import, and only this needs it
 
-    writer = PdfWriter()
-    for pdf in pdfs:
-        reader = PdfReader(io.BytesIO(pdf))
-        for page in reader.pages:
-            writer.add_page(page)
-        if len(reader.pages) % 2:
-            writer.add_blank_page()
-        writer.reset_translation(reader)  # or the writer keeps every reader alive
-    writer.create_viewer_preferences()[NameObject("/Duplex")] = NameObject("/DuplexFlipLongEdge")
-    combined = io.BytesIO()
-    writer.write(combined)
-    return combined.getvalue()
+    from zgrade.scanning.scan_files import PDFIUM_LOCK
+
+    written = io.BytesIO()
+    with PDFIUM_LOCK, closing(pdfium.PdfDocument.new()) as combined:
+        for path in papers:
+            try:
+                with closing(pdfium.PdfDocument(path.read_bytes())) as paper:
+                    combined.import_pages(paper)
+            except pdfium.PdfiumError:
+                raise InputError(
+                    f"{path}: not a readable PDF; delete it to have it made again"
+                ) from None
+            if len(combined) % 2:
+                combined.new_page(*combined.get_page_size(len(combined) - 1)).close()
+        with closing(pdfium.PdfDocument(_DUPLEX_PDF)) as duplex:
+            pdfium.raw.FPDF_CopyViewerPreferences(combined, duplex)
+        combined.save(written)
+    return written.getvalue()

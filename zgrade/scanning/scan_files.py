@@ -18,7 +18,7 @@ _PAGES_OPEN = 20  # PDFium keeps what it has read until the file is closed
 _LONG_SIDE = 1800, 3000  # pixels; more than these only costs time
 _FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "BMP")
 _TWO_TONE_FILTERS = {"CCITTFaxDecode", "JBIG2Decode"}
-_PDFIUM = threading.RLock()  # it serves one thread at a time
+PDFIUM_LOCK = threading.RLock()  # it serves one thread at a time
 _BAD_PASSWORD, _BAD_SECURITY = 4, 5
 
 
@@ -69,7 +69,7 @@ def pictures(path: Path, pages: Sequence[int]) -> Iterator[Picture | None]:
 
 
 def rendered_pages(pdf: bytes, pixels_per_mm: float) -> Iterator[Image.Image]:
-    with _PDFIUM, closing(pdfium.PdfDocument(pdf)) as document:
+    with PDFIUM_LOCK, closing(pdfium.PdfDocument(pdf)) as document:
         for index in range(len(document)):
             with closing(document[index]) as page:
                 yield _rendered(page, pixels_per_mm * 25.4 / 72)
@@ -129,7 +129,7 @@ def _opened_pdf(path: Path) -> Iterator[pdfium.PdfDocument]:
     # PDFium would open what is left, and the lost pages would go unnoticed.
     if b"%%EOF" not in tail or b"endobj" in tail.rpartition(b"%%EOF")[2]:
         raise InputError(f"{path}: the PDF is damaged: its end is missing; copy or scan it again")
-    with _PDFIUM, closing(pdfium.PdfDocument(path)) as pdf:
+    with PDFIUM_LOCK, closing(pdfium.PdfDocument(path)) as pdf:
         yield pdf
 
 

@@ -4,20 +4,19 @@ Both engines leave a link at each box and room, so neither needs a second pass, 
 needs to know nothing of codes.
 """
 
-import io
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import zxingcpp
-from pypdf import PageObject, PdfReader, PdfWriter
-from pypdf.generic import ArrayObject, DecodedStreamObject, NameObject
+from pypdf import PageObject
+from pypdf.generic import ArrayObject
 
 from zgrade.errors import InputError
 from zgrade.exams.exam import Exam, Paper
 from zgrade.exams.page_layout import Printing, Region, Size
 from zgrade.scanning import page_codes
 from zgrade.scanning.page_codes import INSET, QUIET, SIDE, PageCode
+from zgrade.scanning.pdf_update import PdfUpdate, surround
 
 POINT = 25.4 / 72  # in millimetres
 _NAME_HEIGHT = 17.0
@@ -28,8 +27,8 @@ _SCALES = (1.0, 0.96, 0.92, 0.88, 0.84, 0.8, 0.75, 0.7)
 def with_page_codes(
     pdf: bytes, exam: Exam, paper: Paper, own_template: bool
 ) -> tuple[bytes, Printing]:
-    writer = PdfWriter(clone_from=PdfReader(io.BytesIO(pdf)))
-    pages = list(writer.pages)
+    update = PdfUpdate(pdf)
+    pages = update.pages
     scale = _scale_that_clears_corners(pdf) if own_template else 1.0
     sizes = tuple(map(_size, pages))
     anchors = [x for at, page in enumerate(pages, start=1) for x in _take_anchors(page, at, scale)]
@@ -51,42 +50,23 @@ def with_page_codes(
         fields[0] if fields else None,
     )
     stamp = page_codes.stamp_of(printing)
-    return _stamped(writer, paper.code, stamp, scale), printing
+    return _stamped(update, paper.code, stamp, scale), printing
 
 
 def with_spare_codes(pdf: bytes, exam: Exam, own_template: bool) -> bytes:
-    writer = PdfWriter(clone_from=PdfReader(io.BytesIO(pdf)))
     scale = _scale_that_clears_corners(pdf) if own_template else 1.0
-    return _stamped(writer, page_codes.SPARE, page_codes.spare_stamp(exam), scale)
+    return _stamped(PdfUpdate(pdf), page_codes.SPARE, page_codes.spare_stamp(exam), scale)
 
 
-def surround(writer: PdfWriter, page: PageObject, before: str, after: str) -> None:
-    """Add drawing commands around a page's own, which are not parsed."""
-
-    def stream(commands: str) -> Any:
-        added = DecodedStreamObject()
-        added.set_data(commands.encode())
-        return writer._add_object(added.flate_encode(level=1))
-
-    own: Any = page.raw_get("/Contents") if "/Contents" in page else ArrayObject()
-    streams = own.get_object() if isinstance(own.get_object(), list) else [own]
-    page[NameObject("/Contents")] = ArrayObject(
-        [stream(f"{before}\n"), *streams, stream(f"\n{after}")]
-    )
-
-
-def _stamped(writer: PdfWriter, paper: str, stamp: str, scale: float) -> bytes:
-    for number, page in enumerate(writer.pages, start=1):
+def _stamped(update: PdfUpdate, paper: str, stamp: str, scale: float) -> bytes:
+    for number, page in enumerate(update.pages, start=1):
         size, code = _size(page), PageCode(paper, stamp, number)
         shift = " ".join(f"{(1 - scale) * length / 2 / POINT:.2f}" for length in size)
         to_millimetres = f"{1 / POINT:.5f} 0 0 {-1 / POINT:.5f} 0 {size[1] / POINT:.2f} cm"
         drawn = " ".join(_drawn(code, corner, size) for corner in range(4))
-        surround(
-            writer, page, f"q {scale} 0 0 {scale} {shift} cm", f"Q q {to_millimetres} {drawn} Q"
-        )
-    written = io.BytesIO()
-    writer.write(written)
-    return written.getvalue()
+        before, after = f"q {scale} 0 0 {scale} {shift} cm", f"Q q {to_millimetres} {drawn} Q"
+        surround(page, before, after, update.add)
+    return update.to_bytes()
 
 
 def _drawn(code: PageCode, corner: int, size: Size) -> str:

@@ -58,7 +58,7 @@ class Press:
         """Papers that were not printed in this run are taken from the folder `older`."""
         names = [f"{PAPERS}/{paper.stem}.pdf" for paper in exam.papers]
         paths = (self.folder / n if (self.folder / n).exists() else older / n for n in names)
-        (self.folder / COMBINED).write_bytes(combine_for_duplex(p.read_bytes() for p in paths))
+        (self.folder / COMBINED).write_bytes(combine_for_duplex(paths))
 
     def _print(self, exam: Exam) -> tuple[list[str], set[str], Printing | None]:
         """The engine's warnings, the characters that `.tex` cannot show, and the boxes' places."""
