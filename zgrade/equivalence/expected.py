@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from zgrade.equivalence.engine.views import Domain
@@ -16,17 +16,17 @@ from zgrade.notation.context import Context
 from zgrade.notation.errors import ReadError
 from zgrade.notation.reader import parse
 from zgrade.notation.starred import transforms_in
-from zgrade.notation.tree import Intervals, Matrix, Multiset, Node, Sample
+from zgrade.notation.tree import Intervals, Matrix, Multiset, Name, Node, Sample
 from zgrade.notation.unknown_functions import with_functions_of
-from zgrade.notation.walk import names_in, walk
+from zgrade.notation.walk import walk
 
 _WORD = re.compile(r"(?<![A-Za-z0-9_.])[A-Za-z][A-Za-z0-9_]*")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)  # known to caches by identity, as trees hash slowly
 class Expected:
     key: Key
-    tree: Node = field(hash=False)  # slow to hash, and the key all but fixes it
+    tree: Node
     context: Context  # for reading answers
     domain: Domain
     rounded: bool = False  # only an earlier line of working is; a key's decimals never move
@@ -80,10 +80,11 @@ def prepare(key: Key) -> Expected:
     if isinstance(tree, Intervals):
         context = replace(context, variable=tree.variable)
     parts = list(walk(tree))
-    is_matrix = context.expect == "value" and any(_is_wide_matrix(part) for part in parts)
+    is_matrix = context.expect == "value" and any(map(_is_wide_matrix, parts))
+    names = {*context.names, *(part.name for part in parts if isinstance(part, Name))}
     context = replace(
         context,
-        names=tuple(sorted({*context.names, *names_in(tree)})),
+        names=tuple(sorted(names)),
         free_names=key.kind == "expression",
         expect="matrix" if is_matrix else context.expect,
         signals=tuple(sorted({part.signal for part in parts if isinstance(part, Sample)})),

@@ -28,6 +28,8 @@ _EXAMPLE = "Define each name once and in order, as in 'where a = 0.5, b = 2a'."
 
 def find(source: Source, context: Context) -> tuple[int, tuple[str, ...]]:
     """Where in the typed text the definitions start, and the names that they define."""
+    if "=" not in source.text and "≈" not in source.text:
+        return 0, ()
     start = _START.search(source.text) or _unannounced(source.text, context)
     if start is None or context.expect == "assignments":
         return 0, ()

@@ -12,6 +12,15 @@ from zgrade.notation.tree import Constant, Name, Node, Power, Product, Quotient,
 _TWO_NUMBERS = re.compile(r"[2-9](?:[1-9]|0\.)[\d.]*")
 
 
+def is_plain(cursor: Cursor, token: Token) -> bool:
+    """Whether the number or name just taken, which no operand follows, has only one reading."""
+    if token.kind == "number":
+        return not token.others and "e" not in token.text and cursor.peek(1).text != "E"
+    if isinstance(token.node, Name) and token.node.name[-1].isdigit():
+        return cursor.author
+    return not token.others and token.text != "I"
+
+
 def split_first_digit(cursor: Cursor, surely: bool = False) -> None:
     """An equation editor leaves out the braces round one digit, so z^23 may be z^2 times 3."""
     token = cursor.peek()

@@ -53,7 +53,7 @@ def phasor(angle: Node) -> Node:
 
 
 def is_zero(node: Node) -> bool:
-    return isinstance(node, Number) and node.value == 0
+    return isinstance(node, Number) and not node.value
 
 
 def has_matrix(node: Node) -> bool:

@@ -68,6 +68,7 @@ _UNUSUAL = re.compile(
     rf"|(?P<down>[{_DOWN}](?:[{_DOWN}]|,(?=[{_DOWN}]))*)"
     r"|_x000D_|&(?:amp|lt|gt|nbsp|minus);|</?su[bp]>|[^\t\n -~]"
 )
+_MAY_BE_UNUSUAL = re.compile(r"[^\t\n -~]|[_&<]")
 _ESCAPES = {
     "<sup>": "^{",
     "<sub>": "_{",
@@ -85,7 +86,8 @@ _ESCAPES = {
 
 def plain_characters(text: str) -> Source:
     """z⁻¹ becomes z^{-1}, G₁ becomes G_{1}, and what cannot be seen goes."""
-    return Source(text, range(len(text) + 1)).edited(_edits(text))
+    source = Source(text, range(len(text) + 1))
+    return source.edited(_edits(text)) if _MAY_BE_UNUSUAL.search(text) else source
 
 
 def _edits(text: str) -> Iterator[Edit]:

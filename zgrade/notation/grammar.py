@@ -31,6 +31,8 @@ from zgrade.notation.unknown_functions import is_applied
 from zgrade.notation.vocabulary import Vocabulary
 
 _SIGNS = frozenset("+-±∓")
+_TERM_ENDS = _SIGNS | {END.kind}
+_FACTOR_ENDS = _TERM_ENDS | {"*", "/"}
 _POSTFIX = frozenset("^!°'")
 _SIMPLE = ("number", "atom")
 
@@ -87,11 +89,11 @@ class Parser(Cursor):
         return count
 
     def _signed_term(self) -> Node:
-        count = self._minus_signs()
+        count = self._minus_signs() if self.tokens[self.at].kind in _SIGNS else 0
         node = self._term()
         if self.tokens[self.at].kind == "∠":
             node = Product((node, phasor(self._angle())))
-        return _negated(node, count)
+        return _negated(node, count) if count else node
 
     def _angle(self) -> Node:
         token, first = self.take(), self.at
@@ -101,10 +103,10 @@ class Parser(Cursor):
         return radians(angle) if bare and self.choices.pick("degrees", token.start) else angle
 
     def _term(self) -> Node:
-        mixed = self.tokens[self.at].kind == "number" and atoms.mixed_number(self)
-        factors = [mixed or self.factor()]
-        while True:
-            token = self.tokens[self.at]
+        tokens, at = self.tokens, self.at
+        may_be_mixed = tokens[at].kind == "number" and tokens[at + 1].kind in OPERAND_STARTS
+        factors = [(may_be_mixed and atoms.mixed_number(self)) or self.factor()]
+        while (token := self.tokens[self.at]).kind not in _TERM_ENDS:
             if token.kind == "/":
                 self.at += 1
                 factors = [self.quotient(product(factors), self._denominator(token), token)]
@@ -118,7 +120,8 @@ class Parser(Cursor):
             elif token.kind == "unit":
                 self._skip_unit()
             else:
-                return product(factors)
+                break
+        return product(factors)
 
     def _continues_product(self) -> bool:
         """Whether a factor comes next with no sign before it."""
@@ -176,6 +179,8 @@ class Parser(Cursor):
         return Quotient(numerator, denominator)
 
     def signed_factor(self) -> Node:
+        if self.tokens[self.at].kind not in _SIGNS:
+            return self.factor()
         count = self._minus_signs()
         return _negated(self.factor(), count)
 
@@ -183,6 +188,8 @@ class Parser(Cursor):
         """A primary with its power, factorial, degree sign or transpose."""
         node = self.primary()
         token = self.tokens[self.at]
+        if token.kind in _FACTOR_ENDS:
+            return node
         if token.text == "T" and isinstance(node, Matrix) and self._is_flat_transpose(token):
             self.at += 1
             return matrices.transposed(node)
@@ -238,10 +245,12 @@ class Parser(Cursor):
         count = self._minus_signs()
         if caret.text == "^" and not count:
             atoms.split_first_digit(self)
-        first, node = self.peek(), self.primary()
-        if self.peek().kind in ("^", "!") and self.peek(1).kind != "°":
-            node = self._postfix(node, self.peek())
-        elif first.kind in _SIMPLE and self._may_extend(base, first):
+        first, node, after = self.peek(), self.primary(), self.peek()
+        if after.kind in ("^", "!") and self.peek(1).kind != "°":
+            node = self._postfix(node, after)
+        elif (
+            first.kind in _SIMPLE and after.kind not in _TERM_ENDS and self._may_extend(base, first)
+        ):
             pick = self.choices.pick("exponent", caret.start, 3 if base == E else 2)
             while pick and self._may_extend(base, first):
                 node = self._extended(node)
@@ -252,7 +261,7 @@ class Parser(Cursor):
 
     def _may_extend(self, base: Node, first: Token) -> bool:
         token, ahead = self.peek(), 0
-        if base == Name(self.vocabulary.variable):
+        if isinstance(base, Name) and base.name == self.vocabulary.variable:
             return False
         if self.author:  # e^-2t and a^kT, but not T^2z or a^kb^k
             touches = token.kind == "atom" and not token.spaced and self.peek(1).kind != "^"
@@ -281,6 +290,8 @@ class Parser(Cursor):
             raise self.stuck()
         self.at += 1
         if token.node is not None:
+            if self.tokens[self.at].kind not in OPERAND_STARTS and atoms.is_plain(self, token):
+                return token.node
             if isinstance(token.node, Name) and is_applied(self, token, token.node.name):
                 return call(token.node.name, self.formula(self.take().items, token))
             if kind == "atom":

@@ -45,11 +45,13 @@ _UNSIZED_IDENTITY = Name("identity matrix")
 
 def matrix(parser: Parser, group: Token) -> Node | None:
     """The matrix in a pair of brackets, or None if they only group a formula."""
+    if group.kind not in ("[", "grid") and not parser.wants_matrix and not parser.author:
+        return None
     items = trimmed(group.items, ("\n",))
     if group.kind == "grid":
         rows = [split(row, ("&",)) for row in split(items, _ROW_ENDS) if row]
         return _built(parser, rows, group)
-    if not items or not (group.kind == "[" or parser.wants_matrix or parser.author):
+    if not items:
         return None
     if _is_nested(parser, group, items):
         return _nested(parser, group, [item for item in items if item.kind in GROUPS])
@@ -58,6 +60,8 @@ def matrix(parser: Parser, group: Token) -> Node | None:
 
 def _is_nested(parser: Parser, group: Token, items: Tokens) -> bool:
     """Whether the items are rows in brackets of their own, as in [[1, 2], [3, 4]]."""
+    if items[0].kind not in GROUPS and items[0].kind not in _SEPARATORS:
+        return False
     rows = [item for item in items if item.kind not in _SEPARATORS]
     kinds, separated = kinds_of(rows), len(rows) < len(items)
     if not rows or not kinds <= {"(", "[", "{", "set"}:
@@ -86,9 +90,9 @@ def _is_listed(parser: Parser, group: Token, items: Tokens) -> bool:
     kinds = kinds_of(items)
     if kinds & {";", "&"} or has_loose_comma(items) or _has_number_pair(items):
         return group.kind in ("(", "[") or parser.wants_matrix
-    alone = _is_alone(parser)
     if group.kind != "[":
-        return parser.wants_matrix and alone and bool(kinds & {",", "\n"})
+        return parser.wants_matrix and bool(kinds & {",", "\n"}) and _is_alone(parser)
+    alone = _is_alone(parser)
     if not parser.wants_matrix and not parser.author:
         return alone and "," in kinds and kinds <= {"number", ",", "-"}
     if kinds & {",", "\n"}:
@@ -107,11 +111,12 @@ def _is_alone(parser: Parser) -> bool:
 
 def _has_number_pair(tokens: Tokens) -> bool:
     """Two bare numbers side by side can only be two entries."""
-    kinds = ["", *(token.kind for token in tokens), ""]
-    return any(
-        kinds[i] == kinds[i + 1] == "number" and not {kinds[i - 1], kinds[i + 2]} & {"^", "/"}
-        for i in range(1, len(tokens))
-    )
+    for i in range(1, len(tokens)):
+        if tokens[i].kind == "number" == tokens[i - 1].kind:
+            around = kinds_of(tokens[max(i - 2, 0) : i + 2])
+            if "^" not in around and "/" not in around:
+                return True
+    return False
 
 
 def cells_by_spaces(tokens: Tokens) -> Cells:

@@ -18,6 +18,7 @@ _ABSENT = (
     r"|no (?:final value|limit|steady[- ]state(?: value)?|finite (?:final )?(?:value|limit))"
     r"(?: exists)?"
 )
+_MAY_BE_ABSENT = re.compile("[novNOV∞∄∈≠]")  # each of those has one of these, and few formulas do
 _EMPTY = (
     rf"none|∅|[{{{OPEN_SET}(\[] ?[}}{CLOSE})\]]|(?:the )?empty(?: set)?|emptyset|set\(\)"
     r"|(?:has )?no (?:finite )?(?:zeros?|zeroes|poles?|roots?)|dne|(?:do not|don'?t) exist"
@@ -58,6 +59,7 @@ _LIMIT = re.compile(
     rf",? (?:as|for|when)[ {BREAK}]{{1,3}}[knt] ?(?:→|->|goes to|tends to) ?"
     r"(?:∞|inf|infinity)\.?\s*$"
 )
+_MAY_HAVE_REMARK = re.compile("[ >≥]")
 _IN_SYMBOLS = {
     r"(?:is )?greater than or equal to|(?:is )?at least": "≥",
     r"(?:is )?less than or equal to|(?:is )?at most": "≤",
@@ -115,7 +117,7 @@ def _says(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
 
 
 def says_nothing_exists(text: str) -> bool:
-    return bool(_says(_NOTHING, text))
+    return bool(_MAY_BE_ABSENT.search(text) and _says(_NOTHING, text))
 
 
 def absent_value(text: str) -> Node:
@@ -133,7 +135,7 @@ def says_no_items(text: str) -> bool:
 
 def in_symbols(source: Source, context: Context) -> Source:
     """Words as signs, and without remarks that add nothing, such as a region of convergence."""
-    for pattern in (_LEGEND, _REGION, _LIMIT):
+    for pattern in (_LEGEND, _REGION, _LIMIT) if _MAY_HAVE_REMARK.search(source.text) else ():
         if match := pattern.search(source.text, max(len(source.text) - 120, 0)):
             source = source.edited([(*match.span(), "")])
     if " " in source.text:
@@ -141,7 +143,7 @@ def in_symbols(source: Source, context: Context) -> Source:
         found = _WORDING.finditer(source.text)
         source = source.edited((*m.span(), signs[(m.lastindex or 1) - 1]) for m in found)
     for pattern, sign in ((_TENS, "E"), (_POLAR, "∠"), (_ASIDES, ""), (_WHERE, "piecewise")):
-        source = source.edited((*match.span(), sign) for match in pattern.finditer(source.text))
+        source = source.rewritten(pattern, sign)
     if "\\" in source.text:
         source = source.rewritten(_ACCENTED_LABEL, lambda label: label[1] or label[2])
     if "overline" in source.text:

@@ -284,9 +284,9 @@ def _gated(pieces: list[tuple[Node, int]], index: str) -> Node:
 
 def bracketed(parser: Parser, group: Token) -> Node | None:
     """The cases in a brace, or a test such as (k >= 1); None if the brackets hold neither."""
-    items = trimmed(group.items, ("\n",))
-    if group.kind != "cases" and MARKS.isdisjoint([item.kind for item in items]):
+    if group.kind != "cases" and MARKS.isdisjoint(kinds_of(group.items)):
         return None
+    items = trimmed(group.items, ("\n",))
     test = _enclosed(parser, group)
     if test and test.samples != _OTHERWISE:
         return indicator(test.samples, test.index) or UNIT

@@ -36,27 +36,26 @@ _BINDING = {
 def to_text(node: Node) -> str:
     """Explicit `*`, and only the brackets that the shape needs: `2*z/(z-1)^2`."""
     match node:
-        case Number(value, decimal):
-            return decimal or str(value)
-        case Name(name) | Constant(name):
-            return name
-        case Negation(operand):
-            return "-" + _bound(operand, _PRODUCT)
-        case Sum(terms):
-            rest = (_bound(term, _NEGATION) for term in terms[1:])
-            signed = (text if text.startswith("-") else "+" + text for text in rest)
-            return _bound(terms[0], _NEGATION) + "".join(signed)
-        case Product(factors):
-            rest = (_bound(factor, _POWER) for factor in factors[1:])
-            return "*".join([_bound(factors[0], _QUOTIENT), *rest])
-        case Quotient(numerator, denominator):
-            return f"{_bound(numerator, _PRODUCT)}/{_bound(denominator, _POWER)}"
-        case Power(base, exponent):
-            return f"{_bound(base, _ATOM)}^{_exponent(base, exponent)}"
-        case Call(function, arguments):
-            return f"{function}({_listed(arguments)})"
-        case Sample(signal, index):
-            return f"{signal}({to_text(index)})"
+        case Number():
+            return node.decimal or str(node.value)
+        case Name() | Constant():
+            return node.name
+        case Negation():
+            return "-" + _bound(node.operand, _PRODUCT)
+        case Sum():
+            first, *rest = [_bound(term, _NEGATION) for term in node.terms]
+            return first + "".join([text if text.startswith("-") else "+" + text for text in rest])
+        case Product():
+            rest = [_bound(factor, _POWER) for factor in node.factors[1:]]
+            return "*".join([_bound(node.factors[0], _QUOTIENT), *rest])
+        case Quotient():
+            return f"{_bound(node.numerator, _PRODUCT)}/{_bound(node.denominator, _POWER)}"
+        case Power():
+            return f"{_bound(node.base, _ATOM)}^{_exponent(node.base, node.exponent)}"
+        case Call():
+            return f"{node.function}({_listed(node.arguments)})"
+        case Sample():
+            return f"{node.signal}({to_text(node.index)})"
     return _structure(node)
 
 

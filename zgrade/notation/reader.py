@@ -77,7 +77,6 @@ def _read(text: str, context: Context, author: bool) -> Reading:
     return read_source(plain_source(text), context, author)
 
 
-@once_per_text
 def plain_source(text: str) -> Source:
     """The first half of `read`: the text in plain characters, without LaTeX."""
     _check_length(text)
@@ -103,7 +102,7 @@ def read_source(source: Source, context: Context, author: bool = False) -> Readi
         )
     answer = _prepared(source if author else phrases.in_symbols(source, context), context, author)
     first, choices = _first_reading(answer)
-    if author:
+    if author and choices.met:
         doubted = _DOUBTED_IN_GIVENS if context.factors is not None else ()
         choices.met = {site: count for site, count in choices.met.items() if site[0] in doubted}
     if not choices.met:
@@ -118,11 +117,11 @@ def _check_length(text: str) -> None:
 
 
 def _prepared(source: Source, context: Context, author: bool) -> _Answer:
-    names, signals = tuple(context.names), tuple(context.signals)
     start, defined = abbreviations.find(source, context)
-    context = replace(context, names=names + defined, signals=signals)
-    letters = context.variable if author else "Th" if names and context.free_names else ""
-    vocabulary = vocabulary_for(context, author, frozenset(c for c in letters if c in source.text))
+    letters = context.variable if author else "Th" if context.names and context.free_names else ""
+    if defined:
+        context = replace(context, names=context.names + defined)
+    vocabulary = vocabulary_for(context, author, frozenset(letters).intersection(source.text))
     tokens = tokenize(source, vocabulary)
     cut = sum(token.start < start for token in tokens) if defined else len(tokens)
     body = _without_punctuation(tokens[:cut])

@@ -31,9 +31,12 @@ class Source:
         self, pattern: str | re.Pattern[str], new: str | Callable[[re.Match[str]], str]
     ) -> "Source":
         """As `re.sub`."""
+        compiled = re.compile(pattern) if isinstance(pattern, str) else pattern
+        if not compiled.search(self.text):
+            return self
         return self.edited(
             (*match.span(), match.expand(new) if isinstance(new, str) else new(match))
-            for match in re.finditer(pattern, self.text)
+            for match in compiled.finditer(self.text)
         )
 
     def edited(self, edits: Iterable[Edit]) -> "Source":

@@ -64,7 +64,9 @@ _SYMBOLS = {
 _LETTER = "A-Za-z" + "".join(LETTER_NAMES)
 _DIGITS = r"[0-9]+(?![0-9]|\.[0-9])"
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?=[eE][-+]?[0-9]+(?![0-9.])))?)"
+    r"(?P<sign>[-+*/^,](?![*/>]))"  # the commonest symbols, where they start no longer one
+    r"|(?P<opener>\((?!\+))|(?P<closer>[)\]])"
+    r"|(?P<number>(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?=[eE][-+]?[0-9]+(?![0-9.])))?)"
     r"(?P<exponent>[eE][-+]?[0-9]+(?![0-9]|\.[0-9]))?)"
     r"|(?P<skip>(?:np|numpy|sp|sympy|sym|scipy|[cM]?math|Math|linalg|special)\.(?=[A-Za-z]{2}|[eEI])"
     rf"|[{BREAK}$`\"]+|\{{\}}(?=\^)|&(?= *=)|(?<![\w)])%(?=(?:pi|[eij])\b))"
@@ -79,25 +81,30 @@ _CALLED = re.compile(rf"[ {BREAK}]*[(\[{{_]")
 _INDEX = re.compile(rf"{BREAK}*_[{{ {BREAK}]*[kn](?![a-z]{{2}})")
 _LOGARITHM = re.compile(rf"(?<=log){BREAK}*_")
 _TIMES = re.compile(r"[xX](?:(?P<ten> ?(?=10 ?(?:\^|\*\*)))|(?= ?[0-9]| \())")
+_SMALL_VALUES = {str(value): Fraction(value) for value in range(100)}
 _UNSEEN = str.maketrans("", "", " " + BREAK)
 
 
 def tokenize(source: Source, vocabulary: Vocabulary) -> list[Token]:
     """The top-level tokens. Raises ReadError for brackets that do not pair up."""
-    text, at, spaced = source.text, 0, False
+    text, origins, at, spaced = source.text, source.origins, 0, False
     opened = [Token("", "", 0)]
     while match := _TOKEN.match(text, at):
-        kind, start, at = match.lastgroup, source.origins[at], match.end()
+        kind, typed, start, at = match.lastgroup, match[0], origins[at], match.end()
         tokens = opened[-1].items
-        if kind == "word" and _is_times(match, tokens, vocabulary):
+        if kind == "sign":
+            tokens.append(Token(typed, typed, start, spaced))
+        elif kind == "number":
+            at = _add_number(match, Token("number", typed, start, spaced), tokens, vocabulary)
+        elif kind == "closer" or (kind == "symbol" and typed in ("}", CLOSE)):
+            _close(typed, start, opened)
+        elif kind in ("opener", "symbol"):
+            _add_symbol(Token("", typed, start, spaced), opened)
+        elif kind == "word" and typed[0] in "xX" and _is_times(match, tokens, vocabulary):
             tokens.append(Token("*", "x", start, spaced))
             at = match.start() + 1
         elif kind == "word":
-            at = _add_word(match, Token("", "", start, spaced), tokens, vocabulary)
-        elif kind == "number":
-            at = _add_number(match, Token("number", "", start, spaced), tokens, vocabulary)
-        elif kind == "symbol":
-            _add_symbol(Token("", match.group(), start, spaced), opened)
+            at = _add_word(match, start, spaced, tokens, vocabulary)
         elif kind == "dots":
             tokens.append(Token("…", "...", start, spaced))
         spaced = kind == "space" or (spaced and kind == "skip")
@@ -136,9 +143,6 @@ def _unclosed(group: Token) -> ReadError:
 
 def _add_symbol(token: Token, opened: list[Token]) -> None:
     symbol, inside = token.text, opened[-1]
-    if symbol in ")]}" or symbol == CLOSE:
-        _close(token, opened)
-        return
     token.kind = _OPENERS.get(symbol) or _SYMBOLS.get(symbol, symbol)
     if symbol == "√":
         token.kind, token.meaning = "function", "sqrt"
@@ -156,17 +160,17 @@ def _add_symbol(token: Token, opened: list[Token]) -> None:
             )
 
 
-def _close(token: Token, opened: list[Token]) -> None:
-    symbol, group = token.text, opened.pop()
+def _close(symbol: str, position: int, opened: list[Token]) -> None:
+    group = opened.pop()
     if not opened:
         problem = "This closing bracket has no opening one. Remove it, or add its partner."
-        raise ReadError(problem, token.start)
+        raise ReadError(problem, position)
     closer = "}" if group.kind == "set" else _CLOSERS.get(group.text)
     if symbol not in (CLOSE, closer):
         if group.text not in _CLOSERS:
             raise _unclosed(group)
         problem = f"This '{symbol}' does not match the '{group.text}' before it."
-        raise ReadError(f"{problem} Close that with '{closer}'.", token.start)
+        raise ReadError(f"{problem} Close that with '{closer}'.", position)
     if (
         group.kind == "{"
         and len(group.items) < 4
@@ -177,7 +181,7 @@ def _close(token: Token, opened: list[Token]) -> None:
 
 def _add_number(match: re.Match[str], token: Token, tokens: list[Token], words: Vocabulary) -> int:
     """Returns where the number ends."""
-    text, end = match.group(), match.end()
+    text, end = token.text, match.end()
     if match["exponent"] and match["exponent"][0] in words.names and "." not in text:
         text, end = text[: -len(match["exponent"])], match.start("exponent")
     elif match.string[end : end + 1] == "." and text.isdigit():
@@ -190,6 +194,8 @@ def _add_number(match: re.Match[str], token: Token, tokens: list[Token], words: 
 
 def number(text: str, position: int) -> Number:
     """The exact value of digits, with or without a point and an exponent."""
+    if text in _SMALL_VALUES:
+        return Number(_SMALL_VALUES[text])  # a node of its own, as numbers are told apart by `id`
     mantissa, _, exponent = text.lower().partition("e")
     if len(text) > limits.MAX_DIGITS:
         raise limits.too_large("This number has too many digits", limits.MAX_DIGITS, position)
@@ -204,22 +210,25 @@ def number(text: str, position: int) -> Number:
     return Number(value, text if whole else "0" + text)
 
 
-def _add_word(match: re.Match[str], place: Token, tokens: list[Token], words: Vocabulary) -> int:
+def _add_word(
+    match: re.Match[str], start: int, spaced: bool, tokens: list[Token], words: Vocabulary
+) -> int:
     """Returns where the word ends."""
     word = match.group()
     if len(word) > limits.MAX_WORD:
-        raise limits.too_large("Too many letters in a row", limits.MAX_WORD, place.start)
+        raise limits.too_large("Too many letters in a row", limits.MAX_WORD, start)
     if "_" in word:
         word = _before_index(word, words)
     end = match.start() + len(word)
     called, joined = bool(_CALLED.match(match.string, end)), False
     for piece in split_word(words, word.translate(_UNSEEN) if "_" in word else word, called):
-        token = Token(piece.kind, piece.text, place.start, place.spaced and not joined, joined)
-        token.node, token.meaning, token.others = piece.node, piece.meaning, piece.others
-        if piece.kind == "digits":
-            token.kind, token.node = "number", number(piece.text, place.start)
-        tokens.append(token)
-        joined = True
+        kind, node = piece.kind, piece.node
+        if kind == "digits":
+            kind, node = "number", number(piece.text, start)
+        tokens.append(
+            Token(kind, piece.text, start, spaced, joined, node, piece.meaning, piece.others)
+        )
+        spaced, joined = False, True
     return end
 
 
@@ -250,8 +259,12 @@ def split(tokens: Tokens, separators: Collection[str]) -> list[list[Token]]:
 
 def trimmed(tokens: Tokens, kinds: Collection[str]) -> list[Token]:
     """Without tokens of these kinds at either end."""
-    kept = [i for i, token in enumerate(tokens) if token.kind not in kinds]
-    return list(tokens[kept[0] : kept[-1] + 1]) if kept else []
+    start, end = 0, len(tokens)
+    while start < end and tokens[start].kind in kinds:
+        start += 1
+    while start < end and tokens[end - 1].kind in kinds:
+        end -= 1
+    return list(tokens[start:end])
 
 
 def whole_number(token: Token) -> int | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from operator import attrgetter
 
 from zgrade.notation.tree import (
     Assignments,
@@ -24,11 +25,11 @@ from zgrade.notation.tree import (
 _CHILDREN: dict[type, Callable[..., tuple[Node, ...]]] = {
     Negation: lambda node: (node.operand,),
     Transpose: lambda node: (node.operand,),
-    Sum: lambda node: node.terms,
-    Product: lambda node: node.factors,
-    Quotient: lambda node: (node.numerator, node.denominator),
-    Power: lambda node: (node.base, node.exponent),
-    Call: lambda node: node.arguments,
+    Sum: attrgetter("terms"),
+    Product: attrgetter("factors"),
+    Quotient: attrgetter("numerator", "denominator"),
+    Power: attrgetter("base", "exponent"),
+    Call: attrgetter("arguments"),
     Sample: lambda node: (node.index,),
     Matrix: lambda node: tuple(entry for row in node.rows for entry in row),
     Multiset: lambda node: node.items,
@@ -50,12 +51,13 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        pending.extend(reversed(children(node)))
+        if parts := _CHILDREN.get(type(node)):
+            pending += parts(node)[::-1]
 
 
 def names_in(node: Node) -> frozenset[str]:
     """The variables that occur. Constants and the names of signals are not among them."""
-    return frozenset(part.name for part in walk(node) if isinstance(part, Name))
+    return frozenset([part.name for part in walk(node) if type(part) is Name])
 
 
 def transform(node: Node, change: Callable[[Node], Node]) -> Node:

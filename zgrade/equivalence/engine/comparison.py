@@ -87,15 +87,14 @@ class Comparison:
         self.domain = domain
         self.pairs = pairs
         self._state_matrix = state_matrix
-        self._typed = typed or [
-            slot for slot in slots_of(pairs) if program.operations[slot].decimals
-        ]
-        self._decimals = program.decimals_in(slots_of(pairs))
-        leaves = [program.operations[slot] for slot in program.needed(slots_of(pairs))]
-        self._inexact_key = any(leaf.code == "printed" for leaf in leaves)
-        self._literal_bits = sum(
-            leaf.payload.height_bits() for leaf in leaves if leaf.code in ("number", "decimal")
-        )
+        roots, operations = slots_of(pairs), program.operations
+        self._typed = typed or [slot for slot in roots if operations[slot].decimals]
+        self._decimals = program.decimals_in(roots)
+        self._inexact_key = program.uses("printed", roots)
+        self._literal_bits = 0
+        for slot in program.needed(roots):
+            if operations[slot].code in ("number", "decimal"):
+                self._literal_bits += operations[slot].payload.height_bits()
         self._first_fit: Fit | None = None
         self._span = _USUAL_SPAN
         self._precise = True
@@ -143,7 +142,7 @@ class Comparison:
                 numbers = view.evaluation.numbers()
                 self.program.budget.left -= len(numbers)
                 for number in numbers:
-                    if not 1e-3 < float(number.abs_lower()) < 1e3:
+                    if not 1e-3 < float(number.abs_lower()) < 1e3 and not number.is_zero():
                         self._span = max(self._span, scalars.magnitude_bits(number))
         if self._span > MAX_MAGNITUDE_BITS:
             if self._decimals or not all(map(_is_large_only_by_powers, plan.views)):
@@ -203,7 +202,7 @@ class Comparison:
         """Make the differences vanish, moving the decimals on from `start` if need be."""
         differences = differences_of(views, {})
         if all(difference.contains(scalars.ZERO) for difference in differences):
-            if all(difference.is_zero() for difference in differences):
+            if all(map(acb.is_zero, differences)):
                 return SAME
             widest = max(float(difference.rad()) for difference in differences)
             sharp = widest < _WIDEST_ZERO or (self._inexact_key and widest < float("inf"))

@@ -9,7 +9,7 @@ from zgrade.equivalence.engine.limits import MAX_DECIMALS, MAX_SHIFT, Refusal, T
 from zgrade.equivalence.engine.matrices import Grid
 from zgrade.equivalence.engine.program import Program
 from zgrade.notation import tree
-from zgrade.notation.build import MINUS_ONE
+from zgrade.notation.build import MINUS_ONE, unsigned
 from zgrade.notation.tree import Node
 from zgrade.notation.walk import names_in
 
@@ -121,7 +121,7 @@ class Compiler:
         return numerator.map(divide) if isinstance(numerator, Grid) else divide(numerator)
 
     def _power(self, node: tree.Power) -> int | Grid:
-        if node.base == tree.Constant("e"):
+        if isinstance(node.base, tree.Constant) and node.base.name == "e":
             return self.program.apply("exp", self.scalar(node.exponent))
         base = self._value(node.base)
         if isinstance(base, Grid):
@@ -160,8 +160,8 @@ def _unwrapped(grid: Grid) -> int | Grid:
 
 def _odd_fraction(power: tree.Power) -> Fraction | None:
     """The exponent, if it is like 1/3 or -2/5. Algebra systems mean (-1)^(1/3) to be complex."""
-    negative = isinstance(power.exponent, tree.Negation)
-    match power.exponent.operand if isinstance(power.exponent, tree.Negation) else power.exponent:
+    negative, exponent = unsigned(power.exponent)
+    match exponent:
         case tree.Quotient(tree.Number(top, ""), tree.Number(bottom, "")) if bottom:
             value = (-top if negative else top) / bottom
             is_odd = value.denominator > 1 and value.denominator % 2

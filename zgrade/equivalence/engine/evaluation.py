@@ -1,6 +1,7 @@
 """Running a Program: on constants, and on whatever an algebra makes of the variables."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, Protocol
 
 from flint import acb, arb, ctx
@@ -66,14 +67,16 @@ class Evaluation:
         return any(not step.names and not values[slot].is_finite() for slot, step in self._steps)
 
     def _run(self, values: Values, steps: Sequence[tuple[int, Operation]]) -> None:
-        self.program.budget.spend(
-            sum(scalars.COSTS[step.code] + len(step.operands) for _, step in steps)
-        )
+        cost = 0
+        for _, step in steps:
+            cost += scalars.COSTS[step.code] + len(step.operands)
+        self.program.budget.spend(cost)
+        value_at, apply = values.__getitem__, self.algebra.apply
         for slot, step in steps:
-            operands = [values[operand] for operand in step.operands]
+            operands = [*map(value_at, step.operands)]
             for operand in operands:
                 if type(operand) is not acb:
-                    values[slot] = self.algebra.apply(step.code, operands)
+                    values[slot] = apply(step.code, operands)
                     break
             else:
                 values[slot] = scalars.OPERATIONS[step.code](*operands)
@@ -81,7 +84,12 @@ class Evaluation:
 
 def blurred(value: arb) -> acb:
     """A decimal is never an exact ball, so that no term vanishes for one of its values alone."""
-    return acb(value * arb(1, (1, -ctx.prec)))
+    return acb(value * _nearly_one(ctx.prec))
+
+
+@lru_cache(maxsize=64)
+def _nearly_one(bits: int) -> arb:
+    return arb(1, (1, -bits))
 
 
 def leaf_value(leaf: Operation) -> acb:

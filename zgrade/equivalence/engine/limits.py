@@ -1,8 +1,6 @@
 """Bounds on the work of one comparison. They count size, never time, so verdicts repeat."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from flint import ctx
 
@@ -62,12 +60,16 @@ def check_tolerance(tolerance: float) -> None:
         )
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
+class precision:
     """Compute with this many bits. FLINT has one precision per process, so threads take turns."""
-    with _PRECISION_LOCK:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        _PRECISION_LOCK.acquire()
+        self._before, ctx.prec = ctx.prec, self._bits
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._before
+        _PRECISION_LOCK.release()

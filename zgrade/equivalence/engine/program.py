@@ -48,17 +48,21 @@ class Program:
         self.decimals: list[Decimal] = []
         self.entries: set[int] = set()  # the slots that were typed as entries of a matrix
         self._variables = 0
+        self._codes: set[str] = set()
         self._slots: dict[Hashable, int] = {}
         self._needed: dict[frozenset[int], tuple[int, ...]] = {}
 
     def number(self, value: Fraction | int) -> int:
         ratio = (value.numerator, value.denominator)
-        if ratio not in self._slots:
-            self._slots[ratio] = self._append(_leaf("number", fmpq(*ratio)))
-        return self._slots[ratio]
+        slot = self._slots.get(ratio)
+        if slot is None:
+            slot = self._slots[ratio] = self._append(_leaf("number", fmpq(*ratio)))
+        return slot
 
     def printed(self, value: Fraction, spelling: str) -> int:
         """A decimal of a key: exact, unless it is so long that it was cut off in printing."""
+        if len(spelling) < _FEWEST_PRINTED_DIGITS:
+            return self.number(value)
         digits = len(spelling.lower().partition("e")[0].replace(".", "").strip("0"))
         if not _FEWEST_PRINTED_DIGITS <= digits <= PRINTED_DIGITS or spelling.endswith(".0"):
             return self.number(value)
@@ -120,16 +124,18 @@ class Program:
 
     def _sources_of(self, roots: Iterable[int]) -> tuple[int, ...]:
         found = set(roots)
-        pending = list(found)
-        while pending:
-            for operand in self.operations[pending.pop()].operands:
+        pending, operations = list(found), self.operations
+        for slot in pending:
+            for operand in operations[slot].operands:
                 if operand not in found:
                     found.add(operand)
                     pending.append(operand)
         return tuple(sorted(found))
 
     def uses(self, code: str, roots: Iterable[int]) -> bool:
-        return any(self.operations[slot].code == code for slot in self.needed(roots))
+        return code in self._codes and any(
+            self.operations[slot].code == code for slot in self.needed(roots)
+        )
 
     def fraction(self, slot: int) -> fmpq | None:
         """The value of a modest exact number, with any sign and fraction bar."""
@@ -144,18 +150,24 @@ class Program:
         return first / divisor if divisor else None
 
     def names_in(self, roots: Iterable[int]) -> list[str]:
-        return sorted(_NO_NAMES.union(*(self.operations[root].names for root in roots)))
+        names = _NO_NAMES
+        for root in roots:
+            names |= self.operations[root].names
+        return sorted(names)
 
     def decimals_in(self, roots: Iterable[int]) -> list[Decimal]:
         mask = 0
         for root in roots:
             mask |= self.operations[root].decimals
+        if not mask:
+            return []
         return [decimal for index, decimal in enumerate(self.decimals) if mask >> index & 1]
 
     def _append(self, operation: Operation) -> int:
         if len(self.operations) >= MAX_OPERATIONS:
             raise TooLarge(f"This needs more than {MAX_OPERATIONS} operations. Please simplify it.")
         self.operations.append(operation)
+        self._codes.add(operation.code)
         return len(self.operations) - 1
 
 

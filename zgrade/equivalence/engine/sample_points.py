@@ -13,6 +13,9 @@ from zgrade.equivalence.engine.program import Program
 
 Point = Mapping[str, acb]
 
+_ARITHMETIC = frozenset(
+    {"add", "multiply", "divide", "negate"}
+)  # these neither overflow nor branch
 _POINT_BITS = 2048  # more than a number can be typed with
 
 
@@ -29,10 +32,10 @@ class Pointwise:
         last = operands[-1]
         if code == "power" and type(last) is acb and last.abs_lower() > MAX_EXPONENT:
             raise TooLarge(f"A variable can be raised to a power of at most {MAX_EXPONENT}.")
-        columns = [self.spread(operand) for operand in operands]
-        if self.remote:
+        columns = [*map(self.spread, operands)]
+        if self.remote and code not in _ARITHMETIC:
             return [_within_range(code, row) for row in zip(*columns, strict=True)]
-        return list(map(scalars.OPERATIONS[code], *columns))
+        return [*map(scalars.OPERATIONS[code], *columns)]
 
     def numbers(self, value: list[acb]) -> Iterable[acb]:
         return () if self.remote else value

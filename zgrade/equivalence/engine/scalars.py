@@ -1,8 +1,8 @@
 """Operations on complex balls. What has no value is NaN; functions take principal values."""
 
-import math
 from collections.abc import Callable, Sequence
-from operator import neg, truediv
+from functools import reduce
+from operator import mul, neg, truediv
 
 from flint import acb, arb, ctx
 
@@ -10,6 +10,7 @@ from zgrade.equivalence.engine.limits import MAX_FACTORIAL, TooLarge
 
 ZERO, ONE, J, NAN = acb(0), acb(1), acb(0, 1), acb(arb("nan"))
 TOO_LARGE = "A number in this is too large or too small to work with (beyond 10^±21000)."
+_REAL_ZERO = arb(0)
 _LARGEST_EXPONENT = 1e18
 _MOST_FACTORS = 100
 _MOST_GAMMA_BITS = 3000  # its cost grows much faster than that of the other functions
@@ -29,7 +30,7 @@ def whole(value: acb) -> int | None:
 
 
 def is_real(value: acb) -> bool:
-    return value.imag.contains(0)
+    return value.imag.contains(_REAL_ZERO)
 
 
 def size(value: acb) -> float:
@@ -45,13 +46,13 @@ def magnitude_bits(value: acb) -> int:
     return abs(int(exponent) + mantissa.bit_length())
 
 
-def add(*terms: acb) -> acb:
-    return sum(terms[1:], terms[0])
+def add(first: acb, *others: acb) -> acb:
+    return sum(others, first)
 
 
 def multiply(*factors: acb) -> acb:
     """An exact zero, as from a step that is off, wins over a factor that has no value."""
-    product = math.prod(factors[1:], start=factors[0])  # type: ignore[arg-type, unused-ignore]
+    product: acb = reduce(mul, factors)
     if not product.is_finite() and any(factor.is_zero() for factor in factors):
         return ZERO
     return product
@@ -91,7 +92,10 @@ def on_axis(value: acb) -> acb:
     if not value.is_finite():
         return value
     real, imaginary = value.real, value.imag
-    return acb(0 if real.contains(0) else real, 0 if imaginary.contains(0) else imaginary)
+    return acb(
+        _REAL_ZERO if real.contains(_REAL_ZERO) else real,
+        _REAL_ZERO if imaginary.contains(_REAL_ZERO) else imaginary,
+    )
 
 
 def _circular(function: Callable[[acb], acb]) -> Callable[[acb], acb]:

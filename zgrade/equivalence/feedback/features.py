@@ -3,6 +3,7 @@
 import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
 from flint import acb, acb_poly
 
@@ -107,13 +108,16 @@ def _factored(ratio: Ratio) -> _Factored:
 
 def _roots(polynomial: acb_poly) -> tuple[complex, list[complex]]:
     """With the leading coefficient."""
-    from numpy import roots  # here, so that a right answer need not wait for it to load
-
     coefficients = [0j if scalars.vanishes(c) else complex(c) for c in polynomial.coeffs()[::-1]]
     is_usable = any(coefficients) and all(not c or 1e-99 < abs(c) < 1e99 for c in coefficients)
     if not is_usable or len(coefficients) > _HIGHEST_DEGREE:
         raise OutsideForm
-    return next(filter(None, coefficients)), [complex(root) for root in roots(coefficients)]
+    leading, *rest = dropwhile(lambda c: not c, coefficients)
+    if len(rest) < 2:
+        return leading, [-last / leading for last in rest]
+    from numpy import roots  # here, so that a right answer need not wait for it to load
+
+    return leading, [complex(root) for root in roots(coefficients)]
 
 
 def _without_origin(roots: Sequence[complex]) -> list[complex]:

@@ -1,7 +1,6 @@
 """The normal form of a transfer function: a power of z times a ratio of polynomials."""
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly
@@ -66,8 +65,9 @@ class Ratios:
             return self._power(first, operands[1])
         if code not in _BINARY:
             raise OutsideForm
-        combine = _BINARY[code]
-        return reduce(lambda a, b: self._checked(combine(a, as_ratio(b))), operands[1:], first)
+        for operand in operands[1:]:
+            first = self._checked(_BINARY[code](first, as_ratio(operand)))
+        return first
 
     def numbers(self, value: Ratio) -> Iterable[acb]:
         below = [] if value.denominator is UNIT else value.denominator.coeffs()

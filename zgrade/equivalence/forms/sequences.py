@@ -113,6 +113,8 @@ def _is_zero(program: Program, slot: int, point: Point) -> bool:
         return step.code == "number" and step.payload == 0
     if INDEX in step.names:
         return step.switched
+    if (exact := program.fraction(slot)) is not None:
+        return not exact
     return scalars.vanishes(Sampled(program, [slot], [point]).at(slot)[0])
 
 
