@@ -64,6 +64,18 @@ def test_a_slip_is_followed_through_stages_and_formulas(variant):
     assert [verdicts[part].score for part in "bc"] == [0, 0]
 
 
+def test_parts_that_follow_one_slip_share_the_solving(tmp_path, monkeypatch):
+    variant = chain(
+        tmp_path, 'answer = "plant.H"', 'key = "{step.x} at k = 1"', 'key = "{step.x} at k = 2"'
+    )
+    inverted, invert = [], InverseZ.x.compute
+    monkeypatch.setattr(InverseZ.x, "compute", lambda self: inverted.append(self) or invert(self))
+    for slip, first, second in ("0.5/(z-0.6)", "0.5", "0.8"), ("0.5/(z-0.7)", "0.5", "0.85"):
+        verdicts = variant.grade({"a": slip, "b": first, "c": second})
+        assert [verdicts[part].diagnosis for part in "bc"] == ["follow-through"] * 2
+    assert len(inverted) == 2
+
+
 def test_what_follows_from_accepted_rounding_is_right(tmp_path):
     variant = chain(tmp_path, 'answer = "plant.H"', 'key = "2.01 - {plant.H} at z = 1"')
     answer = f"{2.01 - 0.787 / 0.393:.3g}"

@@ -12,7 +12,7 @@ from typing import TypeVar
 from zgrade.bank.basis import Formula
 from zgrade.bank.formulas import evaluated
 from zgrade.bank.open_keys import with_conditions
-from zgrade.bank.stages import Chain, OwnChain
+from zgrade.bank.stages import Chain, OwnChain, Solved
 from zgrade.bank.variant import Part
 from zgrade.equivalence.engine.comparison import LEVERAGE
 from zgrade.equivalence.judge import judge, passes, read_answer
@@ -46,14 +46,20 @@ _log = logging.getLogger(__name__)
 
 
 def followed(
-    part: Part, earlier: Sequence[Part], typed: str, verdicts: Mapping[str, Verdict], policy: Policy
+    part: Part,
+    earlier: Sequence[Part],
+    typed: str,
+    verdicts: Mapping[str, Verdict],
+    policy: Policy,
+    solved: Solved,
 ) -> Verdict:
     """The verdict on `typed`, once the student's earlier answers are allowed for."""
     verdict = verdicts[part.name]
     accepted, slips = own_answers(part, earlier, verdicts, policy)
     if not (part.basis and (accepted or slips)):
         return verdict
-    right, doubt, tried = Chain(part.basis.stages, part.basis.formulas), "", {part.result.key}
+    right = Chain(part.basis.stages, part.basis.formulas, solved)
+    doubt, tried = "", {part.result.key}
     ways = (False, True) if right.has_direct_values() else (False,)
     chosen = chosen_among(part, earlier, verdicts)
     for route, direct in product(_routes(accepted, slips), ways):

@@ -13,7 +13,7 @@ from zgrade.bank.follow_through import (
     own_question,
     undecided,
 )
-from zgrade.bank.stages import Chain
+from zgrade.bank.stages import Chain, Solved
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import judge, passes, read_answer
 from zgrade.equivalence.key import Key, Policy
@@ -37,7 +37,12 @@ def open_sources(part: Part, earlier: Sequence[Part]) -> list[Part]:
 
 
 def for_own_choices(
-    part: Part, earlier: Sequence[Part], typed: str, verdicts: Mapping[str, Verdict], policy: Policy
+    part: Part,
+    earlier: Sequence[Part],
+    typed: str,
+    verdicts: Mapping[str, Verdict],
+    policy: Policy,
+    solved: Solved,
 ) -> tuple[Part, Verdict]:
     """The part with its key for the choices that were accepted, and the verdict against that."""
     verdict, chosen = verdicts[part.name], chosen_among(part, earlier, verdicts)
@@ -45,7 +50,7 @@ def for_own_choices(
     is_the_models = all(text == x.result.key.text for x, text in own)
     if not part.basis or is_the_models or not verdict.read_as or verdict.diagnosis == ACCEPTED:
         return part, verdict
-    right = Chain(part.basis.stages, part.basis.formulas)
+    right = Chain(part.basis.stages, part.basis.formulas, solved)
     try:
         key = own_question(right, part, own, with_mistakes=True)
         if key is None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from zgrade.bank import stored_rules
 from zgrade.bank.follow_through import followed, own_answers
 from zgrade.bank.own_choices import for_own_choices, open_sources, unless_choice_unknown
+from zgrade.bank.stages import Solved
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import judge
 from zgrade.equivalence.key import Policy
@@ -35,11 +36,16 @@ def follow_through(
     """The second half: credit for answers that follow from the student's own earlier ones."""
     verdicts = dict(judged)
     earlier: list[Part] = []  # with their keys for the student's own choices
+    solved: Solved = {}
     for posed in parts:
         typed = _typed(posed, answers)
-        part, verdicts[posed.name] = for_own_choices(posed, earlier, typed, verdicts, policy)
-        follow = stored_rules.followed if part.result.follows else followed
-        verdicts[part.name] = follow(part, earlier, typed, verdicts, policy)
+        part, verdicts[posed.name] = for_own_choices(
+            posed, earlier, typed, verdicts, policy, solved
+        )
+        if part.result.follows:
+            verdicts[part.name] = stored_rules.followed(part, earlier, typed, verdicts, policy)
+        else:
+            verdicts[part.name] = followed(part, earlier, typed, verdicts, policy, solved)
         verdicts[part.name] = unless_choice_unknown(part, earlier, verdicts, policy)
         earlier.append(part)
     return verdicts

@@ -1,6 +1,6 @@
 """The stages of a problem and its authored keys, joined into one graph of answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 from zgrade.bank.basis import AUTHORED, Formula, Stage, marked
 from zgrade.bank.formulas import evaluated
@@ -15,19 +15,28 @@ from zgrade.solvers.core.registry import find_solver, set_to_work
 from zgrade.solvers.core.results import key_text, label_of, printer_for
 from zgrade.solvers.core.solution import period_of
 
+Solved = dict[Hashable, Method]  # the stages of one problem, by all that went into each
+
 
 class Chain:
-    """Computes each answer when it is first wanted."""
+    """Computes each answer when it is first wanted.
 
-    def __init__(self, stages: Sequence[Stage], formulas: Mapping[str, Formula]) -> None:
+    The chains of one problem's parts may share `solved`, so that none repeats another's work.
+    """
+
+    def __init__(
+        self, stages: Sequence[Stage], formulas: Mapping[str, Formula], solved: Solved | None = None
+    ) -> None:
         self.stages = {stage.name: stage for stage in stages}
         self.formulas = dict(formulas)
-        self._methods: dict[str, Method] = {}
+        self._solved = {} if solved is None else solved
+        # Each part keeps only the formulas that it needs, and a stage may take one for a given.
+        self._formulas_read = tuple(formulas) if any(x.authored for x in stages) else ()
 
     def method(self, stage: Stage) -> Method:
-        if stage.name not in self._methods:
-            self._methods[stage.name] = self._set_to_work(stage)
-        return self._methods[stage.name]
+        if (inputs := self._inputs(stage)) not in self._solved:
+            self._solved[inputs] = self._set_to_work(stage)
+        return self._solved[inputs]
 
     def key(self, answer: str) -> str:
         """In printed notation. Raises Impossible if these givens have no such answer."""
@@ -98,6 +107,9 @@ class Chain:
         stage, name = self.locate(answer)
         return self.method(stage), name
 
+    def _inputs(self, stage: Stage) -> Hashable:
+        return stage.name, self._formulas_read
+
     def _set_to_work(self, stage: Stage) -> Method:
         givens = {name: marked(text, stage.authored) for name, text in stage.givens.items()}
         passed = {
@@ -114,12 +126,19 @@ class OwnChain(Chain):
     """
 
     def __init__(self, right: Chain, own: Mapping[str, Node], direct: bool = False) -> None:
-        super().__init__(list(right.stages.values()), right.formulas)
+        super().__init__(list(right.stages.values()), right.formulas, right._solved)
         self._right, self._own, self._direct = right, own, direct
 
     def key(self, answer: str) -> str:
         is_own = answer in self._own and answer in self.formulas
         return to_text(self._own[answer]) if is_own else super().key(answer)
+
+    def _inputs(self, stage: Stage) -> Hashable:
+        """A stage reads nothing of those after it, not even through a formula."""
+        names = list(self.stages)
+        later = names[names.index(stage.name) + 1 :]
+        own = tuple(x for x in self._own.items() if x[0].rpartition(".")[0] not in later)
+        return super()._inputs(stage), own, self._direct
 
     def _set_to_work(self, stage: Stage) -> Method:
         right = self._right.method(stage)
