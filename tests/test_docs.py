@@ -52,7 +52,13 @@ def run_page(page, cli):
 
 @pytest.mark.parametrize(
     "name",
-    ["README.md", *(f"docs/{n}.md" for n in ("instructors", "authoring", "reference", "grading"))],
+    [
+        "README.md",
+        *(
+            f"docs/{n}.md"
+            for n in ("instructors", "authoring", "reference", "grading", "templates")
+        ),
+    ],
 )
 def test_the_examples_run(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

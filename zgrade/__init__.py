@@ -17,6 +17,7 @@ __all__ = [
     "compare",
     "draw",
     "export",
+    "fragment",
     "generate",
     "grade",
     "problems",
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from zgrade.equivalence.judge import compare
     from zgrade.errors import CheckError, InputError
     from zgrade.exams.exam import Exam
+    from zgrade.render.fragments.pylatex_fragment import fragment
     from zgrade.solvers.core.registry import solve
     from zgrade.workflows.generate.export import export
     from zgrade.workflows.generate.run import generate
@@ -42,6 +44,7 @@ else:
         "compare": "equivalence.judge",
         "draw": "bank.draw",
         "export": "workflows.generate.export",
+        "fragment": "render.fragments.pylatex_fragment",
         "generate": "workflows.generate.run",
         "grade": "workflows.grade.run",
         "problems": "bank.folders",

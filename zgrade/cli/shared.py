@@ -35,6 +35,24 @@ EngineOption = Annotated[
 ]
 
 
+class Style(StrEnum):
+    plain = "plain"
+    exam = "exam"
+
+
+FragmentOption = Annotated[
+    Style | None,
+    typer.Option(
+        "--fragment",
+        help="LaTeX to \\input in your own document: for any class, or for the exam class.",
+        case_sensitive=False,
+    ),
+]
+NoQuestion = Annotated[
+    bool, typer.Option("--no-question", help="With --fragment, write the solution alone.")
+]
+
+
 def print_json(value: object) -> None:
     print(json.dumps(value, ensure_ascii=False, indent=2, default=str))
 

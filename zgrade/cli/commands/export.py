@@ -11,13 +11,18 @@ class Format(StrEnum):
     moodle = "moodle"
     canvas = "canvas"
     gradescope = "gradescope"
+    latex = "latex"
+    latex_exam = "latex-exam"
 
 
+_UNPACK = "Unpack it beside your document. It holds the solutions: keep it private."
 _NEXT_STEPS = {
     Format.moodle: "Import it into the question bank as Moodle XML, then add one random question "
     "from each problem's category to a quiz.",
     Format.canvas: "Import it under Settings, Import Course Content, as a QTI .zip file.",
     Format.gradescope: "Upload it under Configure Autograder. It holds the keys: keep it private.",
+    Format.latex: _UNPACK,
+    Format.latex_exam: _UNPACK,
 }
 
 
@@ -31,7 +36,7 @@ def command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write question pools for Moodle or Canvas, or a Gradescope autograder."""
+    """Write question pools for Moodle or Canvas, a Gradescope autograder, or LaTeX fragments."""
     from zgrade.workflows.generate.export import export
 
     path = export(exam_dir, format.value, output)

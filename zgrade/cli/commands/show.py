@@ -2,7 +2,16 @@ from typing import Annotated
 
 import typer
 
-from zgrade.cli.shared import AsJson, Banks, DocumentFile, Engine, EngineOption, print_json
+from zgrade.cli.shared import (
+    AsJson,
+    Banks,
+    DocumentFile,
+    Engine,
+    EngineOption,
+    FragmentOption,
+    NoQuestion,
+    print_json,
+)
 
 
 def command(
@@ -14,14 +23,17 @@ def command(
     ] = False,
     output: DocumentFile = None,
     engine: EngineOption = Engine.typst,
+    fragment: FragmentOption = None,
+    no_question: NoQuestion = False,
     bank: Banks = None,
     as_json: AsJson = False,
 ) -> None:
     """Show one variant of a problem."""
     from zgrade.bank.draw import draw
     from zgrade.bank.folders import find_problem
-    from zgrade.cli.documents import present, steps_as_json
+    from zgrade.cli.documents import fragment_contents, present, present_fragment, steps_as_json
     from zgrade.equivalence.kinds.table import LETTERED
+    from zgrade.render.fragments.problems import variant_fragment
     from zgrade.render.pages import variant_document
     from zgrade.workflows.wording_check import check_wording
 
@@ -31,6 +43,9 @@ def command(
         return
     variant = draw(problem, seed, bank or ())
     check_wording(found, variant)
+    if contents := fragment_contents(fragment, no_question, solution, as_json):
+        present_fragment(variant_fragment(variant, contents), output)
+        return
     if not as_json:
         present(variant_document(variant, solution), output, engine.value)
         return

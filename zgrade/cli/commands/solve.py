@@ -2,7 +2,15 @@ from typing import Annotated
 
 import typer
 
-from zgrade.cli.shared import AsJson, DocumentFile, Engine, EngineOption, print_json
+from zgrade.cli.shared import (
+    AsJson,
+    DocumentFile,
+    Engine,
+    EngineOption,
+    FragmentOption,
+    NoQuestion,
+    print_json,
+)
 from zgrade.errors import InputError
 
 
@@ -14,10 +22,13 @@ def command(
     ] = None,
     output: DocumentFile = None,
     engine: EngineOption = Engine.typst,
+    fragment: FragmentOption = None,
+    no_question: NoQuestion = False,
     as_json: AsJson = False,
 ) -> None:
     """Work your own problem step by step."""
-    from zgrade.cli.documents import present, steps_as_json
+    from zgrade.cli.documents import fragment_contents, present, present_fragment, steps_as_json
+    from zgrade.render.fragments.problems import derivation_fragment
     from zgrade.render.pages import derivation_document
     from zgrade.solvers.core.registry import find_solver, solve, solver_names
 
@@ -31,7 +42,9 @@ def command(
     if not givens:
         raise InputError(_usage(solver))
     derivation = solve(solver, **_named(givens))
-    if as_json:
+    if contents := fragment_contents(fragment, no_question, True, as_json):
+        present_fragment(derivation_fragment(derivation, contents), output)
+    elif as_json:
         steps = steps_as_json(derivation.steps)
         print_json({"solver": solver, "answers": derivation.answers, "steps": steps})
     else:

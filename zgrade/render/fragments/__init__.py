@@ -1,0 +1,1 @@
+"""Questions and solutions as pieces of somebody else's LaTeX document."""
