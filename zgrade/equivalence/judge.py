@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 
 from zgrade.equivalence.engine.comparison import Outcome
 from zgrade.equivalence.engine.limits import Budget, Refusal, TooLarge, check_tolerance
@@ -20,7 +21,11 @@ from zgrade.equivalence.kinds.dispatch import attempt_at, check_key
 from zgrade.equivalence.kinds.letters import read_letters, wrong_letters
 from zgrade.equivalence.kinds.table import LETTERED
 from zgrade.equivalence.question.answer import Answer, Meaning, read_in_question
-from zgrade.equivalence.question.objections import objection, objection_to_any_value
+from zgrade.equivalence.question.objections import (
+    objection,
+    objection_to_any_value,
+    objection_to_form,
+)
 from zgrade.equivalence.verdict import FOR_REVIEW, Verdict
 from zgrade.errors import InputError
 from zgrade.notation.errors import ReadError
@@ -59,9 +64,13 @@ def judge(key: Key, answer: str, policy: Policy = _USUAL_POLICY) -> Verdict:
 
 
 def get_ready(key: Key) -> None:
-    """Read the key and its mistakes now, so that `judge` need not. No verdict changes."""
-    if not key.traits.is_words:
-        expect_mistakes(prepare_once(key))
+    """Read the key, its question and its mistakes now, so that `judge` need not."""
+    if key.traits.is_words:
+        return
+    expected = prepare_once(key)
+    expect_mistakes(expected)
+    with suppress(ReadError):  # any answer has the question's names and unit looked up
+        read_in_question("0", expected)
 
 
 def passes(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
@@ -140,7 +149,7 @@ def _judge_reading(expected: Expected, answer: Answer, read_as: str, policy: Pol
             return _right_if_reread(expected, answer, meant, policy)
         raise
     if outcome.same:
-        if finding := objection(answer, plain, expected, policy.tolerance):
+        if finding := objection_to_form(answer, plain, expected, policy.tolerance):
             return mark_objection(finding, read_as, policy)
         return attempt.verdict(read_as, policy) or Verdict("correct", 1.0, read_as, "Correct.")
     if meant := _first_right(expected, others, policy.tolerance):

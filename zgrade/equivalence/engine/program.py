@@ -80,12 +80,13 @@ class Program:
 
     def leaf(self, code: str, payload: Hashable = None) -> int:
         """A "name", a "printed" decimal, "pi" or "j"."""
-        if (code, payload) not in self._slots:
+        slot = self._slots.get((code, payload))
+        if slot is None:
             self._variables += code == "name"
             if self._variables > MAX_VARIABLES:
                 raise TooLarge(f"There can be at most {MAX_VARIABLES} different variables.")
-            self._slots[code, payload] = self._append(_leaf(code, payload))
-        return self._slots[code, payload]
+            slot = self._slots[code, payload] = self._append(_leaf(code, payload))
+        return slot
 
     def apply(self, code: str, *operands: int) -> int:
         slot = self._slots.get((code, operands))

@@ -1,10 +1,12 @@
 """Names that the question gives a value, such as T in "with T = 0.2"."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
 from zgrade.equivalence.expected import Expected
+from zgrade.notation.context import Context
 from zgrade.notation.cursor import checked_size
 from zgrade.notation.errors import ReadError
 from zgrade.notation.intervals import with_values
@@ -13,6 +15,7 @@ from zgrade.notation.source import Source
 from zgrade.notation.tree import Matrix, Multiset, Name, Node, Number, Sample
 from zgrade.notation.walk import children, names_in, transform, walk
 
+_WORD = re.compile(r"[^\W\d][\w.]*")
 _VARIABLES = frozenset("zqsknt")
 _RESERVED = ("u", "delta", "e", "i", "j", "pi")  # a step stays a step, whatever the input is called
 _LONGEST_EXACT = 11  # digits; a longer decimal stands for a number with no short exact form
@@ -53,13 +56,14 @@ def read_with_names(source: Source, expected: Expected) -> Reading:
     context, values = expected.context, given_values(expected)
     if not values:
         return read_source(source, context)
-    wider = replace(context, names=tuple(sorted({*context.names, *values})))
     try:
         plain = read_source(source, context)
     except ReadError:
-        return read_source(source, wider)
+        return read_source(source, _with_given_names(expected))
+    if set(_WORD.findall(source.text)) <= {context.variable, *context.names} - values.keys():
+        return plain
     try:
-        named = read_source(source, wider)
+        named = read_source(source, _with_given_names(expected))
     except ReadError:
         return plain
     used = names_in(named.tree) & values.keys()
@@ -73,9 +77,14 @@ def read_with_names(source: Source, expected: Expected) -> Reading:
     return replace(first, alternatives=(*first.alternatives, second.tree))
 
 
+def _with_given_names(expected: Expected) -> Context:
+    names = {*expected.context.names, *given_values(expected)}
+    return replace(expected.context, names=tuple(sorted(names)))
+
+
 def filled(tree: Node, expected: Expected) -> Node:
     values = given_values(expected)
-    if not names_in(tree) & values.keys():
+    if not values or names_in(tree).isdisjoint(values):
         return tree
     return checked_size(with_values(tree, values))
 

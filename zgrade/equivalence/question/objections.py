@@ -18,11 +18,17 @@ def objection(
     answer: Answer, meaning: Meaning, expected: Expected, tolerance: float
 ) -> Finding | None:
     """Of a meaning that has the key's value."""
+    return objection_to_any_value(answer, meaning, expected) or objection_to_form(
+        answer, meaning, expected, tolerance
+    )
+
+
+def objection_to_form(
+    answer: Answer, meaning: Meaning, expected: Expected, tolerance: float
+) -> Finding | None:
     if not expected.key.has_question:
         return None
-    return objection_to_any_value(answer, meaning, expected) or form_fault(
-        meaning.tree, answer.text, expected, tolerance
-    )
+    return form_fault(meaning.tree, answer.text, expected, tolerance)
 
 
 def objection_to_any_value(answer: Answer, meaning: Meaning, expected: Expected) -> Finding | None:

@@ -30,9 +30,11 @@ def with_wholes_rounded(tree: Node, expected: Expected) -> Node:
 
 def _large_wholes(tree: Node) -> list[Number]:
     """But for those in a fraction, a power or a function's argument."""
+    large = [x for x in walk(tree) if isinstance(x, Number) and not x.decimal and x.value >= _LEAST]
+    if not large:
+        return []
     kept = {id(x) for node in walk(tree) for part in _exact_parts(node) for x in walk(part)}
-    numbers = (x for x in walk(tree) if isinstance(x, Number) and id(x) not in kept)
-    return [x for x in numbers if not x.decimal and x.value >= _LEAST]
+    return [x for x in large if id(x) not in kept]
 
 
 def _exact_parts(node: Node) -> tuple[Node, ...]:
