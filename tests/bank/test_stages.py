@@ -70,7 +70,7 @@ def test_parts_that_follow_one_slip_share_the_solving(tmp_path, monkeypatch):
     )
     inverted, invert = [], InverseZ.x.compute
     monkeypatch.setattr(InverseZ.x, "compute", lambda self: inverted.append(self) or invert(self))
-    for slip, first, second in ("0.5/(z-0.6)", "0.5", "0.8"), ("0.5/(z-0.7)", "0.5", "0.85"):
+    for slip, first, second in ("0.3/(z-0.6)", "0.3", "0.48"), ("0.3/(z-0.7)", "0.3", "0.51"):
         verdicts = variant.grade({"a": slip, "b": first, "c": second})
         assert [verdicts[part].diagnosis for part in "bc"] == ["follow-through"] * 2
     assert len(inverted) == 2
