@@ -5,8 +5,11 @@ Never regenerate these fixtures. A new format version gets a folder of its own b
 
 import hashlib
 import json
+import re
 import shutil
 from pathlib import Path
+
+import pytest
 
 import zgrade
 from zgrade.equivalence.key import KINDS
@@ -88,3 +91,12 @@ def test_the_released_problems_keep_their_fingerprint():
     content = {x.id: _content(x) for x in zgrade.problems() if x.id.split("/")[0] in topics}
     found = hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
     assert found == "67b87dc7a855b0331a7063e00689a345e0749aeec2391e7a42f49e3c0b1f98cc"
+
+
+@pytest.mark.parametrize("name", ["exam.toml", "bank/own/two-poles.toml"])
+def test_an_exam_or_problem_file_of_a_later_format_asks_for_an_upgrade(tmp_path, name):
+    sources = shutil.copytree(FORMAT_1 / "sources", tmp_path / "sources")
+    text = re.sub(r"(?m)^format = 1\n", "", (sources / name).read_text(encoding="utf-8"))
+    (sources / name).write_text(f"format = 2\n{text}", encoding="utf-8")
+    with pytest.raises(zgrade.InputError, match="format 2 needs a newer zgrade"):
+        zgrade.generate(sources / "exam.toml", variants=1, output=tmp_path / "out", pdf=False)

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from zgrade.errors import InputError, did_you_mean
+from zgrade.errors import InputError, check_format, did_you_mean
 
 LARGEST_FILE = 1_000_000
 _MENDS = (  # for a line that is not TOML; the first that fits is offered
@@ -41,6 +41,7 @@ class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
+_FORMAT_VERSION = 1  # of exam files and of problem files
 SchemaType = TypeVar("SchemaType", bound=Schema)
 
 
@@ -64,6 +65,8 @@ def read_toml(path: Path, schema: type[SchemaType]) -> SchemaType:
         table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from None
+    if isinstance(table.get("format"), int):
+        check_format(path, table["format"], _FORMAT_VERSION)
     _refuse_swallowed_backslashes(path, table, ())
     try:
         return schema.model_validate(table)
