@@ -162,7 +162,7 @@ def _report(graded: "Graded") -> list[str]:
     results = graded.results
     totals = [total for total in graded.totals.values() if total is not None]
     renamed = {column: to for column, to in results.mapping.items() if column != to}
-    lines = [f"Read {results.layout}. Mapping:"]
+    lines = [f"Read {results.layout}.{' Mapping:' if results.mapping else ''}"]
     if same := [column for column in results.mapping if column not in renamed]:
         lines.append(f"  by name: {', '.join(same)}")
     lines += [f"  {column} -> {_target(to)}" for column, to in renamed.items()]
@@ -174,7 +174,7 @@ def _report(graded: "Graded") -> list[str]:
     lines += ["Wrote:", *(f"  {path}" for path in graded.files.values())]
     if graded.pending:
         lines.append(
-            f"Totals pending review: {len(graded.pending)}. Their unreadable or undecided answers "
+            f"Totals pending review: {len(graded.pending)}. Answers that wait for a person "
             f"count zero until you mark them with `zgrade mark`, or enter marks in "
             f"{graded.files['review']} and run this again."
         )

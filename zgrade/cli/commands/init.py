@@ -14,4 +14,4 @@ def command(
     print(f"{exam}: the exam; `zgrade list` shows the problems it can name")
     print(f"{roster}: replace it with your class, or with a gradebook export")
     print(f"{problem}: a problem of your own; preview it with `zgrade show`")
-    print(f'Next: zgrade generate "{exam}" --roster "{roster}"')
+    print(f'Next: zgrade generate "{exam}" --roster "{roster}" -o "{folder / "out"}"')
