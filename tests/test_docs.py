@@ -1,6 +1,6 @@
 """The commands and examples in the manual run, page by page, in a scratch folder.
 
-A `toml` block that starts with a comment naming a file is saved as that file.
+A block that starts with a comment naming a file is saved as that file.
 """
 
 import doctest
@@ -32,7 +32,7 @@ def run_page(page, cli):
     """Returns how many examples ran."""
     ran = 0
     for language, text in blocks(page):
-        if language == "toml" and (named := re.match(r"# (\S+\.toml)\n", text)):
+        if named := re.match(r"# (\S+\.(?:toml|py))\n", text):
             Path(named[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(named[1]).write_text(text, encoding="utf-8")
         elif language == "python":

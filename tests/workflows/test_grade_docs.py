@@ -1,7 +1,6 @@
-"""The recipes in the manual run as they are written."""
+"""The manual's commands for each system's download run as they are written."""
 
 import re
-import runpy
 from pathlib import Path
 
 import pytest
@@ -41,12 +40,8 @@ def _course(tmp_path, monkeypatch):
         (tmp_path / name).write_bytes(content)
 
 
-@pytest.mark.parametrize("command", re.findall(r"^zgrade (grade .*)", TEXT, re.MULTILINE))
+@pytest.mark.parametrize(
+    "command", re.findall(r"^zgrade (grade output/midterm .*)", TEXT, re.MULTILINE)
+)
 def test_commands(cli, command):
     assert re.search(r"mean (\d+)\.0 out of \1\.", cli(*command.split()).out)
-
-
-def test_script(capsys):
-    Path("script.py").write_text(re.search(r"```python\n(.*?)```", TEXT, re.DOTALL)[1])
-    runpy.run_path("script.py")
-    assert capsys.readouterr().out.startswith("0041 30.0\n0042 absent\n")

@@ -1,6 +1,5 @@
 import csv
 import json
-import shutil
 import zipfile
 from base64 import b64decode
 from dataclasses import replace
@@ -10,9 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from bs4 import BeautifulSoup
 
-from tests.test_docs import ROOT, run_page
 from zgrade.errors import InputError
-from zgrade.files import bundled
 from zgrade.lms.exports.moodle_xml import moodle_xml
 from zgrade.lms.tables.table import csv_bytes
 from zgrade.lms.vendors.download import question_codes
@@ -138,12 +135,6 @@ def test_the_command_says_where_the_file_is(cli, exam_dir, tmp_path):
     run = cli("export", exam_dir, "--format", "canvas", "-o", tmp_path / "new" / "quiz.zip")
     assert run.code == 0
     assert zipfile.is_zipfile(tmp_path / "new" / "quiz.zip")
-
-
-def test_the_commands_in_the_manual_run(cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(bundled("examples"), "examples")
-    assert run_page(ROOT / "docs" / "export.md", cli) == 5
 
 
 def test_bad_arguments_are_explained_and_harm_nothing(cli, exam_dir, tmp_path):
