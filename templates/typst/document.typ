@@ -14,9 +14,11 @@
     columns: (30%, 70%),
     align: (left, right),
     << page_number >>,
-    << footer >>,
+    query(<zg-footer>).map(found => found.value).join(),
   )),
 )
+// Kept out of the page's settings: while those stay the same, Typst reuses its work on other papers.
+#metadata(<< footer >>) <zg-footer>
 
 #align(center, {
   set par(justify: false)

@@ -14,11 +14,15 @@ from zgrade.render.templates import fill_template
 from zgrade.render.typst_figure import typst_figure
 
 _LONGEST_UNBROKEN = 1500  # characters of a paragraph that any page can hold
+_COMMANDS = (
+    "answer choices display fields fit heading paragraph picture room subheading table typed"
+)
 _COUNTERS = {"{page}": "str(here().page())", "{pages}": "str(counter(page).final().first())"}
 
 
 def to_typst(document: Document, templates: Path | None = None) -> str:
     page_number = split_at(document.page_number, _COUNTERS)
+    calls = [f"#{_piece(piece)}" for piece in flow(document.blocks)]
     values = {
         "page_number": f"({' + '.join(_COUNTERS.get(x) or _text(x) for x in page_number)})",
         "title": _text(document.title),
@@ -26,9 +30,23 @@ def to_typst(document: Document, templates: Path | None = None) -> str:
         "subtitle": _text(document.subtitle),
         "footer": _text(document.footer),
         "page_size": document.page_size,
-        "body": "\n".join(f"#{_piece(piece)}" for piece in flow(document.blocks)),
+        # A user's own commands are called plainly, so that a fault in one can be quoted.
+        "body": "\n".join(calls) if templates else _reusable(calls),
     }
     return fill_template("typst/document.typ", values, templates)
+
+
+def _reusable(calls: list[str]) -> str:
+    """The same body, of which Typst need not set again what it set for a recent document.
+
+    Its memory tells pieces apart by their place in the source. What `eval` makes has the place
+    of that call, and one string, unlike an array, leaves that place the same in every document.
+    """
+    scope = "".join(f"zg-{name}: zg-{name}, " for name in _COMMANDS.split())
+    string = "\t".join(calls).replace("\\", "\\\\").replace('"', '\\"')  # no text has a tab
+    return (
+        f'#for call in "{string}".split("\\t") {{ eval(call, mode: "markup", scope: ({scope})) }}'
+    )
 
 
 def _text(text: str) -> str:
