@@ -87,6 +87,23 @@ def test_the_layers_described_are_the_ones_enforced():
     assert described == contract["layers"][::-1]
 
 
+def test_the_architecture_maps_every_package():
+    page, top = read(ROOT / "docs" / "architecture.md"), ROOT / "zgrade"
+    packages = [path.parent.relative_to(top).as_posix() for path in top.glob("*/**/__init__.py")]
+    assert len(packages) > 50
+    assert [name for name in packages if f"`{name}`" not in page] == []
+
+
+def test_the_architectures_excerpts_are_in_their_files():
+    excerpts = [
+        text for kind, text in blocks(ROOT / "docs" / "architecture.md") if kind == "python"
+    ]
+    assert excerpts
+    for heading, *lines in map(str.splitlines, excerpts):
+        source = iter(read(ROOT / heading.removeprefix("# ")).splitlines())
+        assert [x for x in lines if x.strip(". ") and x not in source] == [], heading
+
+
 def test_the_reference_names_every_command_and_public_name(cli):
     reference = read(ROOT / "docs" / "reference.md")
     commands = re.findall(r"(?m)^  (\w+)  ", cli("--help").out.partition("Commands:")[2])
