@@ -1,6 +1,14 @@
 """What users stored with a release opens, and grades the same, in every later one.
 
 Never regenerate these fixtures. A new format version gets a folder of its own beside them.
+
+| Folder | Holds |
+|---|---|
+| format-1 | Exam and problem files, exam.json 1, results.json, review.csv, overrides.json |
+| format-2 | exam.json 2 |
+| record-1 | A record of schema 1, from downloads |
+| scans-1 | A marked paper exam: its sources, printings, scans, record and stamped overrides.json |
+| templates-1 | The templates of release 0.1.0, as a department might have edited them |
 """
 
 import hashlib
@@ -10,14 +18,19 @@ import shutil
 from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
 
 import zgrade
+from tests.render.inspection import page_texts
 from zgrade.equivalence.key import KINDS
 from zgrade.exams.exam_file import _content
+from zgrade.grading.results import load_results
 from zgrade.render.pages import solution_document
 from zgrade.render.pdf import to_pdf
+from zgrade.workflows.scan.run import scan
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
+SCANS_1 = FORMAT_1.with_name("scans-1")
 
 
 def test_a_frozen_exam_gets_the_same_marks(tmp_path):
@@ -80,6 +93,62 @@ def test_an_exam_of_format_2_gets_the_same_marks():
     assert [verdicts[part].score for part in answers] == [0, 1, 1, 1, 1, 0, 1, 1, 0]
     assert (verdicts["1b"].diagnosis, verdicts["2f"].status) == ("follow-through", "review")
     assert to_pdf(solution_document(exam, exam.papers[0])).warnings == ()
+
+
+@pytest.fixture
+def marked(tmp_path):
+    """s1's page was placed by its codes and is marked; s2's was placed by hand, and 1b waits."""
+    return shutil.copytree(SCANS_1 / "marked", tmp_path / "marked")
+
+
+def test_scanned_papers_keep_their_marks_and_their_pages(marked):
+    assert load_results(marked).students[0].parts["1b"].mended == "2/4"
+    graded = zgrade.grade(marked)
+    assert (graded.totals, graded.pending, graded.changes) == ({"s1": 5, "s2": 4}, ["s2"], ())
+    assert graded.results.students[0].parts["1b"].diagnosis == "follow-through"
+    for result in graded.results.students:
+        assert PdfReader(marked / result.feedback_file).pages[0].images
+    assert scan(marked, [marked / "scans" / "originals"]).new == 0
+
+
+def test_stamped_overrides_and_their_review_file_take_edits(marked):
+    for name, old, new in (
+        ("overrides.json", b'"points": 2.0', b'"points": 3.5'),
+        ("review.csv", b"handwritten.,3,,", b"handwritten.,3,1,"),
+    ):
+        (marked / name).write_bytes((marked / name).read_bytes().replace(old, new))
+    graded = zgrade.grade(marked, feedback="none")
+    assert (graded.totals, graded.pending) == ({"s1": 6.5, "s2": 5}, [])
+
+
+def test_a_page_that_was_printed_earlier_is_filed_by_its_codes(tmp_path):
+    shutil.copy(SCANS_1 / "marked" / "exam.json", tmp_path)
+    (page,) = scan(tmp_path, SCANS_1.glob("marked/scans/originals/*s1.jpg")).pages
+    assert (page.student, page.paper_page) == ("s1", 1)
+
+
+def test_a_late_student_joins_an_exam_with_stages_words_and_an_image(marked):
+    sources, roster = SCANS_1 / "sources", marked / "roster.csv"
+    roster.write_bytes((sources / "roster.csv").read_bytes() + b"s3,Student Three\n")
+    exam = zgrade.generate(sources / "exam.toml", roster, output=marked, pdf=False)
+    assert exam.students == ["s1", "s2", "s3"]
+    assert [exam.key(student)["1a"] for student in ("s1", "s2")] == ["2/(z-1)", "7/(z-1)"]
+
+
+@pytest.mark.parametrize("engine", ["typst", "latex"])
+def test_released_templates_still_print_papers_and_solutions(tmp_path, engine, require):
+    if engine == "latex":
+        require("pdflatex")
+    sources = shutil.copytree(SCANS_1 / "sources", tmp_path / "sources")
+    shutil.copytree(FORMAT_1.with_name("templates-1"), sources / "own")
+    exam_file = sources / "exam.toml"
+    exam_file.write_bytes(b'templates = "own"\n' + exam_file.read_bytes())
+    exam = zgrade.generate(exam_file, variants=1, output=tmp_path / "out", engine=engine)
+    for folder in ("papers", "solutions"):
+        (pdf,) = (tmp_path / "out" / folder).glob("*.pdf")
+        text = page_texts(pdf.read_bytes())[0]
+        assert "Department of Examples" in text and "Aufgabe 1: A tank" in text
+        assert exam.papers[0].code in text
 
 
 def test_the_released_problems_keep_their_fingerprint():
