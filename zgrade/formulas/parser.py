@@ -57,6 +57,11 @@ def parse(latex: str) -> Row:
     return _Parser(latex).row_until("", "")
 
 
+@lru_cache(maxsize=1024)
+def _number(digits: str) -> Symbol:
+    return Symbol(digits, "number", digits)
+
+
 class _Parser:
     def __init__(self, source: str) -> None:
         self.source = source
@@ -107,7 +112,7 @@ class _Parser:
         if token in ATOMS:
             return ATOMS[self.advance()]
         if token[0] in "0123456789":
-            return Symbol(token, "number", self.advance())
+            return _number(self.advance())
         self.depth += 1
         if self.depth > _DEEPEST:
             self.fail(f"more than {_DEEPEST} levels are nested")

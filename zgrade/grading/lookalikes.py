@@ -29,8 +29,10 @@ def signature(text: str, kind: str) -> float:
     with suppress(InputError, ArithmeticError):
         tree = parse(text, Context(expect="set" if kind == "set" else "value"))
         names = names_in(tree)
-        points = [{name: _value_of(name, sample) for name in names} for sample in _SAMPLES]
-        value = _weighted([_folded(evaluate(tree, point), kind) for point in points], 0.53)
+        samples = _SAMPLES if names else _SAMPLES[:1]
+        points = [{name: _value_of(name, sample) for name in names} for sample in samples]
+        values = [_folded(evaluate(tree, point), kind) for point in points]
+        value = _weighted(values if names else values * len(_SAMPLES), 0.53)
         if cmath.isfinite(value):
             return value.real + 0.61 * value.imag
     return float(zlib.crc32(text.replace(" ", "").encode()))  # then only the same text matches

@@ -15,6 +15,7 @@ from zgrade.exams.part_id import PartId
 from zgrade.figures.plots import stem_plot
 from zgrade.grading.results import Mark, StudentResult
 from zgrade.notation.latex import to_latex
+from zgrade.notation.memo import once_per_text
 from zgrade.notation.reader import Context, parse
 from zgrade.render.document import (
     Block,
@@ -208,6 +209,7 @@ def _mark_blocks(mark: Mark, kind: str) -> list[Block]:
     return blocks
 
 
+@once_per_text
 def reading_block(read_as: str, kind: str) -> Block:
     """Typeset from our own printed notation, never from what was typed."""
     traits = KINDS[kind or "expression"]

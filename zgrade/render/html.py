@@ -10,6 +10,7 @@ from markupsafe import Markup
 from zgrade.formulas.metrics import row_width
 from zgrade.formulas.parser import parse
 from zgrade.formulas.tree import Row
+from zgrade.notation.memo import once_per_text
 from zgrade.render.document import (
     Answer,
     Block,
@@ -70,6 +71,10 @@ def markup_html(markup: str, typeset: Typesetter | None = None) -> str:
     )
 
 
+_prose = once_per_text(markup_html)  # variants share most of their sentences
+
+
+@once_per_text
 def math_html(latex: str, display: bool = False) -> str:
     """A `<math>` element; for a display too long for one line, possibly several."""
     row = parse(latex)
@@ -97,7 +102,7 @@ def _block(block: Block) -> str:
             tag, text = f"h{block.level + 1}", escape(block.text)
             return f'<{tag} class="zg-heading">{text} {_tagged("aside", block.aside)}</{tag}>'
         case Prose():
-            return markup_html(block.markup)
+            return _prose(block.markup)
         case Text():
             lead = f"<strong>{escape(block.lead)}</strong> " if block.lead else ""
             return f'<p class="zg-text">{lead}{escape(block.text)}</p>'
@@ -132,6 +137,7 @@ def _labelled(kind: str, label: str, aside: str, body: str) -> str:
     return f'<div class="zg-{kind}">{before}<div class="zg-body">{body}</div>{after}</div>'
 
 
+@once_per_text
 def _mathml(latex: str, display: bool) -> str:
     """Chromium never breaks a line inside a `<math>`, so a long formula is made of several."""
     if display:
@@ -144,7 +150,7 @@ def _mathml(latex: str, display: bool) -> str:
 def _paragraph(paragraph: Paragraph, typeset: Typesetter) -> str:
     """A browser would break the line between a formula and the punctuation after it."""
     html = "".join(_span(span, typeset) for span in paragraph.spans)
-    kept = _PUNCTUATED.sub(r'<span class="zg-unbroken">\g<0></span>', html)
+    kept = _PUNCTUATED.sub(lambda found: f'<span class="zg-unbroken">{found[0]}</span>', html)
     return f"<p>{kept}</p>"
 
 

@@ -13,6 +13,7 @@ from zgrade.figures.shapes import Figure
 from zgrade.formulas.parser import parse
 from zgrade.formulas.symbols import SYMBOLS
 from zgrade.formulas.tree import Space, role_of
+from zgrade.notation.memo import once_per_text
 from zgrade.render.answer_boxes import box_height, room_beside
 from zgrade.render.answer_rules import rounding_rule, unworked_rule
 from zgrade.render.document import (
@@ -255,6 +256,7 @@ def _say_the_same(first: str, second: str) -> bool:
     return first == second or (same_digits and _reading(first) == _reading(second))
 
 
+@once_per_text
 def _reading(latex: str) -> str:
     """The same for formulas that differ only in their spacing or the style of a fraction."""
     return write_plain(parse(latex)).replace(" ", "")

@@ -27,6 +27,7 @@ _POINTS_PER_EM = 10  # so that labels are as large as the text around the figure
 _BLUE = "#2f7fd8"  # shows on both light and dark pages
 _COLOURS: dict[Pen, str] = dict.fromkeys(("accent", "stem", "mirror"), _BLUE)
 _FAINT: dict[Pen, str] = {"grid": ' stroke-opacity="0.35"', "faint": ' stroke-opacity="0.2"'}
+_ID = re.compile(r'( id="|href="#)([^"]+)(?=")')
 _GLYPH = re.compile(r"<symbol .*?</symbol>", re.DOTALL)
 
 
@@ -110,9 +111,7 @@ def _lettering(latex: str, small: bool) -> _Lettering:
 def _with_own_ids(body: str) -> str:
     """Typst gives a glyph the same id in every picture, and a page may hold several pictures."""
     prefix = hashlib.sha256(body.encode()).hexdigest()[:8]
-    numbers: dict[str, int] = {}
-
-    def renamed(match: re.Match[str]) -> str:
-        return f'{match[1]}g{prefix}-{numbers.setdefault(match[2], len(numbers))}"'
-
-    return re.sub(r'( id="|href="#)([^"]+)"', renamed, body)
+    pieces = _ID.split(body)  # text, the start of an attribute, an id, text, ...
+    names = {old: f"g{prefix}-{at}" for at, old in enumerate(dict.fromkeys(pieces[2::3]))}
+    pieces[2::3] = map(names.__getitem__, pieces[2::3])
+    return "".join(pieces)

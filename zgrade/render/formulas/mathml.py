@@ -1,7 +1,7 @@
 """A formula's tree as MathML Core, which browsers set without any script."""
 
-import re
 from dataclasses import replace
+from functools import lru_cache
 from html import escape
 
 from zgrade.formulas.symbols import ACCENTS, FONTS, STYLES, SYMBOLS, styled_letter
@@ -25,8 +25,9 @@ from zgrade.formulas.tree import (
 )
 
 _TIGHT = ' lspace="0" rspace="0"'
-_SPACED_SIGN = re.compile(r'(<mo (?:form="infix"|stretchy="false"))>')
+_SPACED_SIGNS = ('<mo form="infix"', '<mo stretchy="false"')
 _THIN = '<mspace width="0.167em"></mspace>'
+_NAMED = ("function", "limit")
 _SIZES = ("", "1.2em", "1.8em", "2.4em", "3em")
 _GROUPS = {
     "": "{}",
@@ -56,26 +57,29 @@ def write_mathml(row: Row, font: str = "") -> str:
     parts: list[str] = []
     before: Role = "open"
     for node, role in with_roles(row):
-        if _wants_thin_space(before, role, node):
+        if (role in _NAMED or before in _NAMED) and _wants_thin_space(before, role, node):
             parts.append(_THIN)
-        parts.append(_symbol(node, role, font) if isinstance(node, Symbol) else _node(node, font))
+        if isinstance(node, Symbol):
+            parts.append(_symbol(node.text, node.size, role, font))
+        else:
+            parts.append(_node(node, font))
         before = role
     return parts[0] if len(parts) == 1 else f"<mrow>{''.join(parts)}</mrow>"
 
 
 def _wants_thin_space(before: Role, role: Role, node: Node) -> bool:
-    """TeX's spacing of 2 cos x, which MathML leaves to the author."""
+    """Beside a function: TeX's spacing of 2 cos x, which MathML leaves to the author."""
     operands = ("letter", "number", "plain")
-    if role in ("function", "limit"):
-        return before in (*operands, "close", "function", "limit")
+    if role in _NAMED:
+        return before in (*operands, "close", *_NAMED)
     bracket = isinstance(node, Fenced) and before == "function"
-    return before in ("function", "limit") and role in operands and not bracket
+    return role in operands and not bracket
 
 
 def _node(node: Node, font: str) -> str:
     match node:
         case Symbol():
-            return _symbol(node, node.role, font)
+            return _symbol(node.text, node.size, node.role, font)
         case Scripts():
             return _scripts(node, font)
         case Fraction():
@@ -99,9 +103,10 @@ def _node(node: Node, font: str) -> str:
             return _grid(node, font)
 
 
-def _symbol(symbol: Symbol, role: Role, font: str) -> str:
+@lru_cache(maxsize=2048)
+def _symbol(plain: str, size: int, role: Role, font: str) -> str:
     font = "mathbf" if font == "boldsymbol" and role != "letter" else font
-    styled = "".join(styled_letter(char, font) for char in symbol.text) if font else symbol.text
+    styled = "".join(styled_letter(char, font) for char in plain) if font else plain
     text = escape(styled)
     if role == "number":
         return f"<mn>{text}</mn>"
@@ -109,9 +114,9 @@ def _symbol(symbol: Symbol, role: Role, font: str) -> str:
         return f"<mi>{text}</mi>"
     if role in ("letter", "function", "limit") or (role == "plain" and styled.isalpha()):
         return f'<mi mathvariant="normal">{text}</mi>'
-    if symbol.size > 1:
-        size = _SIZES[symbol.size]
-        return f'<mo stretchy="true" minsize="{size}" maxsize="{size}"{_TIGHT}>{text}</mo>'
+    if size > 1:
+        height = _SIZES[size]
+        return f'<mo stretchy="true" minsize="{height}" maxsize="{height}"{_TIGHT}>{text}</mo>'
     if role in ("plain", "open", "close"):
         return f'<mo stretchy="false"{_TIGHT}>{text}</mo>'
     if role == "relation":
@@ -120,7 +125,7 @@ def _symbol(symbol: Symbol, role: Role, font: str) -> str:
 
 
 def _scripts(node: Scripts, font: str) -> str:
-    if node.above and all(item == SYMBOLS["\\prime"] for item in node.above):
+    if node.above and node.above.count(SYMBOLS["\\prime"]) == len(node.above):
         unprimed = replace(node, above=()) if node.below else node.base
         return write_mathml((unprimed, *node.above), font)  # the glyph is raised already
     integral = isinstance(node.base, Symbol) and node.base.text in "∫∬∭∮"
@@ -131,7 +136,8 @@ def _scripts(node: Scripts, font: str) -> str:
     if isinstance(node.base, Symbol) and node.base.role == "limit":
         base = f'<mo movablelimits="true"{_TIGHT}>{escape(node.base.text)}</mo>'
     scripts = "".join(write_mathml(script, font) for script in (node.below, node.above) if script)
-    scripts = _SPACED_SIGN.sub(rf"\1{_TIGHT}>", scripts)  # as TeX sets signs in small type
+    for sign in _SPACED_SIGNS:  # as TeX sets them in small type
+        scripts = scripts.replace(f"{sign}>", f"{sign}{_TIGHT}>")
     return f"<{tag}>{base}{scripts}</{tag}>"
 
 
