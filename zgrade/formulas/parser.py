@@ -73,7 +73,8 @@ class _Parser:
     def fail(self, cause: str) -> NoReturn:
         start = max(0, self.start - 50)
         excerpt = " ".join(self.source[start : start + 80].split())
-        before, after = "…" * (start > 0), "…" * (start + 80 < len(self.source))
+        before = "…" if start > 0 else ""
+        after = "…" if start + 80 < len(self.source) else ""
         raise InputError(f"{cause}, in the formula {before}{excerpt}{after}")
 
     def advance(self) -> str:

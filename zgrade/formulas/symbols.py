@@ -92,6 +92,7 @@ DELIMITERS = {
     name: symbol for name, symbol in SYMBOLS.items() if symbol.text in set("()[]{}⟨⟩⌊⌋⌈⌉|‖/")
 } | {".": NO_DELIMITER, "<": SYMBOLS["\\langle"], ">": SYMBOLS["\\rangle"]}
 DELIMITER_SIZES = ("", "big", "Big", "bigg", "Bigg")
+DELIMITER_HEIGHTS = ("", "1.2em", "1.8em", "2.4em", "3em")
 
 # Command -> the start of its letters' names in Unicode; empty for upright.
 FONTS = {

@@ -132,8 +132,8 @@ def _fitted(row: Row, width: int) -> list[str]:
 
 def _boxed(answer: Answer, width: int) -> list[str]:
     lines = _display(answer.latex, width - 4)
-    caption = " ".join(filter(None, ["Answer", answer.label])) + f", {answer.aside}" * bool(
-        answer.aside
+    caption = " ".join(filter(None, ["Answer", answer.label])) + (
+        f", {answer.aside}" if answer.aside else ""
     )
     inner = max(len(caption) + 2, *map(columns, lines), 0)
     return [

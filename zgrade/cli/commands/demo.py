@@ -22,7 +22,7 @@ def command(
     print(f"Made a midterm for {len(results.students)} made-up students and graded their answers:")
     for result in results.students:
         mark = "absent" if result.total is None else f"{result.total:g} of {results.out_of:g}"
-        pending = ", with answers to review" * (result.student in graded.pending)
+        pending = ", with answers to review" if result.student in graded.pending else ""
         print(f"  {result.name:16}{mark}{pending}")
     print("\nOpen:")
     files = {

@@ -272,7 +272,8 @@ def _unmappable(download: Download, parts: Sequence[PartId]) -> str:
 
 
 def _listed(titles: list[str]) -> str:
-    return ", ".join(repr(shortened(title)) for title in titles[:30]) + ", ..." * (len(titles) > 30)
+    more = ", ..." if len(titles) > 30 else ""
+    return ", ".join(repr(shortened(title)) for title in titles[:30]) + more
 
 
 def shortened(title: str) -> str:

@@ -4,7 +4,14 @@ from dataclasses import replace
 from functools import lru_cache
 from html import escape
 
-from zgrade.formulas.symbols import ACCENTS, FONTS, STYLES, SYMBOLS, styled_letter
+from zgrade.formulas.symbols import (
+    ACCENTS,
+    DELIMITER_HEIGHTS,
+    FONTS,
+    STYLES,
+    SYMBOLS,
+    styled_letter,
+)
 from zgrade.formulas.tree import (
     Fenced,
     Fraction,
@@ -28,7 +35,6 @@ _TIGHT = ' lspace="0" rspace="0"'
 _SPACED_SIGNS = ('<mo form="infix"', '<mo stretchy="false"')
 _THIN = '<mspace width="0.167em"></mspace>'
 _NAMED = ("function", "limit")
-_SIZES = ("", "1.2em", "1.8em", "2.4em", "3em")
 _GROUPS = {
     "": "{}",
     "overline": '<mover accent="true" class="zg-overline">{}<mo stretchy="true">‾</mo></mover>',
@@ -115,7 +121,7 @@ def _symbol(plain: str, size: int, role: Role, font: str) -> str:
     if role in ("letter", "function", "limit") or (role == "plain" and styled.isalpha()):
         return f'<mi mathvariant="normal">{text}</mi>'
     if size > 1:
-        height = _SIZES[size]
+        height = DELIMITER_HEIGHTS[size]
         return f'<mo stretchy="true" minsize="{height}" maxsize="{height}"{_TIGHT}>{text}</mo>'
     if role in ("plain", "open", "close"):
         return f'<mo stretchy="false"{_TIGHT}>{text}</mo>'
@@ -172,7 +178,7 @@ def _grid(grid: Grid, font: str) -> str:
         f"<mtr>{''.join(_cell(grid, row, column, font) for column in range(len(cells)))}</mtr>"
         for row, cells in enumerate(grid.rows)
     )
-    classes = f"zg-{grid.environment}" + " zg-tall" * bool(grid_tallness(grid))
+    classes = f"zg-{grid.environment}" + (" zg-tall" if grid_tallness(grid) else "")
     return f'<mtable class="{classes}" displaystyle="{str(displayed).lower()}">{rows}</mtable>'
 
 
@@ -186,7 +192,8 @@ def _cell(grid: Grid, row: int, column: int, font: str) -> str:
         "rule-below": row + 1 == len(grid.rows) and row + 1 in grid.row_rules,
     }
     classes = " ".join(f"zg-{name}" for name, wanted in edges.items() if wanted)
-    attributes = f' class="{classes}"' * bool(classes) + f' columnalign="{side}"' * bool(side)
+    attributes = f' class="{classes}"' if classes else ""
+    attributes += f' columnalign="{side}"' if side else ""
     cell = grid.rows[row][column]
     if grid.environment == "aligned" and side == "left":
         cell = (Group(()), *cell)  # so that a leading sign is spaced as between operands

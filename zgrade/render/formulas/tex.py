@@ -113,7 +113,8 @@ def _grid(grid: Grid) -> str:
     if grid.environment in ("aligned", "gathered"):
         return _environment(grid.environment, grid)
     columns = "".join(
-        "|" * (at in grid.column_rules) + letter for at, letter in enumerate([*grid.columns, ""])
+        ("|" if at in grid.column_rules else "") + letter
+        for at, letter in enumerate([*grid.columns, ""])
     )
     flush = "" if grid.environment == "array" else "@{}"
     return _environment("array", grid, f"{{{flush}{columns}{flush}}}")
@@ -132,6 +133,6 @@ def _rows(grid: Grid) -> str:
         guard = "{}" if cells.startswith(("[", "*")) else ""  # not an argument of \\
         tall = grid.row_rules and any(map(tallness, row))
         strut = "\\rule[-1.2ex]{0pt}{3.9ex}" if tall else ""
-        lines.append("\\hline " * (at in grid.row_rules) + guard + cells + strut)
+        lines.append(("\\hline " if at in grid.row_rules else "") + guard + cells + strut)
     last_rule = " \\\\ \\hline" if len(grid.rows) in grid.row_rules else ""
     return f" \\\\{gap} ".join(lines) + last_rule

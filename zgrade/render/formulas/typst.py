@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from zgrade.formulas.symbols import ACCENTS, BRACES
+from zgrade.formulas.symbols import ACCENTS, BRACES, DELIMITER_HEIGHTS
 from zgrade.formulas.tree import (
     Fenced,
     Fraction,
@@ -46,7 +46,6 @@ _FRACTION_STYLES = {"t": "inline({})", "d": "display({})"}
 _CLASSES = {"open": "opening", "close": "closing", "relation": "relation", "binary": "binary"}
 # Typst spaces these otherwise than TeX does.
 _RECLASSED = frozenset("|‖/\\⊥⊤⋮⋱⋯…∠∡△□■:!†‡∘∀∃∄¬%#&_$@?.")
-_SIZES = ("", "1.2em", "1.8em", "2.4em", "3em")
 _ROW_GAPS = ("0.25em", "0.55em", "0.9em")
 
 
@@ -100,7 +99,7 @@ def _symbol(symbol: Symbol) -> str:
         return f"op({typst_string(symbol.text)}{limits})"
     glyph = _character(symbol.text)
     if symbol.size:
-        glyph = f"stretch({glyph}, size: #{_SIZES[symbol.size]})"
+        glyph = f"stretch({glyph}, size: #{DELIMITER_HEIGHTS[symbol.size]})"
     elif symbol.text not in _RECLASSED:
         return glyph
     return f'class("{_CLASSES.get(symbol.role, "normal")}", {glyph})'
@@ -158,7 +157,8 @@ def _grid(grid: Grid) -> str:
 
 def _aligned_cells(row: tuple[Row, ...]) -> str:
     cells = [
-        "#h(1em);" * (at > 0 and at % 2 == 0) + write_typst(cell) for at, cell in enumerate(row)
+        ("#h(1em);" if at > 0 and at % 2 == 0 else "") + write_typst(cell)
+        for at, cell in enumerate(row)
     ]
     return "&".join(cells)
 

@@ -207,7 +207,9 @@ class Rst(PlantDesign):
         return rf"t_{{0}} \, {power}A_{{o}}(z)"
 
     def shown(self, show: Printer) -> dict[str, str]:
-        zeros = " and cancels the plant's zeros inside the unit circle" * (self.cancel == "yes")
+        zeros = (
+            " and cancels the plant's zeros inside the unit circle" if self.cancel == "yes" else ""
+        )
         factor = "B^{+} " if degree(self.cancelled) else ""
         return {
             "convention": (

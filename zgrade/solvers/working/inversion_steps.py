@@ -68,7 +68,7 @@ def closing_step(inversion: Inversion, show: Printer, label: str, reaches: tuple
         f"The factor $z^{{-{inversion.delay}}}$ delays this sequence by {inversion.delay} samples."
     )
     return replace(
-        step, text=text + " The first samples are impulses." * bool(inversion.head.modes)
+        step, text=text + (" The first samples are impulses." if inversion.head.modes else "")
     )
 
 

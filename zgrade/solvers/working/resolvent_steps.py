@@ -96,7 +96,7 @@ def residue_steps(resolvent: Resolvent, show: Printer, name: str = r"\mathbf{A}"
         text = (
             f"Multiply by ${show.latex(factor)}$ and set ${variable} = {show.latex(root.value)}$."
         )
-        text += " Each lower power takes one more derivative." * (root.multiplicity > 1)
+        text += " Each lower power takes one more derivative." if root.multiplicity > 1 else ""
         steps.append(Step(text, tuple(_residue_lines(resolvent, root, name, show))))
     return steps
 
@@ -163,7 +163,7 @@ def _determinant_working(resolvent: Resolvent, show: Printer) -> tuple[str, Node
     entries = each(lambda entry: show.polynomial(entry, resolvent.variable), pencil)
     if matrix.is_upper or matrix.is_lower:
         diagonal = multiply(*_collected(row[i] for i, row in enumerate(entries)))
-        return ", the product of the diagonal," * (matrix.rows > 1), diagonal
+        return ", the product of the diagonal," if matrix.rows > 1 else "", diagonal
     terms = []
     for m, entry in enumerate(entries[0]):
         minor = _determinant([row[:m] + row[m + 1 :] for row in pencil[1:]])
@@ -171,7 +171,7 @@ def _determinant_working(resolvent: Resolvent, show: Printer) -> tuple[str, Node
         if matrix.rows == 2 and m == 1:
             product = show.tree(tidy(matrix[0, 1] * matrix[1, 0]))
         terms.append(negate(product) if m % 2 else product)
-    return ", expanded along the first row," * (matrix.rows > 2), add(*terms)
+    return ", expanded along the first row," if matrix.rows > 2 else "", add(*terms)
 
 
 def _collected(factors: Iterable[Node]) -> list[Node]:
