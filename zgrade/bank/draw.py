@@ -6,7 +6,7 @@ from pathlib import Path
 
 from zgrade.bank.course_notation import Notation
 from zgrade.bank.folders import Folders, find_problem
-from zgrade.bank.solved_draft import Recipe, Skipped
+from zgrade.bank.recipe import Recipe, Skipped
 from zgrade.bank.space import Space
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy

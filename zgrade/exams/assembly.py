@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from zgrade.bank.solved_draft import Recipe, Skipped
+from zgrade.bank.recipe import Recipe, Skipped
 from zgrade.bank.space import Draft
 from zgrade.bank.variant import Variant
 from zgrade.exams.codes import paper_code

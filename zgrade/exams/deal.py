@@ -12,7 +12,7 @@ from functools import partial
 from itertools import islice
 
 from zgrade.bank.draw import MOST_SKIPS, no_variant
-from zgrade.bank.solved_draft import Recipe, Skipped
+from zgrade.bank.recipe import Recipe, Skipped
 from zgrade.bank.space import Draft, Space
 from zgrade.bank.variant import Variant
 from zgrade.exams.codes import question_code

@@ -15,7 +15,7 @@ from zgrade.bank.course_notation import Notation
 from zgrade.bank.folders import find_problem, problems, select
 from zgrade.bank.image_files import image_digests
 from zgrade.bank.problem_file import Problem
-from zgrade.bank.solved_draft import Recipe
+from zgrade.bank.recipe import Recipe
 from zgrade.bank.space import Space, digest, formulas_beyond_givens
 from zgrade.bank.toml_files import Markup, Schema, Text, read_toml
 from zgrade.bank.values import NAME

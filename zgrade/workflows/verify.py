@@ -12,7 +12,7 @@ from zgrade.bank.course_notation import Notation
 from zgrade.bank.draw import MOST_SKIPS, no_variant
 from zgrade.bank.folders import Folders, files_in, find_problem, problems, select
 from zgrade.bank.problem_file import Problem, read_problem
-from zgrade.bank.solved_draft import Recipe, Skipped
+from zgrade.bank.recipe import Recipe, Skipped
 from zgrade.bank.space import ENOUGH_VARIANTS, MOST_TRIES, Draft, Space
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.judge import judge

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from zgrade.bank.solved_draft import Recipe, Skipped
+from zgrade.bank.recipe import Recipe, Skipped
 from zgrade.bank.space import Draft
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import DIAGNOSES
