@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import secrets
 
 _ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # no 0 and O, nor 1, I and L
 
@@ -13,6 +14,11 @@ def paper_code(secret: str, student_id: str) -> str:
 
 def question_code(secret: str, problem_number: int, identity: str) -> str:
     return f"ZG{problem_number}-{_letters(secret, f'question {problem_number} {identity}', 6)}"
+
+
+def receipt_code() -> str:
+    letters = "".join(secrets.choice(_ALPHABET) for _ in range(8))
+    return f"R-{letters[:4]}-{letters[4:]}"
 
 
 def _letters(secret: str, subject: str, count: int) -> str:

@@ -31,13 +31,14 @@ Judge = Callable[[Iterable[Task]], Verdicts]
 
 @dataclass(frozen=True)
 class Scheme:
-    """The last three are by ref."""
+    """`decisions`, `readings` and `disputed` are by ref."""
 
     points: dict[str, float]
     rule: AttemptRule
     decisions: dict[str, Decision] = field(default_factory=dict)
     readings: dict[str, str] = field(default_factory=dict)
     disputed: frozenset[str] = frozenset()
+    late: dict[str, float] = field(default_factory=dict)  # per cent off, by a script's source
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,19 +112,22 @@ def _score_student(
     if not scripts:
         return StudentResult(student.id, student.name, "absent", None)
     marked = [_marks(sheet, verdicts, scheme) for sheet in sheets]
-    best = max(reversed(range(len(marked))), key=lambda index: _total(marked[index]))
+    late = [scheme.late.get(sheet.script.source, 0) for sheet in sheets]
+    totals = [_less(_total(marks), percent) for marks, percent in zip(marked, late, strict=True)]
+    best = max(reversed(range(len(marked))), key=totals.__getitem__)
     marks = marked[best]
-    others = _could_overtake(marks, marked)
+    others = _could_overtake(marks, totals[best], zip(marked, late, strict=True))
     pending = any(mark.pending for _, mark in (*marks.items(), *others))
     return StudentResult(
         student.id,
         student.name,
         "pending" if pending else "graded",
-        _total(marks),
+        totals[best],
         marks,
         len(scripts) + sum(script.lost_attempts for script in scripts),
         sheets[best].script.source,
         others,
+        late_penalty=round(_total(marks) - totals[best], 6),
     )
 
 
@@ -135,14 +139,18 @@ def _total(marks: Mapping[str, Mark]) -> float:
     return round(sum(mark.points for mark in marks.values()), 6)
 
 
+def _less(total: float, percent: float) -> float:
+    return round(total * (100 - percent) / 100, 2) if percent else total
+
+
 def _could_overtake(
-    best: dict[str, Mark], attempts: list[dict[str, Mark]]
+    best: dict[str, Mark], to_beat: float, attempts: Iterable[tuple[dict[str, Mark], float]]
 ) -> tuple[tuple[str, Mark], ...]:
     """The undecided answers of attempts that might yet turn out best, and their decided ones."""
     listed: dict[tuple[str, Mark], None] = {}
-    for marks in attempts:
+    for marks, late in attempts:
         at_stake = sum(mark.out_of for mark in marks.values() if mark.pending)
-        could_win = _total(marks) + at_stake > _total(best)
+        could_win = _less(_total(marks) + at_stake, late) > to_beat
         for part, mark in marks.items():
             if mark != best[part] and (mark.decided or (mark.pending and could_win)):
                 listed[part, mark] = None

@@ -57,6 +57,7 @@ class StudentResult:
     source: str = ""  # the file and row of the attempt that counts
     other_attempts: tuple[tuple[str, Mark], ...] = ()  # answers that can change which is best
     feedback_file: str = ""
+    late_penalty: float = 0  # points, which `total` is without
 
     @property
     def all_marks(self) -> list[tuple[PartId, Mark]]:

@@ -43,10 +43,14 @@ def part_statistics(results: Results) -> list[PartStatistics]:
     return [_of_part(present, PartId(part), out_of) for part, out_of in results.points.items()]
 
 
+def _earned(result: StudentResult) -> float:
+    return (result.total or 0) + result.late_penalty
+
+
 def _of_part(present: list[StudentResult], part: PartId, out_of: float) -> PartStatistics:
     settled = [result for result in present if not result.parts[part].pending]
     points = [result.parts[part].points for result in settled]
-    rest = [round((result.total or 0) - result.parts[part].points, 6) for result in settled]
+    rest = [round(_earned(result) - result.parts[part].points, 6) for result in settled]
     varies = len(settled) >= FEWEST_TO_CORRELATE and len(set(points)) > 1 and len(set(rest)) > 1
     return PartStatistics(
         part,

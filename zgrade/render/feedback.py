@@ -1,7 +1,7 @@
 """One student's feedback: what they typed, how it was read and marked, and the solution."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -91,14 +91,17 @@ def worked(variant: Variant) -> Worked:
 
 
 def feedback_html(
-    heading: exam.Heading, result: StudentResult, problems: Mapping[str, Worked]
+    heading: exam.Heading,
+    result: StudentResult,
+    problems: Mapping[str, Worked],
+    notices: Sequence[str] = (),
 ) -> str:
     """A self-contained page. `problems` is by problem number."""
     values = {
         "heading": heading,
         "student": result,
-        "score": _score(*result.parts.values()),
-        "notices": _notices(result),
+        "score": _total(result),
+        "notices": [*notices, *_notices(result)],
         "sections": [
             _section(number, marks, problems.get(number))
             for number, marks in result.problems.items()
@@ -131,7 +134,7 @@ def feedback_document(
     fields = (
         ("Name", result.name),
         ("ID", result.student),
-        ("Total", _score(*result.parts.values())),
+        ("Total", _total(result)),
     )
     rows = tuple((part, _verdict(m), _score(m)) for part, m in result.parts.items())
     blocks: list[Block] = [
@@ -172,6 +175,10 @@ def _score(*marks: Mark) -> str:
     return f"{sum(mark.points for mark in marks):g} / {sum(mark.out_of for mark in marks):g}"
 
 
+def _total(result: StudentResult) -> str:
+    return f"{result.total or 0:g} / {sum(mark.out_of for mark in result.parts.values()):g}"
+
+
 def _verdict(mark: Mark) -> str:
     if mark.decided:
         return "Marked by the instructor"
@@ -184,6 +191,8 @@ def _notices(result: StudentResult) -> list[str]:
     notices = [_PROVISIONAL] * (result.status == "pending")
     if result.attempts > 1:
         notices.append(f"You made {result.attempts} attempts. This is the one that counts.")
+    if result.late_penalty:
+        notices.append(f"It was late, so {result.late_penalty:g} is taken off the total.")
     return notices
 
 

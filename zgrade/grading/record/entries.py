@@ -8,10 +8,14 @@ from typing import Any, Literal, NamedTuple
 from pydantic import TypeAdapter
 
 from zgrade.exams.exam import Student
+from zgrade.grading.hand_in_rules import Extension, Rules
 from zgrade.grading.overrides import Decision
 from zgrade.grading.rubric import RubricItem
 from zgrade.grading.scripts import Script
 from zgrade.scanning.page_places import Placement, ScannedPage
+
+HAND_IN = "hand-in"  # the channel of what is typed into the students' page
+LMS = "LMS"  # what an action came by if a launch made it
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +80,17 @@ class Reading:
     text: str
 
 
+@dataclass(frozen=True, slots=True)
+class LinkedCourse:
+    """The course in an LMS whose class this is."""
+
+    issuer: str
+    client_id: str
+    context: str
+    title: str = field(default="", compare=False)
+    has_roster: bool = field(default=True, compare=False)  # the exam's roster is of this course
+
+
 Kind = Literal[
     "mark",
     "reading",
@@ -89,6 +104,9 @@ Kind = Literal[
     "placement",
     "writer",
     "roster",
+    "rules",
+    "extension",
+    "course",
 ]
 
 
@@ -96,7 +114,7 @@ class Subject(NamedTuple):
     """What a decision is about. The last decision on a subject counts."""
 
     kind: Kind
-    name: str = ""  # an answer's ref, a rubric item's id, a part, an alias, a scan or a paper
+    name: str = ""  # an answer's ref, a rubric item, a part, an alias, a scan, a paper, a student
 
     @property
     def disputed(self) -> "Subject":
@@ -124,6 +142,9 @@ _TYPES: dict[Kind, Any] = {
     "placement": Placement,
     "writer": Student,  # of an unnamed paper
     "roster": tuple[Student, ...],
+    "rules": Rules,
+    "extension": Extension,
+    "course": LinkedCourse,
 }
 
 

@@ -50,5 +50,18 @@ _FIRST = (
     )""",
 )
 
+# Hand-ins and the LMS. These rows change in place, and no mark depends on them.
+_SECOND = (
+    """CREATE TABLE checks (
+        student TEXT NOT NULL,
+        problem TEXT NOT NULL,
+        count INTEGER NOT NULL,
+        PRIMARY KEY (student, problem)
+    )""",
+    "CREATE TABLE links (id TEXT PRIMARY KEY, content TEXT NOT NULL)",
+    "CREATE TABLE members (id TEXT PRIMARY KEY, content TEXT NOT NULL)",
+    "CREATE TABLE deliveries (id TEXT PRIMARY KEY, content TEXT NOT NULL)",
+)
+
 # The statements that lead to each version of the schema, from 1.
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_FIRST,)
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_FIRST, _SECOND)

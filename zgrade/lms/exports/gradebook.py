@@ -170,4 +170,5 @@ def _comment(result: StudentResult) -> str:
         if mark.out_of
     )
     provisional = " The total is provisional." if result.status == "pending" else ""
-    return f"Marks by part: {', '.join(marks)}.{provisional}"
+    late = f" Taken off for lateness: {result.late_penalty:g}." if result.late_penalty else ""
+    return f"Marks by part: {', '.join(marks)}.{late}{provisional}"

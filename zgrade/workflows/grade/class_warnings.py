@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from zgrade.exams.exam import Student
 from zgrade.grading.overrides import Overrides
 from zgrade.grading.points import AttemptRule
+from zgrade.grading.record.entries import HAND_IN
 from zgrade.grading.results import Results
 from zgrade.grading.scripts import answer_ref
 from zgrade.lms.intake.scripts import Intake
@@ -63,7 +64,9 @@ def class_warnings(results: Results, overrides: Overrides) -> Iterator[str]:
             f"{row.student or 'no id'} ({row.source}: {row.reason})" for row in reversed(unknown)
         ],
         f"duplicated, so the {results.attempt} attempt counts (see --attempt)": [
-            f"{result.student} ({result.attempts})" for result in present if result.attempts > 1
+            f"{result.student} ({result.attempts})"
+            for result in present
+            if result.attempts > 1 and not result.source.startswith(f"{HAND_IN} ")
         ],
         "absent, so left without a mark": [
             result.student for result in results.students if result.status == "absent"

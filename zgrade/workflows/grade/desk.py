@@ -1,12 +1,12 @@
-"""The class's marks, kept up to date while people mark. A decision rescores one student."""
+"""The class's marks, kept up to date. A decision or a hand-in rescores one student."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from zgrade.errors import InputError
-from zgrade.exams.exam import Exam
+from zgrade.exams.exam import Exam, Student
 from zgrade.exams.part_id import PartId
 from zgrade.grading.points import Scheme
 from zgrade.grading.record import markers
@@ -14,7 +14,7 @@ from zgrade.grading.record.entries import Author, Entry, Kind, Subject
 from zgrade.grading.record.state import State
 from zgrade.grading.results import Change, Mark, Results, StudentResult, changes_between
 from zgrade.grading.rubric import RubricItem, starting_items
-from zgrade.grading.scripts import answer_ref
+from zgrade.grading.scripts import Script, answer_ref
 from zgrade.lms.intake.scripts import Intake
 from zgrade.scanning.page_places import FiledPaper, Filing
 from zgrade.workflows.grade import file_edits
@@ -29,6 +29,10 @@ from zgrade.workflows.grade.marks import (
 from zgrade.workflows.grade.scanned import SCAN_KINDS, filing_of, writers_of
 from zgrade.workflows.grade.scheme import Changes, scheme_of
 from zgrade.workflows.grade.workers import CachedWorkers, Workers
+
+_SETTINGS: tuple[Kind, ...] = (
+    "points", "tolerance", "alias", "attempt", "rules", "extension", "course"
+)  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,10 +109,12 @@ def version_of(state: State, ref: str) -> str:
 class Desk:
     """Threads may share it. It notices what other commands and edited files have changed."""
 
-    def __init__(self, folder: ExamFolder, workers: Workers | None = None) -> None:
+    def __init__(
+        self, folder: ExamFolder, workers: Workers | None = None, later: Workers | None = None
+    ) -> None:
         """`workers` do the first marking only: a process that has threads must not fork."""
         self.folder = folder
-        self.workers = CachedWorkers(Workers(), folder.record)
+        self.workers = CachedWorkers(later or Workers(), folder.record)
         self.trouble = ""  # with a file that takes edits
         self._faulty: dict[str, str] | None = None
         self._lock = threading.Lock()
@@ -151,48 +157,57 @@ class Desk:
         exam, record = self.folder.exam, self.folder.record
         match_again(exam, record, [])
         state = record.state()
-        intake = intake_on_record(exam, state, class_list(exam, state.values("alias"), known=state))
+        intake = _intake(exam, state)
         students = score_students(exam, state, intake.scripts, workers)
-        self._owners = {
-            answer_ref(student.id, part, script.variants[part.problem_index], text): student
-            for student, scripts in intake.scripts.items()
-            for script in scripts
-            for part in exam.part_ids
-            for text in [script.answers[part].text if part in script.answers else ""]
-        }
+        self._owners = _owners(exam, intake.scripts)
         results, scheme = class_results(exam, state, intake, students), scheme_of(exam, state)
         return Snapshot(
             exam, state, scheme, intake, results, _cases(students), starting_items(exam)
         )
 
     def _amended(self, old: Snapshot, state: State) -> Snapshot:
-        was, scheme = old.scheme, scheme_of(old.exam, state)
+        exam, was, scheme = old.exam, old.scheme, scheme_of(old.exam, state)
         refs = {
             *_differing(was.decisions, scheme.decisions),
             *_differing(was.readings, scheme.readings),
             *(was.disputed ^ scheme.disputed),
         }
-        owners = {self._owners[ref] for ref in refs if ref in self._owners}
-        scripts = {student: old.intake.scripts[student] for student in owners}
-        fresh = dict(
-            zip(scripts, score_students(old.exam, state, scripts, self.workers), strict=True)
-        )
+        intake = old.intake if old.state.submissions == state.submissions else _intake(exam, state)
+        affected = {self._owners[ref] for ref in refs if ref in self._owners}
+        affected.update(_differing(old.intake.scripts, intake.scripts))
+        scripts = {student: own for student, own in intake.scripts.items() if student in affected}
+        fresh = dict(zip(scripts, score_students(exam, state, scripts, self.workers), strict=True))
+        self._owners |= _owners(exam, scripts)
         before = dict(zip(old.intake.scripts, old.results.students, strict=True))
         cases = dict(old.cases)
-        for ref in _cases(before[student] for student in fresh):
+        for ref in _cases(before[student] for student in affected if student in before):
             cases.pop(ref, None)
-        results = replace(old.results, students=tuple((before | fresh).values()))
         cases |= _cases(fresh.values())
-        return replace(old, state=state, scheme=scheme, results=results, cases=cases)
+        students = map((before | fresh).__getitem__, intake.scripts)
+        results = class_results(exam, state, intake, students)
+        return Snapshot(exam, state, scheme, intake, results, cases, old.starting_items)
+
+
+def _intake(exam: Exam, state: State) -> Intake:
+    return intake_on_record(exam, state, class_list(exam, state.values("alias"), known=state))
+
+
+def _owners(exam: Exam, scripts: Mapping[Student, Sequence[Script]]) -> dict[str, Student]:
+    """By the ref of each answer."""
+    return {
+        answer_ref(student.id, part, script.variants[part.problem_index], text): student
+        for student, theirs in scripts.items()
+        for script in theirs
+        for part in exam.part_ids
+        for text in [script.answers[part].text if part in script.answers else ""]
+    }
 
 
 def _basis(state: State) -> tuple[object, ...]:
     """What every student's marks depend on."""
-    settings = [state.values(kind) for kind in ("points", "tolerance", "alias", "attempt")]
     return (
         state.downloads,
-        state.submissions,
-        settings,
+        [state.values(kind) for kind in _SETTINGS],
         [_entries(state, kind) for kind in SCAN_KINDS],
     )
 
@@ -201,7 +216,7 @@ def _entries(state: State, kind: Kind) -> list[Entry]:
     return [entry for subject, entry in state.standing.items() if subject.kind == kind]
 
 
-def _differing(one: dict, other: dict) -> list[str]:
+def _differing(one: dict, other: dict) -> list:
     return [
         ref
         for ref in one.keys() | other.keys()

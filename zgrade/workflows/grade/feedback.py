@@ -126,17 +126,21 @@ def _write(
 
 
 def _reweighted(exam: Exam, results: Results) -> dict[str, Variant]:
-    """The variants in use, showing the points that their parts are now worth."""
+    """The variants in use, by code."""
     used = {pair for result in results.present for pair in variants_of(result).items()}
-    variants = {}
-    for problem, code in sorted(used):
-        variant = exam.variants[code]
-        parts = (
-            replace(part, points=results.points[PartId.of(problem, part.name)])
-            for part in variant.parts
-        )
-        variants[code] = replace(variant, parts=tuple(parts))
-    return variants
+    return {code: _worth(exam.variants[code], at, results.points) for at, code in sorted(used)}
+
+
+def variants_as_marked(exam: Exam, result: StudentResult) -> dict[str, Variant]:
+    """By the problem's number."""
+    points = {part: mark.out_of for part, mark in result.parts.items()}
+    return {at: _worth(exam.variants[code], at, points) for at, code in variants_of(result).items()}
+
+
+def _worth(variant: Variant, problem: str, points: Mapping[str, float]) -> Variant:
+    """Showing the points that its parts are now worth."""
+    parts = (replace(x, points=points[PartId.of(problem, x.name)]) for x in variant.parts)
+    return replace(variant, parts=tuple(parts))
 
 
 def _of_student(by_code: Mapping[str, Each], result: StudentResult) -> dict[str, Each]:

@@ -32,11 +32,13 @@ def intake_on_record(exam: Exam, state: State, people: ClassList) -> Intake:
     submissions = submissions_of(exam, state)
     channels = [each.channel for each in submissions if each.channel != "download"]
     intake = Intake(", ".join(dict.fromkeys([*(each.layout for each in notes), *channels])))
-    intake.scripts = {student: [] for student in (*people.expected, *roster_of(state))}
+    course = state.value(Subject("course"))
+    expected = people.expected if course is None or course.has_roster else []
+    intake.scripts = {student: [] for student in (*expected, *roster_of(state))}
     roster = {student.id: student for student in intake.scripts}
     arrived: dict[Student, list[Submission]] = defaultdict(list)
     for one in submissions:
-        arrived[roster.get(one.student.id, one.student)].append(one)
+        arrived[roster.setdefault(one.student.id, one.student)].append(one)
     outdated = []
     for student, theirs in arrived.items():
         scripts = _attempts(theirs)
@@ -63,6 +65,12 @@ def intake_on_record(exam: Exam, state: State, people: ClassList) -> Intake:
             f"review; grade the download again if they fit the new papers: {some_of(outdated)}"
         )
     return intake
+
+
+def scripts_of(exam: Exam, state: State, student: str) -> list[Script]:
+    """One student's share of `intake_on_record`."""
+    theirs = [each for each in submissions_of(exam, state) if each.student.id == student]
+    return [_fitted(exam, script) for script in _attempts(theirs)]
 
 
 def _attempts(submissions: list[Submission]) -> list[Script]:

@@ -130,9 +130,13 @@ class Outputs:
 
 
 def _grade_rows(results: Results) -> list[list[Cell]]:
+    is_any_late = any(result.late_penalty for result in results.students)
+
     def row(result: StudentResult) -> list[Cell]:
         marks = [result.parts[part].points if result.parts else None for part in results.points]
+        marks += [result.late_penalty or None] if is_any_late else []
         return [result.student, result.name, *marks, result.total, results.out_of]
 
-    header: list[Cell] = ["student", "name", *results.points, "total", "out_of"]
+    penalty = ["late_penalty"] if is_any_late else []
+    header: list[Cell] = ["student", "name", *results.points, *penalty, "total", "out_of"]
     return [header, *map(row, results.students)]

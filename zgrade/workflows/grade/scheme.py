@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from zgrade.equivalence.key import Policy
 from zgrade.exams.exam import Exam
+from zgrade.grading.hand_in_rules import FOR_PAPER, Rules, Schedule
 from zgrade.grading.overrides import Overrides, check_overrides
 from zgrade.grading.points import Scheme
-from zgrade.grading.record.entries import Subject
+from zgrade.grading.record.entries import HAND_IN, Subject
 from zgrade.grading.record.state import State
 from zgrade.lms.students.class_list import ClassList
 
@@ -22,7 +23,29 @@ def scheme_of(exam: Exam, state: State) -> Scheme:
         state.marks,
         {ref: reading.text for ref, reading in state.values("reading").items()},
         frozenset(disputed_marks(state)),
+        _late_penalties(state),
     )
+
+
+def schedule_of(state: State, is_released: bool = False) -> Schedule:
+    """With no rules set, an exam takes hand-ins unless it has been sat on paper."""
+    rules = state.value(Subject("rules"))
+    if rules is None:
+        is_typed = any(each.channel == HAND_IN for each in state.submissions)
+        rules = FOR_PAPER if not is_typed and state.values("page") else Rules()
+    rules = replace(rules, solutions="released") if is_released else rules
+    return Schedule(rules, state.values("extension"))
+
+
+def _late_penalties(state: State) -> dict[str, float]:
+    """By today's rules, so that an extension which is given afterwards lifts a penalty."""
+    schedule = schedule_of(state)
+    return {
+        each.script.source: percent
+        for each in state.submissions
+        if each.channel == HAND_IN
+        if (percent := schedule.rules_for(each.student.id).penalty_at(each.script.time or 0))
+    }
 
 
 def policy_of(exam: Exam, state: State) -> Policy:

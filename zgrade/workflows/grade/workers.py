@@ -35,11 +35,11 @@ class Workers:
             for item in range((done - 1) * size, min(done * size, len(items))):
                 progress(stage, item + 1, len(items))
 
-        for outcomes in parallel_map(partial(_map_chunk, work), chunks, jobs, stage, report):
+        for outcomes in parallel_map(partial(map_chunk, work), chunks, jobs, stage, report):
             yield from outcomes
 
 
-def _map_chunk(work: Callable[[Item], Outcome], chunk: Sequence[Item]) -> list[Outcome]:
+def map_chunk(work: Callable[[Item], Outcome], chunk: Sequence[Item]) -> list[Outcome]:
     return [work(item) for item in chunk]
 
 
