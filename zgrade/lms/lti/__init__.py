@@ -1,0 +1,1 @@
+"""The tool's side of LTI 1.3, on pylti1p3next."""
