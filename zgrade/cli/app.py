@@ -25,6 +25,9 @@ def build_app() -> typer.Typer:
     app.callback()(_options)
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        if isinstance(module.command, typer.Typer):
+            app.add_typer(module.command, name=found.name)
+            continue
         # An answer such as -1/2 must not be taken for an option.
         settings = {"ignore_unknown_options": getattr(module, "TAKES_MATHEMATICS", False)}
         app.command(found.name, context_settings=settings)(module.command)

@@ -64,9 +64,11 @@ class Working:
 
 
 def check_working(
-    lines: Sequence[str], kind: str = "expression", tolerance: float = 0.005
+    lines: Sequence[str], kind: str = "expression", tolerance: float = 0.005, *, hint: bool = False
 ) -> Working:
     """Find where a chain of equal expressions breaks. Any line may hold rounded decimals.
+
+    With `hint`, no value of a line is quoted, so that it cannot serve as a calculator.
 
     >>> check_working(["(z+1)^2", "= z^2 + 2z + 1", "= z(z+1) + 1"]).first_wrong
     2
@@ -78,7 +80,7 @@ def check_working(
         raise InputError(f"Working can have at most {MAX_LINES} lines; this has {len(lines)}.")
     # On the way to an expansion, only the value has to stay the same.
     key = Key(" ".join(lines), "transfer-function" if kind == "partial-fractions" else kind)
-    chain = _Chain(key, tolerance)
+    chain = _Chain(key, tolerance, hint)
     checked = tuple(chain.add(text) for text in lines)
     wrong = (index for index, line in enumerate(checked) if line.status == "different")
     return Working(checked, next(wrong, None))
@@ -102,8 +104,8 @@ def sequence_samples(key: Key, answer: str, count: int) -> list[complex] | None:
 
 
 class _Chain:
-    def __init__(self, key: Key, tolerance: float) -> None:
-        self._key = key
+    def __init__(self, key: Key, tolerance: float, hint: bool) -> None:
+        self._key, self._hint = key, hint
         self._context = replace(bare_context(key), names=())  # n on one line is k on the next
         self._tolerance = tolerance
         self._equal: list[Node] = []  # the lines since the last slip
@@ -143,7 +145,7 @@ class _Chain:
             finding = attempt.explain()
         except Refusal:
             return "different", "This does not equal the line before."
-        detail = finding.detail
+        detail = "" if self._hint else finding.detail
         for old, new in _REWORDED.items():
             detail = detail.replace(old, new)
         slip = finding.message if finding.diagnosis else ""  # the rest speaks of right and wrong

@@ -1,21 +1,24 @@
 """What both pages share: templates, styles and the headers of every reply."""
 
 import mimetypes
+from functools import partial
 
-from flask import Flask, Response
+from flask import Flask, Response, request
 from flask.typing import ResponseReturnValue
 from jinja2 import StrictUndefined
+from werkzeug.wrappers import Response as BaseResponse
 
 from zgrade import __version__
 from zgrade.files import bundled
 from zgrade.render.html import stylesheet
 
 _STATIC_SECONDS = 3600
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
 _HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
-        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-    ),
+    "Content-Security-Policy": POLICY,
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "private, no-cache",
@@ -34,6 +37,16 @@ def new_application(templates: str, largest_request: int) -> Flask:
     app.add_url_rule("/static/mathematics.css", "mathematics", _mathematics_css)
     app.after_request(_with_headers)
     return app
+
+
+def set_framed_cookie(
+    response: BaseResponse, name: str, value: str, path: str, seconds: int
+) -> None:
+    """One that also works in an LMS's frame. Browsers that block others take a partitioned one."""
+    cookie = partial(response.set_cookie, name, value, seconds, path=path, httponly=True)
+    cookie(secure=True, samesite="None", partitioned=True)
+    if not request.is_secure:  # where only some browsers take the first, and only on loopback
+        cookie()
 
 
 def _mathematics_css() -> ResponseReturnValue:

@@ -4,14 +4,14 @@ import errno
 import logging
 import socket
 from typing import Any
+from wsgiref.types import WSGIApplication
 
 import waitress
-from flask import Flask
 
 from zgrade.errors import InputError
 
 # Up to this size a body is taken in, so that the application can refuse it with its own message.
-_LARGEST_BODY = 16 * 1024 * 1024
+LARGEST_BODY = 16 * 1024 * 1024
 _LARGEST_HEADER = 64 * 1024  # the givens of an own problem are in its address
 _CONNECTIONS = 500  # browsers keep several open each; Windows can watch no more than 512
 _IDLE_SECONDS = 20
@@ -42,9 +42,14 @@ def address_of(listener: socket.socket) -> str:
 
 
 def create_server(
-    app: Flask, listener: socket.socket, threads: int, largest_body: int = _LARGEST_BODY
+    app: WSGIApplication,
+    listener: socket.socket,
+    threads: int,
+    largest_body: int = LARGEST_BODY,
+    proxy: str = "",
 ) -> Any:
-    """Its `run()` serves until Ctrl-C."""
+    """Its `run()` serves until Ctrl-C. From `proxy` alone, X-Forwarded-For is believed."""
+    trust = {"trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for"} if proxy else {}
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is normal in a class
     server = waitress.create_server(
         app,
@@ -57,6 +62,7 @@ def create_server(
         channel_timeout=_IDLE_SECONDS,
         cleanup_interval=_IDLE_SECONDS // 4,
         asyncore_use_poll=True,
+        **trust,
     )
     # Waitress's loop spins for as long as a thread is sending, so let the loop do the sending.
     server.adj.send_bytes = _SENT_AT_ONCE

@@ -4,6 +4,7 @@
 
 const PREVIEW_DELAY = 250; // milliseconds after the last key
 const SPEECH_DELAY = 900;
+const RETRY_DELAY = 3000;
 const SCROLLERS = ".zg-display, .zg-picture, .prose p, .prompt";
 const NO_REPLY = "The server did not answer. What you typed is still here; try again.";
 
@@ -31,11 +32,105 @@ function filledFields(form) {
   return new URLSearchParams([...new FormData(form)].filter(([, value]) => value !== ""));
 }
 
-async function post(form, extras) {
+function scripted(form, extras) {
   const body = filledFields(form);
   for (const [name, value] of Object.entries({ ...extras, scripted: "1" })) body.set(name, value);
-  const reply = await fetch(location.href, { method: "POST", body });
+  return body;
+}
+
+// The buttons are named "action", which hides the form's own property.
+const addressOf = (form) => form.getAttribute("action") ?? location.href;
+
+async function post(form, extras) {
+  const reply = await fetch(addressOf(form), { method: "POST", body: scripted(form, extras) });
   return new DOMParser().parseFromString(await reply.text(), "text/html");
+}
+
+// The draft of a homework that is handed in here. Every request carries it to the server.
+class ServerDraft {
+  constructor(form) {
+    this.form = form;
+    this.count = form.elements.edit;
+    this.kept = 0;
+    this.label = document.getElementById("draft");
+    addEventListener("pagehide", () => this.leave());
+    document.addEventListener("visibilitychange", () => document.hidden && this.leave());
+  }
+
+  get isBehind() {
+    return this.kept < Number(this.count.value);
+  }
+
+  save() {
+    this.count.value = Number(this.count.value) + 1;
+    if (!this.label.matches(".failed")) this.label.textContent = "Saving…";
+  }
+
+  async send(extras) {
+    const edit = Number(this.count.value);
+    const reply = await post(this.form, extras).catch(() => null);
+    const isKept = Boolean(reply?.getElementById("kept"));
+    if (isKept) this.kept = Math.max(this.kept, edit);
+    if (!isKept && this.isBehind) this.fail(reply?.getElementById("notice")?.textContent);
+    if (edit && !this.isBehind) {
+      this.label.classList.remove("failed");
+      this.label.textContent = "Draft saved, not handed in";
+    }
+    return reply;
+  }
+
+  fail(why = "The server does not answer; keep this page open.") {
+    this.label.classList.add("failed");
+    this.label.textContent = `Not saved. ${why}`;
+    clearTimeout(this.retry);
+    this.retry = setTimeout(() => this.isBehind && this.send({ action: "save" }), RETRY_DELAY);
+  }
+
+  leave() {
+    if (this.isBehind) navigator.sendBeacon(addressOf(this.form), scripted(this.form, { action: "save" }));
+  }
+
+  restore() {
+    return [];
+  }
+}
+
+// Any other draft lasts as long as its tab.
+class TabDraft {
+  constructor(form) {
+    this.form = form;
+    this.name = `zgrade ${form.dataset.exercise}`;
+  }
+
+  save() {
+    try {
+      sessionStorage.setItem(this.name, filledFields(this.form).toString());
+    } catch {
+      // Storage may be switched off.
+    }
+  }
+
+  send(extras) {
+    return post(this.form, extras).catch(() => null);
+  }
+
+  // Returns the parts that it has filled.
+  restore() {
+    let draft;
+    try {
+      draft = sessionStorage.getItem(this.name);
+    } catch {
+      return [];
+    }
+    if (!draft) return [];
+    const saved = new URLSearchParams(draft);
+    for (const field of this.form.querySelectorAll(".part [name]")) {
+      if (["radio", "checkbox"].includes(field.type)) field.checked = field.value === saved.get(field.name);
+      else field.value = saved.get(field.name) ?? field.value;
+    }
+    const isFilled = (part) => [...part.querySelectorAll(".formula")].some((box) => box.value);
+    return [...this.form.querySelectorAll(".part")].filter(isFilled);
+  }
 }
 
 // Puts the reply's regions into the page, and returns what a screen reader should say of them.
@@ -60,18 +155,21 @@ class Exercise {
     this.edits = new Map(); // how often each part has changed, to tell a late reply
     this.timers = new Map();
     this.aloud = false;
-    this.draftName = `zgrade ${form.dataset.exercise}`;
+    this.draft = form.elements.edit ? new ServerDraft(form) : new TabDraft(form);
     form.addEventListener("input", (event) => this.edited(event.target.closest(".part")));
     form.addEventListener("submit", (event) => this.submitted(event));
     form.addEventListener("keydown", (event) => this.pressed(event));
-    this.restoreDraft();
+    for (const part of this.draft.restore()) {
+      if (part.matches("details")) part.open = true;
+      this.preview(part);
+    }
   }
 
   edited(part) {
     this.edits.set(part, (this.edits.get(part) ?? 0) + 1);
     this.aloud = true;
     this.markStale(part);
-    this.saveDraft();
+    this.draft.save();
     clearTimeout(this.timers.get(part));
     this.timers.set(part, setTimeout(() => this.preview(part), PREVIEW_DELAY));
   }
@@ -86,7 +184,7 @@ class Exercise {
   async preview(part) {
     const edit = this.edits.get(part);
     const action = `preview ${part.closest("[data-problem]").dataset.problem}`;
-    const reply = await post(this.form, { action, part: part.dataset.field }).catch(() => null);
+    const reply = await this.draft.send({ action, part: part.dataset.field });
     if (edit !== this.edits.get(part)) return;
     // A reading that no longer matches the box is worse than none.
     part.querySelector(".reading").replaceChildren();
@@ -94,22 +192,23 @@ class Exercise {
     if (this.aloud && spoken) announce(spoken, SPEECH_DELAY);
   }
 
-  // Enter checks the problem that is being typed in, not the first on the page.
+  // Enter checks the problem that is being typed in, not the first on the page, unless checks are counted.
   pressed(event) {
     if (event.key !== "Enter" || event.isComposing || !event.target.matches("input")) return;
     event.preventDefault();
-    this.form.requestSubmit(event.target.closest("[data-problem]").querySelector(".primary"));
+    const check = event.target.closest("[data-problem]").querySelector(".primary:not([data-counted])");
+    if (check) this.form.requestSubmit(check);
   }
 
   async submitted(event) {
     const problem = event.submitter?.closest("[data-problem]");
-    if (!problem) return; // the download is the browser's business
+    if (!problem) return; // a download or a hand-in is the browser's business
     event.preventDefault();
     if (problem.hasAttribute("data-waiting")) return;
     this.aloud = false; // a preview that is still to come must not talk over the verdict
     const sent = new Map(this.edits);
     problem.toggleAttribute("data-waiting", true);
-    const reply = await post(this.form, { action: event.submitter.value }).catch(() => null);
+    const reply = await this.draft.send({ action: event.submitter.value });
     problem.toggleAttribute("data-waiting", false);
     this.show(problem, reply);
     for (const [part, edit] of this.edits) if (edit !== sent.get(part)) this.markStale(part);
@@ -132,35 +231,6 @@ class Exercise {
     const typedIn = document.activeElement.closest(".part")?.querySelector(".verdict");
     const wrong = problem.querySelector(".verdict:not(.correct, .blank)");
     (typedIn ?? wrong ?? problem.querySelector(".status")).scrollIntoView({ block: "nearest" });
-  }
-
-  saveDraft() {
-    try {
-      sessionStorage.setItem(this.draftName, filledFields(this.form).toString());
-    } catch {
-      // Storage may be switched off.
-    }
-  }
-
-  restoreDraft() {
-    let draft;
-    try {
-      draft = sessionStorage.getItem(this.draftName);
-    } catch {
-      return;
-    }
-    if (!draft) return;
-    const saved = new URLSearchParams(draft);
-    for (const part of this.form.querySelectorAll(".part")) {
-      for (const field of part.querySelectorAll("[name]")) {
-        if (["radio", "checkbox"].includes(field.type)) field.checked = field.value === saved.get(field.name);
-        else field.value = saved.get(field.name) ?? field.value;
-      }
-      const boxes = [...part.querySelectorAll(".formula")];
-      if (!boxes.some((box) => box.value)) continue;
-      if (part.matches("details")) part.open = true;
-      this.preview(part);
-    }
   }
 }
 

@@ -15,6 +15,7 @@ from zgrade.web.instructor.office import Office, names_are_hidden, now, office, 
 from zgrade.web.instructor.views import (
     answers,
     files,
+    hand_ins,
     history,
     links,
     overview,
@@ -42,7 +43,7 @@ def create_app(served: Office) -> Flask:
     app.jinja_env.filters["when"] = lambda at: datetime.fromtimestamp(at).strftime("%d %b, %H:%M")
     own = bundled("templates") / "web" / "instructor" / "static"
     app.register_blueprint(Blueprint("own", __name__, own, "/marking"))
-    for view in (overview, answers, rubric, scheme, files, history, links, scans):
+    for view in (overview, answers, rubric, scheme, hand_ins, files, history, links, scans):
         app.register_blueprint(view.pages)
     app.before_request(guard.admit)
     app.after_request(guard.keep_private)

@@ -10,7 +10,7 @@ from flask import Response, abort, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from zgrade.grading.record import markers
-from zgrade.web.instructor.office import office
+from zgrade.web.instructor.office import LAUNCH_COOKIE, office
 from zgrade.workflows.grade.queues import Seat
 
 _OPEN_TO_ALL = ("static", "mathematics", "own.static")  # styles and scripts
@@ -18,6 +18,7 @@ _NO_SECRET = (
     "This page needs its secret link. Open the one that “zgrade mark” printed, or the one that "
     "you were sent. If that fails, it has been revoked or the page has been started again."
 )
+NO_LAUNCH = "This page is for the course's staff. Open the activity in your course to get to it."
 
 
 def admit() -> ResponseReturnValue | None:
@@ -27,15 +28,23 @@ def admit() -> ResponseReturnValue | None:
         return None
     if request.method == "GET" and "token" in request.args:
         return _exchange(request.args["token"])
-    seat, _, secret = request.cookies.get(_cookie_name(), "").partition(".")
-    name = _name_of(secret)
-    if name is None:
-        abort(403, _NO_SECRET)
-    g.seat = Seat(seat, name, _same(secret, office().secret))
+    g.seat, secret = _seat()
     g.form_secret = hmac.new(secret.encode(), b"form", hashlib.sha256).hexdigest()[:32]
     if request.method not in ("GET", "HEAD"):
         _check_origin()
     return None
+
+
+def _seat() -> tuple[Seat, str]:
+    cookie = request.cookies.get(LAUNCH_COOKIE, "")
+    if cookie and (launched := office().launched(cookie)):
+        # Not the cookie itself, or a launch in a second tab would spoil the forms in the first.
+        return launched, f"{office().secret} {launched.name}"
+    seat, _, secret = request.cookies.get(_cookie_name(), "").partition(".")
+    name = _name_of(secret)
+    if name is None:
+        abort(403, NO_LAUNCH if request.script_root else _NO_SECRET)
+    return Seat(seat, name, _same(secret, office().secret)), secret
 
 
 def keep_private(response: Response) -> Response:
@@ -77,7 +86,14 @@ def _exchange(secret: str) -> ResponseReturnValue:
     seat, _, held = request.cookies.get(_cookie_name(), "").partition(".")
     seat = seat if _same(held, secret) else secrets.token_hex(8)
     response = redirect(url_for("overview.overview"), 303)
-    response.set_cookie(_cookie_name(), f"{seat}.{secret}", httponly=True, samesite="Lax")
+    response.set_cookie(
+        _cookie_name(),
+        f"{seat}.{secret}",
+        path=request.script_root or "/",
+        secure=request.is_secure,
+        httponly=True,
+        samesite="Lax",
+    )
     return response
 
 

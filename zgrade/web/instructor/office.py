@@ -1,7 +1,7 @@
 """What a running marking page holds, and what each request is given of it."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from flask import abort, current_app, g, request
@@ -11,8 +11,10 @@ from zgrade.grading.record.markers import new_secret
 from zgrade.workflows.grade.decisions import PAGE, Marker
 from zgrade.workflows.grade.desk import Desk, Snapshot
 from zgrade.workflows.grade.publication import ImportFile
+from zgrade.workflows.grade.queues import Seat
 
 NAMES_COOKIE = "zgrade-hide-names"
+LAUNCH_COOKIE = "zgrade-launched"
 
 
 @dataclass
@@ -23,6 +25,9 @@ class Office:
     secret: str = field(default_factory=new_secret)  # the owner's, until the page is stopped
     # Works once, as it is put on a browser's command line, which other users can read.
     opening_secret: str = field(default_factory=new_secret)
+    # Who a cookie from an LMS's launch stands for, where the page is part of a course's server.
+    launched: Callable[[str], Seat | None] = lambda cookie: None
+    is_released: bool = False  # the server releases the solutions, whatever the rules say
     wanted: ImportFile | None = None  # from the gradebook that was last uploaded
     messages: dict[str, str] = field(default_factory=dict)  # by seat, for its next screen
 
@@ -55,7 +60,7 @@ def tell(message: str) -> None:
 
 def only_for_the_owner() -> None:
     if not g.seat.is_owner:
-        abort(403, "This is for whoever started the marking page.")
+        abort(403, "This is for the instructor, and not for other markers.")
 
 
 def known_part(part: str) -> str:
@@ -65,7 +70,7 @@ def known_part(part: str) -> str:
 
 
 def names_are_hidden() -> bool:
-    return NAMES_COOKIE in request.cookies
+    return request.cookies.get(NAMES_COOKIE) == "1"
 
 
 def who(student: str, name: str = "") -> str:

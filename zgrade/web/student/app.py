@@ -1,6 +1,6 @@
 """The Flask application: its pages, its headers and its errors."""
 
-from flask import Flask, Response, jsonify, request
+from flask import Blueprint, Flask, Response, jsonify, request
 from werkzeug.exceptions import HTTPException
 
 from zgrade.render import verdicts
@@ -23,12 +23,14 @@ _EXPLANATIONS = {
 }
 
 
-def create_app(site: Site) -> Flask:
+def create_app(site: Site, collected: Blueprint | None = None) -> Flask:
+    """`collected` is a homework page that takes hand-ins."""
     app = new_application("student", LARGEST_REQUEST)
     app.extensions["zgrade"] = site
     app.jinja_env.globals.update(
-        has_homework=site.homework is not None,
-        has_solvers=bool(site.solvers),
+        has_homework=bool(site.homework or collected),
+        collects=bool(collected),
+        has_solvers=lambda: bool(site.solvers),
         LEVELS=LEVELS,
         MARKS=verdicts.MARKS,
         SIDES=range(1, LONGEST_SIDE + 1),
@@ -38,8 +40,9 @@ def create_app(site: Site) -> Flask:
         samples_text=samples_text,
     )
     app.add_url_rule("/", "home", lambda: page("home.html", {}))
-    for view in (practice, own, worked_lines, homework, api):
+    for view in (practice, own, worked_lines, api):
         app.register_blueprint(view.pages)
+    app.register_blueprint(collected or homework.pages)
     app.register_error_handler(HTTPException, _refused)
     app.register_error_handler(Overload, lambda error: _error_reply("Not now", Notice.of(error)))
     return app

@@ -28,6 +28,8 @@ class Exercise:
     policy: Policy = field(default_factory=Policy)
     number: str = ""  # on a paper; it begins the name of each field
     may_help: bool = True  # whether steps of the solution may be shown
+    checks_left: int | None = None  # if they are counted
+    may_check: bool = True
 
     action: str = field(default="", init=False)
     responses: dict[str, Response] = field(default_factory=dict, init=False)

@@ -141,9 +141,9 @@ def mark_answers(
     return Later(rest) if needs_solving(parts, judged, policy) else rest()
 
 
-def mark_working(lines: Sequence[str], kind: str) -> list[tuple[Line, Echo]]:
+def mark_working(lines: Sequence[str], kind: str, hint: bool) -> list[tuple[Line, Echo]]:
     marked = []
-    for line in check_working(lines, kind).lines:
+    for line in check_working(lines, kind, hint=hint).lines:
         trouble = line.feedback if line.status == "unreadable" else ""
         marked.append((line, _echo(line.text, Preview(line.read_as, trouble, line.position))))
     return marked

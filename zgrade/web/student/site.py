@@ -1,17 +1,21 @@
 """What a running server offers, and the processes and caches behind it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
 
 from flask import current_app
 
 from zgrade.bank.folders import problems
+from zgrade.bank.problem_file import Problem
+from zgrade.exams.exam import Exam
+from zgrade.solvers.core.method import Method
 from zgrade.solvers.core.registry import find_solver, solver_names
 from zgrade.web.student import jobs
 from zgrade.web.student.jobs import Sheet
 from zgrade.workflows.parallel import core_count
-from zgrade.workflows.study.homework import Homework
+from zgrade.workflows.study.homework import Homework, safe_to_practise
 from zgrade.workflows.study.workers import Capacity, Workers
 
 THREADS = 24
@@ -34,6 +38,15 @@ class Staff:
         self.solving.close()
 
 
+@dataclass(frozen=True)
+class _Question:
+    """Two exams with one secret can have one code for different wordings and points."""
+
+    code: str
+    exam_id: int
+    exam: Exam = field(compare=False)  # held, so that its id is not used again
+
+
 class Site:
     """`own_problems=None` offers the solvers unless that would solve someone's homework."""
 
@@ -43,24 +56,37 @@ class Site:
         banks: Sequence[Path] = (),
         homework: Homework | None = None,
         own_problems: bool | None = None,
+        withheld: Callable[[], Sequence[Exam]] = tuple,
     ) -> None:
+        """`withheld` gives the exams whose solutions are not out, where there is no `homework`."""
         self.staff, self.homework, self._banks = staff, homework, tuple(banks)
-        bank = problems(banks)
-        self.problems = {p.id: p for p in (homework.safe_to_practise(bank) if homework else bank)}
-        if own_problems is None:
-            own_problems = homework is None or homework.released
-        self.solvers = {name: find_solver(name) for name in solver_names()} if own_problems else {}
+        self.withheld = homework.withheld if homework else withheld
+        self._bank, self._own_problems = problems(banks), own_problems
+        self._solvers = {name: find_solver(name) for name in solver_names()}
         self.drawn_sheet = lru_cache(_CACHED_SHEETS)(self._drawn_sheet)
-        self.homework_sheet = lru_cache(_CACHED_SHEETS)(self._homework_sheet)
+        self._question_sheet = lru_cache(_CACHED_SHEETS)(self._typeset)
         self.own_sheet = lru_cache(_CACHED_OWN_SHEETS)(self._own_sheet)
+
+    @property
+    def problems(self) -> dict[str, Problem]:
+        withheld = self.withheld()
+        return {
+            p.id: p for p in (safe_to_practise(self._bank, withheld) if withheld else self._bank)
+        }
+
+    @property
+    def solvers(self) -> dict[str, type[Method]]:
+        is_on = not self.withheld() if self._own_problems is None else self._own_problems
+        return self._solvers if is_on else {}
+
+    def homework_sheet(self, exam: Exam, question_code: str) -> Sheet:
+        return self._question_sheet(_Question(question_code, id(exam), exam))
 
     def _drawn_sheet(self, problem: str, seed: int) -> Sheet:
         return self._ready_to_mark(partial(jobs.drawn_sheet, problem, seed, self._banks))
 
-    def _homework_sheet(self, question_code: str) -> Sheet:
-        assert self.homework is not None
-        variant = self.homework.exam.variants[question_code]
-        return self._ready_to_mark(partial(jobs.typeset, variant))
+    def _typeset(self, question: _Question) -> Sheet:
+        return self._ready_to_mark(partial(jobs.typeset, question.exam.variants[question.code]))
 
     def _ready_to_mark(self, job: Callable[[], Sheet]) -> Sheet:
         sheet = self.staff.marking.run(job)

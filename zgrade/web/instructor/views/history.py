@@ -7,6 +7,8 @@ from flask.typing import ResponseReturnValue
 
 from zgrade.grading.record.entries import Entry
 from zgrade.web.instructor.office import afresh, marker, names_are_hidden, now, tell, who
+from zgrade.workflows.collect.settings import extension_text, rule_sentences
+from zgrade.workflows.grade.scheme import schedule_of
 
 pages = Blueprint("history", __name__)
 
@@ -52,6 +54,13 @@ def _worded(entry: Entry) -> str:
         case "rubric":
             what = "Retired item" if value.retired else "Item"
             return f"{what}: {value.points:g} of {value.out_of:g}, {value.comment or value.mistake}"
+        case "rules":
+            return " ".join(rule_sentences(value))
+        case "extension":
+            zone = schedule_of(now().state).rules.zone
+            return f"{who(name)}: {extension_text(value, zone) if value else 'no extension'}"
+        case "course":
+            return f"Course {value.context} of {value.issuer}" if value else "No course"
         case "conflict":
             return f"Conflict: {value}"
         case "alias" if names_are_hidden():

@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from zgrade.grading.record.entries import Author
 from zgrade.grading.statistics import common_mistakes, histogram, part_statistics
 from zgrade.render.report import report_html
+from zgrade.web.application import set_framed_cookie
 from zgrade.web.instructor.office import (
     NAMES_COOKIE,
     names_are_hidden,
@@ -94,8 +95,6 @@ def names() -> ResponseReturnValue:
     back = request.form.get("back", "")
     is_ours = back.startswith("/") and back.isprintable() and back[1:2] not in ("/", "\\")
     response = redirect(back if is_ours else url_for(".overview"), 303)
-    if names_are_hidden():
-        response.delete_cookie(NAMES_COOKIE)
-    else:
-        response.set_cookie(NAMES_COOKIE, "1", _YEAR, httponly=True, samesite="Lax")
+    hidden = "0" if names_are_hidden() else "1"
+    set_framed_cookie(response, NAMES_COOKIE, hidden, request.script_root or "/", _YEAR)
     return response

@@ -31,7 +31,8 @@ def compare_answer() -> ResponseReturnValue:
     except ValidationError as error:
         first = error.errors()[0]
         abort(400, f"{'.'.join(map(str, first['loc'])) or 'body'}: {first['msg']}")
-    job = partial(compare, asked.key, asked.answer, asked.kind, asked.tolerance, hint=asked.hint)
+    hint = asked.hint or bool(current_site().withheld())  # or it would work out any formula
+    job = partial(compare, asked.key, asked.answer, asked.kind, asked.tolerance, hint=hint)
     try:
         return current_site().staff.marking.run(job).as_json()
     except InputError as error:

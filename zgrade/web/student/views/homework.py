@@ -1,6 +1,6 @@
 """My homework. The code travels in forms, so that it stays out of histories and logs."""
 
-from functools import cache
+from functools import lru_cache
 
 from flask import Blueprint, Response, abort, request
 from flask.typing import ResponseReturnValue
@@ -36,7 +36,7 @@ def paper() -> ResponseReturnValue:
     heading, policy = homework.exam.heading, homework.exam.policy
     values = {
         "heading": heading,
-        "instructions": _instructions(heading.instructions, policy.tolerance),
+        "instructions": instructions_html(heading.instructions, policy.tolerance),
         "checks": homework.checks,
         "released": homework.released,
         "code": admission.paper.code,
@@ -45,8 +45,8 @@ def paper() -> ResponseReturnValue:
     return exercise_page("homework/paper.html", values, exercises, notice)
 
 
-@cache
-def _instructions(markup: str, tolerance: float) -> Markup:
+@lru_cache(maxsize=64)
+def instructions_html(markup: str, tolerance: float) -> Markup:
     return Markup(markup_html(markup) + markup_html(rounding_rule(tolerance)))
 
 
@@ -58,7 +58,7 @@ def _exercises(homework: Homework, admission: Admission, form: dict[str, str]) -
     site = current_site()
     return [
         Exercise(
-            site.homework_sheet(question_code),
+            site.homework_sheet(homework.exam, question_code),
             form,
             site.staff.marking,
             homework.exam.policy,
@@ -74,7 +74,7 @@ def _act(homework: Homework, admission: Admission, exercises: list[Exercise]) ->
     if action != "preview" and not homework.released:
         try:
             answered = sum(any(exercise.answers.values()) for exercise in chosen)
-            homework.count_checks(admission.paper, answered)
+            homework.count_checks(admission.paper.code, answered)
         except TooOften as error:
             return Notice.of(error)
     return carry_out(action, chosen)

@@ -36,10 +36,8 @@ def fresh() -> ResponseReturnValue:
 @pages.route(f"/<path:problem>/<int(max={_LARGEST_SEED}):seed>", methods=["GET", "POST"])
 def variant(problem: str, seed: int) -> ResponseReturnValue:
     site = current_site()
-    if problem not in site.problems:
-        abort(404, "This problem is not on offer here.")
+    entry = site.problems.get(problem) or abort(404, "This problem is not on offer here.")
     exercises = [Exercise(site.drawn_sheet(problem, seed), posted_form(), site.staff.marking)]
     notice = carry_out(*asked(exercises))
-    entry = site.problems[problem]
     values = {"problem": entry, "topic": topic_title(entry.topic), "seed": seed}
     return exercise_page("practice/variant.html", values, exercises, notice)

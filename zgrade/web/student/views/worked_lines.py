@@ -36,7 +36,9 @@ def _marked(text: str, kind: str) -> tuple[list[tuple[Line, jobs.Echo]], Notice]
     if len(typed) < 2:
         return [], Notice("Type at least two lines, one below the other.", 400)
     try:
-        return current_site().staff.solving.run(partial(jobs.mark_working, typed, kind)), Notice()
+        site = current_site()
+        job = partial(jobs.mark_working, typed, kind, hint=bool(site.withheld()))
+        return site.staff.solving.run(job), Notice()
     except InputError as error:
         return [], Notice(str(error), 400)
     except Overload as error:

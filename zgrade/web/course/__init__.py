@@ -1,0 +1,1 @@
+"""The server of a course: the students' page with hand-ins, LTI, and each class's marking page."""

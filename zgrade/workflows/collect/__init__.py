@@ -1,0 +1,1 @@
+"""Taking hand-ins on the students' page, and sending their marks to an LMS."""
