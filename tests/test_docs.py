@@ -56,7 +56,7 @@ def run_page(page, cli):
         "README.md",
         *(
             f"docs/{n}.md"
-            for n in ("instructors", "authoring", "reference", "grading", "templates")
+            for n in ("instructors", "authoring", "reference", "grading", "templates", "homework")
         ),
     ],
 )
