@@ -4,13 +4,14 @@ The shape is otherwise kept: what the author factored stays factored.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 from zgrade.errors import InputError
 from zgrade.notation.build import total
-from zgrade.notation.tree import Call, Negation, Node, Number, Power, Product, Quotient, Sum
+from zgrade.notation.tree import Call, Name, Negation, Node, Number, Power, Product, Quotient, Sum
 from zgrade.notation.walk import transform
 
 _MOST_BITS = 4000
@@ -28,7 +29,12 @@ class Rational:
         return Rational(self.value + other.value, self.decimal or other.decimal)
 
     def __mul__(self, other: "Rational") -> "Rational":
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
         return Rational(self.value * other.value, self.decimal or other.decimal)
+
+    def __neg__(self) -> "Rational":
+        return Rational(-self.value, self.decimal)
 
     def __pow__(self, exponent: int) -> "Rational":
         if self.value == 0 and exponent < 0:
@@ -39,7 +45,8 @@ class Rational:
         return Rational(self.value**exponent, self.decimal)
 
     def node(self) -> Node:
-        size = abs(self.value)
+        is_negative = self.value.numerator < 0
+        size = -self.value if is_negative else self.value
         written: Node
         if size.denominator == 1:
             written = Number(size)
@@ -47,14 +54,21 @@ class Rational:
             written = Number(size, f"{Decimal(size.numerator) / size.denominator:f}")
         else:
             written = Quotient(Number(Fraction(size.numerator)), Number(Fraction(size.denominator)))
-        return Negation(written) if self.value < 0 else written
+        return Negation(written) if is_negative else written
 
 
 ZERO, ONE, MINUS_ONE = (Rational(Fraction(value)) for value in (0, 1, -1))
 
 
-def tidy(node: Node) -> Node:
-    return transform(node, _fold)
+def tidy(node: Node, values: Mapping[str, Node] | None = None) -> Node:
+    """With `values`, which are tidy already, in place of their names."""
+
+    def change(part: Node) -> Node:
+        if type(part) is Name:
+            return values.get(part.name, part) if values else part
+        return part if type(part) is Number else _fold(part)
+
+    return transform(node, change)
 
 
 def as_rational(node: Node) -> Rational | None:
@@ -65,7 +79,7 @@ def as_rational(node: Node) -> Rational | None:
         case Quotient(Number(top, ""), Number(bottom, "")) if bottom:
             return Rational(top / bottom)
         case Negation(operand) if (inner := as_rational(operand)) is not None:
-            return MINUS_ONE * inner
+            return -inner
     return None
 
 
@@ -74,7 +88,7 @@ def scaled(coefficient: Rational, factors: list[Node]) -> Node:
     if not factors or coefficient.value == 0:
         return coefficient.node()
     if coefficient.value < 0:
-        return Negation(scaled(MINUS_ONE * coefficient, factors))
+        return Negation(scaled(-coefficient, factors))
     shown = factors if coefficient.value == 1 else [coefficient.node(), *factors]
     return shown[0] if len(shown) == 1 else Product(tuple(shown))
 
@@ -101,7 +115,7 @@ def _split(node: Node) -> tuple[Rational, list[Node]]:
         return number, []
     if isinstance(node, Negation):
         coefficient, factors = _split(node.operand)
-        return MINUS_ONE * coefficient, factors
+        return -coefficient, factors
     if not isinstance(node, Product):
         return ONE, [node]
     coefficient, factors = ONE, []

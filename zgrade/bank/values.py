@@ -59,7 +59,7 @@ class Values:
             expanded = to_text(expand(self.tree(formula[opening + 1 : closing])))
             formula = f"{formula[:start]}({expanded}){formula[closing + 1 :]}"
         tree, names = _parse(formula, tuple(self.texts), self.syntax)
-        return tidy(substitute(tree, {name: self._value(name) for name in names}))
+        return tidy(tree, {name: self._value(name) for name in names})
 
     def fill(self, text: str) -> str:
         """A given with the values in place. It may be a list of branches or of equations."""
@@ -123,7 +123,7 @@ class Values:
     def _without(self, name: str) -> "Values":
         """Within its own value a name is a plain symbol, so `T = ["T", "0.5"]` is no cycle."""
         others = {other: text for other, text in self.texts.items() if other != name}
-        return replace(self, texts=others)
+        return Values(others, self._trees, self.syntax)
 
 
 def signature(text: str) -> str:

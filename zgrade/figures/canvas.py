@@ -64,8 +64,8 @@ class Canvas:
         self.add(Circle(centre, JUNCTION_RADIUS, fill="white"), Label(centre, latex, small=True))
 
     def figure(self, description: str) -> Figure:
-        corners = [corner for shape in self.shapes for corner in bounds(shape).corners]
-        box = Box.holding(corners).grown(MARGIN)
+        lefts, bottoms, rights, tops = zip(*map(bounds, self.shapes), strict=True)
+        box = Box(min(lefts), min(bottoms), max(rights), max(tops)).grown(MARGIN)
         shapes = tuple(shifted(shape, -box.left, -box.bottom) for shape in self.shapes)
         width, height = round(box.right - box.left, 2), round(box.top - box.bottom, 2)
         return Figure(width, height, shapes, description)

@@ -43,6 +43,8 @@ _LOOSE_ACCENT = re.compile(rf"(\w)([{''.join(_ACCENTS)}])")
 
 def with_accent_commands(source: str) -> str:
     """Letters such as ẹ́, which Unicode cannot join to their accent, as TeX must have them."""
+    if not any(accent in source for accent in _ACCENTS):  # far quicker to tell
+        return source
     return _LOOSE_ACCENT.sub(lambda match: f"\\{_ACCENTS[match[2]]}{{{match[1]}}}", source)
 
 

@@ -6,6 +6,7 @@ needs to know nothing of codes.
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import zxingcpp
 from pypdf import PageObject
@@ -73,14 +74,15 @@ def _drawn(code: PageCode, corner: int, size: Size) -> str:
     symbol = zxingcpp.create_barcode(code.text(corner), zxingcpp.BarcodeFormat.QRCode, ec_level="Q")
     image = zxingcpp.write_barcode_to_image(symbol, add_quiet_zones=False)
     count, modules = image.shape[0], bytes(memoryview(image))
-    runs = " ".join(
-        f"{run.start()} {row} {len(run[0])} 1 re"
-        for row in range(count)
-        for run in re.finditer(b"\0+", modules[row * count : (row + 1) * count])
-    )
+    runs = " ".join(_runs(row, modules[row * count : (row + 1) * count]) for row in range(count))
     (x, y), module, white = page_codes.top_left(corner, size), SIDE / count, SIDE + 2 * QUIET
     ground = f"1 g {x - QUIET:.2f} {y - QUIET:.2f} {white} {white} re f"
     return f"{ground} q {module:.4f} 0 0 {module:.4f} {x:.2f} {y:.2f} cm 0 g {runs} f Q"
+
+
+@lru_cache(maxsize=4096)  # the codes of an exam share many rows
+def _runs(row: int, modules: bytes) -> str:
+    return " ".join(f"{x.start()} {row} {len(x[0])} 1 re" for x in re.finditer(b"\0+", modules))
 
 
 def _size(page: PageObject) -> Size:

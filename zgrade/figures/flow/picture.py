@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise, product
+from itertools import accumulate, chain, pairwise, product
 
 from zgrade.figures.canvas import HEAD_LENGTH, Canvas, arrowhead, label_beside
 from zgrade.figures.flow.routes import LABEL_GAP, Layout, Route, lay_out, track_of
@@ -57,7 +57,7 @@ class _Lettering:
 
     def _is_free(self, box: Box, margin: float, own: int | None = None) -> bool:
         near, wide = box.grown(0.3), box.grown(margin)
-        if any(box.grown(min(margin, 1.2)).overlaps(other) for other in self.taken):
+        if any(map(box.grown(min(margin, 1.2)).overlaps, self.taken)):
             return False
         return not any(
             wide.overlaps(extent) and polyline_cuts(points, near if index == own else wide)
@@ -75,16 +75,15 @@ class _Lettering:
         sides = [(0.0, up), (0.0, -up)]
         if node in (line[0], line[-1]):
             sides.insert(0, (-1.0 if node == line[0] else 1.0, 0.0))
-        spots = [label_beside(at, side, latex, NODE_RADIUS + 0.8) for side in sides]
-        for gap in NAME_GAPS:
-            spots += _around(at, latex, NODE_RADIUS + gap, up)
+        best = [label_beside(at, side, latex, NODE_RADIUS + 0.8) for side in sides]
+        spots = chain(best, *(_around(at, latex, NODE_RADIUS + gap, up) for gap in NAME_GAPS))
         loops = (i for i, b in enumerate(self.graph.branches) if b.start == b.end == node)
         insides = [self.tracks[index][0].grown(-1) for index in loops]
         outside = (spot for spot in spots if not any(map(bounds(spot).overlaps, insides)))
         label = next((spot for spot in outside if self._is_free(bounds(spot), 0.45)), None)
         if label is None and far:
             label = self._far_name(at, latex)
-        self._put(label or spots[0])
+        self._put(label or best[0])
         return label is not None
 
     def _far_name(self, at: Point, latex: str) -> Label | None:
@@ -114,9 +113,12 @@ class _Lettering:
 
     def _head_fits(self, head: Polygon, own: int) -> bool:
         box = bounds(head).grown(0.4)
-        others = (points for index, (_, points) in self.tracks.items() if index != own)
-        crossed = any(polyline_cuts(points, box.grown(0.9)) for points in others)
-        return not crossed and not any(box.overlaps(other) for other in self.taken)
+        wide = box.grown(0.9)
+        crossed = any(
+            index != own and wide.overlaps(extent) and polyline_cuts(points, wide)
+            for index, (extent, points) in self.tracks.items()
+        )
+        return not crossed and not any(map(box.overlaps, self.taken))
 
 
 def _around(at: Point, latex: str, gap: float, up: float) -> Iterator[Label]:

@@ -37,6 +37,7 @@ from zgrade.solvers.algebra.polynomials import Polynomial, degree
 from zgrade.solvers.algebra.precise import Precise, mp, value_of
 from zgrade.solvers.algebra.roots import Root, all_values
 from zgrade.solvers.algebra.scalars import common_factor
+from zgrade.solvers.algebra.signals import Signal
 from zgrade.solvers.algebra.symbols import ONE, k, s, t, z
 from zgrade.solvers.systems.transfer_function import TransferFunction
 
@@ -110,6 +111,8 @@ class Printer:
             return self.matrix(value.tolist())
         if isinstance(value, TransferFunction):
             return _factored(value, self)
+        if isinstance(value, Signal):
+            return _signal(value, self)
         if isinstance(value, list | tuple):
             if value and isinstance(value[0], list):
                 return self.matrix(value)
@@ -123,9 +126,7 @@ class Printer:
 
     def polynomial(self, coefficients: Sequence[sp.Expr], variable: Value, lowest: int = 0) -> Node:
         """In descending powers, of which the last is `lowest`: negative for powers of 1/z."""
-        name, top = self.tree(variable), len(coefficients) - 1 + lowest
-        terms = (self.term(c, raise_to(name, top - i)) for i, c in enumerate(coefficients))
-        return add(*terms)
+        return _polynomial(tuple(coefficients), self.tree(variable), lowest, self)
 
     def term(self, coefficient: sp.Expr, *factors: Node) -> Node:
         """A coefficient times trees. A sum of negative terms gives its sign to the whole."""
@@ -210,6 +211,17 @@ def listed(items: Iterable[str]) -> str:
 def in_words(items: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+@lru_cache(maxsize=1024)  # the same factors recur in every step and mistake
+def _polynomial(coefficients: Polynomial, name: Node, lowest: int, show: Printer) -> Node:
+    top = len(coefficients) - 1 + lowest
+    return add(*(show.term(c, raise_to(name, top - i)) for i, c in enumerate(coefficients)))
+
+
+@lru_cache(maxsize=256)
+def _signal(signal: Signal, show: Printer) -> Node:
+    return signal.tree(show)
 
 
 @lru_cache(maxsize=256)
