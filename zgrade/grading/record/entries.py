@@ -16,6 +16,7 @@ from zgrade.scanning.page_places import Placement, ScannedPage
 
 HAND_IN = "hand-in"  # the channel of what is typed into the students' page
 LMS = "LMS"  # what an action came by if a launch made it
+ERASURE = "student erase"  # and if that command did
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,6 +27,7 @@ _Row = tuple[int | None, Submission]  # with its download, if it came in one
 @dataclass(frozen=True)
 class State:
     revision: int  # grows with everything that is appended
+    edition: str  # changes when the rows so far do: in another file, or by an erasure
     actions: dict[int, Action]
     undone: frozenset[int]
     history: tuple[Entry, ...]  # every decision, undone or not
@@ -71,9 +72,9 @@ class State:
 
 @dataclass
 class _Rows:
-    """The rows read so far. Since none ever changes, each is parsed once."""
+    """The rows read so far. Since none changes within an edition, each is parsed once."""
 
-    identity: str = ""
+    edition: str = ""
     actions: dict[int, Action] = field(default_factory=dict)
     downloads: dict[int, StoredDownload] = field(default_factory=dict)
     submissions: dict[int, _Row] = field(default_factory=dict)
@@ -99,7 +100,7 @@ class _Rows:
 
     def copy(self) -> "_Rows":
         tables = self.actions, self.downloads, self.submissions, self.decisions
-        return _Rows(self.identity, *(table.copy() for table in tables))  # type: ignore[arg-type]
+        return _Rows(self.edition, *(table.copy() for table in tables))  # type: ignore[arg-type]
 
 
 class Record(Database):
@@ -114,19 +115,23 @@ class Record(Database):
         if db is None:
             with self.reading() as db:
                 return self.state(db)
-        identity, revision = recall(db, "identity"), revision_of(db)
+        edition, revision = edition_of(db), revision_of(db)
         with self._lock:
             rows, state = self._rows, self._state
-        if state and rows.identity == identity and state.revision == revision:
+        if state and rows.edition == edition and state.revision == revision:
             return state
-        is_earlier = state and rows.identity == identity and state.revision < revision
-        rows = rows.copy() if is_earlier else _Rows(identity)
+        is_earlier = state and rows.edition == edition and state.revision < revision
+        rows = rows.copy() if is_earlier else _Rows(edition)
         rows.catch_up(db)
         state = _fold(rows, revision)
         if not db.total_changes:  # what this transaction has written may yet be rolled back
             with self._lock:
                 self._rows, self._state = rows, state
         return state
+
+
+def edition_of(db: Connection) -> str:
+    return f"{recall(db, 'identity')} {recall(db, 'erasures', 0)}"
 
 
 def revision_of(db: Connection) -> int:
@@ -154,6 +159,7 @@ def _fold(rows: _Rows, revision: int) -> State:
     )
     return State(
         revision,
+        rows.edition,
         rows.actions,
         frozenset(undone),
         tuple(rows.decisions.values()),

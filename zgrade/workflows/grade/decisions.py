@@ -9,7 +9,7 @@ from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.grading.overrides import Decision
 from zgrade.grading.record import log, markers
-from zgrade.grading.record.entries import LMS, Action, Author, GivenMark, Reading, Subject
+from zgrade.grading.record.entries import ERASURE, LMS, Action, Author, GivenMark, Reading, Subject
 from zgrade.grading.record.state import Record, State
 from zgrade.grading.rubric import RubricItem
 from zgrade.lms.intake.review import LONGEST_CELL
@@ -178,7 +178,8 @@ class Marker:
             log.decide(db, self._author, summary, {Subject("rubric", id): item})
 
     def may_undo(self, action: Action) -> bool:
-        return action.author.via != LMS and (self.seat.is_owner or action.author == self._author)
+        is_final = action.author.via in (LMS, ERASURE)
+        return not is_final and (self.seat.is_owner or action.author == self._author)
 
     def undo(self, id: int) -> Action:
         with self.record.writing() as db:

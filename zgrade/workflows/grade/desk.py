@@ -206,6 +206,7 @@ def _owners(exam: Exam, scripts: Mapping[Student, Sequence[Script]]) -> dict[str
 def _basis(state: State) -> tuple[object, ...]:
     """What every student's marks depend on."""
     return (
+        state.edition,
         state.downloads,
         [state.values(kind) for kind in _SETTINGS],
         [_entries(state, kind) for kind in SCAN_KINDS],

@@ -14,7 +14,7 @@ from zgrade.exams.exam import Exam, Student
 from zgrade.grading.record import log
 from zgrade.grading.record.cache import digest_of
 from zgrade.grading.record.entries import Author, StoredDownload, Submission
-from zgrade.grading.record.state import Record, State
+from zgrade.grading.record.state import Record, State, edition_of
 from zgrade.grading.results import Results, StudentResult, Unmatched
 from zgrade.grading.scripts import Answer, Script
 from zgrade.lms.intake.question_map import STUDENT
@@ -53,14 +53,25 @@ class Notes:
     papers: str = ""  # a digest of what the papers were drawn from
     people: str = ""  # a digest of the roster and the aliases that it was matched with
 
+    def as_json(self) -> str:
+        return _adapter(Notes).dump_json(self).decode()
+
 
 @dataclass(frozen=True)
-class _Original:
+class Original:
     """A download's cells, before they were given to students and parts."""
 
     downloads: list[Download]
     chosen: dict[str, str]
     gradebook: list[Identity]
+
+    def packed(self) -> bytes:
+        return zlib.compress(_adapter(Original).dump_json(self))
+
+    @staticmethod
+    def unpacked(packed: bytes) -> "Original":
+        original: Original = _adapter(Original).validate_json(zlib.decompress(packed))
+        return original
 
 
 @dataclass(frozen=True)
@@ -115,12 +126,12 @@ def read_download(
     people = class_list(exam, aliases, gradebook, state if responses.add else None)
     downloads = read_responses(responses.file, people, responses.mapping, responses.encoding)
     chosen = {column: to for column, to in responses.mapping.items() if to != STUDENT}
-    original = _Original(downloads, chosen, gradebook)
+    original = Original(downloads, chosen, gradebook)
     return _arrival(exam, original, people, aliases, whole=not responses.add)
 
 
 def _arrival(
-    exam: Exam, original: _Original, people: ClassList, aliases: Mapping[str, str], whole: bool
+    exam: Exam, original: Original, people: ClassList, aliases: Mapping[str, str], whole: bool
 ) -> Arrival:
     intake = take_in(exam, original.downloads, people, original.chosen)
     guests = set(people.guests)
@@ -139,23 +150,22 @@ def _arrival(
         [replace(attempt, entries=(), moments=()) for attempt in intake.unfinished],
         intake.maximum,
         {student.id: number for student, number in people.participants.items()},
-        _papers_digest(exam),
-        _people_digest(exam, aliases),
+        papers_digest(exam),
+        people_digest(exam, aliases),
     )
-    packed = zlib.compress(_adapter(_Original).dump_json(original))
-    return Arrival(_stored(notes, submissions, whole), submissions, packed)
+    return Arrival(_stored(notes, submissions, whole), submissions, original.packed())
 
 
 def _stored(notes: Notes, submissions: list[Submission], whole: bool) -> StoredDownload:
     answers = [(each.student.id, each.script.variants, each.script.answers) for each in submissions]
-    return StoredDownload(whole, digest_of(answers), _adapter(Notes).dump_json(notes).decode())
+    return StoredDownload(whole, digest_of(answers), notes.as_json())
 
 
-def _papers_digest(exam: Exam) -> str:
+def papers_digest(exam: Exam) -> str:
     return digest_of(exam.secret, exam.fingerprint)
 
 
-def _people_digest(exam: Exam, aliases: Mapping[str, str]) -> str:
+def people_digest(exam: Exam, aliases: Mapping[str, str]) -> str:
     return digest_of([paper.student for paper in exam.papers], sorted(aliases.items()))
 
 
@@ -176,30 +186,30 @@ def match_again(exam: Exam, record: Record, gradebook: list[Identity]) -> None:
     """Apply new aliases, a longer roster or a gradebook to the downloads that stand."""
     state = record.state()
     aliases = state.values("alias")
-    present = _people_digest(exam, aliases)
+    present = people_digest(exam, aliases)
     for download in state.downloads:
         notes = notes_of(download)
         # Answers to papers that --force has replaced must not be given to the new ones.
-        if notes.papers != _papers_digest(exam):
+        if notes.papers != papers_digest(exam):
             continue
         if notes.people == present and not (gradebook and notes.unmatched):
             continue
         with record.reading() as db:
-            original = _adapter(_Original).validate_json(
-                zlib.decompress(log.original_of(db, download))
-            )
+            if edition_of(db) != state.edition:
+                return
+            original = Original.unpacked(log.original_of(db, download))
         original = replace(original, gradebook=gradebook or original.gradebook)
         people = class_list(exam, aliases, original.gradebook, None if download.whole else state)
         try:
             arrival = _arrival(exam, original, people, aliases, download.whole)
         except InputError as error:  # nobody in it is known any longer
             notes = replace(notes, warnings=[str(error)], people=present)
-            packed = zlib.compress(_adapter(_Original).dump_json(original))
-            arrival = Arrival(_stored(notes, [], download.whole), [], packed)
+            arrival = Arrival(_stored(notes, [], download.whole), [], original.packed())
         again = replace(arrival.download, action=download.action)
         if again != replace(download, id=0):
             with record.writing() as db:
-                if download in record.state(db).downloads:  # or another command was first
+                now = record.state(db)  # another command may have been first
+                if download in now.downloads and now.edition == state.edition:
                     log.add_download(db, again, arrival.original, arrival.submissions)
 
 

@@ -58,7 +58,7 @@ def take_overrides(db: Connection, state: State, exam: Exam, folder: Path) -> No
         else:
             values[subject] = GivenMark(marks[name]) if kind == "mark" and new else new
     ClassList(exam, stored.aliases)  # refuses an alias for nobody
-    _decide(db, overrides.FILE_NAME, values)
+    _decide(db, state, overrides.FILE_NAME, values)
     remember(db, "writings", writings | {stamp: entries})
 
 
@@ -119,11 +119,17 @@ def take_review(
             values[subject] = GivenMark(new) if new.points is not None or new.comment else None
         else:
             values[subject.disputed] = _conflict(state, subject, new, path.name)
-    _decide(db, path.name, values)
+    _decide(db, state, path.name, values)
     remember(db, path.name, said)
 
 
-def _decide(db: Connection, file: str, values: dict[Subject, object]) -> None:
+def _decide(db: Connection, state: State, file: str, values: dict[Subject, object]) -> None:
+    """An old copy of a file does not bring back the marks of a student who has been erased."""
+    present = {each.student.id for each in state.submissions}
+    for subject in (Subject("mark", ref) for ref in recall(db, "erased refs", [])):
+        given = values.get(subject)
+        if isinstance(given, GivenMark) and given.decision.student not in present:
+            del values[subject]
     log.decide(db, Author.at_this_computer(file), f"Edited {file}", values)
 
 

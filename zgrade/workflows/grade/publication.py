@@ -9,7 +9,7 @@ from zgrade.errors import InputError
 from zgrade.files import draft_folder
 from zgrade.grading import overrides
 from zgrade.grading.record.database import recall, remember
-from zgrade.grading.record.state import State, revision_of
+from zgrade.grading.record.state import State, edition_of, revision_of
 from zgrade.grading.results import Change, Results, changes_between
 from zgrade.lms.exports.gradebook import Gradebook, choose_item, import_file, with_quiz_maximum
 from zgrade.lms.intake import review
@@ -153,7 +153,7 @@ def _put_in_place(
     """False, with nothing moved, if the drafts would overwrite an edit or newer marks."""
     with folder.record.writing() as db:
         newest = recall(db, "published", 0) if may_lag else revision_of(db)
-        if newest > state.revision:
+        if newest > state.revision or edition_of(db) != state.edition:
             return False
         db.execute("SAVEPOINT drafted")
         if state.overrides != overrides.Overrides() or recall(db, "writings"):
