@@ -1,6 +1,5 @@
 """One student's feedback: what they typed, how it was read and marked, and the solution."""
 
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -51,12 +50,12 @@ _OUTCOMES = {
 
 @dataclass(frozen=True, slots=True)
 class Worked:
-    """A variant's share of a page, made once. It is compressed, as a class may have thousands."""
+    """A variant's share of a page, which is the same for all who were given it."""
 
     title: str
     kinds: dict[str, str]  # by part letter
-    question: bytes
-    solution: bytes
+    question: Markup
+    solution: Markup
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +83,7 @@ def variants_of(result: StudentResult) -> dict[str, str]:
 
 def worked(variant: Variant) -> Worked:
     question, solution = (
-        zlib.compress(blocks_html(blocks).encode(), level=1)
+        Markup(blocks_html(blocks))
         for blocks in (question_blocks(variant), solution_blocks(variant))
     )
     return Worked(variant.title, _kinds(variant), question, solution)
@@ -115,10 +114,7 @@ def _section(number: str, marks: dict[PartId, Mark], problem: Worked | None) -> 
     for part, mark in marks.items():
         body = _mark_html(mark, problem.kinds[part.letter] if problem else "")
         cards.append(_Card(part, mark.outcome, _verdict(mark), _score(mark), body))
-    question, solution = (
-        Markup(zlib.decompress(packed).decode() if packed else "")
-        for packed in ((problem.question, problem.solution) if problem else (b"", b""))
-    )
+    question, solution = (problem.question, problem.solution) if problem else (Markup(), Markup())
     return _Section(_title(number, problem), _score(*marks.values()), question, cards, solution)
 
 

@@ -21,11 +21,13 @@ from zgrade.workflows.grade.downloads import arrival_from_results, class_list, p
 
 
 class ExamFolder:
-    def __init__(self, exam_dir: str | Path, output: str | Path | None = None) -> None:
+    def __init__(
+        self, exam_dir: str | Path, output: str | Path | None = None, pack_steps: bool = False
+    ) -> None:
         given = Path(exam_dir)
         self._exam_file = given if given.is_file() else given / storage.FILE_NAME
         self._exam_time = self._time_of_exam()
-        self.exam = storage.load_exam(exam_dir)
+        self.exam = storage.load_exam(exam_dir, pack_steps)
         self.path = Path(output or self._exam_file.parent)
         self.record = Record(self.path)
 

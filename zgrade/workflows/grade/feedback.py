@@ -1,7 +1,9 @@
 """Writing each student's feedback file."""
 
 import hashlib
+import pickle
 import zlib
+from collections import Counter
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -69,7 +71,10 @@ def write_feedback(
     sources = {code: cache.digest_of(variant) for code, variant in variants.items()}
     students = {
         cache.digest_of(
-            exam.heading, result, _of_student(sources, result), paper_of(filing, result)
+            exam.heading,
+            replace(result, source=""),  # it is not shown, and a new download changes everyone's
+            _of_student(sources, result),
+            paper_of(filing, result),
         ): result
         for result in results.present
     }
@@ -118,10 +123,15 @@ def _write(
         printed = workers.map(partial(_write_pdf, exam.heading, folder), pages, 2, "Feedback")
         return list(dict.fromkeys(warning for warnings in printed for warning in warnings))
     if form == "html":
-        rendered = workers.map(worked, list(variants.values()), 20, "Solutions")
-        solutions = dict(zip(variants, rendered, strict=True))
+        holders = Counter(code for result in students for code in variants_of(result).values())
+        shared = {code: variants[code] for code, count in holders.items() if count > 1}
+        packed = workers.map(_packed_solution, list(shared.values()), 20, "Solutions")
+        solutions: dict[str, Variant | bytes] = {
+            **variants,
+            **dict(zip(shared, packed, strict=True)),
+        }
         items = [(result, _of_student(solutions, result)) for result in students]
-        list(workers.map(partial(_write_html, exam.heading, folder), items, 20, "Feedback"))
+        list(workers.map(partial(_write_html, exam.heading, folder), items, 10, "Feedback"))
     return []
 
 
@@ -147,10 +157,20 @@ def _of_student(by_code: Mapping[str, Each], result: StudentResult) -> dict[str,
     return {problem: by_code[code] for problem, code in variants_of(result).items()}
 
 
+def _packed_solution(variant: Variant) -> bytes:
+    """Made once for all who share the variant. It is compressed, as a class may have thousands."""
+    return zlib.compress(pickle.dumps(worked(variant)), level=1)
+
+
 def _write_html(
-    heading: Heading, folder: Path, item: tuple[StudentResult, dict[str, Worked]]
+    heading: Heading, folder: Path, item: tuple[StudentResult, dict[str, Variant | bytes]]
 ) -> None:
-    write_atomically(folder / item[0].feedback_file, feedback_html(heading, *item))
+    result, solutions = item
+    problems: dict[str, Worked] = {
+        number: worked(x) if isinstance(x, Variant) else pickle.loads(zlib.decompress(x))
+        for number, x in solutions.items()
+    }
+    write_atomically(folder / result.feedback_file, feedback_html(heading, result, problems))
 
 
 def _write_pdf(

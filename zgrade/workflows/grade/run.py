@@ -54,7 +54,7 @@ def grade(
         raise InputError("--item and --hold-pending are for the import file, so add --gradebook")
     if (add or mapping) and responses is None:
         raise InputError("--add and --map are for a file of responses, so name one")
-    folder = ExamFolder(exam_dir, output)
+    folder = ExamFolder(exam_dir, output, pack_steps=True)
     refuse_overwriting(folder.path, [responses, gradebook])
     changes = scheme_changes(folder.exam, tolerance, points, drop, aliases)
     if attempt or (responses is not None and not add):
