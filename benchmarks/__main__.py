@@ -11,6 +11,7 @@ NAMES = (
     "start_up",
     "generate",
     "grade",
+    "grade_scaling",
     "web_load",
     "marking_page",
     "scan",

@@ -1,6 +1,6 @@
 """From a marker's keystroke to the next answer's page, in a class of 500.
 
-The class is that of the `grading` benchmark. Decisions alternate between the answers that wait and
+The class is that of the `grade_scaling` benchmark. Decisions alternate between the answers that wait and
 overruling any answer, and go round the parts. Each is timed over HTTP on loopback, with its
 redirects and its write to the disk. No page is cached.
 """
@@ -20,8 +20,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 import psutil
 
 import zgrade
-from benchmarks.grade import sit
-from benchmarks.measurements import MIDTERM, Row, run_zgrade, timed
+from benchmarks.classes import sit
+from benchmarks.measurements import Row, run_zgrade, timed
 
 STUDENTS = 500
 DECISIONS = 300
@@ -30,8 +30,7 @@ TARGET = 100  # milliseconds
 
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
-        exam = zgrade.generate(MIDTERM, variants=1, output=Path(scratch) / "one", pdf=False)
-        folder = sit(Path(scratch) / "class", STUDENTS * len(exam.points))
+        folder = sit(Path(scratch) / "class", STUDENTS)
         run_zgrade("grade", folder, folder / "responses.csv", "--feedback", "none")
         yield measure(folder)
 

@@ -45,11 +45,12 @@ def timed(call: Callable[..., Value], *arguments: object) -> tuple[Value, float]
     return value, 1000 * (time.perf_counter() - start)
 
 
-def run_zgrade(*arguments: object) -> Usage:
+def run_zgrade(*arguments: object, checkout: Path = ROOT) -> Usage:
+    """`python -m` takes the package from the folder that it runs in, which is `checkout`."""
     command = [sys.executable, "-m", "zgrade", *map(str, arguments)]
     start, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as log:
-        process = psutil.Popen(command, stdout=log, stderr=log)
+        process = psutil.Popen(command, cwd=checkout, stdout=log, stderr=log)
         while process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
