@@ -1,7 +1,7 @@
 """From a marker's keystroke to the next answer's page, in a class of 500.
 
-The class is that of the `grade_scaling` benchmark. Decisions alternate between the answers that wait and
-overruling any answer, and go round the parts. Each is timed over HTTP on loopback, with its
+The class answers as that of `grade_scaling` does. Decisions alternate between the answers that wait
+and overruling any answer, and go round the parts. Each is timed over HTTP on loopback, with its
 redirects and its write to the disk. No page is cached.
 """
 
