@@ -51,6 +51,10 @@ def test_an_extension_gives_more_hand_ins(school, owner):
     owner.submit(EXTENSION, student="0041", more="1")
     assert school.hand_in({"3a": "2"}).all("#receipt")
     assert not school.open().all("[value=hand-in]")
+    school.rules("--due", hours(1))
+    owner.submit(EXTENSION, student="0041", due=hours(2))
+    assert "further hand-ins: 1" in owner.text(".class")
+    assert "further" not in owner.submit(EXTENSION, student="0041").text(".class")
 
 
 def test_a_draft_can_be_handed_in_for_a_student_and_undone(school, owner):

@@ -57,5 +57,9 @@ def command(
         graded = publish_if_behind(folder, office.wanted, Workers(1, progress))
     if graded:
         print(f"Wrote the marks to {folder.path}")
+        if graded.pending:
+            warn(
+                f"totals that are provisional, as answers still wait for a mark: {len(graded.pending)}"
+            )
         for warning in graded.results.warnings:
             warn(printable(warning))

@@ -34,6 +34,10 @@ from zgrade.workflows.study.homework import TooOften
 from zgrade.workflows.study.workers import Overload
 
 _QUERY_SECONDS = 600  # for which the first press gives the time, if the answers stay as they were
+_REPLACED = (
+    "Your paper has been replaced, and nothing was handed in. Open it again, and compare your "
+    "answers with the new questions."
+)
 _log = logging.getLogger(__name__)
 
 
@@ -73,8 +77,7 @@ class Sitting:
             fields = self._stored_fields()
         exercises = self._exercises(fields)
         if self._form.get("paper", self.paper) != self.paper:
-            text = "Your paper has been changed. Load it again, and compare it with your answers."
-            return self._page(exercises, Notice(text, 409))
+            return self._page(exercises, Notice(_REPLACED, 409))
         if self.action:
             self._save(fields, exercises)
         if self.action == "hand-in":
@@ -259,6 +262,7 @@ class Sitting:
             "obstacle": obstacle(self.terms, len(made)),
             "receipts": self._receipts(),
             "is_changed": is_changed,
+            "is_opening": not self.action,
             "result": self._result(),
         }
         shown = {"receipt": "", "queries": [], "queried": ""} | self._shown

@@ -48,7 +48,9 @@ class Course:
         rooms = {}
         for name, folder in self._exam_folders().items():
             try:
-                rooms[name] = self._room(name, folder, "")
+                room = self._room(name, folder, "")
+                room.folder.reload_exam()
+                rooms[name] = room
             except InputError as error:  # the other exams go on
                 if self._faults.get(name) != str(error):
                     self._faults[name] = str(error)

@@ -117,8 +117,9 @@ def extend() -> ResponseReturnValue:
         state = record.state(db)
         if form.get("student") not in known_students(db, now().exam, state):
             raise InputError("choose a student")
-        due, more = form.get("due", ""), form.get("more", "")
-        changes = settings.extension_changes(state, form["student"], due, more)
+        due, more = form.get("due", "").strip(), form.get("more", "").strip()
+        given = (due or None, more or None) if due or more else ("", "")  # one box keeps the other
+        changes = settings.extension_changes(state, form["student"], *given)
         log.decide(db, Author(g.seat.name, PAGE), "Changed an extension", changes)
     return _done("The extension is saved." if due or more else "They have no extension.")
 
