@@ -1,3 +1,7 @@
+import pickle
+import subprocess
+import sys
+
 import pytest
 
 import zgrade
@@ -31,6 +35,15 @@ def test_right_work_on_a_wrong_earlier_answer_earns_its_credit(variant):
     assert verdicts["a"].status == "incorrect"
     assert (verdicts["b"].status, verdicts["b"].score) == ("correct", 1)
     assert "your answer to (a)" in verdicts["b"].feedback
+
+
+def test_answers_that_follow_from_no_slip_do_not_load_sympy(variant):
+    script = (
+        "import pickle, sys; variant = pickle.load(sys.stdin.buffer);"
+        f"verdict = variant.grade(variant.key | {{'b': '{SLIP['b']}'}})['b'];"
+        "assert verdict.status == 'incorrect' and 'sympy' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], input=pickle.dumps(variant), check=True)
 
 
 def test_the_instructor_sets_its_weight(variant):

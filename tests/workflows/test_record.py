@@ -186,6 +186,32 @@ def test_a_corrected_key_is_not_served_from_the_cache(exam, first):
     assert totals(grade(exam))[0] == 25
 
 
+def test_a_longer_download_leaves_the_others_feedback_alone(exam, first, tmp_path):
+    grade(exam, first)
+    pages = [exam / "feedback" / f"paper-{number}.html" for number in range(3)]
+    written = pages[0].stat().st_mtime_ns
+    rows = ("43", keys(2)), ("41", keys(0)), ("42", keys(1) | {"1a": "z/**"})
+    grade(exam, write_wide(tmp_path / "longer.csv", *rows))
+    assert pages[0].stat().st_mtime_ns == written
+    assert "z/**" in pages[1].read_text("utf-8") and pages[2].exists()
+
+
+def test_a_corrected_solution_reaches_the_feedback(exam, first):
+    grade(exam, first)
+    path = exam / "exam.json"
+    path.write_bytes(path.read_bytes().replace(b"Work of variant 0.", b"Work that is mended."))
+    grade(exam)
+    assert "Work that is mended." in (exam / "feedback" / "paper-0.html").read_text("utf-8")
+
+
+def test_a_damaged_solution_is_refused_before_any_file_is_written(exam, first):
+    path = exam / "exam.json"
+    path.write_bytes(path.read_bytes().replace(b'"Work of variant 0."', b"7"))
+    with pytest.raises(InputError, match=r"exam\.json: damaged at variants\.ZG1-.*steps\.0\.text"):
+        grade(exam, first)
+    assert not (exam / "grades.csv").exists()
+
+
 def test_marks_saved_during_a_run_are_kept(exam, first, monkeypatch):
     grade(exam, first)
     report, saves = outputs.report_html, [{"mark": "3"}]

@@ -5,39 +5,35 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from itertools import combinations, islice, product
 from typing import TypeVar
 
 from zgrade.bank.basis import Formula
 from zgrade.bank.formulas import evaluated
 from zgrade.bank.open_keys import with_conditions
+from zgrade.bank.slips import (
+    WRONG,
+    chosen_among,
+    comparable,
+    is_typical,
+    own_answers,
+    size_of,
+    weight,
+)
 from zgrade.bank.stages import Chain, OwnChain, Solved
 from zgrade.bank.variant import Part
-from zgrade.equivalence.engine.comparison import LEVERAGE
 from zgrade.equivalence.judge import judge, passes, read_answer
 from zgrade.equivalence.key import Key, Mistake, Policy
 from zgrade.equivalence.kinds.table import OPEN
 from zgrade.equivalence.verdict import FOR_REVIEW, Verdict
 from zgrade.errors import InputError
-from zgrade.notation.build import has_matrix, is_zero
-from zgrade.notation.errors import ReadError
-from zgrade.notation.starred import transforms_in
-from zgrade.notation.tree import Matrix, Multiset, Name, Node, Product, Quotient
-from zgrade.notation.walk import children, names_in, walk
 from zgrade.solvers.algebra.limits import Impossible
 from zgrade.solvers.core.registry import set_to_work
 from zgrade.solvers.core.results import key_text, result_of
 
-WRONG = ("incorrect", "partial")
-ACCEPTED = "accepted"  # the diagnosis of an answer that a marker found right
-
-_LEAST_SHARE = 0.5  # of the key's size, at which a slip has made the problem much easier
-_MOST_SHARE = 3
 _MOST_ROUTES = 15  # every choice from four earlier answers
-_NO_ATTEMPT = ("typed-back", "unworked")
 _FUNCTIONS = ("transfer-function", "partial-fractions", "sequence")
-_MANY_RIGHT = ("eigenvectors", "realization")  # kinds whose right answers differ in value
 _SAMPLE = re.compile(r"\w+\(k[-+\d]*\)")
 
 Computed = TypeVar("Computed")
@@ -126,35 +122,6 @@ def undecided(verdict: Verdict, doubt: str) -> Verdict:
     return Verdict("review", 0.0, verdict.read_as, feedback, "follow-through-undecided")
 
 
-def own_answers(
-    part: Part, earlier: Sequence[Part], verdicts: Mapping[str, Verdict], policy: Policy
-) -> tuple[list[Part], list[Part]]:
-    """The earlier answers that a wrong one may rest on: those accepted, and the honest slips."""
-    verdict = verdicts[part.name]
-    # One that fits the key only by magnified rounding may fit the student's own key outright.
-    is_open = verdict.status in WRONG or LEVERAGE in verdict.feedback
-    if not is_open or not part.basis or verdict.diagnosis in _NO_ATTEMPT:
-        return [], []
-    sources = [before for before in earlier if before.answer in part.basis.sources]
-    accepted = [x for x in sources if _is_own_but_right(x.result.key, verdicts[x.name])]
-    if weight(policy) <= verdict.score:
-        return accepted, []
-    return accepted, [x for x in sources if is_honest_slip(x.result.key, verdicts[x.name])]
-
-
-def chosen_among(
-    part: Part, earlier: Sequence[Part], verdicts: Mapping[str, Verdict]
-) -> list[Part]:
-    """The accepted designs and free choices that it rests on. They stand in for the model ones."""
-    sources = part.basis.sources if part.basis else ()
-    return [
-        x
-        for x in earlier
-        if x.answer in sources and x.result.key.kind in OPEN
-        if verdicts[x.name].status == "correct" and not is_wrong(verdicts[x.name])
-    ]
-
-
 def own_key(
     right: Chain, answer: str, earlier: Sequence[tuple[Part, str]], direct: bool = False
 ) -> str | None:
@@ -207,10 +174,6 @@ def _if_possible(compute: Callable[[], Computed]) -> Computed | None:
         raise
 
 
-def weight(policy: Policy) -> float:
-    return policy.credit.named.get("follow-through", policy.credit.follow_through)
-
-
 def credited(verdict: Verdict, slips: Sequence[Part], policy: Policy) -> Verdict:
     score = weight(policy)
     return replace(
@@ -225,45 +188,13 @@ def credited(verdict: Verdict, slips: Sequence[Part], policy: Policy) -> Verdict
     )
 
 
-def is_wrong(verdict: Verdict) -> bool:
-    return verdict.status in WRONG or verdict.diagnosis == "follow-through"
-
-
-def is_honest_slip(key: Key, verdict: Verdict) -> bool:
-    """A wrong answer of the right sort, not a simple one chosen to make the next part easy."""
-    if not is_wrong(verdict) or verdict.diagnosis in _NO_ATTEMPT:
-        return False
-    if key.design and verdict.score:  # a stable loop is an attempt, whatever its order
-        return True
-    return (
-        key.kind == "choice" or _is_typical(key, verdict) or comparable(key, verdict.read_as, _size)
-    )
-
-
-@lru_cache(maxsize=512)  # asked again for each later part
-def comparable(key: Key, text: str, size: Callable[[Node], float]) -> bool:
-    """Has `text` about as much in it as the key, and no names of its own?"""
-    try:
-        right, other = read_answer(key, key.text).tree, read_answer(key, text).tree
-    except ReadError:
-        return False
-    transforms = transforms_in(text, key.blocks)
-    if not set(names_in(other)) <= {*names_in(right), *key.names, *transforms}:
-        return False
-    return _LEAST_SHARE * size(right) < size(other) <= _MOST_SHARE * size(right) + 6
-
-
-def _is_typical(key: Key, verdict: Verdict) -> bool:
-    return any(verdict.diagnosis == mistake.name for mistake in key.mistakes)
-
-
 def is_trivial(right: Chain, slip: Part, verdict: Verdict) -> bool:
     """Whether a function only looks like an attempt, as 1/z + 1/z does until it is collected."""
     key = slip.result.key
-    if key.kind not in _FUNCTIONS or slip.answer in right.formulas or _is_typical(key, verdict):
+    if key.kind not in _FUNCTIONS or slip.answer in right.formulas or is_typical(key, verdict):
         return False
     collected = own_key(right, slip.answer, [(slip, verdict.read_as)])
-    return collected is None or not comparable(key, collected, _size)
+    return collected is None or not comparable(key, collected, size_of)
 
 
 def _routes(accepted: list[Part], slips: list[Part]) -> Iterator[list[Part]]:
@@ -280,18 +211,6 @@ def _choices(parts: list[Part]) -> Iterator[list[Part]]:
     return islice((list(x) for size in sizes for x in combinations(parts, size)), _MOST_ROUTES)
 
 
-def _is_own_but_right(key: Key, verdict: Verdict) -> bool:
-    """Accepted, though its value is not the key's: it is rounded, or one of many right answers."""
-    if verdict.status != "correct" or is_wrong(verdict) or verdict.read_as == key.text:
-        return False
-    if key.kind in OPEN:  # `chosen_among` has it, on every route
-        return False
-    if key.kind in _MANY_RIGHT or key.margin or verdict.diagnosis == ACCEPTED:
-        return True
-    may_be_rounded = re.search(r"\.|\d\d", verdict.read_as) is not None
-    return may_be_rounded and not passes(key, verdict.read_as, Policy(tolerance=0))
-
-
 def going_on_from(verdict: Verdict, route: Sequence[Part]) -> Verdict:
     feedback = f"Correct, going on from your own answer to {named(route)}.{_report(verdict)}"
     return Verdict("correct", 1.0, verdict.read_as, feedback, response=verdict.response)
@@ -305,29 +224,3 @@ def _report(verdict: Verdict) -> str:
 
 def named(parts: Sequence[Part]) -> str:
     return " and ".join(f"({part.name})" for part in parts)
-
-
-def _size(tree: Node) -> float:
-    """Variables if it has any, else entries: exact and rounded forms count alike."""
-    if variables := _variables(tree):
-        return variables
-    if isinstance(tree, Multiset):
-        return len(tree.items)
-    if not has_matrix(tree):
-        return 0 if is_zero(tree) else 1
-    # A slip may well turn one entry of two into zero.
-    return _filled(tree) and _filled(tree) + 0.5
-
-
-def _variables(tree: Node) -> int:
-    """A factor or a divisor of a matrix counts as if it stood in each entry."""
-    parts = children(tree)
-    scales = isinstance(tree, Product | Quotient) and has_matrix(tree)
-    counts = (_variables(x) * (_filled(tree) if scales and not has_matrix(x) else 1) for x in parts)
-    return 1 if isinstance(tree, Name) else sum(counts)
-
-
-def _filled(tree: Node) -> int:
-    """The entries other than 0 in its fullest matrix."""
-    matrices = (node for node in walk(tree) if isinstance(node, Matrix))
-    return max(sum(not is_zero(entry) for entry in children(each)) for each in matrices)

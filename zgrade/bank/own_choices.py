@@ -3,21 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from zgrade.bank.follow_through import (
-    ACCEPTED,
-    chosen_among,
-    failure,
-    going_on_from,
-    is_wrong,
-    named,
-    own_question,
-    undecided,
-)
+from zgrade.bank.follow_through import failure, going_on_from, named, own_question, undecided
+from zgrade.bank.slips import ACCEPTED, chosen_among, is_wrong, open_sources
 from zgrade.bank.stages import Chain, Solved
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import judge, passes, read_answer
 from zgrade.equivalence.key import Key, Policy
-from zgrade.equivalence.kinds.table import OPEN
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 from zgrade.notation.numeric import evaluate_number
@@ -29,11 +20,6 @@ from zgrade.solvers.algebra.limits import Impossible
 _FAR = 0.1
 _UNKNOWN = ("blank", "unreadable", "review")
 _WRONG_WHATEVER_THE_CHOICE = ("follow-through", "unworked", "unit", "not-causal", "structure")
-
-
-def open_sources(part: Part, earlier: Sequence[Part]) -> list[Part]:
-    sources = part.basis.sources if part.basis else ()
-    return [x for x in earlier if x.answer in sources and x.result.key.kind in OPEN]
 
 
 def for_own_choices(

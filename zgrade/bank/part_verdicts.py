@@ -2,10 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from zgrade.bank import stored_rules
-from zgrade.bank.follow_through import followed, own_answers
-from zgrade.bank.own_choices import for_own_choices, open_sources, unless_choice_unknown
-from zgrade.bank.stages import Solved
+from zgrade.bank.slips import WRONG, open_sources, own_answers
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import judge
 from zgrade.equivalence.key import Policy
@@ -35,6 +32,13 @@ def follow_through(
 ) -> dict[str, Verdict]:
     """The second half: credit for answers that follow from the student's own earlier ones."""
     verdicts = dict(judged)
+    if not any(_may_follow(part, parts[:at], judged, policy) for at, part in enumerate(parts)):
+        return verdicts
+    from zgrade.bank import stored_rules  # these bring in SymPy, which is slow to import
+    from zgrade.bank.follow_through import followed
+    from zgrade.bank.own_choices import for_own_choices, unless_choice_unknown
+    from zgrade.bank.stages import Solved
+
     earlier: list[Part] = []  # with their keys for the student's own choices
     solved: Solved = {}
     for posed in parts:
@@ -53,12 +57,25 @@ def follow_through(
 
 def needs_solving(parts: Sequence[Part], judged: Mapping[str, Verdict], policy: Policy) -> bool:
     """Whether `follow_through` is likely to run a solver, which takes as long as several checks."""
+    from zgrade.bank import stored_rules
+
     return any(
         stored_rules.needs_solving(part, parts[:at], judged, policy)
         or (judged[part.name].read_as and open_sources(part, parts[:at]))
         or (part.basis and part.basis.stages and any(own_answers(part, parts[:at], judged, policy)))
         for at, part in enumerate(parts)
     )
+
+
+def _may_follow(
+    part: Part, earlier: Sequence[Part], judged: Mapping[str, Verdict], policy: Policy
+) -> bool:
+    """If this holds for no part, then follow-through changes no verdict."""
+    if open_sources(part, earlier):
+        return True
+    if part.result.follows:
+        return judged[part.name].status in WRONG
+    return any(own_answers(part, earlier, judged, policy))
 
 
 def _typed(part: Part, answers: Mapping[str, str]) -> str:

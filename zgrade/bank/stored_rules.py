@@ -4,15 +4,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from zgrade.bank.follow_through import (
-    WRONG,
-    comparable,
-    credited,
-    failure,
-    is_wrong,
-    undecided,
-    weight,
-)
+from zgrade.bank.follow_through import credited, failure, undecided
+from zgrade.bank.slips import WRONG, comparable, is_wrong, weight
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import passes
 from zgrade.equivalence.key import Key, Policy

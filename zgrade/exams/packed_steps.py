@@ -2,25 +2,23 @@
 
 import hashlib
 import marshal
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
-from zgrade.exams.versioned_json import validated
 from zgrade.solvers.core.derivation import Step
 
 _CANONICAL = 2  # the last version of `marshal` that writes equal values alike
 
 
 class PackedSteps(Sequence[Step]):
-    """Raises InputError when it is read, if the steps in the file are damaged."""
+    """Damage shows only when they are read. `load_whole` then raises InputError with its place."""
 
-    def __init__(self, stored: list[object], path: Path) -> None:
+    def __init__(self, stored: list[object], load_whole: Callable[[], object]) -> None:
         self._packed, self._count = marshal.dumps(stored, _CANONICAL), len(stored)
-        self._path = path
+        self._load_whole = load_whole
 
     def __repr__(self) -> str:
         """It says all, as the digests of the record's cache need."""
@@ -30,13 +28,16 @@ class PackedSteps(Sequence[Step]):
         return self._count
 
     def __iter__(self) -> Iterator[Step]:
-        fields = {"steps": marshal.loads(self._packed)}
-        return iter(validated(self._path, _adapter(), fields)["steps"])
+        try:
+            return iter(_adapter().validate_python(marshal.loads(self._packed)))
+        except ValidationError:
+            self._load_whole()
+            raise
 
     def __getitem__(self, index: Any) -> Any:
         return tuple(self)[index]
 
 
 @cache
-def _adapter() -> TypeAdapter[dict[str, tuple[Step, ...]]]:
-    return TypeAdapter(dict[str, tuple[Step, ...]])
+def _adapter() -> TypeAdapter[tuple[Step, ...]]:
+    return TypeAdapter(tuple[Step, ...])

@@ -67,7 +67,7 @@ def _compacted(packed_from: Path | None, fields: dict[str, object]) -> object:
     if "statement" in fields and "parts" in fields:
         with suppress(ValidationError):  # reported later, with its place in the whole
             if packed_from and isinstance(stored := fields.get("steps"), list):
-                steps: Any = PackedSteps(stored, packed_from)
+                steps: Any = PackedSteps(stored, partial(load_exam, packed_from))
                 variant = _variant_adapter().validate_python(fields | {"steps": ()})
                 return replace(variant, steps=steps)
             return _variant_adapter().validate_python(fields)

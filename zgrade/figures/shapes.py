@@ -1,7 +1,9 @@
 """A figure is a list of shapes. Lengths are millimetres, from the bottom left corner."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Discriminator
 
 Point = tuple[float, float]
 Pen = Literal["normal", "thin", "dashed", "grid", "faint", "accent", "stem", "mirror"]
@@ -84,5 +86,5 @@ class Figure:
 
     width: float
     height: float
-    shapes: tuple[Shape, ...]
+    shapes: tuple[Annotated[Shape, Discriminator("shape")], ...]  # or loading tries each class
     description: str  # plain text that can stand in for the picture

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from zgrade.bank.follow_through import ACCEPTED
 from zgrade.bank.part_verdicts import follow_through, judge_parts
+from zgrade.bank.slips import ACCEPTED
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict

@@ -27,7 +27,7 @@ _POINTS_PER_EM = 10  # so that labels are as large as the text around the figure
 _BLUE = "#2f7fd8"  # shows on both light and dark pages
 _COLOURS: dict[Pen, str] = dict.fromkeys(("accent", "stem", "mirror"), _BLUE)
 _FAINT: dict[Pen, str] = {"grid": ' stroke-opacity="0.35"', "faint": ' stroke-opacity="0.2"'}
-_ID = re.compile(r'( id="|href="#)([^"]+)(?=")')
+_ID = re.compile(r'(id="(?<= id=")|href="#)([^"]+)(?=")')  # a leading space is slow to seek
 _GLYPH = re.compile(r"<symbol .*?</symbol>", re.DOTALL)
 
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from zgrade.bank.follow_through import is_honest_slip, is_trivial, own_key, own_question
+from zgrade.bank.follow_through import is_trivial, own_key, own_question
+from zgrade.bank.slips import is_honest_slip
 from zgrade.bank.stages import Chain
 from zgrade.bank.variant import Part, Variant
 from zgrade.equivalence.judge import judge, passes, read_answer

@@ -10,6 +10,7 @@ from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.exams.exam import Exam
+from zgrade.grading import overruled
 from zgrade.grading.points import Task, Verdicts
 from zgrade.grading.record.cache import digest_of
 from zgrade.workflows.grade.workers import CachedWorkers
@@ -29,12 +30,10 @@ def judge_tasks(
     rules = {code: digest_of(variant.parts, policy) for code, variant in bare.items()}
     digests = {task: digest_of(rules[task.variant], task) for task in distinct}
     items = {digest: (bare[task.variant], task) for task, digest in digests.items()}
-    verdicts = workers.map(partial(_judge, policy), items, 50, "Marking", _VERDICTS)
+    verdicts = workers.map(partial(_judge, policy), items, 25, "Marking", _VERDICTS)
     return {task: verdicts[digest] for task, digest in digests.items()}
 
 
 def _judge(policy: Policy, item: tuple[Variant, Task]) -> dict[str, Verdict]:
-    from zgrade.grading.overruled import grade_overruled  # and SymPy, which a cached run can spare
-
     variant, task = item
-    return grade_overruled(variant, dict(task.texts), dict(task.rulings), policy)
+    return overruled.grade_overruled(variant, dict(task.texts), dict(task.rulings), policy)
