@@ -80,7 +80,9 @@ def prepare(key: Key) -> Expected:
     if isinstance(tree, Intervals):
         context = replace(context, variable=tree.variable)
     parts = list(walk(tree))
-    is_matrix = context.expect == "value" and any(map(_is_wide_matrix, parts))
+    is_matrix = context.expect == "value" and any(
+        sum(map(len, part.rows)) > 1 for part in parts if isinstance(part, Matrix)
+    )
     names = {*context.names, *(part.name for part in parts if isinstance(part, Name))}
     context = replace(
         context,
@@ -100,10 +102,6 @@ prepare_once = lru_cache(maxsize=512)(prepare)
 def faulty_key(key: Key, cause: str) -> InputError:
     shown = key.text if len(key.text) <= 60 else key.text[:57] + "..."
     return InputError(f"The key {shown!r} is not a usable {key.kind} key. {cause}")
-
-
-def _is_wide_matrix(node: Node) -> bool:
-    return isinstance(node, Matrix) and sum(map(len, node.rows)) > 1
 
 
 def _variable(key: Key, words: frozenset[str]) -> str:

@@ -24,7 +24,7 @@ def tight_commas(tokens: Tokens) -> list[int]:
 
 
 def has_loose_comma(tokens: Tokens) -> bool:
-    return any(token.kind == "," and not is_tight(tokens, i) for i, token in enumerate(tokens))
+    return any(not is_tight(tokens, i) for i, token in enumerate(tokens) if token.kind == ",")
 
 
 def may_be_decimal(tokens: Tokens) -> bool:

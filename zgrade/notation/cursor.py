@@ -6,11 +6,12 @@ from zgrade.notation import limits
 from zgrade.notation.errors import ReadError
 from zgrade.notation.messages import missing_after, unexpected
 from zgrade.notation.tokens import Token
-from zgrade.notation.tree import Node
+from zgrade.notation.tree import Name, Node, Number
 from zgrade.notation.vocabulary import Vocabulary
 from zgrade.notation.walk import children
 
 Site = tuple[str, int]  # the sort of ambiguity, and where it is
+_LEAVES = (Number, Name)
 END = Token("end", "", 0)
 
 
@@ -75,6 +76,8 @@ def checked_size(tree: Node) -> Node:
     for _ in range(limits.MAX_DEPTH):
         below: list[Node] = []
         for node in level:
+            if isinstance(node, _LEAVES):
+                continue
             below += children(node)
             if count + len(below) > limits.MAX_NODES:
                 raise limits.too_large("The formula has too many parts", limits.MAX_NODES)

@@ -58,9 +58,9 @@ class Parser(Cursor):
         self.tokens, self.at, self.wants_matrix, self.open_bars = [*tokens, END], 0, wants_matrix, 0
         self.descend(near)
         node = self._sum()
-        if self.accept("over"):
+        if "over" in kinds and self.accept("over"):
             node = self.quotient(node, self._sum(), near)
-        elif self.accept("choose"):
+        elif "choose" in kinds and self.accept("choose"):
             node = call("binomial", node, self._sum())
         if self.tokens[self.at] is not END:
             raise self.stuck()

@@ -39,7 +39,7 @@ class Compiler:
         program = self.program
         match node:
             case tree.Number():
-                return self._number(node)
+                return self._decimal(node) if node.decimal else program.number(node.value)
             case tree.Name():
                 return program.leaf("name", node.name)
             case tree.Product():
@@ -77,8 +77,8 @@ class Compiler:
                 return self.samples.setdefault(place, sample_slot(self.program, *place))
         raise Refusal("A single expression is needed here.")
 
-    def _number(self, node: tree.Number) -> int:
-        if not node.decimal or not node.value:
+    def _decimal(self, node: tree.Number) -> int:
+        if not node.value:
             return self.program.number(node.value)
         spelling = node.decimal.replace(",", ".")
         if not self.rounded:

@@ -54,7 +54,7 @@ class Balls:
             seen.add(slot)
             step = operations[slot]
             try:
-                operands = [values[operand] for operand in step.operands]
+                operands = [*map(values.__getitem__, step.operands)]
             except KeyError:
                 continue
             if step.code in _SINGLE_VALUED:

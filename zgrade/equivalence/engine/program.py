@@ -53,7 +53,7 @@ class Program:
         self._needed: dict[frozenset[int], tuple[int, ...]] = {}
 
     def number(self, value: Fraction | int) -> int:
-        ratio = (value.numerator, value.denominator)
+        ratio = value.as_integer_ratio()
         slot = self._slots.get(ratio)
         if slot is None:
             slot = self._slots[ratio] = self._append(_leaf("number", fmpq(*ratio)))
@@ -66,14 +66,14 @@ class Program:
         digits = len(spelling.lower().partition("e")[0].replace(".", "").strip("0"))
         if not _FEWEST_PRINTED_DIGITS <= digits <= PRINTED_DIGITS or spelling.endswith(".0"):
             return self.number(value)
-        exact = fmpq(value.numerator, value.denominator)
+        exact = fmpq(*value.as_integer_ratio())
         typed = Decimal(0, exact, spelling)
         length = len(str((exact / typed.last_place).floor()))
         radius = typed.last_place * fmpq(10) ** (length - PRINTED_DIGITS) * fmpq(9, 10)
         return self.leaf("printed", (exact, radius))
 
     def decimal(self, value: Fraction, spelling: str) -> int:
-        exact = fmpq(value.numerator, value.denominator)
+        exact = fmpq(*value.as_integer_ratio())
         slot = self._append(_leaf("decimal", exact, 1 << len(self.decimals)))
         self.decimals.append(Decimal(slot, exact, spelling))
         return slot
@@ -140,7 +140,9 @@ class Program:
 
     def fraction(self, slot: int) -> fmpq | None:
         """The value of a modest exact number, with any sign and fraction bar."""
-        code, operands, payload = self.operations[slot][:3]
+        code, operands, payload, names, decimals, _ = self.operations[slot]
+        if names or decimals:
+            return None
         if code == "number":
             return payload if payload.height_bits() <= _MODEST_BITS else None
         if code not in ("negate", "divide") or (first := self.fraction(operands[0])) is None:

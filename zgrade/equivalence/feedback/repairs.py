@@ -21,6 +21,7 @@ from zgrade.notation.tree import (
 from zgrade.notation.walk import names_in, transform, walk
 
 _MOST_REPAIRS = 4
+_MENDABLE = (Negation, Call, Sum)
 
 DEGREES = Finding(
     "degrees", "An angle seems to be in degrees. Give it in radians, or mark it with ° or deg."
@@ -40,7 +41,7 @@ _LOOSE_EXPONENT = Finding(
 
 def repairs(tree: Node) -> Iterator[tuple[Finding, Node]]:
     """The answer as it may have been meant."""
-    parts = list(walk(tree))
+    parts = [part for part in walk(tree) if isinstance(part, _MENDABLE)]
     bare = list(dict.fromkeys(part for part in parts if _bracketed(part) is not part))
     if bare:
         yield _BRACKETS, transform(tree, _bracketed)

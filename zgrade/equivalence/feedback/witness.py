@@ -1,8 +1,8 @@
 """Values of an answer and its key at points that a student can check by hand."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 from flint import acb, arb
 
@@ -21,8 +21,7 @@ _OTHER_SCALES = (0.125, 10, 0.03125)
 _MOST_RESCALED = 3
 
 
-@dataclass(frozen=True, slots=True)
-class Probe:
+class Probe(NamedTuple):
     point: Point
     answer: acb
     key: acb
@@ -60,14 +59,12 @@ def _probes(program: Program, pair: Pair, points: Sequence[Point]) -> list[Probe
     if program.names_in([pair.key]) and not program.uses("j", [pair.key]):
         unfair |= {index for index, key in enumerate(keys) if not scalars.is_real(key)}
     rows = enumerate(zip(points, answers, keys, strict=True))
-    found = [(i, point, a, b) for i, (point, a, b) in rows if (a - b).is_finite()]
+    found = [(i, point, a, b, gap) for i, (point, a, b) in rows if (gap := a - b).is_finite()]
     # Beside the next samples, what rounding leaves of a zero is no error.
-    floor = min((key.abs_upper() for *_, key in found if not key.contains(0)), default=0)
+    floor = min((b.abs_upper() for *_, b, _ in found if not b.contains(scalars.ZERO)), default=0)
     return [
-        Probe(
-            point, a, b, a - b, _relative(a - b, max(b.abs_upper().mid(), floor)), i not in unfair
-        )
-        for i, point, a, b in found
+        Probe(point, a, b, gap, _relative(gap, max(b.abs_upper().mid(), floor)), i not in unfair)
+        for i, point, a, b, gap in found
     ]
 
 

@@ -45,29 +45,33 @@ class ModeSums:
 
     def apply(self, code: str, operands: list[Any]) -> Modes | acb:
         result = self._combine(code, operands)
-        if isinstance(result, list):
-            self.budget.spend(3 + len(operands) * sum(1 + len(mode.polynomial) for mode in result))
-            return result or ZERO
-        return result
+        if not isinstance(result, list):
+            return result
+        size = len(result)
+        for mode in result:
+            size += len(mode.polynomial)
+        self.budget.spend(3 + len(operands) * size)
+        return result or ZERO
 
     def numbers(self, value: Modes) -> Iterable[acb]:
         return [each for mode in value for each in (mode.pole, *mode.polynomial.coeffs())]
 
     def _combine(self, code: str, operands: list[Any]) -> Modes | acb:
-        first = as_modes(operands[0])
         match code:
             case "add":
                 return _gathered([mode for operand in operands for mode in as_modes(operand)])
             case "multiply":
                 return reduce(_multiply, map(as_modes, operands))
+            case "power":
+                return _power(*operands)
+        first = as_modes(operands[0])
+        match code:
             case "negate":
                 return [Mode(pole, -polynomial) for pole, polynomial in first]
             case "divide" if type(operands[1]) is acb:
                 return _multiply(first, as_modes(1 / operands[1]))
             case "divide":
                 return _multiply(first, _constant_power(as_modes(operands[1]), -ONE))
-            case "power":
-                return _power(*operands)
             case "sqrt":
                 return _constant_power(first, ONE / 2)
             case "binomial":
@@ -89,11 +93,12 @@ def _gathered(modes: Modes) -> Modes:
 def _multiply(left: Modes, right: Modes) -> Modes:
     if len(left) * len(right) > _MOST_MODES:
         raise OutsideForm
-    products = [
-        Mode(q if p is ONE else p if q is ONE else p * q, f * g) for p, f in left for q, g in right
-    ]
-    if any(len(mode.polynomial) > _HIGHEST_DEGREE for mode in products):
-        raise OutsideForm
+    products = []
+    for p, f in left:
+        for q, g in right:
+            if len(polynomial := f * g) > _HIGHEST_DEGREE:
+                raise OutsideForm
+            products.append(Mode(q if p is ONE else p if q is ONE else p * q, polynomial))
     return _gathered(products) if len(left) > 1 and len(right) > 1 else products
 
 

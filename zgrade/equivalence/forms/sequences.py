@@ -183,7 +183,7 @@ def _sample_view(
 def _mode_view(program: Program, pair: Pair, point: Point, start: int) -> View:
     variables = {**point, INDEX: index_from(start)}
     evaluation = Evaluation(program, pair, ModeSums(program.budget), variables)
-    answer, key = (as_modes(evaluation.values[slot]) for slot in pair)
+    answer, key = as_modes(evaluation.values[pair.answer]), as_modes(evaluation.values[pair.key])
     if not all(mode.polynomial[0].is_finite() for mode in answer + key):
         raise OutsideForm
     program.budget.spend((len(answer) + len(key)) ** 2 / 4)
@@ -214,11 +214,12 @@ def _total(modes: Modes, places: Sequence[int]) -> acb_poly:
 def _by_pole(modes: Modes) -> list[list[int]]:
     groups: list[list[int]] = []
     for place, mode in enumerate(modes):
-        home = next((group for group in groups if modes[group[0]].pole.overlaps(mode.pole)), None)
-        if home is None:
-            groups.append([place])
+        for group in groups:
+            if modes[group[0]].pole.overlaps(mode.pole):
+                group.append(place)
+                break
         else:
-            home.append(place)
+            groups.append([place])
     return groups
 
 

@@ -196,5 +196,10 @@ def _values_of(
 def differences_of(
     views: Sequence[View], moves: Moves, bases: dict[int, Values] | None = None
 ) -> list[acb]:
+    if len(views) == 1:
+        evaluation = views[0].evaluation
+        return views[0].differences(
+            evaluation.moved(moves, bases[id(evaluation)] if bases else None)
+        )
     values = _values_of(views, moves, bases)
     return [row for view in views for row in view.differences(values[id(view.evaluation)])]
