@@ -1,8 +1,8 @@
 """`compare` against SymPy's `simplify` and Math-Verify, on the table of typed answers.
 
 Each peer is timed on the answers that it can read, and zgrade on those same answers. The peers
-keep their caches between calls; `compare` starts each with no text read. Math-Verify reads LaTeX,
-so it is handed zgrade's LaTeX for each key and answer, made outside the timing.
+keep their caches between calls; `compare` reads the key and the answer afresh. Math-Verify reads
+LaTeX, so it is handed zgrade's LaTeX for each key and answer, made outside the timing.
 """
 
 import json
@@ -23,6 +23,7 @@ from zgrade.equivalence.key import Key
 from zgrade.notation.latex import to_latex
 from zgrade.notation.memo import forget_texts
 
+TARGET = 60  # times faster than each peer
 _K = sympy.Symbol("k", integer=True, nonnegative=True)
 _NAMES = {
     "k": _K,
@@ -79,7 +80,9 @@ def _row(
     their_time, baseline = summary(theirs)
     ratio = their_time / our_time
     work = f"`compare`, mean of {len(theirs)} answers"
-    return Row(work, ours, f"{peer}: {baseline}", f"{ratio:.0f}× faster", "20×", ratio >= 20)
+    return Row(
+        work, ours, f"{peer}: {baseline}", f"{ratio:.0f}× faster", f"{TARGET}×", ratio >= TARGET
+    )
 
 
 def _zgrade(case: Case) -> tuple[bool, float]:

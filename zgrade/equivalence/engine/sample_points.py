@@ -13,9 +13,6 @@ from zgrade.equivalence.engine.program import Program
 
 Point = Mapping[str, acb]
 
-_ARITHMETIC = frozenset(
-    {"add", "multiply", "divide", "negate"}
-)  # these neither overflow nor branch
 _POINT_BITS = 2048  # more than a number can be typed with
 
 
@@ -33,7 +30,7 @@ class Pointwise:
         if code == "power" and type(last) is acb and last.abs_lower() > MAX_EXPONENT:
             raise TooLarge(f"A variable can be raised to a power of at most {MAX_EXPONENT}.")
         columns = [*map(self.spread, operands)]
-        if self.remote and code not in _ARITHMETIC:
+        if self.remote and code not in scalars.ARITHMETIC:  # which cannot overflow or branch
             return [_within_range(code, row) for row in zip(*columns, strict=True)]
         return [*map(scalars.OPERATIONS[code], *columns)]
 

@@ -9,6 +9,7 @@ from flint import acb, arb, ctx
 from zgrade.equivalence.engine.limits import MAX_FACTORIAL, TooLarge
 
 ZERO, ONE, J, NAN = acb(0), acb(1), acb(0, 1), acb(arb("nan"))
+ARITHMETIC = frozenset({"add", "multiply", "divide", "negate"})
 TOO_LARGE = "A number in this is too large or too small to work with (beyond 10^±21000)."
 _REAL_ZERO = arb(0)
 _LARGEST_EXPONENT = 1e18
@@ -215,7 +216,7 @@ OPERATIONS: dict[str, Callable[..., acb]] = {
 # What an operation costs, in the units of a Budget, if more than one for each operand.
 COSTS = {
     **dict.fromkeys(OPERATIONS, 10),
-    **dict.fromkeys(("add", "multiply", "divide", "negate"), 0),
+    **dict.fromkeys(ARITHMETIC, 0),
     **dict.fromkeys(("u", "delta"), 2),
     **dict.fromkeys(("factorial", "binomial"), 100),
 }

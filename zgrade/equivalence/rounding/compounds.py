@@ -10,7 +10,6 @@ from zgrade.equivalence.engine.evaluation import Values
 from zgrade.equivalence.engine.program import Program
 from zgrade.equivalence.rounding.cancellation import is_literal
 
-ARITHMETIC = ("add", "multiply", "divide", "negate")
 _MOST_FACTORS = 200
 
 
@@ -49,7 +48,7 @@ def compounds_in(program: Program, roots: Sequence[int]) -> list[Compound]:
         seen.add(slot)
         if _is_real_constant(program, slot):
             found.append(Compound((Term((slot,)),)))
-        elif step.code not in ARITHMETIC:
+        elif step.code not in scalars.ARITHMETIC:
             pending += step.operands
         else:
             like_terms: dict[Hashable, list[Term]] = {}
@@ -87,7 +86,7 @@ def _factors(program: Program, slot: int, sign: int) -> Term:
     pending = [(slot, False)]
     for count, (each, is_below) in enumerate(pending):
         code, operands = program.operations[each][:2]
-        if code in ARITHMETIC and code != "add" and count < _MOST_FACTORS:
+        if code in scalars.ARITHMETIC and code != "add" and count < _MOST_FACTORS:
             sign *= -1 if code == "negate" else 1
             flips = (code == "divide" and place == 1 for place in range(len(operands)))
             pending += [(s, is_below != flip) for s, flip in zip(operands, flips, strict=True)]

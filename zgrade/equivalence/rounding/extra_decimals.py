@@ -17,7 +17,7 @@ from zgrade.equivalence.engine import scalars
 from zgrade.equivalence.engine.evaluation import Moves, blurred
 from zgrade.equivalence.engine.program import Decimal, Program
 from zgrade.equivalence.engine.sample_points import Sampled
-from zgrade.equivalence.rounding.compounds import ARITHMETIC, Compound, Term, compounds_in
+from zgrade.equivalence.rounding.compounds import Compound, Term, compounds_in
 
 Fitting = Callable[[Sequence[float]], bool]  # whether these allowances reach the key
 Ruling = Literal["rounded", "doubtful", "padded"]
@@ -152,7 +152,7 @@ class Padding:
         found: set[int] = set()
         for compound in self._compounds:
             values, inner = self._constants.values, self._program.needed(compound.slots)
-            steps = (s for s in inner if self._program.operations[s].code in ARITHMETIC)
+            steps = (s for s in inner if self._program.operations[s].code in scalars.ARITHMETIC)
             for part in (compound, *(Compound((Term((slot,)),)) for slot in steps)):
                 places, value = self._places(part), acb(abs(part.value(values)))
                 kept = [i for i in places if value.overlaps(values[self._decimals[i].slot])]
