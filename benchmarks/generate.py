@@ -1,5 +1,6 @@
 """`generate` for the example midterm: against one pdflatex pass, and against itself."""
 
+import compileall
 import shutil
 import subprocess
 import sys
@@ -8,12 +9,13 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.measurements import MIDTERM, Row, Usage, run_zgrade, scaling_rows, timed
+from benchmarks.measurements import MIDTERM, ROOT, Row, Usage, run_zgrade, scaling_rows, timed
 
 _JOBS = 2
 
 
 def rows() -> Iterator[Row]:
+    compileall.compile_dir(ROOT / "zgrade", quiet=1)  # as pip does on installing
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         small = _generate(folder / "small", 100, _JOBS)
@@ -44,6 +46,6 @@ def _against_pdflatex(folder: Path, ours: Usage) -> Row:
         f"{ours.seconds:.1f} s",
         f"pdflatex on its {len(files)} files: {seconds:.1f} s",
         f"{share:.2f} of the time",
-        "0.5",
-        share <= 0.5,
+        "0.25",
+        share <= 0.25,
     )

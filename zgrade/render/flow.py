@@ -75,13 +75,16 @@ class Piece:
     aside: str = ""
     keep: bool = False  # on the same page as the next piece
 
+    def kept(self) -> "Piece":
+        return self if self.keep else Piece(self.leaf, self.indent, self.label, self.aside, True)
+
 
 def flow(blocks: Iterable[Block], indent: int = 0) -> list[Piece]:
     pieces: list[Piece] = []
     for block in blocks:
         for piece in _pieces(block, indent):
             if pieces and _leads_into(pieces[-1].leaf, piece.leaf):
-                pieces[-1] = replace(pieces[-1], keep=True)
+                pieces[-1] = pieces[-1].kept()
             pieces.append(piece)
     return pieces
 
@@ -97,7 +100,7 @@ def _pieces(block: Block, indent: int) -> list[Piece]:
     match block:
         case document.Together():
             pieces = flow(block.blocks, indent)
-            return [replace(piece, keep=True) for piece in pieces[:-1]] + pieces[-1:]
+            return [piece.kept() for piece in pieces[:-1]] + pieces[-1:]
         case document.Item():
             return _item(block, indent)
         case document.Answer():

@@ -1,6 +1,5 @@
 """Characters that the fonts lack: finding them, standing in for them and reporting them."""
 
-import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
@@ -8,12 +7,13 @@ from dataclasses import fields, is_dataclass
 from zgrade.render.document import Document
 from zgrade.render.escapes import BREAK, one_line
 
-_UNUSUAL = re.compile(rf"[^\t\n\r -~{BREAK}]")
+_USUAL = b"\t\n\r" + bytes(range(ord(" "), ord("~") + 1))
 
 
 def unusual_characters(source: str) -> list[str]:
     """Those outside printable ASCII, once each."""
-    return sorted(set(_UNUSUAL.findall(source)))
+    rest = source.encode(errors="surrogatepass").translate(None, _USUAL)  # quicker than a search
+    return sorted(set(rest.decode(errors="surrogatepass")) - {BREAK})
 
 
 def stand_in(char: str) -> str:

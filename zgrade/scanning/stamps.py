@@ -4,10 +4,9 @@ Both engines leave a link at each box and room, so neither needs a second pass, 
 needs to know nothing of codes.
 """
 
-import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
+import numpy as np
 import zxingcpp
 from pypdf import PageObject
 from pypdf.generic import ArrayObject
@@ -73,16 +72,13 @@ def _stamped(update: PdfUpdate, paper: str, stamp: str, scale: float) -> bytes:
 def _drawn(code: PageCode, corner: int, size: Size) -> str:
     symbol = zxingcpp.create_barcode(code.text(corner), zxingcpp.BarcodeFormat.QRCode, ec_level="Q")
     image = zxingcpp.write_barcode_to_image(symbol, add_quiet_zones=False)
-    count, modules = image.shape[0], bytes(memoryview(image))
-    runs = " ".join(_runs(row, modules[row * count : (row + 1) * count]) for row in range(count))
+    count = image.shape[0]
+    rows, edges = np.nonzero(np.diff(np.asarray(image) == 0, prepend=False, append=False))
+    places = np.column_stack([edges[::2], rows[::2], edges[1::2] - edges[::2]])  # of dark runs
+    runs = " ".join(["%d %d %d 1 re"] * len(places)) % tuple(places.ravel().tolist())
     (x, y), module, white = page_codes.top_left(corner, size), SIDE / count, SIDE + 2 * QUIET
     ground = f"1 g {x - QUIET:.2f} {y - QUIET:.2f} {white} {white} re f"
     return f"{ground} q {module:.4f} 0 0 {module:.4f} {x:.2f} {y:.2f} cm 0 g {runs} f Q"
-
-
-@lru_cache(maxsize=4096)  # the codes of an exam share many rows
-def _runs(row: int, modules: bytes) -> str:
-    return " ".join(f"{x.start()} {row} {len(x[0])} 1 re" for x in re.finditer(b"\0+", modules))
 
 
 def _size(page: PageObject) -> Size:
@@ -131,8 +127,6 @@ def _across(page: int, top: float, bottom: float, sizes: Sequence[Size]) -> Regi
 
 def _scale_that_clears_corners(pdf: bytes) -> float:
     """A template with narrow margins is shrunk, so that no code covers anything."""
-    import numpy as np
-
     from zgrade.scanning.scan_files import rendered_pages
 
     reach, scales = INSET + SIDE + QUIET, list(_SCALES)
