@@ -58,8 +58,6 @@ def command(
     if graded:
         print(f"Wrote the marks to {folder.path}")
         if graded.pending:
-            warn(
-                f"totals that are provisional, as answers still wait for a mark: {len(graded.pending)}"
-            )
+            warn(f"provisional totals, as answers wait for a mark: {len(graded.pending)}")
         for warning in graded.results.warnings:
             warn(printable(warning))

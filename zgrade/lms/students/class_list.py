@@ -154,7 +154,7 @@ class ClassList:
             notes.append(f"matched by name alone: {some_of(list(self._by_name))}")
         if self.guests and not self._numbered:
             guests = some_of([guest.id for guest in self.guests])
-            notes.append(f"not on the roster, and marked by the code of their paper: {guests}")
+            notes.append(f"not on the roster, and marked by the paper that they had: {guests}")
         return notes
 
 
