@@ -53,7 +53,7 @@ class _Quiet(WSGIRequestHandler):
         pass
 
 
-class _Listener:
+class Listener:
     def __init__(self, app):
         self._app, self.port = app, 0
         self.open()
@@ -70,7 +70,7 @@ class _Listener:
 
 class Lms(StandIn):
     def __init__(self, kind):
-        self._listeners = [_Listener(Request.application(self._answer)) for _ in range(2)]
+        self._listeners = [Listener(Request.application(self._answer)) for _ in range(2)]
         super().__init__(kind, *(each.url for each in self._listeners))
         self.requests = []  # the name of each route that was asked for
         self.failing = {}  # the status that a route answers with, by its name

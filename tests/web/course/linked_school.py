@@ -26,15 +26,15 @@ URL = "https://tool.example.org/zgrade"  # nothing is sent there: the server is 
 
 
 @cache
-def _private_pem():
+def private_pem(name):
     forms = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8
-    return key("tool").private_bytes(*forms, serialization.NoEncryption())
+    return key(name).private_bytes(*forms, serialization.NoEncryption())
 
 
 def give_key(served):
     """One for all tests, since making a key is slow."""
     (served / "lti").mkdir(exist_ok=True)
-    (served / "lti" / "private-key.pem").write_bytes(_private_pem())
+    (served / "lti" / "private-key.pem").write_bytes(private_pem("tool"))
 
 
 def platform_of(lms, **more):
@@ -111,7 +111,7 @@ class LinkedSchool(School):
     """Its LMS has one course, with a teacher, the sample exam's students and a link to `exam`."""
 
     def __init__(self, staff, folder, cli, lms, exam="midterm", out_of=30):
-        self.lms, self.ahead, self.exam = lms, 0, folder / exam
+        self.lms, self.exam, self.clock, self.ahead = lms, folder / exam, time.time, 0
         super().__init__(staff, folder, cli, URL)
         lms.fetch = lambda url: Tab(self).get(url).response.json
         course = lms.add_course("Digital Control")
@@ -131,7 +131,7 @@ class LinkedSchool(School):
 
     def restart(self, released=False):
         super().restart(released)
-        self.courier = Courier(self.course, self.campus.tool, lambda: time.time() + self.ahead)
+        self.courier = Courier(self.course, self.campus.tool, lambda: self.clock() + self.ahead)
 
     def wait(self, seconds=2):
         """The courier makes a round, once its clock has been put forward."""
