@@ -59,9 +59,9 @@ class Person(BaseModel):
             return "instructor"
         if kinds & {"TeachingAssistant"}:
             return "assistant"
-        if "Learner" not in kinds and kinds & {"Mentor", "ContentDeveloper", "Manager", "Officer"}:
-            return "observer"
-        return "student"
+        looks_on = kinds & {"Mentor", "ContentDeveloper", "Manager", "Officer"}
+        runs_school = any(role.endswith("#Administrator") for role in held)
+        return "observer" if "Learner" not in kinds and (looks_on or runs_school) else "student"
 
 
 class Launch(Person):
@@ -94,7 +94,7 @@ class Launch(Person):
     def may_edit_course(self) -> bool:
         """The platform offers the choice to its designers and administrators as well."""
         is_staff = any(role.endswith(("ContentDeveloper", "#Administrator")) for role in self.roles)
-        return is_staff or self.role in ("instructor", "assistant")
+        return is_staff if self.role == "observer" else self.role != "student"
 
     @property
     def picks_exam(self) -> bool:

@@ -5,6 +5,7 @@ import secrets
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
@@ -91,6 +92,7 @@ class Gate:
             raise Refused("Its login is unknown or too old.") from None
         if not (platform := self._tool.platform(issuer, client_id)):
             raise Refused("Its LMS is no longer registered here.")
+        self._check_unused(nonce)
         return Login(
             platform, state, nonce, hmac.new(self._key, nonce.encode(), "sha256").hexdigest()
         )
@@ -112,41 +114,36 @@ class Gate:
         return launch
 
     def _verified(self, platform: Platform, token: str) -> dict[str, Any]:
-        message = _Message(token)
-        try:
-            header, claims = message.unverified()
-            if header.get("alg") != "RS256":
-                raise Refused("It is not signed with RS256.")
-            message.verify(self._key_set(platform.keyset_url, header.get("kid")))
-        except LtiException as error:
-            raise Refused(f"It is not valid: {str(error).rstrip('.')}.") from None
-        except (AttributeError, KeyError, TypeError, ValueError):  # the library trusts the shapes
-            raise Refused("It is malformed.") from None
-        return claims
+        """If the keys that we hold fail, they are fetched again, since platforms change theirs."""
+        url = platform.keyset_url
+        fetched, key_set = self._key_sets.get(url, (0, None))
+        if time.time() - fetched < _KEY_SET_SECONDS:
+            with suppress(Refused):
+                return _Message(token).verified(key_set)
+        key_set = _fetch_key_set(url)
+        self._key_sets[url] = time.time(), key_set
+        return _Message(token).verified(key_set)
 
-    def _key_set(self, url: str, key_id: object) -> Any:
-        """Fetched again for an unknown key, since platforms change theirs."""
-        fetched, key_set = self._key_sets.get(url, (0, {"keys": []}))
-        is_known = any(key.get("kid") == key_id for key in key_set["keys"])
-        if not is_known or time.time() - fetched > _KEY_SET_SECONDS:
-            try:
-                with Session() as session:
-                    reply = session.get(url)
-                reply.raise_for_status()
-                key_set = {"keys": [dict(key) for key in reply.json()["keys"]]}
-            except (requests.RequestException, InputError, KeyError, TypeError) as error:
-                cause = cause_of(error)
-                raise Refused(f"The LMS's keys cannot be had from {url}: {cause}.") from None
-            self._key_sets[url] = time.time(), key_set
-        return key_set
+    def _check_unused(self, nonce: str) -> None:
+        if nonce in self._used:
+            raise Refused("It has been used before, as happens when the page is reloaded.")
 
     def _use(self, nonce: str) -> None:
         with self._lock:
-            if nonce in self._used:
-                raise Refused("It has been used before.")
+            self._check_unused(nonce)
             self._used[nonce] = now = time.time()
             while now - self._used[oldest := next(iter(self._used))] > 2 * LOGIN_SECONDS:
                 del self._used[oldest]
+
+
+def _fetch_key_set(url: str) -> Any:
+    try:
+        with Session() as session:
+            reply = session.get(url)
+        reply.raise_for_status()
+        return {"keys": [dict(key) for key in reply.json()["keys"]]}
+    except (requests.RequestException, InputError, KeyError, TypeError, ValueError) as error:
+        raise Refused(f"The LMS's keys cannot be had from {url}: {cause_of(error)}.") from None
 
 
 class _Message(MessageLaunch):
@@ -166,13 +163,16 @@ class _Message(MessageLaunch):
     def _get_request_param(self, key: str) -> str:
         return self._token
 
-    def unverified(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        self.validate_jwt_format()
-        return dict(self._jwt["header"]), dict(self._jwt["body"])
-
-    def verify(self, key_set: Any) -> None:
+    def verified(self, key_set: Any) -> dict[str, Any]:
         self._registration = Registration().set_key_set(key_set)
-        self.validate_jwt_signature().validate_message()
+        try:
+            if self.validate_jwt_format()._jwt["header"].get("alg") == "RS256":
+                return dict(self.validate_jwt_signature().validate_message()._jwt["body"])
+        except LtiException as error:
+            raise Refused(f"It is not valid: {str(error).rstrip('.')}.") from None
+        except Exception:  # the library trusts the shapes, and passes on its own libraries' errors
+            raise Refused("It is malformed, or the LMS's key is.") from None
+        raise Refused("It is not signed with RS256.")
 
 
 def _check_parties(claims: Mapping[str, Any], platform: Platform) -> None:

@@ -13,6 +13,7 @@ from flask import Flask
 from werkzeug.exceptions import Forbidden
 
 from zgrade.errors import InputError
+from zgrade.web.application import POLICY
 from zgrade.web.course import homework, lti
 from zgrade.web.course.campus import Campus
 from zgrade.web.instructor import app as instructor
@@ -58,7 +59,9 @@ class CourseApp:
         rooms = self._campus.course.classrooms()
         room = next((room for room in rooms if lti.place_of(room) == place), None)
         if room is None or room.course is None:
-            return Forbidden(NO_LAUNCH)
+            refusal = Forbidden(NO_LAUNCH).get_response()
+            refusal.headers[_POLICY] = POLICY
+            return refusal
         environ["SCRIPT_NAME"] = environ.get("SCRIPT_NAME", "") + root
         environ["PATH_INFO"] = rest or "/"
         return self._marking_app(room)

@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import urlsplit
 
 from flask import abort, current_app, request
 from itsdangerous import BadData, URLSafeTimedSerializer
@@ -76,6 +77,6 @@ def campus() -> Campus:
 
 def own_url() -> str:
     """With no slash at its end. Anyone can send a Host, so only loopback's is believed."""
-    if not (campus().url or is_loopback(request.host.rpartition(":")[0].strip("[]"))):
+    if not (campus().url or is_loopback(urlsplit(request.host_url).hostname or "")):
         abort(400, "This server does not know its own address. Start it with --url.")
     return campus().url or request.root_url.rstrip("/")
