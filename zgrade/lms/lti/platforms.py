@@ -3,6 +3,7 @@
 import ipaddress
 import re
 from dataclasses import dataclass
+from typing import ClassVar
 from urllib.parse import urlsplit
 
 from zgrade.errors import InputError
@@ -15,6 +16,9 @@ _HOST_AND_PORT = re.compile(r"([a-z0-9_.-]+|\[[0-9a-f:.]+\])(:\d{1,5})?")
 @dataclass(frozen=True, slots=True)
 class Platform:
     """One registration. Every school on hosted Canvas has the same issuer, so the id counts too."""
+
+    # A misspelt "courses" in the file would let every course in.
+    __pydantic_config__: ClassVar = {"extra": "forbid"}
 
     issuer: str
     client_id: str

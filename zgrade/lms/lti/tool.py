@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from cryptography.hazmat.primitives import serialization
 from pydantic import TypeAdapter
@@ -40,7 +41,9 @@ class Tool:
         self.folder = served / FOLDER
         self._platforms_file = self.folder / "platforms.json"
         self._read: tuple[bytes, _Stored] = b"", _Stored()
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
+        # A lock of its own, as a platform may ask for our key while it registers.
+        self._inviting = threading.Lock()
 
     @property
     def platforms(self) -> tuple[Platform, ...]:
@@ -74,8 +77,8 @@ class Tool:
         )
 
     @cached_property
-    def private_key(self) -> str:
-        """It is made when it is first needed."""
+    def private_key(self) -> Any:
+        """It is made when it is first needed, and read once, since checking it is slow."""
         path = self.folder / "private-key.pem"
         with self._lock:
             if not path.exists():
@@ -85,18 +88,15 @@ class Tool:
         with suppress(OSError):  # a copy from a backup may have lost its mode
             path.chmod(_OWNER_ONLY)
         try:
-            pem = path.read_bytes()
-            serialization.load_pem_private_key(pem, None)
+            return serialization.load_pem_private_key(path.read_bytes(), None)
         except (OSError, ValueError, TypeError) as error:
             cause = getattr(error, "strerror", "it is no private key; put back a copy")
             raise InputError(f"{path}: cannot read it: {cause}") from None
-        return pem.decode()
 
     @cached_property
     def public_key(self) -> str:
-        public = serialization.load_pem_private_key(self.private_key.encode(), None).public_key()
-        form = serialization.PublicFormat.SubjectPublicKeyInfo
-        return public.public_bytes(serialization.Encoding.PEM, form).decode()
+        forms = serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
+        return str(self.private_key.public_key().public_bytes(*forms), "ascii")
 
     @cached_property
     def public_jwk(self) -> dict[str, object]:
@@ -105,7 +105,9 @@ class Tool:
     @cached_property
     def secret(self) -> bytes:
         """For signing what a browser holds for us. Unlike an exam's secret, nobody chose it."""
-        return hashlib.sha256(f"sessions {self.private_key}".encode()).digest()
+        return hashlib.sha256(
+            f"sessions {self.private_key.private_numbers().d:x}".encode()
+        ).digest()
 
     def registration(self, platform: Platform) -> Registration:
         return (
@@ -134,7 +136,7 @@ class Tool:
     @contextmanager
     def invited(self, secret: str) -> Iterator[None]:
         """The invitation is used up if the block ends well."""
-        with self._lock:
+        with self._inviting:
             if not self.is_invited(secret):
                 raise InputError(
                     "This registration address is wrong, used or out of date. "
