@@ -31,6 +31,7 @@ class Member:
     student: Student  # whose marks are theirs
     is_guest: bool  # they are on no roster, so `student` is what the LMS says of them
     variants: tuple[str, ...] = ()  # of the paper dealt to them, if they had none
+    is_settled: bool = False  # only the instructor may match them to the roster
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +42,7 @@ class Delivery:
     member: str
     arrived: str = ""  # the mark that the LMS is known to have
     refused: str = ""  # the mark that it has turned down for good
-    announced: str = ""  # the last attempt that it may have counted
+    attempts: int = 0  # how many of the student's it may have counted
     stamp: float = 0  # the time in the last message
     trouble: str = ""
 

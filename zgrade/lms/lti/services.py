@@ -3,9 +3,9 @@
 import json
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from http import HTTPStatus
 from typing import Any, Literal
@@ -18,6 +18,8 @@ from pylti1p3.lineitem import LineItem
 from pylti1p3.names_roles import NamesRolesProvisioningService
 from pylti1p3.registration import Registration
 from pylti1p3.service_connector import ServiceConnector
+from requests.structures import CaseInsensitiveDict
+from requests.utils import parse_header_links
 
 from zgrade.errors import InputError, ZgradeError
 from zgrade.grading.record.lms_course import Link
@@ -99,6 +101,15 @@ class Services(ServiceConnector):
             return str(found.get_id())
 
     def post_score(self, line_item: str, score: Score) -> None:
+        """If Canvas has no attempt left for it, it goes as a regrade."""
+        try:
+            self._post_score(line_item, score)
+        except Trouble as trouble:
+            if not (score.is_new_attempt and trouble.status == HTTPStatus.UNPROCESSABLE_ENTITY):
+                raise
+            self._post_score(line_item, replace(score, is_new_attempt=False))
+
+    def _post_score(self, line_item: str, score: Score) -> None:
         """Only ever a finished mark: in Moodle and Canvas, any other progress erases the last.
 
         There is no comment, since Canvas would repeat it with each retry.
@@ -127,8 +138,15 @@ class Services(ServiceConnector):
     def students(self, link: Link) -> list[Person]:
         self.sign_in(MEMBERS)
         service = NamesRolesProvisioningService(self, {"context_memberships_url": link.members})
+        people: list[Person] = []
+        pages = [link.members]
         with self._troubles():
-            people = [Person.model_validate(member) for member in service.get_members()]
+            while pages[-1]:
+                reply: Any = service.get_nrps_data(pages[-1])
+                people += map(Person.model_validate, reply["body"]["members"])
+                if (onward := _next_page(reply["headers"])) in pages:
+                    raise Trouble("Its pages go round in a circle.", "failed")
+                pages.append(onward)
         return [each for each in people if each.role == "student" and each.status in ("", "Active")]
 
     @contextmanager
@@ -146,6 +164,12 @@ class Services(ServiceConnector):
             raise Trouble(f"{error}.", "refused") from None
         except (LtiException, AttributeError, KeyError, TypeError, ValueError) as error:
             raise Trouble(f"The LMS's reply cannot be read: {error!r:.200}.", "failed") from None
+
+
+def _next_page(headers: Mapping[str, str]) -> str:
+    """The library misses a `rel` that is not in quotes, and so would lose most of a class."""
+    links = parse_header_links(CaseInsensitiveDict(headers).get("Link", ""))
+    return next((link["url"] for link in links if link.get("rel", "").lower() == "next"), "")
 
 
 def _trouble_in(reply: requests.Response) -> Trouble:

@@ -92,8 +92,11 @@ class Courier:
         with room.record.reading() as db:
             links = lms_course.every(db, Link).values()
         for link in links:
-            if link.wants_members and services:
-                _fetch_members(room, link, services)
+            is_wanted = link.wants_members or (
+                link.trouble and link.members and self._clock() >= round_.retries[link.id].at
+            )
+            if is_wanted and services:
+                self._fetch_members(room, round_, link, services)
         now = room.desk.now()
         with room.record.reading() as db:
             parcels = parcels_of(db, now, room.schedule(now.state), self._clock())
@@ -102,6 +105,21 @@ class Courier:
             _note_trouble(room, due, "This course's LMS is no longer registered.")
         else:
             self._deliver_all(room, round_, due, services)
+
+    def _fetch_members(
+        self, room: Classroom, round_: _Round, link: Link, services: Services
+    ) -> None:
+        try:
+            students = services.students(link)
+        except Trouble as trouble:
+            round_.retries[link.id].put_off(self._clock())
+            round_.wake = min(round_.wake, round_.retries[link.id].at)
+            _amend(room, link, wants_members=False, trouble=str(trouble))
+            return
+        with room.record.writing() as db:
+            enrol(db, room, link, students)
+        _amend(room, link, wants_members=False, trouble="")
+        round_.retries[link.id] = _Retry()
 
     def _deliver_all(
         self, room: Classroom, round_: _Round, due: list[Parcel], services: Services
@@ -135,18 +153,17 @@ class Courier:
         line_item, before = _line_item(room, parcel, services), parcel.delivery
         services.sign_in(SCORE)
         stamp = max(self._clock(), before.stamp + _APART_SECONDS)
-        is_new = before.announced != parcel.attempt
+        is_new = len(parcel.attempts) > before.attempts
         score = Score(
             parcel.member.id, parcel.points, parcel.out_of, parcel.handed_in, is_new, stamp
         )
-        _amend(room, before, arrived="", announced=parcel.attempt, stamp=stamp)
+        attempts = max(len(parcel.attempts), before.attempts)
+        _amend(room, before, arrived="", attempts=attempts, stamp=stamp)
         try:
             services.post_score(line_item, score)
         except Trouble as trouble:
-            if trouble.status == 422 and is_new:  # Canvas may have no attempt left for it
-                raise Trouble(str(trouble), "failed") from None
             if trouble.did_nothing:
-                _amend(room, before, arrived=before.arrived, announced=before.announced)
+                _amend(room, before, arrived=before.arrived, attempts=before.attempts)
             raise
         _amend(room, before, arrived=parcel.mark, refused="", trouble="")
 
@@ -189,14 +206,3 @@ def _line_item(room: Classroom, parcel: Parcel, services: Services) -> str:
     line_item = services.line_item_of(link, room.exam.heading.title, parcel.out_of)
     _amend(room, link, line_item=line_item)
     return line_item
-
-
-def _fetch_members(room: Classroom, link: Link, services: Services) -> None:
-    try:
-        students = services.students(link)
-    except Trouble as trouble:
-        _amend(room, link, wants_members=False, trouble=str(trouble))
-        return
-    with room.record.writing() as db:
-        enrol(db, room, link, students)
-    _amend(room, link, wants_members=False, trouble="")

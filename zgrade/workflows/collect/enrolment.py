@@ -31,6 +31,9 @@ def note_launch(room: Classroom, launch: Launch) -> Member | None:
         link = Link(launch.link, *offered, old.wants_members, old.trouble)
         link = replace(link, line_item=link.line_item or old.line_item)
         lms_course.put(db, link if is_student else replace(link, wants_members=bool(link.members)))
+        is_new_column = old.line_item not in ("", link.line_item)
+        if is_new_column or not is_student:
+            _send_again(db, link, is_new_column)
         if not is_student:
             return None
         (member,) = enrol(db, room, link, [launch])
@@ -40,22 +43,35 @@ def note_launch(room: Classroom, launch: Launch) -> Member | None:
         return member
 
 
+def _send_again(db: Connection, link: Link, is_new_column: bool) -> None:
+    for delivery in lms_course.every(db, Delivery).values():
+        if delivery.link == link.id and (delivery.refused or is_new_column):
+            arrived = "" if is_new_column else delivery.arrived
+            lms_course.put(db, replace(delivery, arrived=arrived, refused=""))
+
+
 def enrol(db: Connection, room: Classroom, link: Link, people: Iterable[Person]) -> list[Member]:
-    """Each gets a place in the link's column. Whoever has begun their work stays who they are."""
+    """Each gets a place in the link's column. Whoever has begun their work stays who they are.
+
+    Of two who claim one entry of the roster, more details win. In a tie the instructor decides.
+    """
     state, members, enrolled = room.record.state(db), lms_course.every(db, Member), []
     roster = roster_for(room.exam, state)
-    for person in people:
-        member = members.get(person.id)
-        if member is None or (member.is_guest and not _has_begun(room.folder, state, member)):
+    claims = {person: _on_roster(person, roster.values()) for person in people}
+    disputed = _disputed(claims.values())
+    for person in sorted(claims, key=lambda each: -claims[each][1]):
+        member, found = members.get(person.id), claims[person][0]
+        if member is None or _may_be_matched(room.folder, state, member):
             taken = {each.student.id for each in members.values() if each is not member}
-            found = _on_roster(person, roster.values())
-            if found and found.id not in taken:
+            is_disputed = found in disputed
+            if found and found.id not in taken and not is_disputed:
                 member = Member(person.id, found, is_guest=False)
             elif member is None:
                 others = (each.student.id for each in state.submissions)
                 taken.update(roster, room.exam.students, others)
                 names = person.student_number, person.login, person.email
                 member = Member(person.id, Student(_guest_id(person.id, taken, *names)), True)
+            member = replace(member, is_settled=is_disputed)
         if member.is_guest:
             member = replace(member, student=_with_details(member.student, person))
         members[member.id] = member
@@ -107,27 +123,43 @@ def match_by_hand(db: Connection, folder: ExamFolder, member_id: str, student_id
     taken = {each.student.id for each in members.values()}
     if student_id in taken:
         raise InputError(f"{student_id} is someone else in the LMS. Take that match away first.")
-    student = roster.get(student_id) or Student(_guest_id(member.id, taken))
-    lms_course.put(db, Member(member.id, student, is_guest=not student_id))
+    if student_id or not member.is_guest:
+        student = roster.get(student_id) or Student(_guest_id(member.id, taken))
+        member = Member(member.id, student, is_guest=not student_id)
+    lms_course.put(db, replace(member, is_settled=True))
 
 
-def _has_begun(folder: ExamFolder, state: State, member: Member) -> bool:
+def _may_be_matched(folder: ExamFolder, state: State, member: Member) -> bool:
+    if member.is_settled or not member.is_guest:
+        return False
     has_draft = drafts.path_of(folder.path, member.student.id).exists()
-    return has_draft or bool(hand_ins_of(state, member.student.id))
+    return not (has_draft or hand_ins_of(state, member.student.id))
 
 
-def _on_roster(person: Person, roster: Collection[Student]) -> Student | None:
-    """Never by name, which anyone can change. What does match must all be of one student."""
+def _on_roster(person: Person, roster: Collection[Student]) -> tuple[Student | None, int]:
+    """With how many details agree. Those that match must all be of one student.
+
+    Never by name, which anyone can change.
+    """
     number, login, email = map(_fold, (person.student_number, person.login, person.email))
-    found = {
+    found = Counter(
         student
         for student in roster
         for own in [_fold(student.id)]
-        if (number and number in (own, *map(_fold, student.other_ids)))
-        or (login and login in (own, _fold(student.login)))
-        or (email and email in (own, _fold(student.email), _fold(student.login)))
-    }
-    return found.pop() if len(found) == 1 else None
+        for agrees in (
+            number and number in (own, *map(_fold, student.other_ids)),
+            login and login in (own, _fold(student.login)),
+            email and email in (own, _fold(student.email), _fold(student.login)),
+        )
+        if agrees
+    )
+    return found.popitem() if len(found) == 1 else (None, 0)
+
+
+def _disputed(claims: Collection[tuple[Student | None, int]]) -> set[Student]:
+    """The entries whose best claim is made twice."""
+    best, made = dict(sorted(claims, key=lambda claim: claim[1])), Counter(claims)
+    return {student for student, details in best.items() if student and made[student, details] > 1}
 
 
 def _fold(text: str) -> str:

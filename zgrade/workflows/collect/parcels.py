@@ -28,13 +28,13 @@ class Parcel:
     delivery: Delivery
     points: float | None  # None if they have no mark
     out_of: float
-    attempt: str  # the student's latest
+    attempts: tuple[str, ...]  # the source of each, earliest first
     handed_in: float | None  # the attempt that counts
     held: str  # why it is not sent
 
     @property
     def mark(self) -> str:
-        return f"{self.points:.10g} of {self.out_of:.10g}\n{self.attempt}"
+        return f"{self.points:.10g} of {self.out_of:.10g}\n{''.join(self.attempts[-1:])}"
 
     @property
     def has_arrived(self) -> bool:
@@ -71,13 +71,13 @@ def parcels_of(db: Connection, now: Snapshot, schedule: Schedule, time: float) -
     for delivery in lms_course.every(db, Delivery).values():
         link, member = links[delivery.link], members[delivery.member]
         if (result := results.get(member.student.id)) is None:
-            parcels.append(Parcel(link, member, delivery, None, 0, "", None, ""))
+            parcels.append(Parcel(link, member, delivery, None, 0, (), None, ""))
             continue
         theirs, out_of = scripts[result.student], now.results.out_of
         counted = next(script for script in theirs if script.source == result.source)
         shows_marks = schedule.terms(result.student, time).shows_marks
         held = _why_held(link, result, out_of, shows_marks)
-        mark = result.total, out_of, theirs[-1].source, counted.time
+        mark = result.total, out_of, tuple(script.source for script in theirs), counted.time
         parcels.append(Parcel(link, member, delivery, *mark, held))
     return parcels
 
