@@ -98,6 +98,15 @@ def follow(page, words):
     return page.visitor.get(next(x for x in page.all("a") if words in x.text)["href"])
 
 
+def root_of(page):
+    """Of a marking page."""
+    return page.all(".brand")[0]["href"].rstrip("/")
+
+
+def cookies(tab):
+    return list(tab.client._cookies.values())
+
+
 def notices(page):
     return " ".join(" ".join(each.text.split()) for each in page.all(".notice"))
 

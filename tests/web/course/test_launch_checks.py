@@ -16,11 +16,13 @@ from tests.web.course.linked_school import (
     URL,
     LinkedSchool,
     Tab,
+    cookies,
     follow,
     installed_at,
     notices,
     platform_of,
     press,
+    root_of,
 )
 
 LAUNCH = f"{URL}/lti/launch"
@@ -144,7 +146,7 @@ def test_a_token_that_the_lms_did_not_sign_is_refused(shared, name):
 def test_a_launch_works_once(linked):
     tab = Tab(linked)
     fields = tab.log_in(linked.students[0], linked.link)
-    (cookie,) = tab.client._cookies.values()
+    (cookie,) = cookies(tab)
     assert is_paper(tab.post(LAUNCH, fields))
     assert is_refused(tab.post(LAUNCH, fields), "used before")  # as when the page is reloaded
     assert is_refused(tab.post(LAUNCH, fields | {"proof": cookie.value}, headers=OURS), "used")
@@ -158,9 +160,9 @@ def test_a_launch_works_only_in_the_browser_that_began_it(shared):
     own, other = Tab(shared), Tab(shared)
     fields = own.log_in(shared.students[0], shared.link)
     second = own.log_in(shared.students[0], shared.link)
-    proof = next(iter(own.client._cookies.values())).value
+    proof = cookies(own)[0].value
     other.log_in(shared.students[1], shared.link)
-    (others,) = other.client._cookies.values()
+    (others,) = cookies(other)
     asked = other.post(LAUNCH, fields)
     assert asked.status == 403 and asked.all("#proof") and proof not in asked.html
     for shown, headers in [("", OURS), (others.value, OURS), (proof, {"Origin": shared.lms.url})]:
@@ -262,7 +264,7 @@ def test_only_registered_platforms_may_frame_any_page(unregistered, lms):
     paper, marking = school.launch(school.students[0]), school.launch(school.teacher)
     picker = school.launch(school.teacher, school.link.course)
     pages = [paper, press(paper, "feedback"), marking, picker, press(picker, "Choose")]
-    pages.append(marking.visitor.get(f"{marking.response.request.script_root}/report"))
+    pages.append(marking.visitor.get(f"{root_of(marking)}/report"))
     assert {page.status for page in pages} == {200}
     paths = "/", "/nothing", "/mark/0/", "/lti/login", f"/lti/register?openid_configuration={URL}"
     for page in [*pages, *(Tab(school).get(URL + path) for path in paths)]:
@@ -281,6 +283,6 @@ def test_every_address_and_cookie_keeps_to_the_prefix(shared):
         for element in page.all(f"[{name}]")
     ]
     assert len(named) > 30 and all(url.startswith(("/zgrade/", "#")) for url in named)
-    (cookie,) = tab.client._cookies.values()
+    (cookie,) = cookies(tab)
     assert cookie.path.startswith("/zgrade/mark/") and cookie.secure and cookie.http_only
     assert tab.get(urlsplit(URL).path + "/lti/jwks").html == tab.get("/lti/jwks").html

@@ -25,7 +25,7 @@ def marked_paper(page):
 def test_a_scanned_exam_is_returned_once_it_is_released(staff, tmp_path, cli, lms):
     """s1's paper has 5 points, and one answer on s2's waits."""
     shutil.copytree(SCANS_1 / "marked", tmp_path / "quiz")
-    school = LinkedSchool(staff, tmp_path, cli, lms, "quiz", out_of=7).register()
+    school = LinkedSchool(staff, tmp_path, cli, lms, "quiz", out_of=11).register()
     one, two = (school.enrol(f"user {n}", number=f"s{n}") for n in (1, 2))
     school.launch(school.teacher)
     school.wait()

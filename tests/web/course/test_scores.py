@@ -7,7 +7,7 @@ import pytest
 import zgrade
 from tests.grading.sample_exam import keys, make_exam
 from tests.lms.lti.stand_in import MEMBERS, SCORE
-from tests.web.course.linked_school import Tab, follow, in_both, in_canvas, notices, press
+from tests.web.course.linked_school import Tab, follow, in_both, in_canvas, notices, press, root_of
 from tests.web.course.school import hours
 
 RIGHT = keys(0)  # 30 points
@@ -28,7 +28,7 @@ def account(school, student="0041"):
 
 def decide(school, part, button):
     answer = school.launch(school.teacher)
-    press(answer.visitor.get(f"{answer.response.request.script_root}/part/{part}"), button)
+    press(answer.visitor.get(f"{root_of(answer)}/part/{part}"), button)
 
 
 def undo(school, summary):

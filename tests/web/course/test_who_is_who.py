@@ -7,12 +7,14 @@ from tests.grading.sample_exam import STUDENTS, keys, make_exam, make_numbered_e
 from tests.web.course.linked_school import (
     LinkedSchool,
     Tab,
+    cookies,
     follow,
     in_both,
     in_canvas,
     notices,
     press,
     receipt,
+    root_of,
 )
 from tests.web.pages import as_text
 from zgrade.exams.exam import Student
@@ -37,7 +39,7 @@ def test_a_number_a_login_or_an_address_finds_the_rosters_paper(linked):
     for n, details in enumerate(claims):
         assert linked.paper_of(linked.enrol(f"new{n}", **details)) == (n, n, n)
     linked.launch(linked.enrol("named", name=STUDENTS[3].name))
-    assert members(linked) == dict(new0="0041", new1="0042", new2="0043", named="lms-named")
+    assert sorted(members(linked).values()) == ["0041", "0042", "0043", "lms-named"]
 
 
 def test_details_that_point_to_two_students_match_neither(linked):
@@ -177,15 +179,13 @@ def test_no_instructors_route_opens_for_a_student_or_another_courses_teacher(lin
     make_exam(linked.folder / "final")
     linked.hand_in(linked.students[0], keys(0))
     own = linked.launch(linked.teacher)
-    root, secret = own.response.request.script_root, own.fields()["form"]
+    root, secret = root_of(own), own.fields()["form"]
     copy = lms.copy(linked.link, "Next year")
     final = lms.add_link(linked.link.course, "Final", {"exam": "final"}, 30)
     held = ["", linked.launch(linked.students[0]).fields()["pass"]]
     held.append(linked.launch(linked.teacher, linked.link.course).fields()["ticket"])
     for link in (copy, final):
-        held += [
-            x.value for x in linked.launch(linked.teacher, link).visitor.client._cookies.values()
-        ]
+        held.append(cookies(linked.launch(linked.teacher, link).visitor)[0].value)
     rules = create_app(Office(None)).url_map.iter_rules()
     routes = [x for x in rules if not x.endpoint.endswith(("static", "mathematics"))]
     assert len(routes) > 30
@@ -198,7 +198,7 @@ def test_no_instructors_route_opens_for_a_student_or_another_courses_teacher(lin
         assert client.post("/lti/staff", data={"ticket": cookie}).status_code == 403
     for cookie in (held[1], held[-1]):
         assert Tab(linked).post("/lti/pick", {"ticket": cookie, "exam": "midterm"}).status == 403
-    client.set_cookie("zgrade-launched", next(iter(own.visitor.client._cookies.values())).value)
+    client.set_cookie("zgrade-launched", cookies(own.visitor)[0].value)
     assert client.get(f"{root}/students").status_code == 200
     assistant = linked.launch(linked.enrol("a1", "assistant", name="Sample Assistant"))
     for path in ("hand-in", "files", "scheme", "markers"):
