@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from flask import Response
+from markupsafe import Markup
 
 from zgrade.bank.variant import Variant
 from zgrade.exams.exam import Heading, Student
@@ -53,7 +54,7 @@ def _html(
 ) -> str:
     problems = {number: worked(variant) for number, variant in variants.items()}
     if not solved:
-        problems = {number: replace(each, solution=b"") for number, each in problems.items()}
+        problems = {number: replace(x, solution=Markup()) for number, x in problems.items()}
     return feedback_html(heading, result, problems, notices)
 
 
