@@ -41,12 +41,14 @@ class Store:
     beside: Path  # the folder of the record
 
     def keep_original(self, path: Path, digest: str) -> None:
-        folder = self.beside / FOLDER / "originals"
-        if not any(folder.glob(f"{digest}-*")):
+        if not self.originals(digest):
             suffix = f".{safe_stem(path.suffix)}" if path.suffix else ""
-            kept = folder / f"{digest}-{safe_stem(path.stem)}{suffix}"
+            kept = self.beside / FOLDER / "originals" / f"{digest}-{safe_stem(path.stem)}{suffix}"
             with path.open("rb") as source, replacing(kept) as copy:
                 shutil.copyfileobj(source, copy)
+
+    def originals(self, digest: str) -> list[Path]:
+        return list((self.beside / FOLDER / "originals").glob(f"{digest}-*"))
 
     def path_of(self, id: str) -> Path:
         return self.beside / FOLDER / "pages" / f"{id}.jpg"

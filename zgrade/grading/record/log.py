@@ -1,4 +1,4 @@
-"""Appending to the record. Nothing that is written here is ever changed or deleted."""
+"""Appending to the record. Only `erasure.py` changes or deletes what is written here."""
 
 import time
 from collections.abc import Iterable, Mapping

@@ -28,7 +28,8 @@ class ExamFolder:
         self._exam_file = given if given.is_file() else given / storage.FILE_NAME
         self._exam_time = self._time_of_exam()
         self.exam = storage.load_exam(exam_dir, pack_steps)
-        self.path = Path(output or self._exam_file.parent)
+        self.exam_path = self._exam_file.parent
+        self.path = Path(output or self.exam_path)
         self.record = Record(self.path)
 
     def _time_of_exam(self) -> int | None:

@@ -26,6 +26,7 @@ from zgrade.lms.intake import review
 from zgrade.lms.students.class_list import ClassList
 from zgrade.lms.students.people import Identity
 from zgrade.lms.tables.sources import read_source
+from zgrade.workflows.grade.scanned import submissions_of
 
 NAMES = (overrides.FILE_NAME, review.FILE_NAME, review.WORKBOOK)
 _WRITINGS_REMEMBERED = 20  # of overrides.json; an editor may save a copy that it has long had open
@@ -39,6 +40,8 @@ def contents_of(folder: Path) -> dict[str, str]:
 
 def take_overrides(db: Connection, state: State, exam: Exam, folder: Path) -> None:
     stored = load_overrides(folder, exam.points)
+    counts = _not_erased(db, {each.student.id for each in submissions_of(exam, state)})
+    stored = replace(stored, marks=tuple(filter(counts, stored.marks)))
     entries = _entries(stored)
     writings: dict[str, dict[str, Any]] = recall(db, "writings", {})
     if stored.stamp not in writings and stored.stamp == _stamp(db, entries):
@@ -58,7 +61,7 @@ def take_overrides(db: Connection, state: State, exam: Exam, folder: Path) -> No
         else:
             values[subject] = GivenMark(marks[name]) if kind == "mark" and new else new
     ClassList(exam, stored.aliases)  # refuses an alias for nobody
-    _decide(db, state, overrides.FILE_NAME, values)
+    _decide(db, overrides.FILE_NAME, values)
     remember(db, "writings", writings | {stamp: entries})
 
 
@@ -103,6 +106,8 @@ def take_review(
     find: Callable[[Identity], Student | None],
 ) -> None:
     edits = review.read_edits(read_source(path), previous, find)
+    counts = _not_erased(db, {each.student for each in previous.present} if previous else set())
+    edits = {ref: edit for ref, edit in edits.items() if counts(edit.decision)}
     taken = recall(db, path.name, {})  # a workbook keeps its edits, as it is never rewritten
     said = {ref: [x.seal, x.decision.points, x.decision.comment] for ref, x in edits.items()}
     values: dict[Subject, object] = {}
@@ -119,17 +124,17 @@ def take_review(
             values[subject] = GivenMark(new) if new.points is not None or new.comment else None
         else:
             values[subject.disputed] = _conflict(state, subject, new, path.name)
-    _decide(db, state, path.name, values)
+    _decide(db, path.name, values)
     remember(db, path.name, said)
 
 
-def _decide(db: Connection, state: State, file: str, values: dict[Subject, object]) -> None:
-    """An old copy of a file does not bring back the marks of a student who has been erased."""
-    present = {each.student.id for each in state.submissions}
-    for subject in (Subject("mark", ref) for ref in recall(db, "erased refs", [])):
-        given = values.get(subject)
-        if isinstance(given, GivenMark) and given.decision.student not in present:
-            del values[subject]
+def _not_erased(db: Connection, present: set[str]) -> Callable[[Decision], bool]:
+    """An old copy of a file must not bring back an erased student's marks."""
+    erased = set(recall(db, "erased refs", []))
+    return lambda decision: decision.ref not in erased or decision.student in present
+
+
+def _decide(db: Connection, file: str, values: dict[Subject, object]) -> None:
     log.decide(db, Author.at_this_computer(file), f"Edited {file}", values)
 
 

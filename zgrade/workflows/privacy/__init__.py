@@ -1,0 +1,1 @@
+"""Finding, exporting and erasing all that is held about one student."""
