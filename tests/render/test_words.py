@@ -117,7 +117,7 @@ def test_no_english_is_left_on_the_paper_and_every_word_is_used(tmp_path, engine
     )
     assert set(re.findall(r"[A-Za-z]{2,}", re.sub(r"zz[a-z]+", " ", text))) <= SYMBOLS
     unused = {name for name in PHRASES if f"zz{name.replace('_', '')}" not in text}
-    assert unused == {"solution", "solutions", "decimal_mark"}
+    assert unused - {"blank_page"} == {"solution", "solutions", "decimal_mark"}
     assert "2,5" in text and "zzgrenzstabil" in text
 
 
@@ -167,7 +167,7 @@ def test_a_template_with_a_footer_of_its_own_keeps_it(tmp_path, engine):
 
 
 def test_a_problem_stays_on_one_page_or_else_on_one_sheet(tmp_path, engine):
-    top = ""
+    top = "[words]\nblank_page = 'Leer & 100% Absicht'\n"
     for number, count in enumerate((2, 5, 3, 2, 5), start=1):
         parts = f"[[part]]\nask = 'Mark{number}'\nkey = '1'\npoints = 1\nspace = 50\n" * count
         write(tmp_path, f"{number}.toml", f"title = 'T'\nstatement = 'Mark{number}'\n{parts}")
@@ -176,3 +176,5 @@ def test_a_problem_stays_on_one_page_or_else_on_one_sheet(tmp_path, engine):
     places = [[at for at, page in enumerate(printed) if f"Mark{n}" in page] for n in range(1, 6)]
     assert list(map(len, places)) == [1, 2, 1, 1, 2]
     assert all(place[0] // 2 == place[-1] // 2 for place in places)
+    empty = [page for page in printed if "Mark" not in page]
+    assert empty and empty == [page for page in printed if "Leer & 100% Absicht" in page]

@@ -24,6 +24,7 @@ class Words:
     answer: str = "Answer"
     page: str = "Page {page} of {pages}"
     spare_sheet: str = "Spare sheet"
+    blank_page: str = "This page is blank on purpose."
     solution: str = "Solution"
     solutions: str = "{title}: solutions"
     decimal_mark: str = "."

@@ -121,6 +121,8 @@ class Together:
 class NewSheet:
     """What follows starts on an odd page. Screens leave it out."""
 
+    note: str  # for a page that this leaves empty
+
 
 Block = (
     Heading

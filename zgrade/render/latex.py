@@ -19,7 +19,6 @@ from zgrade.render.tikz import tikz_picture
 
 _CHARACTERS = "% (characters)\n"  # no text can look like this, since its % is escaped
 _COUNTERS = {"{page}": r"\thepage{}", "{pages}": r"\zgpages{}"}
-_NEW_SHEET = r"\clearpage\ifodd\value{page}\else\null\clearpage\fi"
 
 
 def to_latex(document: Document, templates: Path | None = None) -> str:
@@ -66,8 +65,9 @@ def _command(name: str, *arguments: object) -> str:
 def _piece(piece: Piece) -> str:
     label, aside = _text(piece.label), _text(piece.aside)
     match piece.leaf:
-        case NewSheet():
-            return _NEW_SHEET
+        case NewSheet(note):
+            centred = rf"\vspace*{{0.47\textheight}}{{\centering {_text(note)}\par}}"
+            return rf"\clearpage\ifodd\value{{page}}\else{centred}\clearpage\fi"
         case Paragraph() as paragraph:
             body = _command("zgparagraph", label, aside, paragraph_latex(paragraph))
         case Boxed(displays):

@@ -55,7 +55,7 @@ def paper_document(exam: Exam, paper: Paper) -> Document:
     ]
     for number, variant in enumerate(variants, start=1):
         posed = _posed(variant, [_problem_heading(number, variant, words)], words, number, boxed)
-        blocks += on_one_sheet(posed, exam.heading.page_size, blocks if number == 1 else ())
+        blocks += on_one_sheet(posed, exam.heading, blocks if number == 1 else ())
     return _exam_document(exam, paper, exam.heading.title, blocks)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from zgrade.exams.exam import Heading
 from zgrade.formulas.metrics import row_height
 from zgrade.render.answer_boxes import label_is_beside
 from zgrade.render.document import Block, NewSheet, Picture, Room, Together
@@ -16,19 +17,19 @@ _LINE, _BETWEEN, _EM = 5.2, 2.2, 3.87
 
 
 def on_one_sheet(
-    blocks: Sequence[Block], page_size: str, front: Sequence[Block] = ()
+    blocks: Sequence[Block], heading: Heading, front: Sequence[Block] = ()
 ) -> Sequence[Block]:
     """On one page if they fit, or else on the two sides of a sheet. More run on as they come.
 
     The first problem may share the first sheet with the `front` matter.
     """
-    room = _TEXT_HEIGHT[page_size]
+    room = _TEXT_HEIGHT[heading.page_size]
     if front and _pages([*front, *blocks], room, _TITLE) <= 2:
         return blocks
     pages = _pages(blocks, room)
     if pages == 1:
         return [Together(tuple(blocks))]
-    return [NewSheet(), *blocks] if pages == 2 else blocks
+    return [NewSheet(heading.words.blank_page), *blocks] if pages == 2 else blocks
 
 
 def _pages(blocks: Sequence[Block], room: float, used: float = 0.0) -> int:

@@ -60,7 +60,9 @@ def _array(items: list[str]) -> str:
 def _piece(piece: Piece) -> str:
     """Every function of the template takes the indent and whether to keep with the next."""
     if isinstance(piece.leaf, NewSheet):
-        return 'pagebreak(weak: true, to: "odd")'
+        # A page that the break inserts has the settings that hold at the break.
+        note = f"pad(x: 25mm, {_text(piece.leaf.note)})"
+        return f'{{ set page(foreground: {note}); pagebreak(weak: true, to: "odd") }}'
     if isinstance(piece.leaf, Room) and piece.leaf.part:
         return _room_with_box(piece, piece.leaf)
     name, *arguments = _call(piece)
