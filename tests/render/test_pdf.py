@@ -27,6 +27,7 @@ from zgrade.render.document import (
 from zgrade.render.pages import paper_document, solution_document
 from zgrade.render.pdf import combine_for_duplex, figure_png, to_pdf
 from zgrade.render.tex_glyphs import definition
+from zgrade.scanning.scan_files import rendered_pages
 
 
 def paper_of(exam):
@@ -56,6 +57,15 @@ def test_nothing_passes_the_margins(engine, require, size, points):
     box = PdfReader(io.BytesIO(pdf)).pages[0].mediabox
     assert (round(box.width), round(box.height)) == points
     assert pages_with_ink_in_margins(pdf, require("pdftoppm")) == []
+
+
+def test_a_paper_set_after_another_looks_as_it_does_from_the_plain_body(tmp_path):
+    first = paper_of(exam_of([variant(), awkward_variant()], name='A "quoted"\t\\ name'))
+    second = replace(first, footer="Code OTHER")
+    to_pdf(first)
+    reused, plain = (to_pdf(second, templates=folder).pdf for folder in (None, tmp_path))
+    assert list(rendered_pages(reused, 2)) == list(rendered_pages(plain, 2))
+    assert all("Code OTHER" in page for page in page_texts(reused))
 
 
 def test_the_check_of_margins_can_fail(require, tmp_path):
