@@ -236,3 +236,5 @@ class Exercise {
 
 for (const form of document.querySelectorAll("form[data-exercise]")) new Exercise(form);
 new ResizeObserver(markScrollers).observe(document.body);
+// In a frame of another site, browsers ignore autofocus.
+if (window !== top) document.querySelector("[autofocus]")?.focus();

@@ -108,3 +108,8 @@ document.addEventListener("drop", (event) => {
   form.requestSubmit();
   field.addEventListener("change", () => field.setCustomValidity(""), { once: true });
 });
+
+// In a frame of another site, browsers ignore autofocus.
+document.addEventListener("DOMContentLoaded", () => {
+  if (window !== top) document.querySelector("[autofocus]")?.focus();
+});
