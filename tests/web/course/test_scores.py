@@ -284,3 +284,8 @@ def test_each_exam_has_its_own_column_and_a_damaged_one_stops_no_other(linked, l
     linked.wait()
     assert final.column.marks == {one.id: 100}
     assert zgrade.grade(linked.exam, feedback="none").totals["0041"] == 25
+
+
+def test_an_empty_class_leads_its_instructor_to_the_rules(linked):
+    rules = follow(linked.launch(linked.teacher), "Set the due time")
+    assert rules.all("#due")
