@@ -75,8 +75,10 @@ def login() -> ResponseReturnValue:
     asked = request.values.to_dict()
     begun = campus().gate.begin(asked)
     onward = begun.auth_url(asked, f"{own_url()}/lti/launch")
-    if _may_be_framed():
+    # Our own form, which opens a new tab, may not be redirected to another site.
+    if _may_be_framed() or "new_tab" in asked:
         again = {name: text for name, text in asked.items() if name != "lti_storage_target"}
+        again["new_tab"] = "1"
         values = {"onward": onward, "again": again, "proof": begun.proof}
         response = _page("lti/login.html", None, **values, **_storage(begun))
     else:
