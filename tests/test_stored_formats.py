@@ -7,6 +7,7 @@ Never regenerate these fixtures. A new format version gets a folder of its own b
 | format-1 | Exam and problem files, exam.json 1, results.json, review.csv, overrides.json |
 | format-2 | exam.json 2 |
 | record-1 | A record of schema 1, from downloads |
+| record-2 | A record of schema 2, from an LMS's course, with a draft 1 and platforms.json 1 |
 | scans-1 | A marked paper exam: its sources, printings, scans, record and stamped overrides.json |
 | templates-1 | The templates of release 0.1.0, as a department might have edited them |
 """
@@ -24,9 +25,15 @@ import zgrade
 from tests.render.inspection import page_texts
 from zgrade.equivalence.key import KINDS
 from zgrade.exams.exam_file import _content
+from zgrade.grading.record import lms_course
+from zgrade.grading.record.check_counts import checks_made
+from zgrade.grading.record.state import Record
 from zgrade.grading.results import load_results
+from zgrade.lms.lti.platforms import Platform
+from zgrade.lms.lti.tool import Tool
 from zgrade.render.pages import solution_document
 from zgrade.render.pdf import to_pdf
+from zgrade.workflows.collect.drafts import load_draft
 from zgrade.workflows.scan.run import scan
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
@@ -52,6 +59,46 @@ def test_a_record_of_the_first_schema_gives_the_same_marks(tmp_path):
     assert graded.pending == ["0043"]
     assert graded.results.students[1].parts["1b"].comment == "Check the sign."
     assert zgrade.grade(tmp_path, aliases={"typo": "44"}).results.students[3].attempts == 2
+
+
+@pytest.fixture
+def collected(tmp_path):
+    """0041 was a day late twice, 0042 has an extension, 0043 a draft, and one is on no roster."""
+    shutil.copy(FORMAT_1 / "reviewed" / "exam.json", tmp_path)
+    return shutil.copytree(FORMAT_1.with_name("record-2"), tmp_path, dirs_exist_ok=True)
+
+
+def test_a_record_of_the_second_schema_keeps_its_rules_marks_and_deliveries(collected, cli):
+    totals = zgrade.grade(collected, feedback="none").totals
+    assert totals == {"0041": 27, "0042": 30, "0043": None, "0044": 27, "lms-guest": 20.25}
+    report = cli("homework", collected).out
+    for words in (
+        "Due Sat 19 Dec 2026, 23:59 (Europe/Oslo)",
+        "Checks of each problem: 3",
+        "The best attempt counts",
+        "0042: due Tue 22 Dec 2026, 12:00 (Europe/Oslo); further hand-ins: 1",
+        "arrived in Digital Control: 2 of 4",
+        "lms-guest: Refused",
+        "0044: Will be tried again",
+    ):
+        assert words in report
+    with Record(collected).reading() as db:
+        assert checks_made(db, "0043") == {"3": 1}
+        assert len(lms_course.find(db, lms_course.Member, "guest").variants) == 3
+        attempts = {
+            x.member: x.attempts for x in lms_course.every(db, lms_course.Delivery).values()
+        }
+    assert attempts == {"u0": 2, "u1": 1, "u2": 0, "u3": 0, "guest": 0}
+
+
+def test_a_draft_and_a_registration_open_whole(collected):
+    draft = load_draft(collected, "0043")
+    assert draft.answers == {"3a": "1/14"} and draft.fields["2a-mode"] == "grid"
+    assert draft.candidate.variants == ("ZG1-AB0002", "ZG2-AB0002", "ZG3-AB0002")
+    addresses = [f"https://sso.example.org/{x}" for x in ("auth", "token", "keys", "audience")]
+    limits = ("7:ab12",), ("https://school.example.org",), ("101",)
+    named = "https://canvas.instructure.com", "10000000000042"
+    assert Tool(collected).platforms == (Platform(*named, *addresses[:3], *limits, addresses[3]),)
 
 
 def test_a_frozen_exam_has_every_kind_of_key_and_still_prints():
