@@ -7,7 +7,11 @@ import sys
 from contextlib import contextmanager
 
 from selenium import webdriver
-from selenium.common.exceptions import NoSuchElementException, StaleElementReferenceException
+from selenium.common.exceptions import (
+    NoSuchElementException,
+    StaleElementReferenceException,
+    TimeoutException,
+)
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
@@ -21,6 +25,7 @@ _FLAGS = (
     "--no-first-run",
     "--disable-quic",
     "--disable-dev-shm-usage",
+    "--disable-site-isolation-trials",  # the driver loses a frame that moves between processes
 )
 
 
@@ -38,9 +43,10 @@ def served(*arguments):
 
 
 class Browser(webdriver.Chrome):
-    def __init__(self, chromium, chromedriver):
+    def __init__(self, chromium, chromedriver, preferences=None):
         options = webdriver.ChromeOptions()
         options.binary_location = chromium
+        options.add_experimental_option("prefs", preferences or {})
         options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
         as_root = hasattr(os, "geteuid") and os.geteuid() == 0
         for flag in (*_FLAGS, *["--no-sandbox"] * as_root):
@@ -59,7 +65,8 @@ class Browser(webdriver.Chrome):
         self.find_element(By.XPATH, path).send_keys(Keys.ENTER)
 
     def until(self, condition):
-        passing = (NoSuchElementException, StaleElementReferenceException)
+        # A script times out at once if its page is left.
+        passing = (NoSuchElementException, StaleElementReferenceException, TimeoutException)
         return WebDriverWait(self, PATIENCE, 0.05, passing).until(lambda _: condition())
 
     def shows(self, selector, words=""):

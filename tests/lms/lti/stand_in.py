@@ -49,6 +49,10 @@ class Installed:
     shares_names: bool = True
 
 
+def installed_at(url):
+    return Installed(f"{url}/lti/login", [f"{url}/lti/launch"], f"{url}/lti/jwks")
+
+
 def _fetch(url):
     assert urlsplit(url).hostname == "127.0.0.1", url
     return requests.get(url, timeout=10).json()

@@ -75,6 +75,7 @@ class Lms(StandIn):
         self.requests = []  # the name of each route that was asked for
         self.failing = {}  # the status that a route answers with, by its name
         self.replies_to_lose = 0  # it hangs up after storing so many scores
+        self.pauses = False  # between a login and its launch, until a button is pressed
         self.next_page = '<{}>; rel="next"'
         self._lock = threading.RLock()
 
@@ -219,7 +220,7 @@ class Lms(StandIn):
 
     def _auth_route(self, request):
         asked = request.values.to_dict()
-        return _posting(asked["redirect_uri"], self.authorize(asked))
+        return _posting(asked["redirect_uri"], self.authorize(asked), self.pauses)
 
     def _picked_route(self, request, course):
         require(request.query_string == b"data=a%2Bb&id=1", "the return address is changed")
@@ -227,10 +228,10 @@ class Lms(StandIn):
         return _html(f'<p id="added">Added {escape(link.title)}</p>')
 
 
-def _posting(url, fields):
+def _posting(url, fields, pauses=False):
     inputs = (f'<input type="hidden" name="{x}" value="{escape(y)}">' for x, y in fields.items())
-    form = f'<form method="post" action="{escape(url)}">{"".join(inputs)}</form>'
-    return _html(f"{form}<script>document.forms[0].submit()</script>")
+    form = f'<form method="post" action="{escape(url)}">{"".join(inputs)}<button>Go</button></form>'
+    return _html(form if pauses else f"{form}<script>document.forms[0].submit()</script>")
 
 
 def _html(body):

@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives import serialization
 from werkzeug.test import Client
 
 from tests.grading.sample_exam import STUDENTS, keys
-from tests.lms.lti.stand_in import Installed, key
+from tests.lms.lti.stand_in import installed_at, key
 from tests.web.course.school import School
 from tests.web.pages import Page, as_text
 from zgrade.grading.record import lms_course
@@ -41,10 +41,6 @@ def platform_of(lms, **more):
     addresses = lms.auth_url, lms.token_url, lms.keyset_url
     fields = {"deployments": (lms.deployment,), "sites": (lms.url,)} | more
     return Platform(lms.issuer, lms.client_id, *addresses, **fields)
-
-
-def installed_at(url):
-    return Installed(f"{url}/lti/login", [f"{url}/lti/launch"], f"{url}/lti/jwks")
 
 
 class Tab:

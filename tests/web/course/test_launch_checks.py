@@ -10,7 +10,7 @@ import jwt
 import pytest
 
 from tests.grading.sample_exam import make_exam
-from tests.lms.lti.stand_in import AGS, DEEP, LTI, key
+from tests.lms.lti.stand_in import AGS, DEEP, LTI, installed_at, key
 from tests.lms.lti.stand_in_site import running
 from tests.web.course.linked_school import (
     URL,
@@ -18,7 +18,6 @@ from tests.web.course.linked_school import (
     Tab,
     cookies,
     follow,
-    installed_at,
     notices,
     platform_of,
     press,
