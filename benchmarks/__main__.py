@@ -13,6 +13,7 @@ NAMES = (
     "grade",
     "grade_scaling",
     "web_load",
+    "hand_ins",
     "marking_page",
     "scan",
 )

@@ -17,8 +17,13 @@ A_THIRD_WRONG = {"key": 4, "mistake": 1, "other": 1}
 def sit(folder: Path, students: int, mix: Mapping[str, int] = USUAL) -> Path:
     """Generate the exam in `folder`, and write the answers to its `responses.csv`."""
     run_zgrade("generate", MIDTERM, "--variants", students, "-o", folder, "--no-pdf")
-    exam, chance = zgrade.Exam.load(folder), Random(0)
-    with (folder / "responses.csv").open("w", encoding="utf-8", newline="") as stream:
+    write_responses(zgrade.Exam.load(folder), mix, folder / "responses.csv")
+    return folder
+
+
+def write_responses(exam: zgrade.Exam, mix: Mapping[str, int], path: Path) -> None:
+    chance = Random(0)
+    with path.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream)
         writer.writerow(["student", *exam.points])
         for paper in exam.papers:
@@ -26,7 +31,6 @@ def sit(folder: Path, students: int, mix: Mapping[str, int] = USUAL) -> Path:
             own = exam.parts(paper).items()
             typed = [_answer(part.result.key, other[name], mix, chance) for name, part in own]
             writer.writerow([paper.student.id, *typed])
-    return folder
 
 
 def _answer(key: Key, other: str, mix: Mapping[str, int], chance: Random) -> str:
