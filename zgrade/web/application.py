@@ -1,7 +1,8 @@
 """What both pages share: templates, styles and the headers of every reply."""
 
+import hashlib
 import mimetypes
-from functools import partial
+from functools import cache, partial
 
 from flask import Flask, Response, request
 from flask.typing import ResponseReturnValue
@@ -33,7 +34,7 @@ def new_application(templates: str, largest_request: int) -> Flask:
     app = Flask(__name__, template_folder=folder / templates, static_folder=folder / "static")
     app.config.update(MAX_CONTENT_LENGTH=largest_request, SEND_FILE_MAX_AGE_DEFAULT=_STATIC_SECONDS)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
-    app.jinja_env.globals["version"] = __version__
+    app.jinja_env.globals.update(version=__version__, assets=_assets_digest())
     app.add_url_rule("/static/mathematics.css", "mathematics", _mathematics_css)
     app.after_request(_with_headers)
     return app
@@ -47,6 +48,13 @@ def set_framed_cookie(
     cookie(secure=True, samesite="None", partitioned=True)
     if not request.is_secure:  # where only some browsers take the first, and only on loopback
         cookie()
+
+
+@cache
+def _assets_digest() -> str:
+    """It is in the address of each script and style, so that no browser keeps an outdated one."""
+    paths = sorted(x for x in bundled("templates").rglob("*") if x.suffix in (".js", ".css"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:10]
 
 
 def _mathematics_css() -> ResponseReturnValue:

@@ -11,6 +11,7 @@ import pytest
 from tests.grading.sample_exam import keys
 from tests.lms.lti.stand_in import Installed
 from tests.web.course.linked_school import URL, Tab, give_key, in_both, in_canvas, notices
+from zgrade.lms.lti.tool import Tool
 
 
 def add(school, *more):
@@ -148,3 +149,14 @@ def test_without_its_url_it_believes_only_a_host_on_loopback(linked):
         config = Tab(linked).get("/lti/canvas.json", headers={"Host": host}).response.json
         assert config["target_link_uri"] == f"http://{host}/lti/launch"
     assert "--url" in Tab(linked).get("/lti/canvas.json", headers={"Host": "example.org"}).html
+
+
+def test_moodles_addresses_follow_from_its_issuer(cli, tmp_path):
+    site = "https://example.org/moodle"
+    cli("lti", "add", tmp_path, "--issuer", site, "--client-id", "c", "--deployment", 1, "--moodle")
+    (platform,) = Tool(tmp_path).platforms
+    assert (platform.auth_url, platform.token_url, platform.keyset_url) == (
+        f"{site}/mod/lti/auth.php",
+        f"{site}/mod/lti/token.php",
+        f"{site}/mod/lti/certs.php",
+    )

@@ -130,7 +130,7 @@ def test_it_tries_again_within_seconds_and_then_backs_off(linked, lms, one, stat
         linked.wait(step)
         tries += [linked.ahead] * (lms.requests.count("scores") - len(tries))
     assert tries[1] < 2 and 300 <= tries[-1] - tries[-2] <= 400
-    assert f"It answered {status}" in account(linked) and "<html" not in account(linked)
+    assert f"The LMS answered {status}" in account(linked) and "<html" not in account(linked)
     lms.failing.clear()
     press(linked.screen(), "Sync now")
     linked.wait()
@@ -205,7 +205,7 @@ def test_an_unpublished_assignment_is_not_tried_again_until_it_is_opened(linked,
     linked.restart()
     linked.wait(600)
     assert lms.requests.count("scores") == tries
-    assert "0041: Refused. It answered 422" in linked.rules()
+    assert "0041: Refused. The LMS answered 422" in linked.rules()
     linked.column.is_published = True
     linked.launch(linked.teacher)
     linked.wait()

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 command = typer.Typer(help="Connect `serve --collect` to an LMS, by LTI 1.3.", no_args_is_help=True)
 
+_MOODLE = {"auth_url": "auth", "token_url": "token", "keyset_url": "certs"}
+
 Served = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that is served.")]
 Url = Annotated[str, typer.Option(help="The server's address, as for `serve --url`.")]
 Issuer = Annotated[str, typer.Option(help="Moodle calls it the platform ID.")]
@@ -69,6 +71,9 @@ def add(
     auth_url: Annotated[str, typer.Option(help="For authentication requests.")] = "",
     token_url: Annotated[str, typer.Option(help="For access tokens.")] = "",
     keyset_url: Annotated[str, typer.Option(help="The LMS's public keys.")] = "",
+    moodle: Annotated[
+        bool, typer.Option("--moodle", help="Work those three out from the issuer.")
+    ] = False,
     site: Annotated[list[str] | None, _many("URL", "A further site that may frame it.")] = None,
     course: Annotated[list[str] | None, _many("ID", "Let in only these courses.")] = None,
     token_audience: Annotated[str, typer.Option(help="If it is not the token URL.")] = "",
@@ -79,6 +84,8 @@ def add(
     tool, key = _tool(served), (issuer.strip(), client_id.strip())
     old = tool.platform(*key)
     texts = {"auth_url": auth_url, "token_url": token_url, "keyset_url": keyset_url}
+    if moodle:
+        texts = {x: url or f"{key[0]}/mod/lti/{_MOODLE[x]}.php" for x, url in texts.items()}
     lists = {"deployments": deployment, "sites": site, "courses": course}
     needed = texts | {"deployment": "".join(deployment or ())}
     if not old and (missing := [name for name, text in needed.items() if not text.strip()]):
@@ -116,7 +123,7 @@ def list_all(served: Served) -> None:
         print(printable(f"{platform.issuer}: client id {platform.client_id}; {limits}"))
     for room in Course(served).classrooms():
         if linked := room.course:
-            where = f"course {linked.context} ({linked.title}) of {linked.issuer}"
+            where = f"course {linked.context} ({linked.title}) of client id {linked.client_id}"
             print(printable(f"{room.name} in {where}: {room.folder.path}"))
 
 

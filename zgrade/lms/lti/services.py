@@ -176,7 +176,7 @@ def _trouble_in(reply: requests.Response) -> Trouble:
     status = reply.status_code
     is_page = "<html" in reply.text[:500].lower()
     said = "" if is_page or reply.text == "[]" else re.sub(r"\s+", " ", reply.text)[:200]
-    text = f"It answered {status} {(reply.reason or '')[:80]}".strip() + (
+    text = f"The LMS answered {status} {(reply.reason or '')[:80]}".strip() + (
         f": {said}" if said else ""
     )
     if status in _FINAL and "/scores" in reply.url:
