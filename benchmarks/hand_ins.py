@@ -69,7 +69,7 @@ def rows(students: int = STUDENTS) -> Iterator[Row]:
             back = time.time()
             for each in visiting:
                 each.result()
-            _wait(lambda: len(link.column.marks) == students, SECONDS)
+            _wait(lambda: len(link.column.marks) == students, 2 * SECONDS)
             time.sleep(2)  # for any mark that was sent just before the kill, and is sent again
         marks = _graded(folder)
         on_record = Counter((x.student.id, x.receipt) for x in Record(folder).state().submissions)

@@ -69,6 +69,7 @@ class StandIn:
         )
         self.client_id, self.deployment = "10000000000042", "7:ab12" if self.is_canvas else "1"
         self.tool, self.fetch, self.key_name = None, _fetch, "first"
+        key(self.key_name)  # now, or two threads might each make one
         self.offers_storage = self.is_canvas
         self.registration_token = secrets.token_hex(8)
         self.courses, self.tokens, self.breaches = {}, {}, []

@@ -2,29 +2,26 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 
 
 class Server:
-    def __init__(self, folder, log=None):
-        self._folder, self._log, self._port = folder, log, "0"
+    """It has a prefix in its address, as behind a proxy."""
+
+    def __init__(self, folder):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        self.url = f"http://127.0.0.1:{port}/zgrade"
+        self._arguments = folder, "--collect", "--port", str(port), "--url", self.url
         self.start()
 
     def start(self):
-        """On the same port as before."""
-        command = [sys.executable, "-m", "zgrade", "serve", self._folder, "--collect"]
-        self._process = subprocess.Popen(
-            [*command, "--port", self._port],
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            encoding="utf-8",
-            start_new_session=True,
-        )
+        command = [sys.executable, "-m", "zgrade", "serve", *self._arguments]
+        self._process = subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True)
         line = self._process.stdout.readline()
-        assert line.startswith("Serving at http://127.0.0.1:"), line
-        self.url = line.split()[-1].rstrip("/")
-        self._port = self.url.rpartition(":")[2]
+        assert line.startswith(b"Serving at"), line
 
     def close(self):
         """With its workers, and with no chance to tidy up."""

@@ -131,11 +131,12 @@ def test_a_registration_is_added_to_listed_and_removed(unregistered, lms, cli):
         ('"issuer"', "issuer", "not valid JSON"),
         ('"token_url": "http', '"token_url": "ftp', "not a web address"),
         ('"courses"', '"course"', "course"),
+        ("(?s).*", "", "not valid JSON"),
     ],
 )
 def test_a_faulty_platforms_file_is_named_and_lets_nobody_in(linked, lms, cli, old, new, why):
     path = linked.folder / "lti" / "platforms.json"
-    path.write_text(path.read_text().replace(old, new))
+    path.write_text(re.sub(old, new, path.read_text()))
     run = add(linked)
     assert run.code == 2 and "platforms.json" in run.err and why in run.err
     page = Tab(linked).post("/lti/login", lms.login_fields(linked.teacher, linked.link))

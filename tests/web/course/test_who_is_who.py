@@ -44,7 +44,7 @@ def test_a_number_a_login_or_an_address_finds_the_rosters_paper(linked):
 
 def test_details_that_point_to_two_students_match_neither(linked):
     linked.launch(linked.enrol("both", number="0041", email=STUDENTS[1].email))
-    assert members(linked)["both"] not in ("0041", "0042")
+    assert members(linked)["both"] == "lms-both"
     assert linked.paper_of(linked.students[0]) == (0, 0, 0)
 
 

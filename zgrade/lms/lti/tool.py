@@ -40,7 +40,7 @@ class Tool:
     def __init__(self, served: Path) -> None:
         self.folder = served / FOLDER
         self._platforms_file = self.folder / "platforms.json"
-        self._read: tuple[bytes, _Stored] = b"", _Stored()
+        self._read: tuple[bytes | None, _Stored] = None, _Stored()
         self._lock = threading.Lock()
         # A lock of its own, as a platform may ask for our key while it registers.
         self._inviting = threading.Lock()

@@ -69,6 +69,7 @@ def enrol(db: Connection, room: Classroom, link: Link, people: Iterable[Person])
             elif member is None:
                 others = (each.student.id for each in state.submissions)
                 taken.update(roster, room.exam.students, others)
+                taken.update(x for each in roster.values() for x in (each.login, each.email))
                 names = person.student_number, person.login, person.email
                 member = Member(person.id, Student(_guest_id(person.id, taken, *names)), True)
             member = replace(member, is_settled=is_disputed)
