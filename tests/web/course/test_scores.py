@@ -218,10 +218,11 @@ def test_one_who_has_left_the_course_holds_nobody_up(linked, lms, one):
     linked.hand_in(one, RIGHT)
     linked.hand_in(linked.students[1], keys(1))
     del linked.link.course.users[one.id]
-    for _ in range(2):
-        linked.wait()
+    screen = linked.screen()
+    linked.wait()
     assert linked.column.marks == {"u1": 30}
-    assert account(linked).startswith("Refused.") and "not a student" in account(linked)
+    shown = follow(screen, "Hand-in").text("table.class")
+    assert "Refused." in shown and "not a student" in shown
 
 
 def test_a_key_that_the_lms_lacks_is_named_and_a_revoked_token_is_replaced(linked, lms, one):
