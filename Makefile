@@ -3,14 +3,19 @@ VENV := .venv
 LOWEST := .venv-lowest
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+# The tests start many processes, and without cached bytecode each compiles zgrade again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --dist loadgroup
 
-.PHONY: demo test lint bench lowest
+.PHONY: demo test quick lint bench lowest
 
 demo: $(VENV)/has-zgrade
 	$(BIN)/zgrade demo
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest --numprocesses auto
+	$(PYTEST)
+
+quick: $(VENV)/has-test
+	$(PYTEST) --quick
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -1,10 +1,50 @@
 import os
 import shutil
+from collections import Counter
 from dataclasses import dataclass
 
 import pytest
 
 from zgrade.cli.app import main
+from zgrade.workflows import parallel
+
+# The matrices are tiny, and idle threads of linear algebra spin on the other worker's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+QUICK_SHARE = 10
+
+
+def pytest_addoption(parser):
+    meaning = f"run no test marked slow, and one case in {QUICK_SHARE} of every other"
+    parser.addoption("--quick", action="store_true", help=meaning)
+
+
+@pytest.hookimpl(tryfirst=True)  # xdist reads the groups in its own hook
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if {"staff", "require"} & set(item.fixturenames):  # a server, or a program such as TeX
+            item.add_marker(pytest.mark.slow)
+        # What shares a fixture runs on one worker: a module, or all that need the server.
+        if "staff" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("web"))
+        elif not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.module.__name__))
+    if config.getoption("quick"):
+        seen, kept, dropped = Counter(), [], []
+        for item in items:
+            is_due = seen[item.function] % QUICK_SHARE == 0 and not item.get_closest_marker("slow")
+            (kept if is_due else dropped).append(item)
+            seen[item.function] += 1
+        config.hook.pytest_deselected(items=dropped)
+        items[:] = kept
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_process_unless_asked():
+    """A pool of processes takes longer to start than a small job does. `jobs=2` still gets one."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(parallel, "core_count", lambda: 1)
+        yield
 
 
 @pytest.fixture(scope="session")

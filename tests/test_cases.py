@@ -1,12 +1,14 @@
 """The textbook cases that fix the solvers' names, through the public interface."""
 
 import json
-from functools import lru_cache
 from pathlib import Path
 
 import pytest
 
 import zgrade
+from tests.bank.variants import bank_variant
+
+pytestmark = pytest.mark.xdist_group("bank")
 
 
 def rows(*tables):
@@ -41,13 +43,12 @@ STUDENTS = [
     for i, row in enumerate(rows("student-answers"))
     if not row.get("missed") and (row["sort"] == "lazy" or row.get("always") or i % 3 == 0)
 ]
-draw = lru_cache(maxsize=1)(zgrade.draw)
 
 
 @pytest.mark.parametrize("case", rows("questions") + STUDENTS, ids=lambda case: case["sort"])
 def test_an_answer_is_marked_for_the_question_that_was_asked(case):
     answers = case.get("with", {}) | {case["part"]: case["answer"]}
-    verdict = draw(case["problem"], case["seed"]).grade(answers)[case["part"]]
+    verdict = bank_variant(case["problem"], case["seed"]).grade(answers)[case["part"]]
     if case["expect"] == "correct":
         assert (verdict.status, verdict.score) == ("correct", 1)
     elif case["expect"] == "unreadable":

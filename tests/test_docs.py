@@ -44,7 +44,8 @@ def run_page(page, cli):
             ran += 1
         elif language == "sh":
             for line in re.findall(r"(?m)^zgrade (?!serve|practice|mark)(.*)", text):
-                run = cli(*shlex.split(line, comments=True))
+                small = re.sub(r"--variants \d\d+", "--variants 3", line)
+                run = cli(*shlex.split(small, comments=True))
                 assert run.code == (1 if "exits with 1" in line else 0), (line, run.out, run.err)
                 ran += 1
     return ran
@@ -60,6 +61,7 @@ def run_page(page, cli):
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_examples_run(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(bundled("examples"), "examples")

@@ -3,6 +3,8 @@ import pytest
 import zgrade
 from zgrade.files import bundled
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", ["homework", "midterm", "final", "final-design"])
 def test_an_example_is_generated_and_its_key_earns_full_marks(name, tmp_path):

@@ -15,6 +15,8 @@ from tests.lms import downloads
 from tests.test_docs import ROOT, read
 from zgrade.lms.tables.html_text import html_to_text
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def _empty_folder(tmp_path, monkeypatch):

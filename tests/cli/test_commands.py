@@ -12,6 +12,7 @@ import typer.core
 from zgrade.cli.app import main
 
 
+@pytest.mark.slow
 def test_the_demo_grades_its_sample_answers_and_can_be_run_again(cli, tmp_path):
     for _ in range(2):
         run = cli("demo", "-o", tmp_path)

@@ -4,6 +4,7 @@ import re
 import pytest
 
 import zgrade
+from tests.bank.variants import bank_variant
 
 PROBLEM = "inverse-z/double-pole"
 
@@ -22,7 +23,7 @@ def posed(run):
 
 
 def test_answers_are_checked_until_they_are_right(practise):
-    key = zgrade.draw(PROBLEM, 7).key
+    key = bank_variant(PROBLEM, 7).key
     run = practise([key["a"], "", "3*2^k", "2^k +", key["b"], "", "quit", "never read"])
     assert run.code == 0
     verdicts = re.findall("Correct|Incorrect|Cannot be read|All 2 parts", run.out)
@@ -35,7 +36,7 @@ def test_hints_come_one_at_a_time_and_the_solution_on_request(practise):
     def steps(lines):
         return re.findall(r"(?m)^(\d+)\. ", practise(lines).out)
 
-    count = len(zgrade.draw(PROBLEM, 7).steps)
+    count = len(bank_variant(PROBLEM, 7).steps)
     everything = [str(number) for number in range(1, count + 1)]
     assert steps([]) == []
     assert steps(["hint", "skip", "?"]) == ["1", "2"]

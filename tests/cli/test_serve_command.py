@@ -4,10 +4,13 @@ from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+import pytest
+
 from tests.grading.sample_exam import make_exam
 from tests.web.browser import served
 
 
+@pytest.mark.slow
 def test_it_serves_at_the_address_it_prints(tmp_path):
     with (
         served(make_exam(tmp_path), "--release-solutions") as address,

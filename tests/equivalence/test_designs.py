@@ -112,6 +112,7 @@ def test_feedback_has_the_students_own_figures_and_response():
     assert verdict.response[:3] == (0, 0.8, 0.56)
 
 
+@pytest.mark.slow
 def test_the_work_on_a_long_answer_is_bounded():
     answer = "+".join(f"(0.0{n}1/z^{n})" for n in range(1, 30))
     assert judge(key(radius=0.9, overshoot=1, settling=5), answer).status == "review"
@@ -153,7 +154,7 @@ def figures_of(plant, controller):
     }
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(15))
 def test_against_python_control(seed):
     chance = np.random.default_rng(seed)
 

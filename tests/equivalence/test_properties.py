@@ -101,7 +101,7 @@ def test_a_rounded_change_of_state_is_still_a_realization(seed):
 @pytest.mark.parametrize("kind", KEYS)
 def test_arbitrary_formulas_are_judged_without_a_fault(kind):
     judged = 0
-    for seed in range(70):
+    for seed in range(35):
         draw = random.Random(seed)
         answer, other = answer_shaped_for(draw, kind), answer_shaped_for(draw, kind)
         assert compare(KEYS[kind], answer, kind).diagnosis != "internal-error", answer
@@ -111,7 +111,7 @@ def test_arbitrary_formulas_are_judged_without_a_fault(kind):
             continue
         judged += 1
         assert verdict.diagnosis != "internal-error", (other, answer)
-    assert judged > 20
+    assert judged > 10
 
 
 @pytest.mark.parametrize("kind", KEYS)

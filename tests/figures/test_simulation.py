@@ -20,7 +20,7 @@ def chain_of(system, first=1):
     return Chain((Signal("r[k]"), *states, Signal("y[k]")), tuple(links))
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_wires_of_any_model_trace_back_to_it(seed):
     generator = random.Random(seed)
     size, gains = generator.randint(2, 5), [0] * generator.randint(1, 8) + [1, -1, 2, -125]

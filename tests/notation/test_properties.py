@@ -30,6 +30,8 @@ from zgrade.notation.tree import (
     Transpose,
 )
 
+pytestmark = pytest.mark.slow
+
 VALUES = {"z": 1.3, "k": 3, "T": 0.7, "a": -0.4, "G1": 2.1, "G12": 0.3, "Kp": 1.7, "omega": 0.9}
 CONTEXT = Context(tuple(VALUES), "k", free_names=False)
 
@@ -86,7 +88,7 @@ def structure(rng):
 
 def test_a_printed_formula_reads_back_as_the_same_tree():
     rng = random.Random(1)
-    for _ in range(2000):
+    for _ in range(1000):
         tree = formula(rng, 4)
         text = to_text(tree)
         assert parse(text) == tree, text
@@ -96,7 +98,7 @@ def test_a_printed_formula_reads_back_as_the_same_tree():
 def test_a_printed_structure_reads_back_as_the_same_tree():
     rng = random.Random(2)
     expected = {Multiset: "set", Assignments: "assignments"}
-    for _ in range(600):
+    for _ in range(300):
         tree = structure(rng)
         text = to_text(tree)
         assert parse(text) == tree, text

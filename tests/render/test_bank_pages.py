@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import pytest
 
+from tests.bank.variants import bank_variant
 from tests.render.inspection import pages_with_ink_in_margins, printed_cleanly
 from tests.render.samples import exam_of
-from zgrade.bank.draw import draw
 from zgrade.bank.folders import problems
 from zgrade.render.formulas.textart import columns
 from zgrade.render.html import to_html
-from zgrade.render.pages import paper_document, solution_document
+from zgrade.render.pages import paper_document, solution_blocks
 from zgrade.render.terminal import to_terminal
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("bank")]
 
 BATCHES = 4
 
@@ -19,9 +21,11 @@ BATCHES = 4
 @pytest.fixture(scope="module", params=range(BATCHES))
 def document(request):
     """A paper and its solution in one, since starting pdflatex is most of its work."""
-    exam = exam_of([draw(problem.id, 1) for problem in problems()[request.param :: BATCHES]])
-    paper, solution = (make(exam, exam.papers[0]) for make in (paper_document, solution_document))
-    return replace(paper, blocks=paper.blocks + solution.blocks)
+    exam = exam_of(
+        [bank_variant(problem.id, 1) for problem in problems()[request.param :: BATCHES]]
+    )
+    paper = paper_document(exam, exam.papers[0])
+    return replace(paper, blocks=sum(map(solution_blocks, exam.variants.values()), paper.blocks))
 
 
 def test_every_problem_prints_within_the_margins(document, engine, require):

@@ -12,6 +12,8 @@ from tests.web.instructor.visits import Person
 from zgrade.render.decimals import decimal_latex
 from zgrade.workflows.scan.run import scan
 
+pytestmark = pytest.mark.slow
+
 
 def picture(person, selector):
     return Image.open(io.BytesIO(person.client.get(person.one(selector)["src"]).data))

@@ -26,6 +26,7 @@ def filed(printed, folder, student):
     return filing_of(printed.exam, Record(folder).state()).papers[printed.exam.paper(student).code]
 
 
+@pytest.mark.slow
 def test_a_shuffled_class_in_two_batches(printed, folder, tmp_path, cli):
     rng = random.Random(5)
     pages = {(s, n): x for s in ("s1", "s2", "s3") for n, x in enumerate(printed.pages(s), 1)}

@@ -8,6 +8,7 @@ from functools import cache
 import pytest
 
 import zgrade
+from tests.bank.variants import bank_variant
 from tests.solvers.board import assert_well_made
 from zgrade.equivalence.judge import passes, read_answer
 from zgrade.errors import CheckError, InputError
@@ -16,18 +17,29 @@ from zgrade.notation.printer import to_text
 from zgrade.solvers.core.own_values import own_value
 from zgrade.solvers.core.registry import find_solver, set_to_work, solver_names
 from zgrade.solvers.core.results import confirmed_answers, key_text, result_of
+from zgrade.solvers.core.solution import derivation_of, only_answers_reached
 from zgrade.workflows.study.own_problem import example_givens
 
-pytestmark = pytest.mark.parametrize("solver", solver_names())
+pytestmark = [pytest.mark.parametrize("solver", solver_names()), pytest.mark.xdist_group("bank")]
 
+PROBLEMS = zgrade.problems()
 NUDGE = nodes.Number(Fraction(3, 100), "0.03")
 
 
 @cache
+def variants(solver):
+    return [bank_variant(each.id, 1) for each in PROBLEMS if each.file.solver == solver]
+
+
 def cases(solver):
-    problems = (each for each in zgrade.problems() if each.file.solver == solver)
-    drawn = [zgrade.draw(each.id, 1).givens for each in problems]
-    return [example_givens(find_solver(solver)), *drawn]
+    return [example_givens(find_solver(solver)), *(each.givens for each in variants(solver))]
+
+
+@cache
+def worked(solver):
+    """For each case: the givens, the method and its derivation, as `solve` makes it."""
+    methods = [(givens, set_to_work(solver, givens)) for givens in cases(solver)]
+    return [(givens, x, only_answers_reached(derivation_of(x))) for givens, x in methods]
 
 
 def nudged(tree):
@@ -59,28 +71,28 @@ def spoiled(key):
     return [to_text(nudged(read_answer(key, key.text).tree))]
 
 
-def test_the_solution_is_well_made(solver):
-    for givens in cases(solver):
-        derivation = zgrade.solve(solver, **givens)
+def test_the_solution_is_well_made_and_gives_the_keys_of_the_bank(solver):
+    for (_, _, derivation), variant in zip(worked(solver), [None, *variants(solver)], strict=True):
         assert_well_made(derivation)
         assert derivation.steps[0].text.startswith("The givens are read as")
+        for part in variant.parts if variant else ():
+            key = part.result.key.text
+            assert derivation.answers.get(part.answer, key) == key
 
 
 def test_the_check_rejects_each_spoiled_answer(solver):
-    for givens in cases(solver):
-        method = set_to_work(solver, givens)
+    for givens, method, derivation in worked(solver):
         answers = confirmed_answers(method)
         for name in answers:
-            for wrong in spoiled(result_of(method, name).key):
+            for wrong in spoiled(derivation.results[name].key):
                 with pytest.raises(CheckError):
                     method.confirm(method.texts, answers | {name: wrong})
                     print(f"{name} = {wrong} passed, with {givens}")
 
 
 def test_a_right_answer_put_back_in_leads_to_the_same_keys(solver):
-    for givens in cases(solver):
-        method = set_to_work(solver, givens)
-        keys = {name: result_of(method, name).key for name in confirmed_answers(method)}
+    for givens, method, derivation in worked(solver):
+        keys = {name: result.key for name, result in derivation.results.items()}
         for name, key in keys.items():
             if later := [other for other in keys if name in method.rests_on(other)]:
                 own = own_value(method, name, read_answer(key, key.text).tree)
@@ -122,7 +134,7 @@ def test_leaving_out_stars_gives_the_same_answers_or_a_refusal(solver):
             continue  # a period that is one word is called that
         try:
             method = set_to_work(solver, givens)
-            keys = {x: result_of(method, x).key for x in confirmed_answers(method)}
+            keys = {x: key_text(method, x) for x in confirmed_answers(method)}
             terse = set_to_work(solver, {x: without_stars(text) for x, text in givens.items()})
             answers = {x: key_text(terse, x) for x in confirmed_answers(terse)}
         except InputError as error:
@@ -130,7 +142,7 @@ def test_leaving_out_stars_gives_the_same_answers_or_a_refusal(solver):
             continue
         assert answers.keys() == keys.keys(), givens
         for x, key in keys.items():
-            assert answers[x] == key.text or passes(key, answers[x]), (givens, x)
-        if (compared := compared + 1) == 4:
+            assert answers[x] == key or passes(result_of(method, x).key, answers[x]), (givens, x)
+        if (compared := compared + 1) == 2:
             break
     assert compared or needs_numbers

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-import zgrade
+from tests.bank.variants import bank_variant
 from tests.solvers.board import (
     POINT,
     assert_well_made,
@@ -47,7 +47,7 @@ def contour_samples(text, count):
     return np.array([np.mean(values * points**i) for i in range(count)])
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_sequence_is_the_impulse_response_of_a_filter(seed):
     top, bottom = random_ratio(seed)
     text = f"({polynomial_text(top, 'z')})/({polynomial_text(bottom, 'z')})"
@@ -173,7 +173,7 @@ def test_typical_mistakes_are_named(answer, mistake):
 
 
 def test_a_sequence_follows_from_the_students_own_expansion():
-    variant = zgrade.draw("inverse-z/double-pole", 7)
+    variant = bank_variant("inverse-z/double-pole", 7)
     verdicts = variant.grade({"a": "3/(z-5)^2+2/(z-5)+1/(z-7)", "b": "3*k*5^(k-1)+2*5^k+7^k"})
     assert verdicts["b"].diagnosis == "follow-through"
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import signal
 
 import zgrade
+from tests.bank.variants import bank_variant
 from zgrade.figures.plots import sampled_response
 from zgrade.figures.shapes import Circle
 from zgrade.notation.numeric import evaluate
@@ -137,7 +138,7 @@ def test_answers_are_confirmed_against_the_function_of_time():
     "problem", ["zoh/first-order", "zoh/oscillatory", "transforms/sampled-signal"]
 )
 def test_the_transform_follows_from_the_students_function_of_time(problem):
-    variant = zgrade.draw(problem, 1)
+    variant = bank_variant(problem, 1)
     function, transform = variant.key.values()
     for factor, follows in ((2, True), (3, False)):
         verdicts = variant.grade({"a": f"2*({function})", "b": f"{factor}*({transform})"})

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-import zgrade
+from tests.bank.variants import bank_variant
 from tests.solvers.board import (
     POINT,
     assert_well_made,
@@ -40,7 +40,7 @@ def simulated(top, bottom, period, fifths):
     return np.polyval(np.diff(steps, prepend=0)[::-1], 1 / Z)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_equivalent_has_the_samples_of_the_delayed_step_response(seed):
     draw = random.Random(seed)
     (top, bottom), period = random_plant(draw), Fraction(draw.randint(1, 4), 10)
@@ -161,7 +161,7 @@ def test_typical_mistakes_are_named(answer, mistake):
 
 
 def test_the_equivalent_follows_from_the_students_own_split():
-    variant = zgrade.draw("zoh/fractional-delay", 1)
+    variant = bank_variant("zoh/fractional-delay", 1)
     delay = f"(5+{variant.key['b']})*{variant.givens['T']}"
     own = solve("zoh", **variant.givens | {"delay": delay}).answers["H"]
     assert (

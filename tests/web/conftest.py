@@ -13,7 +13,10 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 @pytest.fixture(scope="session")
 def staff():
-    with closing(Staff()) as staff:
+    with pytest.MonkeyPatch.context() as patch:  # the fewest processes, since each loads SymPy
+        patch.setattr("zgrade.web.student.site.core_count", lambda: 1)
+        staff = Staff()
+    with closing(staff):
         yield staff
 
 

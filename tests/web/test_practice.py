@@ -3,6 +3,7 @@ import re
 import pytest
 
 import zgrade
+from tests.bank.variants import bank_variant
 from tests.web.pages import as_text, in_grid
 from zgrade.render.html import blocks_html
 from zgrade.render.pages import solution_blocks
@@ -24,7 +25,7 @@ points = 10
 
 @pytest.fixture(scope="module")
 def variant():
-    return zgrade.draw(PROBLEM, 7)
+    return bank_variant(PROBLEM, 7)
 
 
 def test_a_topic_and_level_lead_to_a_variant_with_its_own_link(visitor):
@@ -54,9 +55,10 @@ def test_only_the_problems_on_offer_can_be_opened(visitor, path):
     assert page.status == 404 and page.text("#notice")
 
 
+@pytest.mark.slow
 def test_the_keys_of_every_topic_are_correct_when_typed_into_the_page(visitor):
     for problem in {each.topic: each for each in zgrade.problems()}.values():
-        parts = zgrade.draw(problem.id, 1).parts
+        parts = bank_variant(problem.id, 1).parts
         key = {x.name: x.result.key.text for x in parts if x.result.key.kind != "manual"}
         page = visitor.get(f"/practice/{problem.id}/1").press("Check", as_text(key))
         assert len(page.all(".verdict.correct")) == len(key), problem.id
@@ -64,7 +66,7 @@ def test_the_keys_of_every_topic_are_correct_when_typed_into_the_page(visitor):
 
 
 def test_several_options_are_ticked_and_stay_ticked(visitor):
-    letters = zgrade.draw("concepts/which-are-stable", 1).key["a"].split(", ")
+    letters = bank_variant("concepts/which-are-stable", 1).key["a"].split(", ")
     page = visitor.get("/practice/concepts/which-are-stable/1")
     assert len(page.all("input[type=checkbox]")) == len(page.all("#ask-a math")) == 5
     page = page.press("Check", {f"a-{letter}": letter for letter in letters})
@@ -150,7 +152,7 @@ def test_a_grid_is_the_same_whatever_the_size_of_the_key(visitor):
 
 
 def test_a_matrix_can_be_entered_in_the_grid_or_as_text(visitor):
-    key = zgrade.draw("transition-matrix/third-order", 1).key["b"]
+    key = bank_variant("transition-matrix/third-order", 1).key["b"]
     page = visitor.get("/practice/transition-matrix/third-order/1")
     filled = page.press("Check", in_grid("b-M", key) | {"b": "[1 2]"})
     assert filled.all("#verdict-b .correct")

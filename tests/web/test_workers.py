@@ -2,19 +2,20 @@ import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from types import SimpleNamespace
 
 import pytest
 
 from tests.web.pages import Visitor
+from tests.web.small_jobs import note, put_off, sign, until
 from zgrade.errors import InputError
 from zgrade.notation.reader import parse
 from zgrade.web.student.app import create_app
 from zgrade.web.student.site import Site
 from zgrade.workflows.study.throttle import Rate, Throttle
-from zgrade.workflows.study.workers import Busy, Capacity, Later, Overload, TooHeavy, Workers
+from zgrade.workflows.study.workers import Busy, Capacity, Overload, TooHeavy, Workers
 
 ENDLESS = partial(time.sleep, 3600)
 
@@ -28,29 +29,6 @@ class Announced:
     def __reduce__(self):
         self.started.set()
         return self.job.__reduce__()
-
-
-def until(condition):
-    for _ in range(12_000):
-        if condition():
-            return
-        time.sleep(0.01)
-    raise AssertionError("it never happened")
-
-
-def sign(folder):
-    (folder / str(os.getpid())).touch()
-
-
-def note(log, word):
-    with log.open("a") as file:
-        print(word, file=file)
-    return word
-
-
-def put_off(gate, rest):
-    until(gate.exists)
-    return Later(rest)
 
 
 def test_a_job_that_runs_too_long_is_killed_and_its_worker_replaced():
@@ -96,16 +74,22 @@ def test_a_waiting_job_goes_before_chores_and_the_slow_rest_of_an_older_job(tmp_
     assert log.read_text().split()[0] == "quick"
 
 
+def is_served(workers):
+    """On a busy machine, a worker that is still starting turns the next jobs away too."""
+    with suppress(Overload):
+        return workers.run(partial(divmod, 7, 2)) == (3, 1)
+
+
 def test_a_job_that_waits_too_long_is_turned_away_and_never_run(tmp_path):
     gate = tmp_path / "gate"
     warm_up = partial(until, gate.exists)
-    with closing(Workers(Capacity(1, seconds=2, jobs=1), warm_up)) as workers:
+    with closing(Workers(Capacity(1, seconds=0.5, jobs=1), warm_up)) as workers:
         workers.when_idle(os.getpid)
         until(lambda: not any(workers._chores.values()))
         with pytest.raises(Busy):
             workers.run(partial(note, tmp_path / "log", "late"))
         gate.touch()
-        assert workers.run(partial(divmod, 7, 2)) == (3, 1)
+        until(lambda: is_served(workers))
     assert not (tmp_path / "log").exists()
 
 

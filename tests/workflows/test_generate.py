@@ -43,6 +43,7 @@ def test_each_student_gets_files_of_their_own(folder):
     assert min(verdict.score for verdict in exam.grade("A/1", rows[1]).values()) < 1
 
 
+@pytest.mark.slow
 def test_the_deal_does_not_depend_on_the_run_or_the_cores(folder):
     _generate(folder, range(40), "one")
     _generate(folder, range(40), "two", jobs=2)
@@ -165,6 +166,7 @@ def test_a_run_killed_while_moving_files_is_finished_by_the_next(folder, monkeyp
     assert len(now) - len(kept) == 4
 
 
+@pytest.mark.slow
 def test_workers_print_after_this_process_has_printed(folder):
     _generate(folder, [1], "first", pdf=True)
     _generate(folder, [1, 2], pdf=True, jobs=2)

@@ -190,6 +190,7 @@ def test_a_full_disk_at_any_point_loses_nothing(exam, answers, tmp_path, monkeyp
         assert [change.after for change in grade(folder, answers).changes] == [29]
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_same_files(tmp_path):
     exam = make_exam(tmp_path / "exam", [Student(f"s{n}") for n in range(70)])
     path = write_wide(tmp_path / "a.csv", *((f"s{n}", keys(n - n % 2)) for n in range(70)))

@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 import zgrade
+from tests.bank.variants import bank_variant
 from tests.solvers.board import at, polynomial_text
 from zgrade.bank.course_notation import Notation
 from zgrade.bank.values import Values
@@ -166,7 +167,7 @@ def test_a_slip_is_followed(solver, givens, slip, later, expected):
 
 
 def test_the_polynomial_T_keeps_its_letter_where_the_period_is_h():
-    variant = Notation(period="h").applied_to(zgrade.draw("polynomial-design/two-input-pid", 1))
+    variant = Notation(period="h").applied_to(bank_variant("polynomial-design/two-input-pid", 1))
     assert "T(z) r" in variant.statement
     assert "$h = " in variant.statement
 

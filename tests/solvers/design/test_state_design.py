@@ -6,6 +6,7 @@ import pytest
 from scipy import linalg, signal
 
 import zgrade
+from tests.bank.variants import bank_variant
 from tests.solvers.board import at
 from zgrade.equivalence.judge import passes, read_answer
 from zgrade.errors import InputError
@@ -248,7 +249,7 @@ def test_a_slip_is_followed_through(solver, givens, slip, typed, later, expected
 
 
 def test_a_design_goes_on_from_the_students_own_sampled_model():
-    variant = zgrade.draw("state-design/sampled-motor", 1)
+    variant = bank_variant("state-design/sampled-motor", 1)
     keys = {part.name: part.result.key.text for part in variant.parts}
     a, b = (matrix(keys[name]).round(4) for name in "ab")
     a[0, 1] += 0.1

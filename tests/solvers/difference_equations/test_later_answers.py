@@ -2,7 +2,7 @@
 
 import pytest
 
-import zgrade
+from tests.bank.variants import bank_variant
 from tests.solvers.difference_equations.test_equation_givens import draw, part
 
 FREE, STEP = "z(z+13)/((z-3)(z+1))", "z(z^2-4z+7)/((z-1)(z-2)(z+1))"
@@ -43,7 +43,7 @@ def assert_follows(variant, earlier, later, follows, other):
 @pytest.mark.parametrize("row", SLIPS.strip().splitlines())
 def test_a_slip_in_a_bank_problem(row):
     problem, first, slip, *later = row.split(" | ")
-    assert_follows(zgrade.draw(f"difference-equations/{problem}", 1), {first: slip}, *later)
+    assert_follows(bank_variant(f"difference-equations/{problem}", 1), {first: slip}, *later)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_slip_in_a_bank_problem(row):
     ],
 )
 def test_causality_follows_from_the_controller_or_its_equation(earlier, is_causal):
-    verdict = zgrade.draw("difference-equations/discretize-pid", 1).grade(earlier | {"c": "no"})
+    verdict = bank_variant("difference-equations/discretize-pid", 1).grade(earlier | {"c": "no"})
     assert verdict["c"].status == ("incorrect" if is_causal else "correct")
 
 

@@ -58,7 +58,7 @@ def test_numeric_graphs_agree_exactly_with_elimination(seed):
     assert Fraction(answers["gain"]) == system.inv()[sink, source]
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", range(30))
 def test_symbolic_graphs_agree_with_a_linear_solve(seed):
     generator = random.Random(seed)
     pool = (

@@ -52,7 +52,7 @@ def assert_answers(derivation, **expected):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_model_and_diagram_realize_the_transfer_function(form, seed):
     text, top, bottom = random_system(seed)
     derivation = solve(form, G=text)

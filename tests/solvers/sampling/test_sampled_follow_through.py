@@ -2,7 +2,7 @@
 
 import pytest
 
-import zgrade
+from tests.bank.variants import bank_variant
 
 MARGINAL = "marginally stable"
 SERVO = "(0.5z+0.3)/((z-1)(z-0.2))"
@@ -127,7 +127,7 @@ ROWS = [(problem, *row) for problem, rows in CASES.items() for row in rows]
 
 @pytest.mark.parametrize(("problem", "slips", "part", "follows", "other"), ROWS)
 def test_only_the_answer_that_follows_earns_credit(problem, slips, part, follows, other):
-    variant = zgrade.draw(problem, 1)
+    variant = bank_variant(problem, 1)
     assert variant.grade(slips | {part: follows})[part].diagnosis == "follow-through"
     assert variant.grade({part: follows})[part].status != "correct"
     if other:
@@ -136,7 +136,7 @@ def test_only_the_answer_that_follows_earns_credit(problem, slips, part, follows
 
 @pytest.mark.parametrize("problem", CASES)
 def test_every_dependent_pair_has_a_row(problem):
-    parts = zgrade.draw(problem, 1).parts
+    parts = bank_variant(problem, 1).parts
     pairs = {
         (before.name, part.name)
         for at, part in enumerate(parts)

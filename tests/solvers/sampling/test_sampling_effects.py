@@ -8,6 +8,7 @@ import pytest
 from scipy import signal
 
 import zgrade
+from tests.bank.variants import bank_variant
 from tests.solvers.board import at
 from zgrade.equivalence.judge import judge
 
@@ -94,7 +95,7 @@ def test_a_refusal_names_its_cause(solver, givens, cause):
 def test_a_magnitude_may_be_in_decibels_unless_a_plain_ratio_is_asked_for():
     key = zgrade.solve("frequency-response", H="1/(z-0.5)", omega="0").results["magnitude"].key
     assert judge(key, "6.02 dB").status == "correct"
-    variant = zgrade.draw("sampled-systems/first-order-frequency-response", 1)
+    variant = bank_variant("sampled-systems/first-order-frequency-response", 1)
     ratio = float(at(variant.key["b"]).real)
     decibels = f"{20 * math.log10(ratio):.3f} dB"
     verdict = variant.grade({"b": decibels})["b"]
@@ -130,7 +131,7 @@ FOLLOWED = [
 
 @pytest.mark.parametrize(("problem", "slips", "part", "follows", "other"), FOLLOWED)
 def test_a_slip_is_followed_through(problem, slips, part, follows, other):
-    variant = zgrade.draw(problem if "/" in problem else f"sampling-effects/{problem}", 1)
+    variant = bank_variant(problem if "/" in problem else f"sampling-effects/{problem}", 1)
     assert variant.grade(slips | {part: follows})[part].diagnosis == "follow-through"
     assert not other or variant.grade(slips | {part: other})[part].status in (
         "incorrect",

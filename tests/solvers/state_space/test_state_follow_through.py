@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import zgrade
+from tests.bank.variants import bank_variant
 from zgrade.equivalence.judge import passes, read_answer
 from zgrade.solvers.core.own_values import own_value
 from zgrade.solvers.core.registry import set_to_work
@@ -210,7 +211,7 @@ SLIPS = {
     [(problem, *row) for problem, rows in SLIPS.items() for row in rows],
 )
 def test_a_slip_is_charged_once(problem, earlier, part, follows, other):
-    variant = zgrade.draw(problem, 1)
+    variant = bank_variant(problem, 1)
     if follows:
         verdict = variant.grade(earlier | {part: follows})[part]
         assert (verdict.diagnosis, verdict.score) == ("follow-through", 1)

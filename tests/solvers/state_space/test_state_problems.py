@@ -2,7 +2,7 @@
 
 import pytest
 
-import zgrade
+from tests.bank.variants import bank_variant
 
 
 @pytest.mark.parametrize(
@@ -13,17 +13,17 @@ import zgrade
     ],
 )
 def test_the_question_typed_back_earns_nothing(part, typed):
-    verdict = zgrade.draw("realizations/transfer-matrix", 1).grade({part: typed})[part]
+    verdict = bank_variant("realizations/transfer-matrix", 1).grade({part: typed})[part]
     assert (verdict.diagnosis, verdict.score) == ("unworked", 0)
 
 
 @pytest.mark.parametrize("words", ["unstable", "not stable", "not asymptotically stable"])
 def test_stability_may_be_denied_in_words(words):
-    assert zgrade.draw("state-equations/lyapunov", 1).grade({"c": words})["c"].score == 1
+    assert bank_variant("state-equations/lyapunov", 1).grade({"c": words})["c"].score == 1
 
 
 def test_one_state_takes_plain_numbers():
-    variant = zgrade.draw("state-equations/sampled-long-delay", 0)
+    variant = bank_variant("state-equations/sampled-long-delay", 0)
     bare = {name: text.strip("[]") for name, text in variant.key.items()}
     assert {verdict.status for verdict in variant.grade(bare).values()} == {"correct"}
 
@@ -38,5 +38,5 @@ def test_one_state_takes_plain_numbers():
     ],
 )
 def test_a_conclusion_cannot_be_guessed(problem, part):
-    words = [zgrade.draw(f"state-equations/{problem}", seed).key[part] for seed in range(24)]
+    words = [bank_variant(f"state-equations/{problem}", seed).key[part] for seed in range(24)]
     assert 5 <= words.count("yes") <= 19

@@ -2,7 +2,7 @@
 
 import pytest
 
-import zgrade
+from tests.bank.variants import bank_variant
 
 # problem, seed, the slips, the later part, an answer that follows from them, one that does not
 CASES = [
@@ -93,7 +93,7 @@ CASES = [
 
 @pytest.mark.parametrize(("problem", "seed", "slips", "part", "follows", "strays"), CASES, ids=str)
 def test_only_what_follows_from_a_slip_is_credited(problem, seed, slips, part, follows, strays):
-    variant = zgrade.draw(problem, seed)
+    variant = bank_variant(problem, seed)
     assert variant.grade(slips | {part: follows})[part].diagnosis == "follow-through"
     assert variant.grade({part: follows})[part].status in ("incorrect", "partial")
     assert variant.grade(slips | {part: strays})[part].status in ("incorrect", "partial")
