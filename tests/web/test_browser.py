@@ -120,7 +120,8 @@ def test_my_working(browser, address):
     browser.one("#lines").send_keys("1/((z-1)(z-2))\n= 1/(z-2) - 1/(z-1)\n= 1/(z-2) + 1/(z-1)")
     browser.press("Check my working")
     browser.shows("#outcome", "The first slip is in line 3")
-    assert "At z = " in browser.one(".chain > .incorrect").text
+    # Beside homework no value is quoted, or the page would serve as a calculator.
+    assert browser.all(".chain > .incorrect > p")[-1].text == "This does not equal the line before."
     browser.until(lambda: has_focus(browser, "#outcome"))
 
 

@@ -6,6 +6,8 @@ import re
 import shlex
 import shutil
 
+import zgrade
+from tests.bank.files import exam_file, roster
 from tests.test_docs import ROOT, blocks, read, run_page
 from zgrade.workflows.study.homework import Homework
 
@@ -26,7 +28,8 @@ def test_a_folder_of_downloads_is_graded(cli, exam, exam_dir, tmp_path, monkeypa
     for paper in exam.papers[:2]:
         download = Homework(exam).answers_file(paper, exam.key(paper.code))
         (tmp_path / "handed-in" / f"answers-{paper.code}.csv").write_bytes(download)
-    assert run_page(SERVING, cli) == 1
+    zgrade.generate(exam_file(tmp_path), roster(tmp_path, 1042, 1043), output="course", pdf=False)
+    assert run_page(SERVING, cli) == 4
     assert read(tmp_path / "output/homework/grades.csv").count(",50,50\n") == 2
 
 
