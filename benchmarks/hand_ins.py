@@ -74,7 +74,8 @@ def rows(students: int = STUDENTS) -> Iterator[Row]:
         marks = _graded(folder)
         on_record = Counter((x.student.id, x.receipt) for x in Record(folder).state().submissions)
     work = f"`serve --collect`, {students} hand-ins in {SECONDS} s"
-    yield _receipts(work, visits, on_record, f"killed after {before}, for {back - killed:.0f} s")
+    outage = f"killed after {before} receipts, and down for {back - killed:.0f} s"
+    yield _receipts(work, visits, on_record, outage)
     yield _scores(work, visits, link, marks, start)
 
 

@@ -14,6 +14,8 @@ from tests.web.course.linked_school import give_key, in_canvas, platform_of
 from tests.web.course.server_process import Server
 from zgrade.lms.lti.tool import Tool
 
+pytestmark = pytest.mark.slow
+
 THIRD_PARTY_BLOCKED = {"profile.cookie_controls_mode": 1}
 # The tool gets neither cookies nor storage inside the LMS's pages, but does in its own tab.
 ALL_BLOCKED = {
