@@ -7,11 +7,7 @@ import sys
 from contextlib import contextmanager
 
 from selenium import webdriver
-from selenium.common.exceptions import (
-    NoSuchElementException,
-    StaleElementReferenceException,
-    TimeoutException,
-)
+from selenium.common.exceptions import WebDriverException
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
@@ -65,8 +61,7 @@ class Browser(webdriver.Chrome):
         self.find_element(By.XPATH, path).send_keys(Keys.ENTER)
 
     def until(self, condition):
-        # A script times out at once if its page is left.
-        passing = (NoSuchElementException, StaleElementReferenceException, TimeoutException)
+        passing = [WebDriverException]  # while a page is being left, any command may fail
         return WebDriverWait(self, PATIENCE, 0.05, passing).until(lambda _: condition())
 
     def shows(self, selector, words=""):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 
 from tests.grading.sample_exam import keys, make_exam
@@ -87,6 +88,12 @@ def link(lms, course):
     return lms.add_link(course, "Midterm", {"exam": "midterm"}, 30)
 
 
+def loaded(browser, selector):
+    """The driver does not wait for a frame, whose scripts may have yet to run."""
+    script = "return document.readyState === 'complete' && document.querySelector(arguments[0])"
+    return browser.until(lambda: browser.execute_script(script, selector))
+
+
 def enter(browser, url):
     browser.get(url)
     browser.switch_to.frame("tool")
@@ -94,13 +101,14 @@ def enter(browser, url):
 
 def in_new_tab(browser, words):
     before = set(browser.window_handles)
+    loaded(browser, "button")
     browser.press(words)
     (handle,) = browser.until(lambda: set(browser.window_handles) - before)
     browser.switch_to.window(handle)
 
 
 def hands_in(browser, link):
-    browser.until(lambda: browser.one("[name='3a']")).send_keys(keys(0)["3a"])
+    loaded(browser, "[name='3a']").send_keys(keys(0)["3a"])
     browser.shows("#draft", "Draft saved")
     browser.press("Hand in")
     browser.shows("#receipt", "Handed in")
@@ -112,13 +120,13 @@ def test_from_choosing_the_exam_to_reading_the_solutions(browser, served, lms, c
     enter(browser, lms.page_of(teacher, course))
     browser.shows("h1", "Choose the exam")
     assert browser.execute_script(KEPT) == ["partitioned", "storage"]
-    browser.press("Choose")
+    loaded(browser, "[name=exam]").send_keys(Keys.ENTER)
     browser.shows("#added", "Midterm")
     (link,) = course.links.values()
 
     browser.switch_to.new_window("tab")
     enter(browser, lms.page_of(student, link))
-    browser.until(lambda: browser.one("[name='1a']")).send_keys("z/(z-2")
+    loaded(browser, "[name='1a']").send_keys("z/(z-2")
     browser.shows("#draft", "Draft saved")
     browser.close()
     browser.switch_to.window(browser.window_handles[-1])
@@ -126,12 +134,12 @@ def test_from_choosing_the_exam_to_reading_the_solutions(browser, served, lms, c
     served.server.start()
 
     enter(browser, lms.page_of(student, link))
-    assert browser.until(lambda: browser.one("[name='1a']")).get_attribute("value") == "z/(z-2"
+    assert loaded(browser, "[name='1a']").get_attribute("value") == "z/(z-2"
     browser.one("[name='3a']").send_keys(keys(0)["3a"])
     browser.press("Hand in")
     browser.shows("#queries", "cannot be read")
     browser.until(lambda: browser.execute_script("return document.activeElement.id") == "queries")
-    browser.one("[name='1a']").send_keys(")^2")
+    loaded(browser, "[name='1a']").send_keys(")^2")
     browser.press("Hand in")
     browser.shows("#receipt", "Handed in")
     assert browser.shows("#mark") == "Your mark: 9 of 30"
@@ -141,7 +149,7 @@ def test_from_choosing_the_exam_to_reading_the_solutions(browser, served, lms, c
     browser.shows("nav", "Hand-in")
     browser.press("Hand-in")
     browser.shows("table.class", "Arrived: 9 of 30")
-    browser.one("#hand_ins").send_keys("2")
+    loaded(browser, "#hand_ins").send_keys("2")
     Select(browser.one("#solutions")).select_by_value("released")
     browser.press("Save the rules")
     assert "Hand-ins: 2." in browser.shows("[aria-labelledby=in-force]", "Solutions: released")
@@ -153,7 +161,7 @@ def test_from_choosing_the_exam_to_reading_the_solutions(browser, served, lms, c
 def test_the_frames_own_storage_stands_in_for_a_lost_cookie(browser, lms, link):
     lms.pauses = True
     enter(browser, lms.page_of(link.course.users["u1"], link))
-    browser.until(lambda: browser.one("[name=id_token]"))
+    loaded(browser, "[name=id_token]")
     browser.execute_cdp_cmd("Network.clearBrowserCookies", {})
     assert browser.execute_cdp_cmd("Storage.getCookies", {})["cookies"] == []
     browser.press("Go")
@@ -167,7 +175,7 @@ def test_canvass_storage_stands_in_where_a_frame_keeps_nothing(browser, lms, cou
     enter(browser, lms.page_of(teacher, course))
     browser.shows("h1", "Choose the exam")
     assert browser.execute_script(KEPT) == []
-    browser.press("Choose")
+    loaded(browser, "[name=exam]").send_keys(Keys.ENTER)
     browser.shows("#added")
     (link,) = course.links.values()
     enter(browser, lms.page_of(student, link))
@@ -194,8 +202,8 @@ def test_a_launch_from_another_browser_is_refused(browser, chromium, lms, link):
     for each in (browser, other):
         enter(each, lms.page_of(link.course.users["u1"], link))
     for name in ("id_token", "state"):
-        value = other.until(lambda x=name: other.one(f"[name={x}]")).get_attribute("value")
-        box = browser.until(lambda x=name: browser.one(f"[name={x}]"))
+        value = loaded(other, f"[name={name}]").get_attribute("value")
+        box = loaded(browser, f"[name={name}]")
         browser.execute_script("arguments[0].value = arguments[1]", box, value)
     browser.press("Go")
     browser.shows("main", "begun in another browser")
