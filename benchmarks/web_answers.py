@@ -6,6 +6,7 @@ from random import Random
 import zgrade
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.key import Key
+from zgrade.equivalence.kinds.table import OPEN
 from zgrade.notation.numeric import evaluate_number
 from zgrade.notation.printer import to_text
 from zgrade.notation.reader import parse
@@ -32,13 +33,15 @@ def submissions(students: int, chance: Random) -> list[Submission]:
 def _submission(problem: str, chance: Random) -> Submission:
     seed = chance.randrange(_SEEDS)
     variant, other = zgrade.draw(problem, seed), zgrade.draw(problem, seed + _SEEDS).key
-    answers, right = {}, []
+    answers, right, has_chosen = {}, [], False
     for part in variant.parts:
         key = part.result.key
         (sort,) = chance.choices(list(_MIX), list(_MIX.values()))
         answers[part.name] = _answer(key, sort, chance) or other[part.name]
-        if sort in ("exact", "rounded") and key.kind != "manual":
+        if sort in ("exact", "rounded") and key.kind != "manual" and not has_chosen:
             right.append(part.name)
+        # After a design or a choice of the student's own, the model's later answers may be wrong.
+        has_chosen |= key.kind in OPEN and sort not in ("exact", "rounded")
     return Submission(f"/practice/{problem}/{seed}", answers, right)
 
 
