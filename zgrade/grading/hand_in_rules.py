@@ -46,10 +46,6 @@ class Rules:
         return min(round(periods * self.late_penalty, 6), 100)
 
 
-# Marks on scanned papers are not sent out until the instructor says so.
-FOR_PAPER = Rules(hand_ins=0, feedback="withheld")
-
-
 @dataclass(frozen=True, slots=True)
 class Extension:
     due: float | None = None  # the time for late work moves with it

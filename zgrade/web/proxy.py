@@ -33,7 +33,8 @@ def published_at(url: str, app: WSGIApplication) -> WSGIApplication:
 
     def published(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path = environ.get("PATH_INFO", "")
-        if f"{path}/".startswith(f"{prefix}/"):
+        # With the prefix /homework stripped, /homework is the page of that name.
+        if path.startswith(f"{prefix}/") or path == prefix != "/homework":
             path = path.removeprefix(prefix) or "/"
         environ.update(HTTP_HOST=host, SCRIPT_NAME=prefix, PATH_INFO=path)
         environ["wsgi.url_scheme"] = scheme

@@ -12,6 +12,7 @@ from tests.web.course.school import School, hours
 from tests.web.pages import as_text, in_grid
 from zgrade.errors import InputError
 from zgrade.grading.record.state import Record
+from zgrade.workflows.collect.drafts import load_draft
 from zgrade.workflows.study.workers import Busy, TooHeavy
 
 RIGHT = keys(0)  # 30 points
@@ -89,8 +90,11 @@ def test_a_query_does_not_make_work_late(school, monkeypatch):
     school.rules("--due", hours(0.01))
     later = time.time() + 100
     monkeypatch.setattr(time, "time", lambda: later)
-    assert queried.press("Hand in", {"1a": RIGHT["1a"]}).status == 403
-    assert receipt(queried.press("Hand in"))
+    assert queried.press("Hand in", {"1a": RIGHT["1a"], "3a": "2"}).status == 403
+    assert receipt(queried.press("Hand in", {"1a": RIGHT["1a"]}))
+    later += 200
+    assert queried.press("Hand in", {"1a": "1/z"}).status == 403
+    assert receipt(queried.press("Hand in", {"made": "1"}))
 
 
 @pytest.mark.parametrize(("error", "status"), [(Busy(), "graded"), (TooHeavy(10), "pending")])
@@ -258,3 +262,55 @@ def test_it_is_served_under_a_prefix_that_the_proxy_keeps_or_strips(staff, tmp_p
     links = re.findall(r'(?:href|src|action)="(/[^"]*)', page.html)
     assert len(links) > 5 and all(link.startswith("/control/") for link in links)
     assert school.visitor.get("/control/static/page.js").status == 200
+
+
+def type_on(school, page, edit, **answers):
+    fields = page.fields() | {"scripted": "1", "action": "save", "edit": str(edit)}
+    return school.visitor.post("/homework", fields | {x[1:]: text for x, text in answers.items()})
+
+
+def test_an_old_page_does_not_overwrite_later_work(school):
+    laptop = school.open()
+    assert type_on(school, laptop, 1, _3a="1").all("#kept")
+    phone = school.open()
+    assert type_on(school, phone, 1, _3a="1/12").all("#kept")
+    refused = type_on(school, laptop, 2, _3a="11")
+    assert not refused.all("#kept") and "another page" in refused.text("#notice")
+    assert school.open().fields()["3a"] == "1/12"
+
+
+def test_reloading_a_receipt_keeps_what_was_typed_after_it(school):
+    fields = school.open().fields() | {"3a": "1", "action": "hand-in"}
+    first = school.visitor.post("/homework", fields)
+    assert type_on(school, first, 1, _3a="1/12").all("#kept")
+    again = school.visitor.post("/homework", fields)
+    assert receipt(again) == receipt(first) and again.fields()["3a"] == "1/12"
+    assert type_on(school, again, 1, _3a="2/24").all("#kept")
+
+
+def test_looking_at_a_draft_does_not_make_it_later(school):
+    type_on(school, school.open(), 1, _3a="1/12")
+    saved = load_draft(school.folder, "0041").saved
+    school.open().press("Check problem 3")
+    assert load_draft(school.folder, "0041").saved == saved
+
+
+def test_a_page_from_before_the_deadline_asks_before_it_replaces_work_that_was_on_time(school):
+    page = school.hand_in(RIGHT | {"1a": "1"})
+    school.rules("--due", datetime.now(UTC).isoformat(), "--late-penalty", 50)
+    queried = page.press("Hand in", {"1a": RIGHT["1a"]})
+    assert "now late" in queried.text("#queries") and school.result().total == 26
+    assert receipt(queried.press("Hand in")) and school.result().total == 15
+
+
+def test_an_answer_that_the_grader_cannot_take_uses_no_check(school):
+    school.rules("--checks", 1)
+    page = school.open().press("Check problem 3", {"3a": "9^9^9^9", "3b": RIGHT["3b"]})
+    assert "No check was used" in page.text("#notice") and not page.all(".verdict")
+    assert school.open().text("#left3") == "1 check left"
+
+
+@pytest.mark.parametrize("path", ["/homework", "/homework/homework"])
+def test_the_prefix_may_be_the_name_of_the_page(staff, tmp_path, cli, path):
+    school = School(staff, make_exam(tmp_path), cli, "https://example.org/homework")
+    assert school.visitor.post(path, {"code": "PAPER-00000"}).all(".part")

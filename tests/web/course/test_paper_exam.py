@@ -78,3 +78,12 @@ def test_a_class_list_is_fetched_when_an_outage_ends(linked, lms):
     linked.wait()
     screen = screen.visitor.get(screen.response.request.url)
     assert "Sample Newcomer" in screen.text("table.class") and "fetched" not in notices(screen)
+
+
+def test_a_scan_withholds_the_marks_although_a_rule_was_set_before_it(tmp_path, cli):
+    shutil.copy(SCANS_1 / "marked" / "exam.json", tmp_path)
+    cli("homework", tmp_path, "--zone", "Europe/Oslo")
+    assert cli("scan", tmp_path, SCANS_1 / "marked" / "scans" / "originals").code == 0
+    assert "Marks and feedback: withheld" in cli("homework", tmp_path).out
+    opened = cli("homework", tmp_path, "--feedback", "at-once", "--hand-ins", "unlimited").out
+    assert "Marks and feedback: at once" in opened

@@ -252,3 +252,33 @@ def test_unlinking_a_trial_course_frees_the_record_for_the_real_one(linked, lms,
     assert "no course is linked" in cli("lti", "unlink", linked.exam).err
     assert linked.paper_of(linked.students[1]) == (1, 1, 1) and members(linked) == {"u1": "0042"}
     assert (press(paper, "Save").status, follow(marking, "Students").status) == (403, 403)
+
+
+def test_a_match_is_not_changed_under_work_that_was_handed_in(linked):
+    linked.hand_in(linked.students[0], keys(0))
+    assert "Undo that" in notices(match(linked, "u0", "")) and members(linked)["u0"] == "0041"
+    press(linked.launch(linked.students[1]), "Save", {"3a": "1/"})
+    match(linked, "u1", "")
+    assert linked.launch(linked.enrol("real", number="0042")).fields()["3a"] == ""
+
+
+def test_a_papers_code_leads_to_the_section_that_its_student_is_in(linked, lms):
+    linked.launch(linked.students[0])
+    section = lms.copy(linked.link, "Section B")
+    linked.launch(section.course.enrol("b1", number="0042"), section)
+    fields = {"code": "PAPER-00001", "action": "hand-in"} | keys(1)
+    receipt(Tab(linked).post("/homework", fields))
+    linked.wait()
+    assert (section.column.marks, linked.column.marks) == ({"b1": 30}, {})
+
+
+def test_an_activity_that_is_given_another_exam_gets_no_marks_of_the_first(linked):
+    linked.hand_in(linked.students[0], keys(0))
+    linked.wait()
+    make_exam(linked.folder / "second")
+    linked.link.custom["exam"] = "second"
+    linked.hand_in(linked.students[0], {"3a": "1/12"})
+    linked.wait()
+    assert linked.cli("grade", linked.exam, "--drop", "1a", "--feedback", "none").code == 0
+    linked.wait()
+    assert linked.column.marks == {"u0": 5}

@@ -86,3 +86,10 @@ def test_marks_that_are_kept_up_to_date_equal_those_worked_out_afresh(school, ow
         kept, fresh = desk.now(), Desk(ExamFolder(school.folder)).now()
         assert (kept.results, kept.cases) == (fresh.results, fresh.cases)
     assert len(kept.results.present) > 1
+
+
+def test_an_earlier_change_of_the_rules_is_not_said_to_be_undone(school, owner):
+    school.rules("--solutions", "released")
+    school.rules("--checks", 2)
+    owner.get("/history").submit(".history li:last-child form")
+    assert owner.status == 422 and "changed since" in owner.text()

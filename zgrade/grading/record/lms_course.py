@@ -72,6 +72,12 @@ def put(db: Connection, row: Row) -> None:
     db.execute(f"INSERT OR REPLACE INTO {_TABLES[type(row)]} VALUES (?, ?)", (row.id, content))
 
 
+def forget_link(db: Connection, link: str) -> None:
+    db.execute("DELETE FROM links WHERE id = ?", (link,))
+    gone = [(id,) for id, each in every(db, Delivery).items() if each.link == link]
+    db.executemany("DELETE FROM deliveries WHERE id = ?", gone)
+
+
 def forget_all(db: Connection) -> None:
     for table in _TABLES.values():
         db.execute(f"DELETE FROM {table}")

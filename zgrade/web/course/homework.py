@@ -56,7 +56,8 @@ def paper() -> ResponseReturnValue:
         return _door(code, Notice("Nothing was handed in." if form.get("action") else ""), choices)
     (name,), paper = papers, admission.paper
     credentials = {"code": paper.code, "ticket": admission.ticket, "exam": name}
-    return Sitting(exams[name], Candidate(paper.student, paper.variants), credentials, form).reply()
+    room = campus().course.class_with(exams[name], paper.student)
+    return Sitting(room, Candidate(paper.student, paper.variants), credentials, form).reply()
 
 
 def launched(room: Classroom, member: Member) -> Response:

@@ -138,6 +138,7 @@ def _opened(platform: Platform, launch: Launch, has_cookies: bool) -> ResponseRe
         return _sorry(
             f"This activity names {what}. Its instructor can choose one in its settings.", 404
         )
+    course.claim_link(room, launch.link)
     if member := note_launch(room, launch):
         return launched(room, member)
     seat = (

@@ -1,16 +1,23 @@
 """What a student is asked about before it costs them an attempt."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
+
+from itsdangerous import BadData
 
 from zgrade.equivalence.judge import read_answer
 from zgrade.equivalence.key import Key
 from zgrade.exams.part_id import PartId
+from zgrade.grading.record.cache import digest_of
 from zgrade.notation.errors import ReadError
 from zgrade.notation.printer import to_text
+from zgrade.web.course.campus import campus
 from zgrade.web.student.exercise import Exercise
 from zgrade.workflows.study.workers import Overload, TooHeavy
+
+_TO_CONFIRM, _TO_MEND = 600, 180  # seconds for which the first press gives the time
+_MOST_HEARD = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +26,60 @@ class Query:
     part: str = ""
     answer: str = ""
     is_heavy: bool = False
+
+    @property
+    def name(self) -> str:
+        return digest_of(self.part, self.answer or self.text)[:8]
+
+
+@dataclass(frozen=True, slots=True)
+class Asked:
+    """What the queries on a page were about. The page carries it, signed."""
+
+    heard: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+    whole: str = ""  # a digest of the answers
+    rest: str = ""  # and of those that were not queried
+    at: float = 0  # the first press
+
+    @staticmethod
+    def read(signed: str) -> "Asked":
+        try:
+            return Asked(*campus().signer.loads(signed))
+        except (BadData, UnicodeError):
+            return Asked()
+
+    def signed(self) -> str:
+        return campus().signer.dumps(astuple(self))
+
+    def time_for(self, who: str, answers: Mapping[str, str], now: float) -> float:
+        """A query must not make work late, nor be a way to go on working."""
+        is_same = self.whole == _digest(who, answers) and now - self.at <= _TO_CONFIRM
+        is_mended = self.rest == _digest(who, answers, self.parts) and now - self.at <= _TO_MEND
+        return self.at if is_same or is_mended else now
+
+    def has_not_heard(self, queries: Sequence[Query]) -> bool:
+        return any(query.name not in self.heard for query in queries)
+
+    def after(
+        self, queries: Sequence[Query], who: str, answers: Mapping[str, str], at: float
+    ) -> "Asked":
+        heard = (*(query.name for query in queries), *self.heard)[:_MOST_HEARD]
+        parts = tuple(query.part for query in queries)
+        return Asked(heard, parts, _digest(who, answers), _digest(who, answers, parts), at)
+
+
+def _digest(who: str, answers: Mapping[str, str], without: Sequence[str] = ()) -> str:
+    return digest_of(who, [(part, text) for part, text in answers.items() if part not in without])
+
+
+def unreadable_in(checked: Exercise) -> list[Query]:
+    """Some answers can be parsed, and only the grader finds that it cannot take them."""
+    return [
+        Query(f"It cannot be read. {each.echo.trouble}", PartId.of(checked.number, name), x.typed)
+        for name, each in checked.responses.items()
+        if (x := each.checked) and x.verdict.status == "unreadable"
+    ]
 
 
 def reading_queries(exercise: Exercise) -> list[Query]:
@@ -62,11 +123,6 @@ def hand_in_queries(exercises: Sequence[Exercise]) -> list[Query]:
             continue
         except Overload:
             return [Query("The server is too busy to tell whether your answers can be read.")]
-        for name, response in exercise.responses.items():
-            if response.checked and response.checked.verdict.status == "unreadable":
-                query = Query(
-                    f"It cannot be read. {response.echo.trouble}", part_of(name), typed[name]
-                )
-                found.setdefault(query.part, query)
+        found = {query.part: query for query in unreadable_in(exercise)} | found
         queries += sorted(found.values(), key=lambda query: query.part)
     return queries

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from flask import Response
-from itsdangerous import BadData
 
 from zgrade.errors import InputError
 from zgrade.grading.record.cache import digest_of
@@ -16,14 +15,14 @@ from zgrade.grading.record.entries import Subject, Submission
 from zgrade.grading.results import StudentResult
 from zgrade.web.course.campus import campus
 from zgrade.web.course.feedback import feedback_reply
-from zgrade.web.course.queries import Query, hand_in_queries, reading_queries
+from zgrade.web.course.queries import Asked, Query, hand_in_queries, reading_queries, unreadable_in
 from zgrade.web.student.exercise import Exercise
 from zgrade.web.student.replies import Notice, asked, carry_out, page
 from zgrade.web.student.site import current_site
 from zgrade.web.student.views.homework import instructions_html
 from zgrade.workflows.collect import hand_ins
 from zgrade.workflows.collect.classroom import Classroom
-from zgrade.workflows.collect.drafts import Draft, load_draft, save_draft
+from zgrade.workflows.collect.drafts import Draft, Superseded, load_draft, save_draft, version_of
 from zgrade.workflows.collect.hand_ins import Candidate, NotAllowed, hand_ins_of, holds, obstacle
 from zgrade.workflows.collect.pooled_workers import PooledWorkers
 from zgrade.workflows.collect.settings import deadline_sentences
@@ -33,7 +32,6 @@ from zgrade.workflows.grade.scheme import policy_of
 from zgrade.workflows.study.homework import TooOften
 from zgrade.workflows.study.workers import Overload
 
-_QUERY_SECONDS = 600  # for which the first press gives the time, if the answers stay as they were
 _REPLACED = (
     "Your paper has been replaced, and nothing was handed in. Open it again, and compare your "
     "answers with the new questions."
@@ -56,6 +54,7 @@ class Sitting:
         self.paper = digest_of(candidate.variants)[:12]
         self._name = f"{room.name}/{room.slot}/{self.student.id}"
         self._form, self._shown = form, dict[str, object]()
+        self._unsaved, self._is_superseded = Notice(), False  # why the draft is not saved
         self._read_record()
 
     def _read_record(self) -> None:
@@ -86,8 +85,8 @@ class Sitting:
         notice = (
             carry_out(action, chosen) if action in ("", "preview") else self._check(action, chosen)
         )
-        if self.action == "save" and not self._shown.get("is_saved"):
-            notice = self._why_unsaved()
+        if self.action == "save":
+            notice = self._unsaved
         if not action and "scripted" not in self._form:
             self._show_as_it_stands(exercises)
         return self._page(exercises, notice)
@@ -125,6 +124,7 @@ class Sitting:
 
     def _save(self, fields: Mapping[str, str], exercises: Sequence[Exercise]) -> None:
         if not self.terms.is_open:
+            self._unsaved = Notice(obstacle(self.terms, 0), 403)
             return
         edit = self._form.get("edit", "")
         count = int(edit) if edit.isdecimal() and len(edit) < 10 else 0
@@ -132,15 +132,13 @@ class Sitting:
         opening = self._form.get("page", "")[:32]
         try:
             draft = Draft(self.candidate, _answers(exercises), filled, self.now, opening, count)
-            save_draft(self.room.folder.path, draft)
+            save_draft(self.room.folder.path, draft, self._form.get("base"))
             self._shown["is_saved"] = True
+        except Superseded as error:
+            self._unsaved, self._is_superseded = Notice(str(error), 409), True
         except InputError as error:  # a hand-in may still fit
             _log.error("%s", error)
-
-    def _why_unsaved(self) -> Notice:
-        if self.terms.is_open:
-            return Notice("The server cannot store your draft; keep this page open.", 503)
-        return Notice(obstacle(self.terms, 0), 403)
+            self._unsaved = Notice("The server cannot store your draft; keep this page open.", 503)
 
     def _check(self, action: str, chosen: Sequence[Exercise]) -> Notice:
         """Nothing is spent on a blank problem, on one that is queried, or on a failure of ours."""
@@ -153,7 +151,7 @@ class Sitting:
         try:
             queries = [query for x in answered if counted for query in reading_queries(x)]
             if queries:
-                return Notice(f"No check was used. Part {queries[0].part}: {queries[0].text}")
+                return _unspent(queries[0])
             campus().door.count_checks(self._name, len(answered))
             if counted:
                 hand_ins.spend_checks(self.room, self.student, counted, self.terms.checks or 0)
@@ -163,6 +161,8 @@ class Sitting:
             return Notice.of(error)
         notice = carry_out(action, chosen)
         for exercise in (each for each in answered if each.number in counted):
+            if queries := unreadable_in(exercise):
+                exercise.action, exercise.responses, notice = "", {}, _unspent(queries[0])
             if exercise.action:
                 exercise.checks_left = max(0, (exercise.checks_left or 0) - 1)
             else:
@@ -183,6 +183,9 @@ class Sitting:
         if submission:
             self._read_record()
             self._shown["receipt"] = self._receipt(submission)
+        is_reload = submission and self._is_superseded and not any(x.action for x in exercises)
+        if is_reload:  # of the receipt's page, on which they have typed on since
+            fields, self._is_superseded = self._stored_fields(), False
         if not (submission and self.terms.shows_marks and all(x.action for x in exercises)):
             exercises = self._exercises(fields)  # without the verdicts
             self._show_as_it_stands(exercises)
@@ -192,10 +195,8 @@ class Sitting:
         """None if there are queries, which pressing the button again overrules."""
         if self.made and holds(self.made[-1], self.candidate, answers):
             return self.made[-1]
-        whole, heard, at = digest_of(self._name, answers), [], self.now
-        with suppress(BadData, UnicodeError):
-            was, heard, then = campus().signer.loads(self._form.get("queried", ""), _QUERY_SECONDS)
-            at = then if was == whole else at
+        before = Asked.read(self._form.get("queried", ""))
+        at = before.time_for(self._name, answers, self.now)
         if why := obstacle(self.room.terms(self.state, self.student, at), len(self.made)):
             raise NotAllowed(why)
         if wait := campus().hand_ins.take(self._name):
@@ -205,13 +206,20 @@ class Sitting:
             queries.append(Query("Every answer is blank."))
         if self._form.get("made", str(len(self.made))) != str(len(self.made)):
             queries.append(Query("You have handed in from another page since this one was opened."))
-        names = [digest_of(query.part, query.answer or query.text)[:8] for query in queries]
-        if set(names) - set(heard):
-            queried = campus().signer.dumps([whole, [*names, *heard][:200], at])
-            self._shown |= {"queries": queries, "queried": queried}
+        if self._would_cost_unawares(at):
+            queries.append(Query("It is now late, and this would replace your last hand-in."))
+        if before.has_not_heard(queries):
+            asked_now = before.after(queries, self._name, answers, at)
+            self._shown |= {"queries": queries, "queried": asked_now.signed()}
             return None
         heavy = [query.part for query in queries if query.is_heavy]
         return hand_ins.hand_in(self.room, self.candidate, answers, at, heavy)
+
+    def _would_cost_unawares(self, at: float) -> bool:
+        """The page may have been open since before a deadline."""
+        penalty = self.terms.rules.penalty_at(at)
+        is_news = self._form.get("penalty", f"{penalty:g}") != f"{penalty:g}"
+        return bool(self.made and penalty and is_news and not self.state.value(Subject("attempt")))
 
     def _show_as_it_stands(self, exercises: Sequence[Exercise]) -> None:
         """With how each answer is read. The verdicts on what was handed in cost nothing."""
@@ -241,9 +249,10 @@ class Sitting:
 
     def _page(self, exercises: list[Exercise], notice: Notice) -> Response:
         if "scripted" in self._form and exercises and self.action != "hand-in":
-            if self.action and not (notice.text or self._shown.get("is_saved")):
-                notice = Notice(self._why_unsaved().text)
+            notice = notice if notice.text else Notice(self._unsaved.text)
             return page("regions.html", self._shown | {"exercises": exercises}, notice)
+        if self._is_superseded and notice.text in ("", self._unsaved.text):
+            notice = Notice(f"{self._unsaved.text} Typing here replaces them.", notice.status)
         rules, exam, made = self.terms.rules, self.exam, self.made
         is_changed = exercises and made and not holds(made[-1], self.candidate, _answers(exercises))
         values = {
@@ -255,6 +264,7 @@ class Sitting:
             "credentials": self.credentials,
             "paper": self.paper,
             "page": secrets.token_hex(8),
+            "base": version_of(load_draft(self.room.folder.path, self.student.id)),
             "terms": self.terms,
             "deadline": deadline_sentences(rules),
             "penalty": rules.penalty_at(self.now),
@@ -267,6 +277,10 @@ class Sitting:
         }
         shown = {"receipt": "", "queries": [], "queried": ""} | self._shown
         return page("homework/collected.html", values | shown | {"exercises": exercises}, notice)
+
+
+def _unspent(query: Query) -> Notice:
+    return Notice(f"No check was used. Part {query.part}: {query.text}")
 
 
 def _answers(exercises: Sequence[Exercise]) -> dict[str, str]:

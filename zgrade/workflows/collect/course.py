@@ -8,11 +8,12 @@ from pathlib import Path
 
 from zgrade.errors import InputError
 from zgrade.exams import storage
-from zgrade.exams.exam import Exam
+from zgrade.exams.exam import Exam, Student
 from zgrade.files import safe_stem
 from zgrade.grading.record import lms_course, log
 from zgrade.grading.record.database import FILE_NAME
 from zgrade.grading.record.entries import LMS, Author, LinkedCourse, Subject
+from zgrade.grading.record.lms_course import Link, Member
 from zgrade.grading.record.state import Record
 from zgrade.workflows.collect.classroom import COURSES, Classroom
 from zgrade.workflows.grade.workers import Workers
@@ -80,6 +81,21 @@ class Course:
                 log.decide(db, Author("zgrade", LMS), summary, {Subject("course"): linked})
             return room
 
+    def claim_link(self, room: Classroom, link: str) -> None:
+        """An activity can be given another exam, whose marks the old one must not overwrite."""
+        if _has_link(room, link):
+            return
+        for other in self.classrooms():
+            if other is not room and other.course == room.course and _has_link(other, link):
+                with other.record.writing() as db:
+                    lms_course.forget_link(db, link)
+
+    def class_with(self, first: Classroom, student: Student) -> Classroom:
+        """Where a paper's code leads: sections of a course may share one roster."""
+        rooms = self._classes_of(first)
+        found = [room for room in rooms if _has_member(room, student)] if rooms[1:] else []
+        return found[0] if len(found) == 1 else first
+
     def withheld(self) -> list[Exam]:
         """The exams whose solutions someone may not see yet."""
         rooms = self.classrooms()
@@ -102,6 +118,17 @@ class Course:
                     room = Classroom(name, folder, slot, self.workers, self._released)
                     self._rooms[name, slot] = room
         return self._rooms[name, slot]
+
+
+def _has_link(room: Classroom, link: str) -> bool:
+    with room.record.reading() as db:
+        return lms_course.find(db, Link, link) is not None
+
+
+def _has_member(room: Classroom, student: Student) -> bool:
+    with room.record.reading() as db:
+        members = lms_course.every(db, Member).values()
+    return any(each.student.id == student.id and not each.is_guest for each in members)
 
 
 def _slot(course: LinkedCourse) -> str:

@@ -2,20 +2,29 @@
 
 import hashlib
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from zgrade.errors import InputError, NewerFormatError
+from zgrade.errors import InputError, NewerFormatError, ZgradeError
 from zgrade.exams.versioned_json import load_versioned
 from zgrade.files import write_atomically
+from zgrade.grading.record.cache import digest_of
 from zgrade.workflows.collect.hand_ins import Candidate
 
 FOLDER = "drafts"
 FORMAT_VERSION = 1
 
 _LOCKS = [threading.Lock() for _ in range(64)]  # each draft always takes the same one
+
+
+class Superseded(ZgradeError):
+    def __init__(self) -> None:
+        super().__init__(
+            "You have changed your answers on another page since this one was opened. "
+            "Open your paper again to get them."
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,14 +53,28 @@ def all_drafts(folder: Path) -> dict[str, Draft]:
     return {draft.candidate.student.id: draft for draft in drafts}
 
 
-def save_draft(folder: Path, draft: Draft) -> None:
-    """Requests can overtake each other, so an earlier edit of the same page is dropped."""
+def version_of(draft: Draft | None) -> str:
+    return digest_of(sorted(draft.fields.items()) if draft else None)[:12]
+
+
+def save_draft(folder: Path, draft: Draft, base: str | None = None) -> None:
+    """`base` is the version that its page was opened on. Raises Superseded.
+
+    Requests can overtake each other, so an earlier edit of the same page is dropped.
+    """
     path = path_of(folder, draft.candidate.student.id)
     with _LOCKS[hash(path) % len(_LOCKS)]:
-        old = _read(path)
-        if old and draft.page and old.page == draft.page and old.edit > draft.edit:
-            return
-        if not old or (old.fields, old.page, old.edit) != (draft.fields, draft.page, draft.edit):
+        if old := _read(path):
+            is_same_page = bool(draft.page) and old.page == draft.page
+            if is_same_page and old.edit > draft.edit:
+                return
+            if not is_same_page and old.fields == draft.fields and old.candidate == draft.candidate:
+                return
+            if not is_same_page and base not in (None, version_of(old)):
+                raise Superseded
+            if (old.answers, old.candidate) == (draft.answers, draft.candidate):
+                draft = replace(draft, saved=old.saved)  # which decides whether it is late
+        if draft != old:
             write_atomically(
                 path, b'{"format":%d,%b' % (FORMAT_VERSION, _DRAFT.dump_json(draft)[1:])
             )

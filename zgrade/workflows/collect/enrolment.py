@@ -119,12 +119,17 @@ def match_by_hand(db: Connection, folder: ExamFolder, member_id: str, student_id
     member, roster = members.get(member_id), roster_for(folder.exam, state)
     if member is None or (student_id and student_id not in roster):
         raise InputError(f"Nobody on the roster has the id {student_id[:60]!r}.")
-    if hand_ins_of(state, member.student.id) and member.is_guest:
-        raise InputError("They have handed in on a paper of their own. Undo that in History first.")
+    is_change = bool(student_id) or not member.is_guest
+    if is_change and hand_ins_of(state, member.student.id):
+        raise InputError("They have handed in on another paper. Undo that in History first.")
+    if is_change and state.value(Subject("extension", member.student.id)):
+        raise InputError("They have an extension. Take it away first, and give it again after.")
     taken = {each.student.id for each in members.values()}
     if student_id in taken:
         raise InputError(f"{student_id} is someone else in the LMS. Take that match away first.")
-    if student_id or not member.is_guest:
+    if is_change:
+        # It answers a paper that is no longer theirs, and that someone else may be given.
+        drafts.path_of(folder.path, member.student.id).unlink(missing_ok=True)
         student = roster.get(student_id) or Student(_guest_id(member.id, taken))
         member = Member(member.id, student, is_guest=not student_id)
     lms_course.put(db, replace(member, is_settled=True))

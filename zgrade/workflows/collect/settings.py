@@ -45,9 +45,10 @@ def rule_changes(state: State, fields: Mapping[str, str]) -> Changes:
         if name == "attempt":
             changes[Subject("attempt")] = None if value == "last" else value
         else:
-            changes[Subject("rules")] = rules = replace(rules, **{name: value})
+            rules = replace(rules, **{name: value})
     _check(rules)
-    return news(state, changes)
+    is_new = rules != schedule_of(state).rules
+    return news(state, changes) | ({Subject("rules"): rules} if is_new else {})
 
 
 def _read(name: str, text: str, zone: str) -> Any:

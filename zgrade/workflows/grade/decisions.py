@@ -189,6 +189,10 @@ class Marker:
                 raise InputError("You can undo only what you did yourself.")
             if id in state.undone:
                 raise Overtaken("That has been undone already.")
+            rules = Subject("rules")
+            sets_rules = any(x.subject == rules and x.action == id for x in state.history)
+            if sets_rules and state.last_action(rules) != action:  # each change holds all of them
+                raise InputError("The rules have been changed since. Set them under Hand-in.")
             summary = action.summary.removeprefix("Undid: ").removeprefix("Redid: ")
             verb = "Redid" if action.summary.startswith("Undid: ") else "Undid"
             log.add_action(db, self._author, f"{verb}: {summary}", undoes=id)

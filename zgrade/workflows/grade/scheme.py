@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from zgrade.equivalence.key import Policy
 from zgrade.exams.exam import Exam
-from zgrade.grading.hand_in_rules import FOR_PAPER, Rules, Schedule
+from zgrade.grading.hand_in_rules import Rules, Schedule
 from zgrade.grading.overrides import Overrides, check_overrides
 from zgrade.grading.points import Scheme
 from zgrade.grading.record.entries import HAND_IN, Subject
@@ -28,13 +28,21 @@ def scheme_of(exam: Exam, state: State) -> Scheme:
 
 
 def schedule_of(state: State, is_released: bool = False) -> Schedule:
-    """With no rules set, an exam takes hand-ins unless it has been sat on paper."""
-    rules = state.value(Subject("rules"))
-    if rules is None:
-        is_typed = any(each.channel == HAND_IN for each in state.submissions)
-        rules = FOR_PAPER if not is_typed and state.values("page") else Rules()
+    rules = state.value(Subject("rules")) or Rules()
+    if _turned_out_to_be_on_paper(state, rules):
+        rules = replace(rules, hand_ins=0, feedback="withheld")
     rules = replace(rules, solutions="released") if is_released else rules
     return Schedule(rules, state.values("extension"))
+
+
+def _turned_out_to_be_on_paper(state: State, rules: Rules) -> bool:
+    """Then no mark goes out until the instructor says so, by setting the rules after the scan."""
+    if rules.due is not None or rules.hand_ins is not None:
+        return False
+    scans = [entry.action for subject, entry in state.standing.items() if subject.kind == "page"]
+    ruled = state.last_action(Subject("rules"))
+    is_unruled = bool(scans) and (ruled is None or ruled.id < min(scans))
+    return is_unruled and not any(each.channel == HAND_IN for each in state.submissions)
 
 
 def _late_penalties(state: State) -> dict[str, float]:
