@@ -10,7 +10,7 @@ from zgrade.exams.exam import Heading
 from zgrade.grading.record import lms_course
 from zgrade.grading.record.lms_course import Member
 from zgrade.web.course.campus import campus
-from zgrade.web.course.sitting import Sitting
+from zgrade.web.course.paper_page import PaperPage
 from zgrade.web.student.replies import Notice, page, posted_form
 from zgrade.workflows.collect.classroom import Classroom
 from zgrade.workflows.collect.enrolment import candidate_of
@@ -57,7 +57,7 @@ def paper() -> ResponseReturnValue:
     (name,), paper = papers, admission.paper
     credentials = {"code": paper.code, "ticket": admission.ticket, "exam": name}
     room = campus().course.class_with(exams[name], paper.student)
-    return Sitting(room, Candidate(paper.student, paper.variants), credentials, form).reply()
+    return PaperPage(room, Candidate(paper.student, paper.variants), credentials, form).reply()
 
 
 def launched(room: Classroom, member: Member) -> Response:
@@ -76,7 +76,7 @@ def _by_pass(form: dict[str, str]) -> Response:
 
 def _sit(room: Classroom, member: Member, ticket: str, form: dict[str, str]) -> Response:
     candidate = candidate_of(room.exam, member)
-    return Sitting(room, candidate, {"pass": ticket}, form).reply() if candidate else _run_out()
+    return PaperPage(room, candidate, {"pass": ticket}, form).reply() if candidate else _run_out()
 
 
 def _run_out() -> Response:

@@ -39,7 +39,7 @@ _REPLACED = (
 _log = logging.getLogger(__name__)
 
 
-class Sitting:
+class PaperPage:
     def __init__(
         self,
         room: Classroom,
