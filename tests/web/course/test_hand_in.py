@@ -314,3 +314,12 @@ def test_an_answer_that_the_grader_cannot_take_uses_no_check(school):
 def test_the_prefix_may_be_the_name_of_the_page(staff, tmp_path, cli, path):
     school = School(staff, make_exam(tmp_path), cli, "https://example.org/homework")
     assert school.visitor.post(path, {"code": "PAPER-00000"}).all(".part")
+
+
+def test_a_hand_in_comes_after_marks_that_were_kept_without_a_record(staff, tmp_path, cli):
+    folder = make_exam(tmp_path / "midterm")
+    zgrade.grade(folder, write_wide(tmp_path / "old.csv", ("0041", RIGHT)))
+    (folder / "record.sqlite").unlink()
+    school = School(staff, folder, cli)
+    assert school.hand_in({"3a": "1/12"}).text("#mark") == "Your mark: 5 of 30"
+    assert (school.result().total, school.result().attempts) == (5, 2)

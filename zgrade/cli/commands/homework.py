@@ -66,6 +66,7 @@ def command(
         raise InputError("--student goes with --due and --hand-ins, and with nothing else")
     folder = ExamFolder(exam_dir, output)
     if fields:
+        folder.take_edits()
         with folder.record.writing() as db:
             state = folder.record.state(db)
             if student is None:

@@ -33,6 +33,8 @@ class Classroom:
         self._workers, self.is_released = workers, released
         self._desk: Desk | None = None
         self._lock = threading.Lock()
+        if not self.record.path.exists():  # marks from before there was a record must come first
+            self.folder.take_edits()
 
     @property
     def exam(self) -> Exam:
