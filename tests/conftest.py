@@ -11,7 +11,7 @@ from zgrade.workflows import parallel
 # The matrices are tiny, and idle threads of linear algebra spin on the other worker's core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-QUICK_SHARE = 10
+QUICK_SHARE = 20
 
 
 def pytest_addoption(parser):
@@ -22,7 +22,8 @@ def pytest_addoption(parser):
 @pytest.hookimpl(tryfirst=True)  # xdist reads the groups in its own hook
 def pytest_collection_modifyitems(config, items):
     for item in items:
-        if {"staff", "require"} & set(item.fixturenames):  # a server, or a program such as TeX
+        is_of_a_page = item.path.is_relative_to(config.rootpath / "tests" / "web")
+        if is_of_a_page or {"staff", "require"} & set(item.fixturenames):  # a server, or TeX
             item.add_marker(pytest.mark.slow)
         # What shares a fixture runs on one worker: a module, or all that need the server.
         if "staff" in item.fixturenames:

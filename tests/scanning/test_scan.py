@@ -17,6 +17,8 @@ from zgrade.scanning.store import Store
 from zgrade.workflows.grade.scanned import filing_of
 from zgrade.workflows.scan.run import scan
 
+pytestmark = pytest.mark.slow
+
 
 def outcomes(scanned):
     return [page.reason or (page.student, page.paper_page) for page in scanned.pages]

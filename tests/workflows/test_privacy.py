@@ -49,6 +49,8 @@ from zgrade.workflows.grade.queues import Seat
 from zgrade.workflows.privacy import erasure
 from zgrade.workflows.scan.by_hand import name_papers
 
+pytestmark = pytest.mark.slow
+
 GONE = Student("s7351904", "Madeup Zoëquill", "zq@erased.example", "mzoequill")
 CLASS = [STUDENTS[0], GONE, *STUDENTS[2:]]
 ANSWER, COMMENT, ACCOUNT = "z/(z-918273)", "A word for them alone", "account-5566"

@@ -37,6 +37,8 @@ from zgrade.grading.scripts import Answer, Script, answer_ref
 from zgrade.lms.tables.workbooks import workbook_bytes
 from zgrade.workflows.grade import outputs
 
+pytestmark = pytest.mark.slow
+
 REF = answer_ref("0042", "1a", code(1, 1), "z/*")
 
 
