@@ -38,6 +38,11 @@ class Rules:
             return self.due
         return self.due + _SECONDS[self.per] * (math.ceil(100 / self.late_penalty) - 1)
 
+    @property
+    def most_checks(self) -> int | None:
+        """Checks are feedback, so where that is held back there are none unless some are set."""
+        return 0 if self.checks is None and self.feedback != "at-once" else self.checks
+
     def penalty_at(self, time: float) -> float:
         """In per cent."""
         if self.due is None or time <= self.due:
@@ -65,13 +70,6 @@ class Terms:
     @property
     def is_open(self) -> bool:
         return self.has_opened and not self.has_closed and self.rules.hand_ins != 0
-
-    @property
-    def checks(self) -> int | None:
-        """Checks are feedback, so where that is held back there are none unless some are set."""
-        if self.rules.checks is None and self.rules.feedback != "at-once":
-            return 0
-        return self.rules.checks
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from flask import Response
 from zgrade.errors import InputError
 from zgrade.grading.record.cache import digest_of
 from zgrade.grading.record.check_counts import checks_made
-from zgrade.grading.record.entries import Subject, Submission
+from zgrade.grading.record.entries import Submission
 from zgrade.grading.results import StudentResult
 from zgrade.web.course.campus import campus
 from zgrade.web.course.feedback import feedback_reply
@@ -28,7 +28,7 @@ from zgrade.workflows.collect.pooled_workers import PooledWorkers
 from zgrade.workflows.collect.settings import deadline_sentences
 from zgrade.workflows.collect.times import time_text
 from zgrade.workflows.grade.marks import scripts_of
-from zgrade.workflows.grade.scheme import policy_of
+from zgrade.workflows.grade.scheme import attempt_rule, policy_of
 from zgrade.workflows.study.homework import TooOften
 from zgrade.workflows.study.workers import Overload
 
@@ -102,7 +102,7 @@ class PaperPage:
 
     def _exercises(self, fields: Mapping[str, str]) -> list[Exercise]:
         site, is_free = current_site(), self.terms.shows_solutions
-        most = None if is_free else self.terms.checks
+        most = None if is_free else self.terms.rules.most_checks
         made = {}
         if most:
             with self.room.record.reading() as db:
@@ -144,7 +144,7 @@ class PaperPage:
         """Nothing is spent on a blank problem, on one that is queried, or on a failure of ours."""
         if self.terms.shows_solutions:
             return carry_out(action, chosen)
-        if self.terms.checks == 0:
+        if self.terms.rules.most_checks == 0:
             return Notice("Answers cannot be checked in this homework.", 403)
         answered = [exercise for exercise in chosen if any(exercise.answers.values())]
         counted = [x.number for x in answered if x.checks_left is not None and action == "check"]
@@ -154,7 +154,9 @@ class PaperPage:
                 return _unspent(queries[0])
             campus().door.count_checks(self._name, len(answered))
             if counted:
-                hand_ins.spend_checks(self.room, self.student, counted, self.terms.checks or 0)
+                hand_ins.spend_checks(
+                    self.room, self.student, counted, self.terms.rules.most_checks or 0
+                )
         except NotAllowed as error:
             return Notice(str(error), 403)
         except (Overload, TooOften) as error:
@@ -219,7 +221,7 @@ class PaperPage:
         """The page may have been open since before a deadline."""
         penalty = self.terms.rules.penalty_at(at)
         is_news = self._form.get("penalty", f"{penalty:g}") != f"{penalty:g}"
-        return bool(self.made and penalty and is_news and not self.state.value(Subject("attempt")))
+        return bool(self.made and penalty and is_news and attempt_rule(self.state) == "last")
 
     def _show_as_it_stands(self, exercises: Sequence[Exercise]) -> None:
         """With how each answer is read. The verdicts on what was handed in cost nothing."""
@@ -268,7 +270,7 @@ class PaperPage:
             "terms": self.terms,
             "deadline": deadline_sentences(rules),
             "penalty": rules.penalty_at(self.now),
-            "attempt": self.state.value(Subject("attempt")) or "last",
+            "attempt": attempt_rule(self.state),
             "obstacle": obstacle(self.terms, len(made)),
             "receipts": self._receipts(),
             "is_changed": is_changed,

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from zgrade.errors import InputError, NewerFormatError, ZgradeError
-from zgrade.exams.versioned_json import load_versioned
+from zgrade.exams.versioned_json import read_fields, validated
 from zgrade.files import write_atomically
 from zgrade.grading.record.cache import digest_of
 from zgrade.workflows.collect.hand_ins import Candidate
@@ -83,7 +83,7 @@ def save_draft(folder: Path, draft: Draft, base: str | None = None) -> None:
 def _read(path: Path) -> Draft | None:
     """A damaged draft must not keep a student from their paper."""
     try:
-        return load_versioned(path, Draft, FORMAT_VERSION)
+        return validated(path, _DRAFT, read_fields(path, FORMAT_VERSION))
     except NewerFormatError:
         raise
     except InputError:

@@ -7,7 +7,7 @@ from zgrade.workflows.collect.parcels import parcels_of
 from zgrade.workflows.collect.settings import extension_text, rule_sentences
 from zgrade.workflows.grade.desk import Desk
 from zgrade.workflows.grade.exam_folder import ExamFolder
-from zgrade.workflows.grade.scheme import schedule_of, scheme_of
+from zgrade.workflows.grade.scheme import attempt_rule, schedule_of
 
 
 def homework_report(folder: ExamFolder, time: float) -> Iterator[str]:
@@ -15,7 +15,7 @@ def homework_report(folder: ExamFolder, time: float) -> Iterator[str]:
     schedule = schedule_of(state)
     yield folder.exam.heading.title
     yield from rule_sentences(schedule.rules)
-    yield f"The {scheme_of(folder.exam, state).rule} attempt counts."
+    yield f"The {attempt_rule(state)} attempt counts."
     for student, extension in schedule.extensions.items():
         yield f"Extension for {student}: {extension_text(extension, schedule.rules.zone)}."
     made = [each.student.id for each in state.submissions if each.channel == HAND_IN]

@@ -11,7 +11,7 @@ from zgrade.grading.record.entries import Subject
 from zgrade.grading.record.state import State
 from zgrade.lms.vendors.template import number_in
 from zgrade.workflows.collect.times import read_time, read_zone, time_text, typed_time
-from zgrade.workflows.grade.scheme import Changes, news, schedule_of
+from zgrade.workflows.grade.scheme import Changes, attempt_rule, news, schedule_of
 
 CHOICES = {
     "per": get_args(Period),
@@ -30,8 +30,7 @@ def fields_of(state: State) -> dict[str, str]:
     counts = {x: "" if (n := getattr(rules, x)) is None else str(n) for x in ("checks", "hand_ins")}
     words = {name: getattr(rules, name) for name in ("zone", "per", "feedback", "solutions")}
     penalty = f"{rules.late_penalty:g}" if rules.late_penalty else ""
-    attempt = state.value(Subject("attempt")) or "last"
-    return times | counts | words | {"late_penalty": penalty, "attempt": attempt}
+    return times | counts | words | {"late_penalty": penalty, "attempt": attempt_rule(state)}
 
 
 def rule_changes(state: State, fields: Mapping[str, str]) -> Changes:
@@ -131,12 +130,11 @@ def deadline_sentences(rules: Rules) -> list[str]:
 
 
 def rule_sentences(rules: Rules) -> list[str]:
-    checks = rules.checks if rules.checks is not None or rules.feedback == "at-once" else 0
     when = {"at-once": "at once", "after-deadline": "after the deadline"}
     return [
         f"Opens {time_text(rules.opens, rules.zone)}." if rules.opens else "It is open from now.",
         *deadline_sentences(rules),
-        f"Checks of each problem: {_amount(checks)}.",
+        f"Checks of each problem: {_amount(rules.most_checks)}.",
         f"Hand-ins: {_amount(rules.hand_ins)}.",
         f"Marks and feedback: {when.get(rules.feedback, rules.feedback)}.",
         f"Solutions: {when.get(rules.solutions, rules.solutions)}.",

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from zgrade.exams.exam import Exam, Student
-from zgrade.grading.points import AttemptRule, score_class
+from zgrade.grading.points import score_class
 from zgrade.grading.record.entries import Subject, Submission
 from zgrade.grading.record.state import State
 from zgrade.grading.results import Results, StudentResult
@@ -21,7 +21,7 @@ from zgrade.workflows.grade.class_warnings import (
 )
 from zgrade.workflows.grade.downloads import notes_of
 from zgrade.workflows.grade.scanned import roster_of, scan_warnings, submissions_of
-from zgrade.workflows.grade.scheme import policy_of, scheme_of
+from zgrade.workflows.grade.scheme import attempt_rule, policy_of, scheme_of
 from zgrade.workflows.grade.verdicts import judge_tasks
 from zgrade.workflows.grade.workers import CachedWorkers
 
@@ -146,12 +146,11 @@ def warnings_for(
     results: Results,
     gradebook: Iterable[Identity] = (),
 ) -> list[str]:
-    rule: AttemptRule = state.value(Subject("attempt")) or "last"
     return [
         *_conflicts(state, results),
         *set_aside_warnings(set_aside(state, results)),
         *intake.warnings,
-        *attempt_warnings(intake, people, gradebook, rule),
+        *attempt_warnings(intake, people, gradebook, attempt_rule(state)),
         *class_warnings(results, state.overrides),
     ]
 

@@ -7,7 +7,7 @@ from zgrade.equivalence.key import Policy
 from zgrade.exams.exam import Exam
 from zgrade.grading.hand_in_rules import Rules, Schedule
 from zgrade.grading.overrides import Overrides, check_overrides
-from zgrade.grading.points import Scheme
+from zgrade.grading.points import AttemptRule, Scheme
 from zgrade.grading.record.entries import HAND_IN, Subject
 from zgrade.grading.record.state import State
 from zgrade.lms.students.class_list import ClassList
@@ -19,12 +19,16 @@ def scheme_of(exam: Exam, state: State) -> Scheme:
     weights = state.values("points")
     return Scheme(
         {part: weights.get(part, own) for part, own in exam.points.items()},
-        state.value(Subject("attempt")) or "last",
+        attempt_rule(state),
         state.marks,
         {ref: reading.text for ref, reading in state.values("reading").items()},
         frozenset(disputed_marks(state)),
         _late_penalties(state),
     )
+
+
+def attempt_rule(state: State) -> AttemptRule:
+    return state.value(Subject("attempt")) or "last"
 
 
 def schedule_of(state: State, is_released: bool = False) -> Schedule:
