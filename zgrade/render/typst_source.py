@@ -42,8 +42,10 @@ def _reusable(calls: list[str]) -> str:
     Its memory tells pieces apart by their place in the source. What `eval` makes has the place
     of that call, and one string, unlike an array, leaves that place the same in every document.
     """
+    if any("\t" in call for call in calls):  # a split inside a literal would make its text markup
+        return "\n".join(calls)
     scope = "".join(f"zg-{name}: zg-{name}, " for name in _COMMANDS.split())
-    string = "\t".join(calls).replace("\\", "\\\\").replace('"', '\\"')  # no text has a tab
+    string = "\t".join(calls).replace("\\", "\\\\").replace('"', '\\"')
     return (
         f'#for call in "{string}".split("\\t") {{ eval(call, mode: "markup", scope: ({scope})) }}'
     )
