@@ -154,8 +154,20 @@ def test_without_its_url_it_believes_only_a_host_on_loopback(linked):
 
 def test_moodles_addresses_follow_from_its_issuer(cli, tmp_path):
     site = "https://example.org/moodle"
-    cli("lti", "add", tmp_path, "--issuer", site, "--client-id", "c", "--deployment", 1, "--moodle")
+    cli(
+        "lti",
+        "add",
+        tmp_path,
+        "--issuer",
+        f"{site}/",
+        "--client-id",
+        "c",
+        "--deployment",
+        1,
+        "--moodle",
+    )
     (platform,) = Tool(tmp_path).platforms
+    assert platform.issuer == site
     assert (platform.auth_url, platform.token_url, platform.keyset_url) == (
         f"{site}/mod/lti/auth.php",
         f"{site}/mod/lti/token.php",

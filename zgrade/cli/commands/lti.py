@@ -81,7 +81,8 @@ def add(
     """Register an LMS, or add to its registration. A running server sees it at once."""
     from zgrade.lms.lti.platforms import HOSTED_CANVAS, Platform
 
-    tool, key = _tool(served), (issuer.strip(), client_id.strip())
+    issuer = issuer.strip().rstrip("/") if moodle else issuer.strip()  # as Moodle sends it
+    tool, key = _tool(served), (issuer, client_id.strip())
     old = tool.platform(*key)
     texts = {"auth_url": auth_url, "token_url": token_url, "keyset_url": keyset_url}
     if moodle:
