@@ -1,5 +1,7 @@
 import cmath
 import random
+import re
+from collections import Counter
 from fractions import Fraction
 
 import pytest
@@ -10,7 +12,14 @@ from zgrade.notation.errors import ReadError
 from zgrade.notation.latex import to_latex
 from zgrade.notation.numeric import evaluate
 from zgrade.notation.printer import to_text
-from zgrade.notation.reader import Context, parse, read
+from zgrade.notation.reader import (
+    Context,
+    parse,
+    plain_source,
+    read,
+    read_as_printed,
+    read_by_grammar,
+)
 from zgrade.notation.tree import (
     FUNCTIONS,
     Assignments,
@@ -105,6 +114,48 @@ def test_a_printed_structure_reads_back_as_the_same_tree():
         context = Context(tuple(VALUES), expect=expected.get(type(tree), "matrix"))
         assert parse(text, context) == tree, text
         assert read(text, context).tree == tree, text
+
+
+def spoiled(rng, text):
+    """With pieces that the grammar may read in another way, or in two."""
+    pieces = "e E I x2 n o origin none oo log( asin( (x2) 0 1 23 05 0.5 ^ ^1/ * / - , ( ) [ ] { }"
+    tokens = re.findall(r"[\w.]+|.", text)
+    for _ in range(rng.randint(0, 2)):
+        at = rng.randint(0, len(tokens))
+        tokens[at : at + rng.randint(0, 1)] = [rng.choice(pieces.split())]
+    return "".join(tokens)
+
+
+@pytest.mark.parametrize("author", [True, False])
+def test_the_short_cut_for_printed_text_agrees_with_the_grammar(author):
+    rng = random.Random(6)
+    taken = Counter()
+    for _ in range(6000):
+        entries = [formula(rng, rng.choice([0, 0, 1, 2])) for _ in range(rng.randint(1, 3))]
+        expect, tree = rng.choice(
+            [
+                ("value", formula(rng, rng.randint(1, 3))),
+                ("set", Multiset(tuple(entries))),
+                ("matrix", Matrix((tuple(entries), tuple(entries[::-1])))),
+            ]
+        )
+        names = (*VALUES, *rng.sample(["x", "x2", "e", "A", "n", "o", "origin"], 2))
+        context = Context(names, rng.choice("kz"), rng.random() < 0.5, expect)
+        source = plain_source(spoiled(rng, to_text(tree)))
+        if reading := read_as_printed(source, context, author):
+            taken[expect] += 1
+            assert reading == read_by_grammar(source, context, author), source.text
+    assert len(taken) == 3 and min(taken.values()) > 400
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["z^23", "x^1/2", "e^a*k", "log(2)", "asin(k)", "x2", "{0,5}", "[[0,5],[1,-2]]", "{1,origin}"],
+)
+def test_the_short_cut_leaves_a_doubtful_answer_to_the_grammar(text):
+    expect = {"{": "set", "[": "matrix"}.get(text[0], "value")
+    context = Context(("a", "x", "z", "origin"), "k", expect=expect)
+    assert read_as_printed(plain_source(text), context, author=False) is None
 
 
 def test_a_printed_equation_reads_back_as_the_same_tree():

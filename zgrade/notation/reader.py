@@ -15,6 +15,7 @@ from zgrade.notation.intervals import read_range
 from zgrade.notation.labelled_entries import labelled_entries
 from zgrade.notation.memo import once_per_text
 from zgrade.notation.pasted.session import as_typed
+from zgrade.notation.printed import is_compact, read_printed
 from zgrade.notation.right_labels import with_labels_first
 from zgrade.notation.sets import multiset
 from zgrade.notation.source import Source
@@ -93,6 +94,18 @@ def read_source(source: Source, context: Context, author: bool = False) -> Readi
             source, context, lambda end, its: read_source(end, its, author).tree
         )
         return Reading(checked_size(tree), tuple(others))
+    return read_as_printed(source, context, author) or read_by_grammar(source, context, author)
+
+
+def read_as_printed(source: Source, context: Context, author: bool) -> Reading | None:
+    """What `read_by_grammar` would give, several times faster. None for most typed answers."""
+    if not is_compact(source.text) or phrases.says_nothing_exists(source.text):
+        return None
+    tree = read_printed(source.text, _vocabulary(source, context, author))
+    return None if tree is None else Reading(tree)
+
+
+def read_by_grammar(source: Source, context: Context, author: bool) -> Reading:
     source = source if author else as_typed(source, context)
     if context.expect == "set" and phrases.says_no_items(source.text):
         return Reading(Multiset(()))
@@ -116,12 +129,18 @@ def _check_length(text: str) -> None:
         raise limits.too_large("The text has too many characters", limits.MAX_LENGTH)
 
 
-def _prepared(source: Source, context: Context, author: bool) -> _Answer:
-    start, defined = abbreviations.find(source, context)
+def _vocabulary(
+    source: Source, context: Context, author: bool, defined: tuple[str, ...] = ()
+) -> Vocabulary:
     letters = context.variable if author else "Th" if context.names and context.free_names else ""
     if defined:
         context = replace(context, names=context.names + defined)
-    vocabulary = vocabulary_for(context, author, frozenset(letters).intersection(source.text))
+    return vocabulary_for(context, author, frozenset(letters).intersection(source.text))
+
+
+def _prepared(source: Source, context: Context, author: bool) -> _Answer:
+    start, defined = abbreviations.find(source, context)
+    vocabulary = _vocabulary(source, context, author, defined)
     tokens = tokenize(source, vocabulary)
     cut = sum(token.start < start for token in tokens) if defined else len(tokens)
     body = _without_punctuation(tokens[:cut])
