@@ -14,7 +14,7 @@ from zgrade.bank.stages import Chain
 from zgrade.bank.translation import with_options_in
 from zgrade.bank.values import Values
 from zgrade.bank.variant import Variant
-from zgrade.equivalence.judge import could_pass, judge
+from zgrade.equivalence.judge import could_pass, judge_key
 from zgrade.equivalence.key import Key, Policy
 from zgrade.errors import CheckError, InputError
 from zgrade.solvers.core.registry import find_solver
@@ -101,7 +101,7 @@ class Recipe:
         return replace(variant, parts=tuple(parts))
 
     def _check_key(self, key: Key, variant: Variant) -> None:
-        verdict = judge(key, key.text, self.policy)
+        verdict = judge_key(key, self.policy)
         if verdict.status != "correct" and key.kind != "manual":
             raise CheckError(
                 f"{self.problem.place}: with {_listed(variant.givens)}: the key {key.text} "

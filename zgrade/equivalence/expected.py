@@ -30,6 +30,7 @@ class Expected:
     context: Context  # for reading answers
     domain: Domain
     rounded: bool = False  # only an earlier line of working is; a key's decimals never move
+    is_checked: bool = False  # the key is known to have a value
 
     def sibling(self, text: str) -> "Expected | None":
         """The same question with another text as its key, such as a mistake or a given."""
@@ -96,7 +97,10 @@ def prepare(key: Key) -> Expected:
     )
 
 
-prepare_once = lru_cache(maxsize=512)(prepare)
+@lru_cache(maxsize=512)
+def prepare_once(key: Key) -> Expected:
+    """For the key of a problem, which was judged against itself when it was drawn."""
+    return replace(prepare(key), is_checked=True)
 
 
 def faulty_key(key: Key, cause: str) -> InputError:

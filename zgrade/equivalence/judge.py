@@ -63,6 +63,11 @@ def judge(key: Key, answer: str, policy: Policy = _USUAL_POLICY) -> Verdict:
     return _judge(key, answer, policy, remember_key=True)
 
 
+def judge_key(key: Key, policy: Policy = _USUAL_POLICY) -> Verdict:
+    """The verdict on the key itself. `judge` takes it on trust that the key has a value."""
+    return _judge(key, key.text, policy, remember_key=False)
+
+
 def get_ready(key: Key) -> None:
     """Read the key, its question and its mistakes now, so that `judge` need not."""
     if key.traits.is_words:
@@ -99,7 +104,7 @@ def could_pass(key: Key, text: str, policy: Policy = _USUAL_POLICY) -> bool:
     expected = prepare_once(key)
     try:
         answer = read_in_question(text, expected)
-        outcome = attempt_at(expected, answer.tree, policy.tolerance, Budget()).decide()
+        outcome = attempt_at(expected, answer.tree, policy.tolerance, Budget()).as_trial().decide()
         if outcome.same:
             return not objection(answer, answer.meanings[0], expected, policy.tolerance)
         return outcome.result == "unsure"
@@ -167,7 +172,7 @@ def _first_right(
     budget = Budget()
     for meaning in meanings:
         try:
-            if attempt_at(expected, meaning.tree, tolerance, budget).decide().same:
+            if attempt_at(expected, meaning.tree, tolerance, budget).as_trial().decide().same:
                 return meaning
         except Refusal:
             continue

@@ -53,12 +53,9 @@ class _Suspect:
         self._values = [(complex(each.answer), complex(each.key)) for each in probes]
 
     def repaired(self) -> Finding | None:
-        attempt = self._attempt
-        for finding, tree in repairs(attempt.tree):
+        for finding, tree in repairs(self._attempt.tree):
             with suppress(Undefined):
-                budget = self._program.budget
-                again = type(attempt)(attempt.expected, tree, attempt.tolerance, budget)
-                if again.compare_values().same:
+                if self._attempt.retried_as(tree).compare_values().same:
                     return finding
         return None
 

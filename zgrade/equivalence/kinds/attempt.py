@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 from zgrade.equivalence.engine.comparison import DIFFERENT, SAME, Comparison, Outcome
 from zgrade.equivalence.engine.compiler import Compiler
@@ -32,6 +33,7 @@ class Attempt(ABC):
     """One reading of an answer beside the key. Raises Refusal if either has no value."""
 
     wants_cause = True  # if not, `explain` need find only what earns credit
+    is_trial = False  # if so, what would be refused may be called different instead
 
     def __init__(self, expected: Expected, tree: Node, tolerance: float, budget: Budget) -> None:
         self.expected = expected
@@ -60,6 +62,15 @@ class Attempt(ABC):
     def decide(self) -> Outcome:
         return self.compare_values()
 
+    def as_trial(self) -> Self:
+        """For a guess that is seldom right, and of which nothing is said unless it is."""
+        self.is_trial = True
+        return self
+
+    def retried_as(self, tree: Node) -> Self:
+        """A trial of what the answer may have been meant as."""
+        return type(self)(self.expected, tree, self.tolerance, self.program.budget).as_trial()
+
     def verdict(self, read_as: str, policy: Policy) -> Verdict | None:
         """For a kind that words its own, as it is not compared with the key's value."""
         return None
@@ -81,11 +92,13 @@ class Attempt(ABC):
 
     def outcome_of(self, pair: Pair) -> Outcome:
         """Two exact fractions, as most entries and poles are, need no evaluation."""
+        if pair.answer == pair.key and self.expected.is_checked:
+            return SAME
         answer, key = map(self.program.fraction, pair)
         if answer is not None and key is not None:
             return SAME if answer == key else DIFFERENT
         # With a variable, only the full comparison meets the limits on degrees and shifts.
-        if not self.program.names_in(pair) and self.balls.tell_apart(pair):
+        if (self.is_trial or not self.program.names_in(pair)) and self.balls.tell_apart(pair):
             return DIFFERENT
         return self.comparison([pair]).decide(self.tolerance)
 

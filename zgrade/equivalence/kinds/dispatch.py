@@ -1,5 +1,6 @@
 """Setting one reading of an answer against a key of any kind."""
 
+from dataclasses import replace
 from functools import cache
 from pkgutil import resolve_name
 
@@ -55,6 +56,6 @@ def has_value_of(expected: Expected | None, tree: Node, tolerance: float, budget
 def check_key(expected: Expected) -> None:
     """Raises InputError if the key itself has no value."""
     try:
-        attempt_at(expected, expected.tree, 0, Budget()).decide()
+        attempt_at(replace(expected, is_checked=False), expected.tree, 0, Budget()).decide()
     except Refusal as refusal:
         raise faulty_key(expected.key, str(refusal)) from None

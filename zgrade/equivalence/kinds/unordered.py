@@ -64,7 +64,7 @@ class _Unordered(Attempt):
         return len(largest_matching(links)) == self.counts[1]
 
     def _passes(self, tree: Node) -> bool:
-        return type(self)(self.expected, tree, self.tolerance, self.program.budget).decide().same
+        return self.retried_as(tree).decide().same
 
 
 class Sets(_Unordered):
@@ -126,7 +126,11 @@ class Sets(_Unordered):
         return f"The value {spell(probe(self.comparison([Pair(slot, slot)]))[0].key)} is missing."
 
     def _item_outcome(self, given: int, wanted: int) -> Outcome:
-        return self.outcome_of(Pair(self._answer[given], self._key[wanted]))
+        pair = Pair(self._answer[given], self._key[wanted])
+        # An item is refused, if at all, beside any of the key's, so one full comparison will do.
+        if wanted != given % len(self._key) and self.balls.tell_apart(pair):
+            return DIFFERENT
+        return self.outcome_of(pair)
 
     def _item_comparison(self, given: int, wanted: int) -> Comparison:
         return self.comparison([Pair(self._answer[given], self._key[wanted])])
