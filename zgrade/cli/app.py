@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from typing import Annotated
@@ -51,6 +52,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exits with 0 if done, 1 if an answer or a check failed, 2 on bad input."""
+    # Our matrices are tiny, and NumPy's idle threads would spin on the cores that workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows defaults to a code page that has no δ or superscripts.
         if isinstance(stream, io.TextIOWrapper):

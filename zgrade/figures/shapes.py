@@ -1,9 +1,10 @@
 """A figure is a list of shapes. Lengths are millimetres, from the bottom left corner."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import Discriminator
+
+from zgrade.immutable import immutable
 
 Point = tuple[float, float]
 Pen = Literal["normal", "thin", "dashed", "grid", "faint", "accent", "stem", "mirror"]
@@ -14,7 +15,7 @@ LABEL_POINTS = 10.0  # font size of a label
 SMALL_LABEL_POINTS = 8.0
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Line:
     """Straight segments through the points."""
 
@@ -23,7 +24,7 @@ class Line:
     shape: Literal["line"] = "line"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Curve:
     """Cubic Bézier pieces: a start, then two controls and an end for each piece."""
 
@@ -32,7 +33,7 @@ class Curve:
     shape: Literal["curve"] = "curve"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Polygon:
     """A closed outline: a block, a gain triangle or an arrowhead."""
 
@@ -42,7 +43,7 @@ class Polygon:
     shape: Literal["polygon"] = "polygon"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Circle:
     centre: Point
     radius: float
@@ -51,7 +52,7 @@ class Circle:
     shape: Literal["circle"] = "circle"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Label:
     """LaTeX mathematics in text style, with the centre of its box at `centre`."""
 
@@ -61,7 +62,7 @@ class Label:
     shape: Literal["label"] = "label"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Image:
     """An author's own picture."""
 
@@ -80,7 +81,7 @@ class Image:
 Shape = Line | Curve | Polygon | Circle | Label | Image
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Figure:
     """Shapes, drawn in order, all inside `width` by `height`."""
 

@@ -33,6 +33,7 @@ _DEEPEST = 50  # TeX allows 255 groups, and some constructs open several
 _TOKEN = re.compile(r"\s*(\\[a-zA-Z]+|\\.|[0-9]+(?:\.[0-9]+)?|\S|\Z)", re.DOTALL)
 _TEXT_TOKEN = re.compile(r"\\[a-zA-Z]+\s*|\\.|.|\Z", re.DOTALL)
 _LENGTH = re.compile(r"(-?[0-9]*\.?[0-9]+)\s*(em|ex|pt|mm|cm)")
+_ROW_GAP = re.compile(rf"\[{_LENGTH.pattern}\]")
 _EMS = {"em": 1.0, "ex": 0.43, "pt": 0.091, "mm": 0.26, "cm": 2.6}
 _ENDS = frozenset(["", "}", "&", "$", "\\\\", "\\right", "\\end"])
 _SCRIPTS = frozenset(["^", "_", "'", "\\limits", "\\nolimits"])
@@ -51,7 +52,7 @@ _TEXT_ESCAPES = {"~": " ", "\\textbackslash": "\\", "\\textasciitilde": "~"} | {
 }
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=512)  # those of a few papers
 def parse(latex: str) -> Row:
     """The tree of a formula. Raises InputError for anything outside the allowed commands."""
     return _Parser(latex).row_until("", "")
@@ -66,9 +67,21 @@ class _Parser:
     def __init__(self, source: str) -> None:
         self.source = source
         self.depth = 0
-        self.token = ""
-        self.start = self.end = 0
-        self.advance()
+        self.read_from(0)
+
+    @property
+    def start(self) -> int:
+        return self._match.start(1)
+
+    @property
+    def end(self) -> int:
+        return self._match.end()
+
+    def read_from(self, position: int) -> None:
+        """Make the token that follows this place the current one."""
+        self._matches = _TOKEN.finditer(self.source, position)
+        self._match = next(self._matches)
+        self.token = self._match[1]
 
     def fail(self, cause: str) -> NoReturn:
         start = max(0, self.start - 50)
@@ -80,10 +93,8 @@ class _Parser:
     def advance(self) -> str:
         """Return the current token and move to the next."""
         taken = self.token
-        match = _TOKEN.match(self.source, self.end)
-        assert match is not None
+        self._match = match = next(self._matches, self._match)
         self.token = match[1]
-        self.start, self.end = match.span(1)
         return taken
 
     def accept(self, token: str) -> bool:
@@ -94,11 +105,14 @@ class _Parser:
 
     def row(self, closer: str = "") -> Row:
         nodes: list[Node] = []
-        while self.token not in _ENDS and self.token != closer:
-            if self.token in _IGNORED:
+        while (token := self.token) not in _ENDS and token != closer:
+            if token in ATOMS:
+                node: Node = ATOMS[self.advance()]
+            elif token in _IGNORED:
                 self.advance()
                 continue
-            node = EMPTY if self.token in _SCRIPTS else self.atom()
+            else:
+                node = EMPTY if token in _SCRIPTS else self.atom()
             nodes.append(self.scripts(node) if self.token in _SCRIPTS else node)
         return tuple(nodes)
 
@@ -139,10 +153,18 @@ class _Parser:
         return _COMMANDS[name](self, name)
 
     def argument(self) -> Row:
-        if self.token in _ENDS or self.token in _SCRIPTS:
+        token = self.token
+        if token in _ENDS or token in _SCRIPTS:
             self.fail("an argument or exponent is missing")
-        if self.token[0] in "0123456789":  # \frac12 is a half
-            self.token, self.end = self.token[0], self.start + 1
+        if token[0] in "0123456789":  # \frac12 is a half
+            self.read_from(self.start + 1)
+            return (_number(token[0]),)
+        if token == "{" and self.depth < _DEEPEST:
+            self.advance()
+            self.depth += 1
+            row = self.row_until("}", "a { is never closed")
+            self.depth -= 1
+            return row
         node = self.atom()
         return node.body if isinstance(node, Group) and not node.command else (node,)
 
@@ -154,8 +176,8 @@ class _Parser:
         stop = self.source.find(closer, self.end)
         if self.token != opener or stop < 0:
             self.fail(f"{opener}…{closer} is missing")
-        text, self.end = self.source[self.end : stop], stop + 1
-        self.advance()
+        text = self.source[self.end : stop]
+        self.read_from(stop + 1)
         return text.strip()
 
     def scripts(self, base: Node) -> Node:
@@ -254,28 +276,28 @@ class _Parser:
         if self.token != "{":
             self.fail(f"\\{name} needs its words in braces")
         nodes: list[Node] = []
-        depth, words = 1, ""
+        depth, words, at = 1, "", self.end
         while depth:
-            token = self.text_token()
+            token = self.text_token(at)
+            at += len(token)
             depth += (token == "{") - (token == "}")
             if token == "$":
-                self.advance()
+                self.read_from(at)
                 inner = self.row()
                 if self.token != "$":
                     self.fail("a $ inside \\text is never closed")
                 nodes += [Words(words, name), Group(inner)]
-                words = ""
+                words, at = "", self.end
             elif token not in "{}":
                 words += self.text_of(token)
-        self.advance()
+        self.read_from(at)
         last = Words(re.sub(r"\s+", " ", words), name)
         return Group((*nodes, last)) if nodes else last
 
-    def text_token(self) -> str:
-        match = _TEXT_TOKEN.match(self.source, self.end)
+    def text_token(self, at: int) -> str:
+        match = _TEXT_TOKEN.match(self.source, at)
         if not match or not match[0]:
             self.fail("a { is never closed")
-        self.end = match.end()
         return match[0]
 
     def text_of(self, token: str) -> str:
@@ -318,9 +340,8 @@ class _Parser:
             rows.append(cells)
             if self.token != "\\\\":
                 return rows[:-1] if cells == [()] and len(rows) > 1 else rows, rules
-            gap = re.compile(rf"\[{_LENGTH.pattern}\]").match(self.source, self.end)
-            self.end = gap.end() if gap else self.end  # rows are spaced by their contents
-            self.advance()
+            gap = _ROW_GAP.match(self.source, self.end)
+            self.read_from(gap.end() if gap else self.end)  # rows are spaced by their contents
 
 
 _READERS: dict[Callable[[_Parser, str], Node], tuple[str, ...]] = {

@@ -1,8 +1,9 @@
 """A formula as it looks on the page. What it means is the business of `zgrade.notation`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal
+
+from zgrade.immutable import immutable
 
 Role = Literal[
     "letter",
@@ -19,7 +20,7 @@ Role = Literal[
 ]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Symbol:
     text: str  # Unicode
     role: Role
@@ -27,13 +28,13 @@ class Symbol:
     size: int = 0  # of a delimiter: 1 to 4 for \big to \Bigg
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Space:
     ems: float
     latex: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Words:
     """Plain text inside a formula."""
 
@@ -41,7 +42,7 @@ class Words:
     command: str = "text"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Group:
     """Braces, and the font, style or decoration that `command` gives their contents."""
 
@@ -49,20 +50,20 @@ class Group:
     command: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Fraction:
     top: "Row"
     bottom: "Row"
     command: str = "frac"  # or tfrac, dfrac, binom, tbinom, dbinom
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Root:
     body: "Row"
     index: "Row" = ()
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Scripts:
     base: "Node"
     below: "Row" = ()
@@ -70,7 +71,7 @@ class Scripts:
     stacked: bool = False  # straight below and above the base, not to its right
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Fenced:
     """Delimiters that grow with what they enclose. Either may be `NO_DELIMITER`."""
 
@@ -79,7 +80,7 @@ class Fenced:
     right: Symbol
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Grid:
     """Rows of cells. A bracketed matrix is a Grid inside a Fenced."""
 

@@ -1,9 +1,9 @@
 """What the reader knows about the question."""
 
-from dataclasses import dataclass
+from zgrade.immutable import immutable
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Context:
     """How to read the names in a text, and what sort of thing to expect."""
 

@@ -4,6 +4,8 @@ import cmath
 import math
 from collections.abc import Callable, Mapping
 from functools import reduce
+from operator import truediv
+from typing import Any
 
 from zgrade.errors import InputError
 from zgrade.notation.tree import (
@@ -50,32 +52,33 @@ def evaluate_number(node: Node, values: Mapping[str, complex] | None = None) -> 
 
 
 def _value(node: Node, values: Mapping[str, complex]) -> Value:
-    match node:
-        case Number(value):
-            return complex(value.numerator / value.denominator)
-        case Name(name):
-            if name not in values:
-                raise InputError(f"{name} has no value.")
-            return complex(values[name])
-        case Constant(name):
-            return _CONSTANTS[name]
-        case Negation(operand):
-            return _multiply(-1 + 0j, _value(operand, values))
-        case Sum(terms):
-            return reduce(_add, [_value(term, values) for term in terms])
-        case Product(factors):
-            return _product(factors, values)
-        case Quotient(numerator, denominator):
-            return _divide(_value(numerator, values), _value(denominator, values))
-        case Power(base, exponent):
-            return _power(_value(base, values), _scalar(_value(exponent, values)))
-        case Call(function, arguments):
-            return _call(function, [_scalar(_value(part, values)) for part in arguments])
-        case Matrix(rows):
-            return [[_scalar(_value(entry, values)) for entry in row] for row in rows]
-        case Transpose(operand):
-            return _transposed(_value(operand, values))
+    return _VALUES.get(type(node), _no_value)(node, values)
+
+
+def _no_value(node: Node, values: Mapping[str, complex]) -> Value:
     raise InputError("Only numbers, formulas, matrices and sets have a value.")
+
+
+def _named(node: Name, values: Mapping[str, complex]) -> complex:
+    if node.name not in values:
+        raise InputError(f"{node.name} has no value.")
+    return complex(values[node.name])
+
+
+# A table, since `match` would try the classes one by one at every node and every point.
+_VALUES: dict[type, Callable[[Any, Mapping[str, complex]], Value]] = {
+    Number: lambda node, _: complex(truediv(*node.value.as_integer_ratio())),
+    Name: _named,
+    Constant: lambda node, _: _CONSTANTS[node.name],
+    Negation: lambda node, at: _multiply(-1 + 0j, _value(node.operand, at)),
+    Sum: lambda node, at: reduce(_add, [_value(term, at) for term in node.terms]),
+    Product: lambda node, at: _product(node.factors, at),
+    Quotient: lambda node, at: _divide(_value(node.numerator, at), _value(node.denominator, at)),
+    Power: lambda node, at: _power(_value(node.base, at), _scalar(_value(node.exponent, at))),
+    Call: lambda node, at: _call(node.function, [_scalar(_value(x, at)) for x in node.arguments]),
+    Matrix: lambda node, at: [[_scalar(_value(entry, at)) for entry in row] for row in node.rows],
+    Transpose: lambda node, at: _transposed(_value(node.operand, at)),
+}
 
 
 def _scalar(value: Value) -> complex:

@@ -81,7 +81,7 @@ class _Reader:
             raise _NotPrinted
 
     def _matrix(self) -> Matrix:
-        rows = []
+        rows: list[tuple[Node, ...]] = []
         while not rows or self._left[-1] == ",":
             self._left.pop()
             rows.append(self._listed("[", "]", limits.MAX_MATRIX_SIDE))

@@ -1,9 +1,10 @@
 """Reading text as a tree: `read` for what students type, `parse` for keys and givens."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, combinations, islice, product
 
+from zgrade.immutable import immutable
 from zgrade.notation import abbreviations, coefficients, limits, phrases, piecewise, statements
 from zgrade.notation.characters import plain_characters
 from zgrade.notation.commands import plain_commands
@@ -40,14 +41,14 @@ _DOUBTED_IN_GIVENS = ("bar", "exponent")  # how far a denominator or an exponent
 _REREAD_BUDGET = 30_000  # characters, over all the attempts at other readings
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Reading:
     tree: Node
     alternatives: tuple[Node, ...] = ()  # other natural readings of the same text
     label: str = ""  # what was dropped from the front, such as "X(z)/z"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class _Answer:
     vocabulary: Vocabulary
     tokens: Tokens

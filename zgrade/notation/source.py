@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+
+from zgrade.immutable import immutable
 
 Edit = tuple[int, int, str]  # start, end, replacement
 
@@ -13,7 +14,7 @@ OPEN_MATRIX, OPEN_CASES, OPEN_BARS, OPEN_SET = "\x06", "\x07", "\x08", "\x0e"
 CLOSE = "\x0f"  # closes any bracket
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Source:
     """`origins` has one entry for each character, and one more for the end."""
 

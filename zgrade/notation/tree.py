@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from zgrade.immutable import immutable
 
-@dataclass(frozen=True, slots=True)
+
+@immutable
 class Number:
     """A literal, never negative. `decimal` is its spelling if typed as 0.50 or 5e-1."""
 
@@ -15,50 +16,50 @@ class Number:
     decimal: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Name:
     """A variable. `G_1`, `G_{1}` and `G₁` are all `G1`; `ω` is `omega`."""
 
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Constant:
     name: Literal["pi", "e", "j"]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Negation:
     operand: Node
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Sum:
     """Two or more terms; a subtracted one is a Negation."""
 
     terms: tuple[Node, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Product:
     """Two or more factors, in the order typed."""
 
     factors: tuple[Node, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Quotient:
     numerator: Node
     denominator: Node
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Power:
     base: Node
     exponent: Node
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Call:
     """One of FUNCTIONS, under that spelling, or a function that a key leaves unknown."""
 
@@ -66,7 +67,7 @@ class Call:
     arguments: tuple[Node, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Sample:
     """A value of a named signal in a difference equation, such as y(k-1)."""
 
@@ -74,7 +75,7 @@ class Sample:
     index: Node
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Matrix:
     """Rows of equal length. `flat` marks a bare list such as [1, 2, 3], held as one row."""
 
@@ -82,40 +83,40 @@ class Matrix:
     flat: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Transpose:
     operand: Node
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Multiset:
     items: tuple[Node, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Equation:
     left: Node
     right: Node
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Assignments:
     """Several labelled values in one answer, such as A = ...; B = ..."""
 
     items: tuple[tuple[str, Node], ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Nothing:
     """The answer "does not exist", or the empty range; printed `none`."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Infinity:
     """Printed `inf`. It is a whole answer or an end of an interval, and never part of a formula."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Interval:
     """`has_low` and `has_high` say whether each end belongs to it."""
 
@@ -125,7 +126,7 @@ class Interval:
     has_high: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Intervals:
     """The values of one variable: one or more separate pieces, from left to right."""
 

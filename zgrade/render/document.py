@@ -3,13 +3,13 @@
 Every `str` here is plain text, printed as it is, unless its field is named `markup` or `latex`.
 """
 
-from dataclasses import dataclass
 from typing import Literal
 
 from zgrade.figures.shapes import Figure
+from zgrade.immutable import immutable
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Heading:
     """Always on the same page as the block after it."""
 
@@ -18,14 +18,14 @@ class Heading:
     aside: str = ""  # at the right margin, such as "10 points"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Prose:
     """Paragraphs with mathematics. Never for what a student typed."""
 
     markup: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Text:
     """A paragraph of anybody's text, after an optional bold lead-in such as "Read as"."""
 
@@ -33,21 +33,21 @@ class Text:
     lead: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Verbatim:
     """What somebody typed, in monospace. Line ends are kept and long lines wrap."""
 
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Formula:
     """One displayed line, broken or shrunk to fit."""
 
     latex: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Answer:
     """A formula in a box."""
 
@@ -56,7 +56,7 @@ class Answer:
     aside: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Picture:
     figure: Figure
 
@@ -64,7 +64,7 @@ class Picture:
 Cell = str | Prose | Verbatim | Formula
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Table:
     """A small table. All rows, and the header if there is one, have as many cells."""
 
@@ -72,7 +72,7 @@ class Table:
     rows: tuple[tuple[Cell, ...], ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Fields:
     """Labelled values on one line, as on a form. An empty value is a line to write on."""
 
@@ -80,14 +80,14 @@ class Fields:
     names_student: bool = False  # its place on the page is recorded
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Choices:
     """Options to tick."""
 
     options: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Room:
     """Blank paper to work on. Screens leave it out."""
 
@@ -101,7 +101,7 @@ class Room:
     above: float = 0.0  # how much of what precedes the room belongs to it
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Item:
     """A part or a step: blocks indented beside a label such as "(a)" or "3."."""
 
@@ -110,14 +110,14 @@ class Item:
     aside: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Together:
     """Blocks that stay on one page, if any page can hold them."""
 
     blocks: tuple["Block", ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class NewSheet:
     """What follows starts on an odd page. Screens leave it out."""
 
@@ -142,7 +142,7 @@ Block = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Document:
     title: str
     blocks: tuple[Block, ...]

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from zgrade.formulas.metrics import TEXT, node_widths, row_height, row_width, text_width
 from zgrade.formulas.parser import parse
 from zgrade.formulas.tree import Row
+from zgrade.immutable import immutable
 from zgrade.render import document
 from zgrade.render.document import Block, Choices, Fields, Formula, Heading, NewSheet, Picture, Room
 from zgrade.render.escapes import one_line, with_breaks
@@ -27,23 +28,23 @@ _SURELY_FITS = 0.85  # a formula estimated at more of the width than this is mea
 _APOSTROPHE = re.compile(r"(?<=\w)'(?=\w)")
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Display:
     row: Row
     tight: bool  # may turn out too large, and must then be shrunk
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Boxed:
     displays: tuple[Display, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Typed:
     lines: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Columns:
     """A table whose columns have been given their widths."""
 
@@ -67,7 +68,7 @@ Leaf = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Piece:
     leaf: Leaf
     indent: int = 0  # levels
@@ -150,7 +151,7 @@ def _leaves(block: Block, width: float) -> Iterable[Leaf]:
     return [block]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=512)  # those of a few papers
 def _displays(latex: str, width: float) -> tuple[Display, ...]:
     row, ems = parse(latex), width / _EM
     if not _is_tight(row, ems):
@@ -162,7 +163,7 @@ def _is_tight(row: Row, ems: float) -> bool:
     return row_width(row) > _SURELY_FITS * ems or row_height(row) > TALLEST_DISPLAY
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=512)
 def _prose(markup: str, width: float) -> tuple[Paragraph | Display, ...]:
     leaves: list[Paragraph | Display] = []
     for part in split_markup(markup):

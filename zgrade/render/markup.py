@@ -6,12 +6,12 @@ A blank line, or a line that starts with "- ", starts a paragraph. All else is l
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
 from zgrade.errors import InputError
 from zgrade.formulas.parser import parse
+from zgrade.immutable import immutable
 from zgrade.render.document import Formula
 
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
@@ -27,7 +27,7 @@ _STRESS = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Span:
     text: str
     kind: Literal["text", "code", "math", "display"] = "text"
@@ -35,12 +35,12 @@ class Span:
     italic: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Paragraph:
     spans: tuple[Span, ...]  # none is a display
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=512)
 def split_markup(markup: str) -> tuple[Paragraph | Formula, ...]:
     """The paragraphs and the displays between them. Raises InputError for an unpaired $."""
     islands: list[Span] = []

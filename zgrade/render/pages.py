@@ -37,6 +37,8 @@ from zgrade.render.sheets import on_one_sheet
 from zgrade.solvers.core.derivation import Derivation, Result, Step
 
 _MOST_PROBLEMS_IN_A_ROW = 12
+_BETWEEN_MARKS = re.compile(r"[^\d=]+")
+_OPERAND = re.compile(r"[\w(-]|\\(?:frac|begin|left)\b")  # how most answers open
 _ABOVE_GRID = 3  # millimetres
 
 
@@ -127,7 +129,7 @@ def answer_latex(result: Result) -> str:
     """The answer in full, such as `x[k] = 2^k`."""
     if result.key.text == "none" and result.label:
         return rf"{result.label} \; {result.latex}"  # "does not exist" takes no equals sign
-    value = parse(result.latex)
+    value = () if _OPERAND.match(result.latex) else parse(result.latex)
     opens_with_relation = bool(value) and role_of(value[0]) == "relation"
     return f"{result.label if opens_with_relation else _prompt(result)} {result.latex}".strip()
 
@@ -252,8 +254,8 @@ def _step(number: int, step: Step, answers: list[Answer], pictures: dict[str, Fi
 
 
 def _say_the_same(first: str, second: str) -> bool:
-    same_digits = re.sub(r"\D+", "", first) == re.sub(r"\D+", "", second)  # far quicker to tell
-    return first == second or (same_digits and _reading(first) == _reading(second))
+    are_alike = _BETWEEN_MARKS.sub("", first) == _BETWEEN_MARKS.sub("", second)  # quick to tell
+    return first == second or (are_alike and _reading(first) == _reading(second))
 
 
 @once_per_text

@@ -41,7 +41,7 @@ class _Lettering:
     glyphs: tuple[str, ...]  # the definitions that `body` refers to
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def figure_svg(figure: Figure) -> str:
     """An `<svg>` element in the colour of the surrounding text, with the figure's description."""
     labels = [shape for shape in figure.shapes if isinstance(shape, Label)]

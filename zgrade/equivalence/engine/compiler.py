@@ -37,11 +37,11 @@ class Compiler:
 
     def _value(self, node: Node) -> int | Grid:
         program = self.program
+        if type(node) is tree.Number:  # over half of all nodes are leaves, and `match` is slow
+            return self._decimal(node) if node.decimal else program.number(node.value)
+        if type(node) is tree.Name:
+            return program.leaf("name", node.name)
         match node:
-            case tree.Number():
-                return self._decimal(node) if node.decimal else program.number(node.value)
-            case tree.Name():
-                return program.leaf("name", node.name)
             case tree.Product():
                 return self._product([self._value(factor) for factor in node.factors])
             case tree.Sum():
@@ -91,7 +91,7 @@ class Compiler:
         return Compiler(self.program, rounded=False).scalar(node)
 
     def _sum(self, terms: list[int | Grid]) -> int | Grid:
-        scalars = [term for term in terms if isinstance(term, int)]
+        scalars = [term for term in terms if type(term) is int]
         if len(scalars) == len(terms):
             return self.program.total(scalars)
         if scalars:
@@ -99,7 +99,7 @@ class Compiler:
         return reduce(lambda a, b: matrices.add(self.program, a, b), map(matrices.as_grid, terms))
 
     def _product(self, factors: list[int | Grid]) -> int | Grid:
-        scalars = [factor for factor in factors if isinstance(factor, int)]
+        scalars = [factor for factor in factors if type(factor) is int]
         if len(scalars) == len(factors):
             return self.program.apply("multiply", *scalars)
         grids = [factor for factor in factors if isinstance(factor, Grid)]

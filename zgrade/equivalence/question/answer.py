@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from zgrade.equivalence.expected import Expected
@@ -10,6 +10,7 @@ from zgrade.equivalence.question.given_names import filled, given_values, read_w
 from zgrade.equivalence.question.reasons import without_reason
 from zgrade.equivalence.question.unworked import work_left
 from zgrade.equivalence.question.whole_numbers import with_wholes_rounded
+from zgrade.immutable import immutable
 from zgrade.notation.errors import ReadError
 from zgrade.notation.memo import once_per_text
 from zgrade.notation.quantities import Quantity, read_quantity
@@ -24,7 +25,7 @@ _MAGNITUDE_OF = re.compile(r"\b(?:norm|mag|magnitude|modulus)(?=\()")
 _UNKNOWN_UNIT = re.compile(r"(?<=\d )[^\W\d][^ ]{0,30}$")
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Meaning:
     """One way to read an answer."""
 
@@ -32,7 +33,7 @@ class Meaning:
     with_names: Node  # before they are put in
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Answer:
     text: str  # in plain characters
     meanings: tuple[Meaning, ...]  # the plain one first

@@ -1,0 +1,12 @@
+"""A frozen dataclass for small values that are made by the million, such as the nodes of trees."""
+
+from dataclasses import dataclass, field
+from typing import TypeVar, dataclass_transform
+
+Value = TypeVar("Value")
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def immutable(kind: type[Value]) -> type[Value]:
+    """Only mypy forbids changing one. Python's own guard makes it three times slower to build."""
+    return dataclass(slots=True, unsafe_hash=True)(kind)
