@@ -5,6 +5,7 @@ keep their caches between calls; `compare` reads the key and the answer afresh. 
 LaTeX, so it is handed zgrade's LaTeX for each key and answer, made outside the timing.
 """
 
+import gc
 import json
 import logging
 import warnings
@@ -56,6 +57,7 @@ def rows() -> Iterator[Row]:
         for judge in (peer, _zgrade):
             judge(Case("expression", "1/(x+1)", "2/(2*x+2.0)", True))  # imports and first use
         theirs = {case: trial for case in cases if (trial := peer(case))}
+        gc.collect()  # or one collection of the peer's garbage could outlast all of our calls
         yield _row(name, theirs, _zgrade)
 
 
