@@ -41,6 +41,7 @@ def test_a_deadline_is_in_the_zone_and_reads_back_as_shown(cli, folder, typed, u
     [
         (("--due", "2027-02-19 23:59"), "time zone"),
         (("--zone", "Europe/Olso"), "Europe/Oslo"),
+        (("--zone", "new york"), "America/New_York"),
         (("--zone", "../../etc/passwd"), "no time zone"),
         ((*OSLO, "--due", "2027-02-19"), "2027-02-19 23:59"),
         ((*OSLO, "--due", "02/03/2027 10:00"), "not a time"),
@@ -74,3 +75,22 @@ def test_the_penalty_grows_with_each_day_that_begins(hours, percent):
     rules = Rules(due=1e9, late_penalty=30)
     assert rules.penalty_at(1e9 + 3600 * hours) == percent
     assert rules.closes == 1e9 + 72 * 3600
+
+
+@pytest.mark.parametrize(
+    ("due", "first_day_ends", "closes"),
+    [
+        ("2027-03-27T23:59+01:00", "2027-03-28T23:59+02:00", "2027-03-30T23:59+02:00"),
+        ("2027-10-30T23:59+02:00", "2027-10-31T23:59+01:00", "2027-11-02T23:59+01:00"),
+        ("2027-03-27T02:30+01:00", "2027-03-28T03:30+02:00", "2027-03-30T02:30+02:00"),
+        ("2027-10-30T02:30+02:00", "2027-10-31T02:30+01:00", "2027-11-02T02:30+01:00"),
+    ],
+)
+def test_a_late_day_ends_at_the_due_time_after_the_clocks_change(due, first_day_ends, closes):
+    due, end, closes = (
+        datetime.fromisoformat(text).timestamp() for text in (due, first_day_ends, closes)
+    )
+    rules = Rules("Europe/Oslo", due=due, late_penalty=30)
+    assert [rules.penalty_at(time) for time in (due + 1, end, end + 1)] == [30, 30, 60]
+    assert rules.closes == closes
+    assert [rules.penalty_at(time) for time in (closes, closes + 1)] == [90, 100]

@@ -6,8 +6,11 @@ Times are in seconds since 1970.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import count
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 Period = Literal["day", "hour", "once"]
 Feedback = Literal["at-once", "after-deadline", "withheld"]
@@ -36,7 +39,7 @@ class Rules:
             return self.late_until
         if not self.late_penalty or self.per == "once":
             return self.due
-        return self.due + _SECONDS[self.per] * (math.ceil(100 / self.late_penalty) - 1)
+        return self._end_of_period(math.ceil(100 / self.late_penalty) - 1)
 
     @property
     def most_checks(self) -> int | None:
@@ -47,8 +50,24 @@ class Rules:
         """In per cent."""
         if self.due is None or time <= self.due:
             return 0
-        periods = 1 if self.per == "once" else math.ceil((time - self.due) / _SECONDS[self.per])
-        return min(round(periods * self.late_penalty, 6), 100)
+        return min(round(self._periods_begun(time) * self.late_penalty, 6), 100)
+
+    def _periods_begun(self, time: float) -> int:
+        assert self.due is not None
+        if self.per == "once":
+            return 1
+        about = math.ceil((time - self.due) / _SECONDS[self.per])
+        return next(n for n in count(max(about - 1, 1)) if time <= self._end_of_period(n))
+
+    def _end_of_period(self, number: int) -> float:
+        """A late day ends when the clock shows the due time again, even if it has been changed."""
+        assert self.due is not None
+        if self.per != "day" or not self.zone or not number:
+            return self.due + number * _SECONDS[self.per]
+        start = datetime.fromtimestamp(self.due, ZoneInfo(self.zone))
+        end = start + timedelta(days=number)
+        # Of a time that the change skips or repeats, the student gets the later meaning.
+        return max(end.replace(fold=fold).timestamp() for fold in (0, 1))
 
 
 @dataclass(frozen=True, slots=True)

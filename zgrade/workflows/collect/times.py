@@ -12,9 +12,12 @@ _REST_OF_MINUTE = 59.999  # seconds
 
 def read_zone(text: str) -> str:
     zones = {zone.casefold(): zone for zone in available_timezones()}
-    if zone := zones.get(text.replace(" ", "_").casefold()):
-        return zone
-    advice = did_you_mean(text, sorted(zones.values())) or "; name one such as Europe/Oslo"
+    typed = text.replace(" ", "_").casefold()
+    if typed in zones:
+        return zones[typed]
+    of_city = sorted(zone for name, zone in zones.items() if name.endswith(f"/{typed}"))
+    advice = did_you_mean(of_city[0] if of_city else text, sorted(zones.values()))
+    advice = advice or "; name one such as Europe/Oslo"
     raise InputError(f"there is no time zone {text[:60]!r}{advice}")
 
 
