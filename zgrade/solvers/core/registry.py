@@ -33,11 +33,15 @@ def solver_names() -> tuple[str, ...]:
     return tuple(sorted(_FOLDERS))
 
 
+def module_of(solver: str) -> str:
+    return f"zgrade.solvers.{_FOLDERS[solver]}.{solver.replace('-', '_')}"
+
+
 def find_solver(name: str) -> type[Method]:
     if name not in solver_names():
         advice = did_you_mean(name, solver_names()) or f"; try {', '.join(solver_names())}"
         raise InputError(f"there is no solver {name!r}{advice}")
-    module = importlib.import_module(f"zgrade.solvers.{_FOLDERS[name]}.{name.replace('-', '_')}")
+    module = importlib.import_module(module_of(name))
     own = (x for x in vars(module).values() if getattr(x, "__module__", "") == module.__name__)
     return next(x for x in own if isinstance(x, type) and issubclass(x, Method))
 

@@ -11,12 +11,12 @@ from zgrade.bank.folders import problems
 from zgrade.bank.problem_file import Problem
 from zgrade.exams.exam import Exam
 from zgrade.solvers.core.method import Method
-from zgrade.solvers.core.registry import find_solver, solver_names
+from zgrade.solvers.core.registry import find_solver, module_of, solver_names
 from zgrade.web.student import jobs
 from zgrade.web.student.jobs import Sheet
 from zgrade.workflows.parallel import core_count
 from zgrade.workflows.study.homework import Homework, safe_to_practise
-from zgrade.workflows.study.workers import Capacity, Workers
+from zgrade.workflows.study.workers import Capacity, Workers, import_once
 
 THREADS = 24
 _CACHED_SHEETS = 1024
@@ -30,6 +30,7 @@ class Staff:
         # One more than the cores keeps them busy while a process waits for its next job.
         marking = Capacity(processes=min(core_count() + 1, 4), seconds=10, jobs=THREADS)
         solving = Capacity(marking.processes // 2, seconds=10, jobs=THREADS // 2, niceness=10)
+        import_once([jobs.__name__, *map(module_of, solver_names())])
         self.marking = Workers(marking, jobs.warm_up)
         self.solving = Workers(solving, jobs.warm_up)
 

@@ -7,11 +7,13 @@ import bisect
 import math
 import multiprocessing
 import os
+import sys
+import tempfile
 import threading
 import time
 import traceback
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,6 +27,7 @@ Outcome = TypeVar("Outcome")
 
 _START_SECONDS = 120
 _GIVE_WAY_SECONDS = 0.5  # the slow rest of a job lets pass the jobs that come within this time
+_LONGEST_SOCKET_FOLDER = 60  # characters; a fork server's socket must have a short path
 _MOST_CHORES = 512  # for each process; past it the oldest are dropped
 
 
@@ -178,7 +181,7 @@ class _Worker:
         return self._pipe.recv()
 
     def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")  # a fork would copy the threads' locks
+        context = _context()
         self._pipe, far_end = context.Pipe()
         self._process = context.Process(target=_work, args=(far_end, *self._arguments), daemon=True)
         self._process.start()
@@ -195,6 +198,18 @@ class _Worker:
             self._stop()
             if not self._closed:
                 self._start()
+
+
+def import_once(modules: Sequence[str]) -> None:
+    """Before the first Workers: where it is safe, processes start with these already imported."""
+    _context().set_forkserver_preload(list(modules))
+
+
+def _context() -> Any:
+    """Never a fork of this process, which would copy the locks of its threads."""
+    if sys.platform == "linux" and len(tempfile.gettempdir()) <= _LONGEST_SOCKET_FOLDER:
+        return multiprocessing.get_context("forkserver")
+    return multiprocessing.get_context("spawn")
 
 
 def _work(pipe: Connection, niceness: int, warm_up: Callable[[], None] | None) -> None:
