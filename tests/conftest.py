@@ -26,7 +26,8 @@ def pytest_collection_modifyitems(config, items):
         if is_of_a_page or {"staff", "require"} & set(item.fixturenames):  # a server, or TeX
             item.add_marker(pytest.mark.slow)
         # What shares a fixture runs on one worker: a module, or all that need the server.
-        if "staff" in item.fixturenames:
+        # Large groups start first, and a browser's few long tests must not be left to the end.
+        if {"staff", "browser"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group("web"))
         elif not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(item.module.__name__))

@@ -1,5 +1,7 @@
 """Using the site as a browser without scripts does."""
 
+from functools import cached_property
+
 from bs4 import BeautifulSoup
 
 from zgrade.notation.printer import to_text
@@ -24,7 +26,10 @@ class Page:
         self.visitor, self.response = visitor, response
         self.status, self.html = response.status_code, response.text
         self.path = response.request.full_path.rstrip("?")
-        self.soup = BeautifulSoup(self.html, "html.parser")
+
+    @cached_property
+    def soup(self):
+        return BeautifulSoup(self.html, "html.parser")
 
     def all(self, selector):
         return self.soup.select(selector)

@@ -99,7 +99,7 @@ def prepare(key: Key) -> Expected:
 
 @lru_cache(maxsize=512)
 def prepare_once(key: Key) -> Expected:
-    """For the key of a problem, which was judged against itself when it was drawn."""
+    """For the key of a problem, which has a value: a solver made it, or `judge_key` passed it."""
     return replace(prepare(key), is_checked=True)
 
 
