@@ -111,3 +111,28 @@ def test_what_follows_from_a_slip_that_cancels_goes_to_review(variant):
     cancels = {"a": "1/(z-3) + 1/(z-3)"}
     assert variant.grade(cancels | {"b": "2*3^k"})["b"].status == "review"
     assert variant.grade(cancels | {"b": "7*3^k"})["b"].status == "incorrect"
+
+
+@pytest.mark.parametrize(
+    ("problem", "slip"),
+    [
+        ("stability/routh-cubic", "5*w^22+11*w^7+11*w+13"),
+        ("stability/gain-range", "z^2+((1+sqrt(7))*K-1)*z^15+(1+sqrt(17))*K+sqrt(3)"),
+        ("stability/critical-gain", "(0.2*z+0.1)/((z-1)*(z-exp(-1.6)))^60"),
+        ("zoh/fractional-delay", "1.165984105684268^0.3333333333333333"),
+        ("zoh/fractional-delay", "exp(0.3333333333333333*log(1.165984105684268))"),
+        ("plants/ship-heading", "0.85/(s*(6.61034514901994*s+5.657)^(1/4.268907961430831))"),
+    ],
+)
+def test_a_slip_that_would_take_hours_to_follow_sends_wrong_later_parts_to_review(problem, slip):
+    variant, other = zgrade.draw(problem, 3), zgrade.draw(problem, 4)
+    first, *later = variant.grade(other.key | {"a": slip}).values()
+    assert first.status == "incorrect"
+    assert any("could not be worked out" in x.feedback and x.status == "review" for x in later)
+    first, *later = variant.grade(variant.key | {"a": slip}).values()
+    assert {verdict.status for verdict in later} == {"correct"}
+
+
+def test_a_slip_with_a_low_root_or_a_small_power_is_still_followed(variant):
+    slip = {"a": "2^0.25*(1+sqrt(2))^2/(z-5) - 1/(z-2)", "b": "2^0.25*(1+sqrt(2))^2*5^k - 2^k"}
+    assert variant.grade(slip)["b"].diagnosis == "follow-through"

@@ -12,6 +12,7 @@ from typing import TypeVar
 from zgrade.bank.basis import Formula
 from zgrade.bank.formulas import evaluated
 from zgrade.bank.open_keys import with_conditions
+from zgrade.bank.own_size import own_tree
 from zgrade.bank.slips import (
     WRONG,
     chosen_among,
@@ -23,7 +24,7 @@ from zgrade.bank.slips import (
 )
 from zgrade.bank.stages import Chain, OwnChain, Solved
 from zgrade.bank.variant import Part
-from zgrade.equivalence.judge import judge, passes, read_answer
+from zgrade.equivalence.judge import judge, passes
 from zgrade.equivalence.key import Key, Mistake, Policy
 from zgrade.equivalence.kinds.table import OPEN
 from zgrade.equivalence.verdict import FOR_REVIEW, Verdict
@@ -113,7 +114,8 @@ def _has_operator_of(equation: str, typed: str, policy: Policy) -> bool:
 def failure(error: Exception, route: Sequence[Part]) -> str:
     """What a marker is told of it. A fault that is no mere limit is logged too."""
     if not isinstance(error, InputError):
-        _log.error("Could not follow %s through", named(route), exc_info=error)
+        place = error if _log.isEnabledFor(logging.DEBUG) else None
+        _log.error("Following %s through failed: %r", named(route), error, exc_info=place)
     return f"Whether it follows from the answer to {named(route)} could not be worked out."
 
 
@@ -161,7 +163,7 @@ def _own_mistakes(chain: Chain, part: Part, formulas: Mapping[str, Formula]) -> 
 
 
 def _own_chain(right: Chain, earlier: Sequence[tuple[Part, str]], direct: bool) -> OwnChain:
-    own = {part.answer: read_answer(part.result.key, text).tree for part, text in earlier}
+    own = {part.answer: own_tree(part.result.key, text) for part, text in earlier}
     return OwnChain(right, own, direct)
 
 

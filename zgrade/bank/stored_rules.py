@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from zgrade.bank.follow_through import credited, failure, undecided
+from zgrade.bank.own_size import own_tree
 from zgrade.bank.slips import WRONG, comparable, is_wrong, weight
 from zgrade.bank.variant import Part
 from zgrade.equivalence.judge import passes
@@ -28,6 +29,8 @@ def followed(
 ) -> Verdict:
     for follow, slips in _ways_to_follow(part, earlier, verdicts, policy):
         try:
+            for slip in slips:
+                own_tree(slip.result.key, verdicts[slip.name].read_as)  # refuses one past a limit
             if _agrees(follow, part.result.key, typed, policy):
                 return credited(verdicts[part.name], slips, policy)
         except Exception as error:  # a fault of ours must neither cost marks nor stop a batch

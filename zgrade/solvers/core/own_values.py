@@ -9,8 +9,9 @@ from zgrade.notation.build import unsigned
 from zgrade.notation.tree import Name, Node
 from zgrade.notation.walk import substitute
 from zgrade.solvers.algebra.expressions import to_sympy, to_value
-from zgrade.solvers.algebra.limits import Impossible
+from zgrade.solvers.algebra.limits import Impossible, Unworkable
 from zgrade.solvers.algebra.partial_fractions import Expansion, expand
+from zgrade.solvers.algebra.polynomials import degree
 from zgrade.solvers.algebra.roots import Root, gathered
 from zgrade.solvers.algebra.scalars import tidy
 from zgrade.solvers.algebra.sequences import signal_of
@@ -23,6 +24,7 @@ from zgrade.solvers.systems.transfer_function import TransferFunction, ratio_of
 from zgrade.solvers.working.printer import KEY_DIGITS
 
 _KEY_ERROR = 10.0 ** (1 - KEY_DIGITS)
+_SPARE_ORDER = 4  # going on from a z^22 that was typed for z^2 could take minutes
 _ANOTHER_SORT = "it is not the sort of thing that was asked for"
 
 
@@ -63,7 +65,10 @@ def _converted(right: Any, value: Any) -> Any:
     value = _shaped(value, 1, 1)[0]
     match right:
         case TransferFunction():
-            return ratio_of(_only_of(value, right.variable), right.variable)
+            ratio = ratio_of(_only_of(value, right.variable), right.variable)
+            if _order_without_delay(ratio) > _order_without_delay(right) + _SPARE_ORDER:
+                raise Unworkable("its order is far above that of the right answer")
+            return ratio
         case Expansion():
             return expand(_converted(right.ratio, value))
         case Signal() if right.variable == k:
@@ -78,6 +83,10 @@ def _converted(right: Any, value: Any) -> Any:
     # A key's own decimals stand for its full value, or deadbeat poles would scatter round 0.
     is_key = right.is_Float and own.is_Rational and abs(own - right) <= _KEY_ERROR * abs(right)
     return right if is_key else own
+
+
+def _order_without_delay(ratio: TransferFunction) -> int:
+    return max(degree(ratio.numerator), ratio.order - ratio.poles_at_origin)
 
 
 def _shaped(value: Any, rows: int, columns: int) -> sp.Matrix:
