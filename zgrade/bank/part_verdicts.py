@@ -9,6 +9,8 @@ from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
 from zgrade.errors import InputError
 
+_TOO_HEAVY = "Whether it follows from the earlier answers was too heavy to work out."
+
 
 def mark_parts(
     parts: Sequence[Part], answers: Mapping[str, str], policy: Policy
@@ -52,6 +54,21 @@ def follow_through(
             verdicts[part.name] = followed(part, earlier, typed, verdicts, policy, solved)
         verdicts[part.name] = unless_choice_unknown(part, earlier, verdicts, policy)
         earlier.append(part)
+    return verdicts
+
+
+def without_follow_through(
+    parts: Sequence[Part], answers: Mapping[str, str], policy: Policy
+) -> dict[str, Verdict]:
+    """For answers on which it broke down. Whatever it might have changed goes to review."""
+    from zgrade.bank.follow_through import undecided
+
+    verdicts = judge_parts(parts, answers, policy)
+    for at, part in enumerate(parts):
+        verdict, rests_on_others = verdicts[part.name], part.basis or part.result.follows
+        is_open = verdict.status in WRONG or open_sources(part, parts[:at])
+        if rests_on_others and verdict.read_as and is_open:
+            verdicts[part.name] = undecided(verdict, _TOO_HEAVY)
     return verdicts
 
 

@@ -18,7 +18,7 @@ from zgrade.workflows.study.homework import CHECKS, Door, Homework
 from zgrade.workflows.study.workers import Capacity, Workers
 
 # Whole classes are graded apart from the students' checks, and may take their time.
-_GRADING = Capacity(processes=1, seconds=300, jobs=THREADS)
+_GRADING = Capacity(processes=1, seconds=60, jobs=THREADS)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from zgrade.workflows.grade.workers import Item, Outcome, Workers, map_chunk
+from zgrade.workflows.grade.workers import Item, Outcome, WithFallback, Workers, map_chunk
 from zgrade.workflows.study import workers
 
 _CHUNK = 4  # items in a job, which has a time limit
@@ -19,4 +19,19 @@ class PooledWorkers(Workers):
     ) -> Iterator[Outcome]:
         """Raises Overload."""
         for start in range(0, len(items), _CHUNK):
-            yield from self._pool.run(partial(map_chunk, work, items[start : start + _CHUNK]))
+            chunk = items[start : start + _CHUNK]
+            try:
+                yield from self._pool.run(partial(map_chunk, work, chunk))
+            except workers.Overload as trouble:
+                if isinstance(trouble, workers.Busy) or not isinstance(work, WithFallback):
+                    raise
+                yield from (self._alone(work, item) for item in chunk)
+
+    def _alone(self, work: WithFallback[Item, Outcome], item: Item) -> Outcome:
+        """One answer that hangs or kills its worker twice must not hold up the class."""
+        try:
+            return self._pool.run(partial(work, item))
+        except workers.Busy:
+            raise
+        except workers.Overload:
+            return self._pool.run(partial(work.fallback, item))

@@ -6,6 +6,7 @@ from functools import partial
 
 from pydantic import TypeAdapter
 
+from zgrade.bank.part_verdicts import without_follow_through
 from zgrade.bank.variant import Variant
 from zgrade.equivalence.key import Policy
 from zgrade.equivalence.verdict import Verdict
@@ -13,7 +14,7 @@ from zgrade.exams.exam import Exam
 from zgrade.grading import overruled
 from zgrade.grading.points import Task, Verdicts
 from zgrade.grading.record.cache import digest_of
-from zgrade.workflows.grade.workers import CachedWorkers
+from zgrade.workflows.grade.workers import CachedWorkers, WithFallback
 
 _VERDICTS = TypeAdapter(dict[str, Verdict])
 
@@ -30,10 +31,16 @@ def judge_tasks(
     rules = {code: digest_of(variant.parts, policy) for code, variant in bare.items()}
     digests = {task: digest_of(rules[task.variant], task) for task in distinct}
     items = {digest: (bare[task.variant], task) for task, digest in digests.items()}
-    verdicts = workers.map(partial(_judge, policy), items, 25, "Marking", _VERDICTS)
+    work = WithFallback(partial(_judge, policy), partial(_judge_apart, policy))
+    verdicts = workers.map(work, items, 25, "Marking", _VERDICTS)
     return {task: verdicts[digest] for task, digest in digests.items()}
 
 
 def _judge(policy: Policy, item: tuple[Variant, Task]) -> dict[str, Verdict]:
     variant, task = item
     return overruled.grade_overruled(variant, dict(task.texts), dict(task.rulings), policy)
+
+
+def _judge_apart(policy: Policy, item: tuple[Variant, Task]) -> dict[str, Verdict]:
+    variant, task = item
+    return without_follow_through(variant.parts, dict(task.texts), policy)

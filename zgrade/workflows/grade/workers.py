@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from pydantic import TypeAdapter
 
@@ -16,6 +16,17 @@ Outcome = TypeVar("Outcome")
 
 _FEWEST_CHUNKS = 4  # with less work, starting processes costs more than it saves
 _KEPT_AT_ONCE = 2000  # outcomes; a run that is killed does no more than these again
+
+
+@dataclass(frozen=True)
+class WithFallback(Generic[Item, Outcome]):
+    """Work that can be done in a lesser way, by workers that have had to stop it."""
+
+    work: Callable[[Item], Outcome]
+    fallback: Callable[[Item], Outcome]
+
+    def __call__(self, item: Item) -> Outcome:
+        return self.work(item)
 
 
 @dataclass(frozen=True)
