@@ -19,7 +19,7 @@ from benchmarks.measurements import MIDTERM, ROOT, Row, run_zgrade
 
 RELEASE = "b9b1b32"
 STUDENTS = 150
-RUNS = 3
+RUNS = 5
 
 
 def rows() -> Iterator[Row]:
