@@ -124,7 +124,7 @@ def test_what_follows_from_a_slip_that_cancels_goes_to_review(variant):
         ("plants/ship-heading", "0.85/(s*(6.61034514901994*s+5.657)^(1/4.268907961430831))"),
     ],
 )
-def test_a_slip_that_would_take_hours_to_follow_sends_wrong_later_parts_to_review(problem, slip):
+def test_a_slip_that_is_too_heavy_to_follow_sends_wrong_later_parts_to_review(problem, slip):
     variant, other = zgrade.draw(problem, 3), zgrade.draw(problem, 4)
     first, *later = variant.grade(other.key | {"a": slip}).values()
     assert first.status == "incorrect"

@@ -1,4 +1,4 @@
-"""Limits on a student's answer that a solver is to go on from. Past them SymPy can take hours."""
+"""Limits on a student's answer that a solver is to go on from. Past them SymPy takes minutes."""
 
 import sympy as sp
 
