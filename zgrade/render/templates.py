@@ -1,17 +1,11 @@
-"""Jinja templates. A user's folder can replace any, and they then run in a sandbox."""
+"""Sandboxed Jinja templates, each of which a user's folder can replace."""
 
 import traceback
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from jinja2 import (
-    Environment,
-    FileSystemLoader,
-    StrictUndefined,
-    TemplateNotFound,
-    TemplateSyntaxError,
-)
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateNotFound, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from zgrade.errors import InputError
@@ -46,9 +40,9 @@ def _place(error: Exception, templates: Path, name: str) -> str:
 
 
 @lru_cache(maxsize=16)
-def _environment(templates: Path | None, html: bool) -> Environment:
+def _environment(templates: Path | None, html: bool) -> ImmutableSandboxedEnvironment:
     folders = [folder for folder in (templates, bundled("templates")) if folder]
-    environment = (ImmutableSandboxedEnvironment if templates else Environment)(
+    environment = ImmutableSandboxedEnvironment(
         loader=FileSystemLoader(folders, encoding="utf-8-sig"),
         undefined=StrictUndefined,
         autoescape=html,
