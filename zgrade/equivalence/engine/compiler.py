@@ -37,7 +37,7 @@ class Compiler:
 
     def _value(self, node: Node) -> int | Grid:
         program = self.program
-        if type(node) is tree.Number:  # over half of all nodes are leaves, and `match` is slow
+        if type(node) is tree.Number:  # leaves are common, and `match` is slow
             return self._decimal(node) if node.decimal else program.number(node.value)
         if type(node) is tree.Name:
             return program.leaf("name", node.name)
